@@ -1,0 +1,155 @@
+"""A validated market: what is left of a table once every cell has been read and checked.
+
+Requirements and levels are held as *keys*: floats that grow as a level gets more demanding. A key
+is the user's own number under "at least", its negation under "at most", and the position in the
+list for text levels and for "one of". Keys are never scaled, so comparing two keys is comparing
+the user's own values.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Mask = NDArray[np.bool_]
+Rule = Literal["at least", "at most", "one of"]
+
+#: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
+BLANK = -np.inf
+
+
+@dataclass(frozen=True, eq=False)
+class Quality:
+    """One quality: what each customer requires, what can be built, and at what cost.
+
+    Attributes
+    ----------
+    needs
+        Each customer's requirement as a key, exactly as she stated it, or ``BLANK``.
+    levels, costs, names
+        A level table: its keys, strictly ascending; their costs, in any order of size; and the
+        user's own value for each. All are empty when the cost is per unit.
+    rate, lowest, highest
+        A cost per unit: any key from ``lowest`` (finite) to ``highest`` costs ``rate * key``,
+        with ``rate >= 0``.
+    kind
+        The type in which a per-unit level is shown to the user.
+    """
+
+    label: Hashable
+    rule: Rule
+    needs: Floats
+    levels: Floats = field(default_factory=lambda: np.empty(0))
+    costs: Floats = field(default_factory=lambda: np.empty(0))
+    names: tuple[Any, ...] = ()
+    rate: float = 0.0
+    lowest: float = 0.0
+    highest: float = np.inf
+    kind: type = float
+
+    @property
+    def per_unit(self) -> bool:
+        return not self.names
+
+    def met_by(self, key: float) -> Mask:
+        """Which customers a product at this level satisfies."""
+        if self.rule == "one of":
+            return (self.needs == key) | (self.needs == BLANK)
+        return self.needs <= key
+
+    def cost(self, key: float) -> float:
+        """What a level that can be built adds to the unit cost."""
+        if self.per_unit:
+            return float(self.rate * key)
+        return float(self.costs[np.searchsorted(self.levels, key)])
+
+    def shown(self, key: float) -> Any:
+        """A level that can be built, as the user wrote it."""
+        if not self.per_unit:
+            return self.names[int(np.searchsorted(self.levels, key))]
+        value = float(-key if self.rule == "at most" else key) + 0.0
+        if self.kind is bool:
+            return bool(value) if value in (0, 1) else value
+        return int(value) if self.kind is int and value.is_integer() else value
+
+
+@dataclass(frozen=True, eq=False)
+class Offers:
+    """Some products: a price each, and a row of keys in the order of the market's qualities.
+
+    Our own products hold only levels that can be built. A rival's may hold any key, and ``BLANK``
+    for a "one of" level that no customer can ask for.
+    """
+
+    index: pd.Index[Any]
+    prices: Floats
+    keys: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """The customers, costs and constraints of one market. Its arrays are never written to.
+
+    Attributes
+    ----------
+    index, kept
+        The table's whole index, and which of its rows are customers. ``prices``, ``weights`` and
+        each quality's ``needs`` hold the kept rows only.
+    weight_label
+        None when the table has no weight column; every weight is then 1.
+    price_points
+        The allowed prices, ascending and distinct, or None when any price is allowed.
+    """
+
+    index: pd.Index[Any]
+    kept: Mask
+    price_label: Hashable
+    prices: Floats
+    weight_label: Hashable | None
+    weights: Floats
+    qualities: tuple[Quality, ...]
+    base_cost: float = 0.0
+    fixed_cost: float = 0.0
+    price_points: Floats | None = None
+    min_price: float = -np.inf
+    max_price: float = np.inf
+    competitors: Offers | None = None
+    undercut: float = 0.0
+    portfolio: Offers | None = None
+    notes: tuple[str, ...] = ()
+
+    def unit_cost(self, keys: Floats) -> float:
+        """Summed in column order, as the solvers do, so that both agree to the last bit."""
+        total = self.base_cost
+        for quality, key in zip(self.qualities, keys, strict=True):
+            total += quality.cost(key)
+        return total
+
+    def satisfied(self, keys: Floats) -> Mask:
+        """Which customers have every requirement met by these levels."""
+        met = np.ones(len(self.prices), dtype=bool)
+        for quality, key in zip(self.qualities, keys, strict=True):
+            met &= quality.met_by(key)
+        return met
+
+    def on_table(self, values: NDArray[Any], missing: Any) -> NDArray[Any]:
+        """Spread one value per customer over the whole table's rows."""
+        spread = np.full(len(self.kept), missing, dtype=values.dtype)
+        spread[self.kept] = values
+        return spread
+
+    def subset(self, chosen: Mask) -> Model:
+        """The same market with only some of its customers. What can be built does not change."""
+        return replace(
+            self,
+            kept=self.on_table(chosen, False),
+            prices=self.prices[chosen],
+            weights=self.weights[chosen],
+            qualities=tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities),
+        )

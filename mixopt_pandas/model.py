@@ -16,6 +16,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.tables.style import Style
+
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 Rule = Literal["at least", "at most", "one of"]
@@ -40,6 +42,11 @@ class Quality:
         with ``rate >= 0``.
     kind
         The type in which a per-unit level is shown to the user.
+    floor
+        The least key that the user's own limit allows. It is below ``lowest`` when that is only
+        the least demanding value stated.
+    named, style
+        Whether keys are positions in ``names``, and how the column wrote its numbers.
     """
 
     label: Hashable
@@ -52,6 +59,9 @@ class Quality:
     lowest: float = 0.0
     highest: float = np.inf
     kind: type = float
+    floor: float = -np.inf
+    named: bool = False
+    style: Style = field(default_factory=Style)
 
     @property
     def per_unit(self) -> bool:
@@ -105,6 +115,8 @@ class Model:
         None when the table has no weight column; every weight is then 1.
     price_points
         The allowed prices, ascending and distinct, or None when any price is allowed.
+    price_style, decimal
+        How the prices were written, and the user's decimal mark, for reading products alike.
     """
 
     index: pd.Index[Any]
@@ -123,6 +135,8 @@ class Model:
     undercut: float = 0.0
     portfolio: Offers | None = None
     notes: tuple[str, ...] = ()
+    price_style: Style = field(default_factory=Style)
+    decimal: str | None = None
 
     def unit_cost(self, keys: Floats) -> float:
         """Summed in column order, as the solvers do, so that both agree to the last bit."""

@@ -1,0 +1,94 @@
+"""Generate the synthetic laptop survey, cost sheet and competitors that ship with mixopt.
+
+python examples/make_demo_data.py [FOLDER]
+"""
+
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+
+SEED = 2012
+RESPONDENTS = 1500
+# Each segment's share of the survey, how demanding it is, and how much it minds weight.
+SEGMENTS = {
+    "student": (0.30, -0.5, 0.2),
+    "home": (0.30, -0.3, -0.6),
+    "business": (0.28, 0.4, 0.6),
+    "creative": (0.12, 1.1, -0.2),
+}
+
+COSTS = """\
+quality,level,cost,rule,min,max
+ram_gb,,6,at least,8,64
+battery_h,,5,at least,8,20
+screen,HD,40,at least,,
+screen,Full HD,65,,,
+screen,OLED,190,,,
+kg,2.2,0,at most,,
+kg,1.6,45,,,
+kg,1.1,130,,,
+colour,grey,0,one of,,
+colour,black,2,,,
+colour,red,4,,,
+"""
+
+COMPETITORS = """\
+name,max_price,ram_gb,battery_h,screen,kg,colour
+Rival A,549,8,8,HD,2.1,black
+Rival B,749,8,10,Full HD,1.8,grey
+Rival C,999,16,12,Full HD,1.5,black
+Rival D,1249,16,16,Full HD,1.2,silver
+Rival E,1599,32,12,OLED,1.9,grey
+Rival F,1999,64,18,OLED,1.3,black
+"""
+
+
+def make_survey(seed=SEED, size=RESPONDENTS):
+    """Respondents who ask for more tend to pay more, with plenty of noise."""
+    rng = np.random.default_rng(seed)
+    shares, demanding, mobile = np.array(list(SEGMENTS.values())).T
+    segment = rng.choice(len(SEGMENTS), size, p=shares)
+    appetite = demanding[segment] + rng.normal(0, 0.6, size)
+
+    def answer(tendency, options, cuts, blank_share):
+        chosen = np.digitize(tendency + rng.normal(0, 0.6, size), cuts)
+        return (
+            pd.Series(np.array(options)[chosen])
+            .convert_dtypes()
+            .mask(rng.random(size) < blank_share)
+        )
+
+    budget = np.exp(6.85 + 0.27 * appetite + rng.normal(0, 0.17, size))
+    return pd.DataFrame(
+        {
+            "segment": np.array(list(SEGMENTS))[segment],
+            "households": rng.integers(20, 121, size),
+            "max_price": (np.round(budget / 25) * 25).astype(int),
+            "ram_gb": answer(appetite, [8, 16, 24, 32, 64], [-0.3, 1.2, 1.5, 2.3], 0.04),
+            "battery_h": answer(
+                0.4 * appetite + 0.6 * mobile[segment],
+                [6, 8, 10, 12, 14, 16, 18, 22],
+                [-0.9, -0.3, 0.3, 0.8, 1.3, 1.7, 2.1],
+                0.06,
+            ),
+            "screen": answer(appetite, ["HD", "Full HD", "OLED"], [-0.5, 1.4], 0.05),
+            "kg": answer(mobile[segment], [2.5, 2.2, 1.8, 1.6, 1.3], [-0.7, -0.1, 0.5, 1.2], 0.15),
+            "colour": answer(np.zeros(size), ["grey", "black", "red"], [0.1, 0.8], 0.70),
+        }
+    )
+
+
+def write_files(folder):
+    texts = {
+        "survey": make_survey().to_csv(index=False, lineterminator="\n"),
+        "costs": COSTS,
+        "competitors": COMPETITORS,
+    }
+    for name, text in texts.items():
+        Path(folder, f"synthetic_laptop_{name}.csv").write_bytes(text.encode())
+
+
+if __name__ == "__main__":
+    write_files(sys.argv[1] if len(sys.argv) > 1 else ".")

@@ -1,0 +1,51 @@
+"""Write a file so that a failure never leaves half of one."""
+
+from __future__ import annotations
+
+import contextlib
+import os
+import secrets
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from mixopt_pandas.errors import MixoptError
+
+
+@contextlib.contextmanager
+def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
+    """Yield a temporary path beside ``path``, and move it into place if the block succeeds.
+
+    The temporary file has the same suffix, for writers that choose a format by it. A file that is
+    replaced keeps its permissions, a new one gets the usual ones, and a link is written through.
+    """
+    target = Path(os.path.realpath(Path(path).expanduser()))
+    temporary = target.with_name(f".mixopt-{secrets.token_hex(6)}{target.suffix}")
+    try:
+        _check_target(path, target)
+        temporary.touch(exist_ok=False)
+        yield temporary
+        with temporary.open("rb+") as written:
+            os.fsync(written.fileno())
+        if target.exists():
+            shutil.copymode(target, temporary)
+        os.replace(temporary, target)
+    except PermissionError as error:
+        raise MixoptError(
+            f"Cannot write {path}: it is open in Excel or another program, or is read-only; "
+            "close it or choose another name."
+        ) from error
+    except OSError as error:
+        raise MixoptError(f"Cannot write {path}: {error.strerror or error}.") from error
+    finally:
+        with contextlib.suppress(OSError):
+            temporary.unlink()
+
+
+def _check_target(path: str | os.PathLike[str], target: Path) -> None:
+    if not target.parent.is_dir():
+        raise MixoptError(f"Cannot write {path}: its folder does not exist; create it first.")
+    if target.exists() and not target.is_file():
+        raise MixoptError(f"Cannot write {path}: it is a folder or a device; give a file's name.")
+    if target.exists() and not os.access(target, os.W_OK):
+        raise PermissionError

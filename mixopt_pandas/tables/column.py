@@ -1,0 +1,97 @@
+"""One column of a table, its distinct cells, and how a message points at one of them."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.words import quote
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    """Cells, with the words that name them. A row is named by its index label.
+
+    ``where`` is empty for the customers' table, and otherwise reads like "the competitors".
+    ``title`` replaces the whole name for values that were typed in code and have no rows.
+    """
+
+    cells: pd.Series[Any]
+    label: Hashable
+    where: str = ""
+    title: str = ""
+
+    @property
+    def name(self) -> str:
+        return self.title or f"Column {quote(self.label)}{self.where and ' of ' + self.where}"
+
+    def cell(self, at: int) -> str:
+        """A cell and its row, such as "'8GB' in row 4"."""
+        value = quote(self.cells.iloc[at])
+        return value if self.title else f"{value} in row {quote(self.cells.index[at])}"
+
+    def error(self, at: int, problem: str) -> MixoptError:
+        row = "" if self.title else f", row {quote(self.cells.index[at])}"
+        value = self.cells.iloc[at]
+        shown = "a blank" if is_empty(value) else quote(value)
+        return MixoptError(f"{self.name}{row}: {shown} {problem}.")
+
+    def distinct(self) -> Distinct:
+        try:
+            codes, values = pd.factorize(self.cells)
+        except (TypeError, NotImplementedError):
+            for at, value in enumerate(self.cells):
+                if not isinstance(value, Hashable) or _is_signalling(value):
+                    raise self.error(at, "is not a single value; keep one in each cell") from None
+            codes, values = pd.factorize(self.cells.astype(object))
+        if narrow_type(values.dtype) is not None:
+            return Distinct(codes, list(np.asarray(values, dtype=narrow_type(values.dtype))))
+        return Distinct(codes, values.tolist())
+
+
+@dataclass(frozen=True, eq=False)
+class Distinct:
+    """A column as its distinct values, in order of first appearance. A blank has code -1."""
+
+    codes: NDArray[np.intp]
+    values: list[Any]
+
+    def first_row(self, code: int) -> int:
+        return int(np.argmax(self.codes == code))
+
+    def spread(self, per_value: NDArray[np.float64], blank: float) -> NDArray[np.float64]:
+        """One number for each row, from one for each distinct value."""
+        return np.append(per_value, blank)[self.codes]
+
+
+def typed(values: list[Any], title: str) -> Column:
+    """Values given in code or on the command line, to be read as cells are."""
+    cells = np.fromiter(values, dtype=object, count=len(values))
+    return Column(pd.Series(cells, dtype=object), title, title=title)
+
+
+def _is_signalling(value: object) -> bool:
+    return isinstance(value, Decimal) and value.is_snan()
+
+
+def is_empty(value: Any) -> bool:
+    """Whether a cell holds nothing at all. Words such as "n/a" are not empty."""
+    if isinstance(value, str):
+        return not value.strip()
+    return _is_signalling(value) or (pd.api.types.is_scalar(value) and bool(pd.isna(value)))
+
+
+def narrow_type(dtype: Any) -> type[np.floating[Any]] | None:
+    """float32 or float16, if a NumPy, nullable, Arrow or sparse type holds those."""
+    dtype = getattr(getattr(dtype, "categories", None), "dtype", dtype)
+    plain = getattr(dtype, "numpy_dtype", getattr(dtype, "subtype", dtype))
+    if isinstance(plain, np.dtype) and plain.kind == "f" and plain.itemsize < 8:
+        return np.float32 if plain.itemsize == 4 else np.float16
+    return None

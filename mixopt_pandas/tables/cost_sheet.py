@@ -1,0 +1,216 @@
+"""The cost sheet: a table with one row for each per-unit cost and each level."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.cells import ERROR_VALUE
+from mixopt_pandas.tables.column import Column, is_empty
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.words import (
+    find_label,
+    fold,
+    is_blank_word,
+    is_error_value,
+    nearest,
+    quote,
+)
+
+HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
+_OTHER_HEADINGS = {
+    "qualities": "quality",
+    "levels": "level",
+    "costs": "cost",
+    "rules": "rule",
+    "minimum": "min",
+    "maximum": "max",
+}
+_RULES = {
+    **dict.fromkeys(("atleast", ">=", "≥", "min", "minimum"), "at least"),
+    **dict.fromkeys(("atmost", "<=", "≤", "max", "maximum"), "at most"),
+    **dict.fromkeys(("oneof", "=", "==", "exactly"), "one of"),
+}
+
+
+@dataclass(eq=False)
+class CostEntry:
+    """One quality's costs, with its levels and limits still as they were written.
+
+    ``levels`` is None for a cost per unit, which is then the only one in ``costs``.
+    """
+
+    label: Hashable
+    rule: str
+    costs: list[float]
+    levels: Column | None = None
+    min: Column | None = None
+    max: Column | None = None
+
+
+@dataclass(eq=False)
+class CostSheet:
+    """The entries, the table they came from, and the currency of the costs if it is shown."""
+
+    table: Table
+    entries: list[CostEntry] = field(default_factory=list)
+    unit: str = ""
+
+
+def read_cost_sheet(
+    frame: pd.DataFrame, labels: list[Hashable], decimal: str | None = None, likely: str = ""
+) -> CostSheet:
+    """Read a sheet of costs for the customers' columns, which are called ``labels``."""
+    if frame.index.name is not None and fold(str(frame.index.name)) == "quality":
+        frame = frame.reset_index(allow_duplicates=True)
+    table = Table(frame, "the cost sheet", decimal, likely)
+    used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
+    columns = {name: table.column(at, used) for name, at in _find_headings(table).items()}
+    groups = _group_rows(columns, labels)
+    if not groups:
+        raise MixoptError("The cost sheet has no rows; add one for each quality.")
+    rows = sorted(row for group in groups.values() for row in group)
+    costs, unit = _read_costs(table, _pick(columns["cost"], rows))
+    cost_of = dict(zip(rows, costs, strict=True))
+    entries = [_entry(label, group, columns, cost_of) for label, group in groups.items()]
+    return CostSheet(table, entries, unit)
+
+
+def _heading(label: Hashable) -> str:
+    """A heading without its remark, so that "Cost (USD)" is "cost"."""
+    name = re.sub(r"\s*[(\[].*[)\]]$|[:.*]$", "", fold(str(label)))
+    return _OTHER_HEADINGS.get(name, name)
+
+
+def _find_headings(table: Table) -> dict[str, int]:
+    found: dict[str, int] = {}
+    for at, label in enumerate(table.labels):
+        if (name := _heading(label)) in HEADINGS and found.setdefault(name, at) != at:
+            raise MixoptError(f"The cost sheet has two {name!r} columns; remove one.")
+    for name in ("quality", "cost"):
+        if name not in found:
+            found[name] = table.find(name)
+    missing = [name for name in HEADINGS if name not in found]
+    for at, label in enumerate(table.labels):
+        # Ignoring a mistyped "rule" or "max" would change the answer without a word.
+        if at not in found.values() and (meant := _mistyped(label, missing)):
+            raise MixoptError(
+                f"The cost sheet has a column {quote(label)} but none called {meant!r}; "
+                f"rename it, or add an empty {meant!r} column."
+            )
+    others = [quote(label) for at, label in enumerate(table.labels) if at not in found.values()]
+    if others:
+        table.notes.append(f"Columns of the cost sheet that were not used: {', '.join(others)}.")
+    return found
+
+
+def _mistyped(label: Hashable, missing: list[str]) -> str | None:
+    name = _heading(label)
+    contained = [heading for heading in missing if heading in re.split(r"[\W_]+", name)]
+    return contained[0] if contained else nearest(name, missing)
+
+
+def _pick(column: Column, rows: list[int]) -> Column:
+    return Column(column.cells.iloc[rows], column.label, column.where)
+
+
+def _is_blank(value: Any) -> bool:
+    return is_empty(value) or (isinstance(value, str) and is_blank_word(value))
+
+
+def _group_rows(columns: dict[str, Column], labels: list[Hashable]) -> dict[Hashable, list[int]]:
+    """Each quality's rows. A blank quality continues the one above."""
+    names = columns["quality"]
+    cells = [column.cells.tolist() for column in columns.values()]
+    groups: dict[Hashable, list[int]] = {}
+    current: list[int] | None = None
+    for row, name in enumerate(names.cells.tolist()):
+        if all(is_empty(column[row]) for column in cells):
+            continue
+        if isinstance(name, str) and is_error_value(name):
+            raise names.error(row, ERROR_VALUE)
+        if not isinstance(name, Hashable):
+            raise names.error(row, "is not a column's name")
+        if not is_empty(name):
+            current = groups.setdefault(_column_named(name, labels, names, row), [])
+        if current is None:
+            raise names.error(row, "has no quality above it to continue; name the quality")
+        current.append(row)
+    return groups
+
+
+def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: int) -> Hashable:
+    try:
+        return labels[find_label(labels, name, "the customers' table")]
+    except MixoptError as error:
+        place = f"The cost sheet, row {quote(names.cells.index[row])}"
+        raise MixoptError(f"{place}: t{str(error)[1:]}") from None
+
+
+def _read_costs(table: Table, column: Column) -> tuple[list[float], str]:
+    numbers = table.numbers(column, "amount")
+    if numbers.has_blanks:
+        row = int(np.argmax(np.isnan(numbers.values)))
+        raise column.error(row, "is not a cost; fill one in (0 if it is free), or delete the row")
+    if numbers.style.kind is bool or numbers.style.unit == "%":
+        raise column.error(0, "is not an amount of money; give what it adds to the unit cost")
+    return numbers.values.tolist(), numbers.style.unit
+
+
+def _entry(
+    label: Hashable, rows: list[int], columns: dict[str, Column], costs: dict[int, float]
+) -> CostEntry:
+    entry = CostEntry(label, _rule(label, rows, columns.get("rule")), [costs[row] for row in rows])
+    entry.min, entry.max = (_limit(label, rows, columns.get(name)) for name in ("min", "max"))
+    levels = _pick(columns["level"], rows) if "level" in columns else None
+    unnamed = [True] * len(rows) if levels is None else [is_empty(v) for v in levels.cells]
+    if len(rows) == 1 and (levels is None or _is_placeholder(levels.cells.iloc[0])):
+        return entry
+    if any(unnamed):
+        index = columns["cost"].cells.index
+        row = rows[1 if all(unnamed) else unnamed.index(True)]
+        raise MixoptError(
+            f"The cost sheet, row {quote(index[row])}: {quote(label)} has several rows but this "
+            "one has no level; give one cost per unit, or a level on every row."
+        )
+    entry.levels = levels
+    return entry
+
+
+def _is_placeholder(level: Any) -> bool:
+    """A quality's only row has no level if it says "-", "n/a" or "per unit"."""
+    if not isinstance(level, str):
+        return is_empty(level)
+    return fold(level) == "per unit" or (is_blank_word(level) and fold(level) != "none")
+
+
+def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:
+    if column is None:
+        return "at least"
+    rule = None
+    for row in rows:
+        if _is_blank(value := column.cells.iloc[row]):
+            continue
+        found = _RULES.get(re.sub(r"[-_ ]", "", fold(str(value))))
+        if found is None:
+            raise column.error(row, "is not a rule; write 'at least', 'at most' or 'one of'")
+        if rule not in (None, found):
+            raise column.error(row, f"contradicts {rule!r} above; give {quote(label)} one rule")
+        rule = found
+    return rule or "at least"
+
+
+def _limit(label: Hashable, rows: list[int], column: Column | None) -> Column | None:
+    if column is None:
+        return None
+    filled = [row for row in rows if not _is_blank(column.cells.iloc[row])]
+    for row in filled[1:]:
+        if column.cells.iloc[row] != column.cells.iloc[filled[0]]:
+            raise column.error(row, f"is a second limit for {quote(label)}; keep one")
+    return _pick(column, filled[:1]) if filled else None

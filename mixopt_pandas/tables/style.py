@@ -1,0 +1,85 @@
+"""What reading a column of numbers gives, and the arithmetic that keeps those numbers exact."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+#: Every whole number up to this size has a float of its own.
+LARGEST_EXACT = 2**53
+_CHUNK = 1 << 15
+
+
+@dataclass(frozen=True)
+class Style:
+    """How a column wrote its numbers, for reading other tables' numbers alike.
+
+    Attributes
+    ----------
+    unit, decimal
+        Its unit or currency and its decimal mark. Each is empty if the column showed none.
+    kind
+        bool for yes and no, int if every number is whole, else float.
+    narrow
+        float32 or float16, if the column was held in one of those.
+    low, high
+        Its least and greatest numbers, NaN if it has none.
+    """
+
+    unit: str = ""
+    decimal: str = ""
+    kind: type = float
+    narrow: type[np.floating[Any]] | None = None
+    low: float = np.nan
+    high: float = np.nan
+
+
+@dataclass(frozen=True, eq=False)
+class Numbers:
+    """A fresh array of finite numbers, with NaN for blanks.
+
+    ``guessed`` is true if the decimal mark was chosen, not shown by the column or given.
+    """
+
+    values: Floats
+    style: Style
+    has_blanks: bool
+    notes: tuple[str, ...] = ()
+    guessed: bool = False
+
+
+def as_printed(values: NDArray[Any]) -> Floats:
+    """Narrow floats as the decimals they print as, so that a float32 0.1 equals 0.1.
+
+    Order is kept, and narrowing the result again gives back the same bits.
+    """
+    wide = values.astype(np.float64)
+    if all_whole(wide) and not (np.abs(wide) > 2048).any():
+        return wide
+    codes, distinct = pd.factorize(wide)
+    printed = distinct.astype(values.dtype).astype(str).astype(np.float64)
+    return np.append(printed, np.nan)[codes]
+
+
+def undo_widening(values: Floats, narrow: type[np.floating[Any]] | None) -> Floats:
+    """Read 0.10000000149 as 0.1 where it came out of a float32 column, as by ``df.iloc[0]``."""
+    if narrow is None:
+        return values
+    with np.errstate(over="ignore"):
+        narrowed = values.astype(narrow)
+    return np.where(narrowed == values, as_printed(narrowed), values)
+
+
+def all_whole(values: Floats) -> bool:
+    """Whether every number is whole. Blanks do not count; the first fraction ends the search."""
+    for start in range(0, len(values), _CHUNK):
+        chunk = values[start : start + _CHUNK]
+        if (np.floor(chunk) < chunk).any():
+            return False
+    return True

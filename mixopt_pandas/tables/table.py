@@ -1,0 +1,104 @@
+"""A DataFrame being read: finds its columns, reads their numbers and gathers the notes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.cells import looks_numeric, sort_cells
+from mixopt_pandas.tables.column import Column, is_empty
+from mixopt_pandas.tables.numbers import Marks, Role, check_amounts, holds_numbers, read_numbers
+from mixopt_pandas.tables.origin import origin_of
+from mixopt_pandas.tables.style import Numbers
+from mixopt_pandas.tables.words import find_label
+
+
+class Table:
+    """One reading of one DataFrame, which is never changed. Columns go by position.
+
+    Parameters
+    ----------
+    where
+        How messages name the table, such as "the competitors". Empty for the customers.
+    likely
+        The decimal mark of a related table, for columns that this table cannot settle.
+    """
+
+    def __init__(
+        self, frame: pd.DataFrame, where: str = "", decimal: str | None = None, likely: str = ""
+    ) -> None:
+        self.frame, self.where = frame, where
+        self.labels: list[Hashable] = frame.columns.tolist()
+        self.origin = origin_of(frame)
+        self.notes = [f"In {where}: {note}" if where else note for note in self.origin.notes]
+        self.marks = Marks(decimal, self.shown_mark, self.origin.likely or likely)
+        self._shown: str | None = None
+
+    def find(self, label: Hashable) -> int:
+        return find_label(self.labels, label, self.where or "the table")
+
+    def column(self, at: int, rows: NDArray[np.bool_] | None = None) -> Column:
+        cells = self.frame.iloc[:, at]
+        return Column(cells if rows is None else cells.iloc[rows], self.labels[at], self.where)
+
+    def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
+        """Read a column, recalling what was learnt if it was text in a file."""
+        numbers = read_numbers(column, self.marks, role, bands=bands)
+        if holds_numbers(column.cells.dtype) and (learnt := self.origin.column(column.label)):
+            numbers = self._recall(column, numbers, learnt, role)
+        self.notes += numbers.notes
+        return numbers
+
+    def _recall(
+        self, column: Column, numbers: Numbers, learnt: dict[str, Any], role: Role
+    ) -> Numbers:
+        if learnt["guessed"] and self.marks.given not in (None, learnt["decimal"]):
+            raise MixoptError(
+                f"{column.name} was already read with the other decimal mark; "
+                f'pass decimal="{self.marks.given}" to read_table.'
+            )
+        style = replace(numbers.style, unit=learnt["unit"], decimal=learnt["decimal"])
+        notes = [f"In {self.where}: {note}" if self.where else note for note in learnt["notes"]]
+        numbers = replace(numbers, style=style, notes=tuple(notes))
+        if role != "quality":
+            check_amounts(column, numbers, role)
+        return numbers
+
+    def shown_mark(self) -> str:
+        """The decimal mark that the table's columns of numbers prove, if they prove just one."""
+        if self._shown is None:
+            proved = set(self.origin.shown)
+            for at in range(len(self.labels)):
+                proved |= self._proved_by(self.column(at))
+            self._shown = proved.pop() if len(proved) == 1 else ""
+        return self._shown
+
+    @staticmethod
+    def _proved_by(column: Column) -> set[str]:
+        if column.cells.dtype.kind not in "OU":
+            return set()
+        try:
+            distinct = column.distinct().values
+        except MixoptError:
+            return set()
+        cells = sort_cells(distinct)
+        return cells.proved_marks() if looks_numeric(cells, distinct) else set()
+
+    def empty_rows(self, among: NDArray[np.bool_]) -> NDArray[np.bool_]:
+        """Which of some rows hold nothing in any column."""
+        rows = np.flatnonzero(among)
+        for at in range(len(self.labels)):
+            cells = self.frame.iloc[rows, at]
+            empty = cells.isna().to_numpy(dtype=bool, copy=True)
+            if not holds_numbers(cells.dtype):
+                empty[~empty] = [is_empty(value) for value in cells.iloc[~empty]]
+            rows = rows[empty]
+        found = np.zeros(len(among), dtype=bool)
+        found[rows] = True
+        return found

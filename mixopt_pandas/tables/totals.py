@@ -1,0 +1,150 @@
+"""Find the rows under a table that sum it up. Taken as a customer, one would swamp the answer."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.column import Column, is_empty
+from mixopt_pandas.tables.numbers import Marks, read_numbers
+from mixopt_pandas.tables.spelling import is_number
+from mixopt_pandas.tables.words import fold, is_blank_word, label_positions, quote, rows_text
+
+_SUMS = (
+    r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|insgesamt|totaal"
+    r"|totale|totalt|total g[ée]n[ée]ral|total geral|somme|suma|summa|razem|celkem|toplam"
+    r"|итого|всего|合計|合计|总计|総計|합계"
+)
+_SUMMARY = re.compile(
+    rf"(?:{_SUMS}|average|avg|mean|median|count|mittelwert|moyenne|promedio)"
+    r"(?: ?[:.=]| ?\(.*\):?| all| \d[\d,.]*(?: \w+)?| (?:rows|respondents|customers):?)?"
+)
+_SUBTOTAL = re.compile(rf"(?:.* )?(?:{_SUMS})|(?:sub-? ?)?total\b.*")
+_MOST_SUMMARIES = 8
+#: With fewer rows than this, a last row can equal the sum of the others by chance.
+FEWEST_SUMMED = 10
+
+
+def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], list[str]]:
+    """The positions of closing totals and of the subtotals above them, and notes that say so.
+
+    Parameters
+    ----------
+    unlabelled
+        Whether a last row with no label counts, if each of its numbers is its column's sum.
+    """
+    labelled = _labelled_rows(frame)
+    if not labelled:
+        if unlabelled and _is_bare_sum(frame):
+            note = f"Left out row {quote(frame.index[-1])}, which is the total of the rows above."
+            return [len(frame) - 1], [note]
+        return [], []
+    body = frame.iloc[: min(labelled)]
+    found, notes = [], []
+    for row, (at, word) in sorted(labelled.items()):
+        name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
+        if at >= 0 and _is_level(frame, body, at, word):
+            continue
+        if at < 0 or _sums_up(body, frame.iloc[row], at):
+            found.append(row)
+            notes.append(f"Left out {name}, which sums up the rows above.")
+        else:
+            notes.append(f"Kept {name}, as its numbers are not totals; delete it if it is one.")
+    if found and (subtotals := _subtotals(body, labelled[found[-1]][0])):
+        found += subtotals
+        notes.append(f"Left out the subtotals in {rows_text(frame.index[subtotals])}.")
+    return sorted(found), notes
+
+
+def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
+    """Closing rows whose first text is a word like "Total", with its column (-1: the index)."""
+    found = {}
+    start = max(len(frame) - _MOST_SUMMARIES, 1)
+    texts = [at for at, dtype in enumerate(frame.dtypes) if dtype.kind in "OU"]
+    if not texts and frame.index.dtype.kind not in "OU":
+        return {}
+    tail = frame.iloc[start:]
+    for row, cells in reversed(list(enumerate(tail.itertuples(name=None), start))):
+        if all(is_empty(cell) for cell in cells[1:]):
+            continue
+        named = [
+            (at - 1, cell)
+            for at, cell in enumerate(cells)
+            if isinstance(cell, str) and _SUMMARY.fullmatch(fold(cell))
+        ]
+        if not named:
+            break
+        found[row] = named[0]
+    return found
+
+
+def _is_level(frame: pd.DataFrame, body: pd.DataFrame, at: int, word: str) -> bool:
+    """ "Total" can be a kind of cover and "Average" a rating, in a table or in a cost sheet."""
+    if at in label_positions(frame.columns.tolist(), "level"):
+        return True
+    above = body.iloc[:, at].astype(str).unique()
+    return fold(word) in {fold(text) for text in above if isinstance(text, str)}
+
+
+def _numbers(cells: pd.Series[Any]) -> Any:
+    try:
+        return read_numbers(Column(cells, ""), Marks()).values
+    except MixoptError:
+        return None
+
+
+def _sums_up(body: pd.DataFrame, row: pd.Series[Any], label_at: int) -> bool:
+    """Whether more than its label sets a row apart from the customers above it."""
+    for at, cell in enumerate(row):
+        cells = body.iloc[:, at]
+        if at == label_at:
+            values = _numbers(cells)
+            if values is not None:
+                return True
+        elif is_empty(cell) or (isinstance(cell, str) and is_blank_word(cell)):
+            if not cells.isna().any():
+                return True
+        elif (values := _with_last(cells, cell)) is not None:
+            above, last = values[:-1][~np.isnan(values[:-1])], values[-1]
+            if len(above) and np.isclose(last, above.sum(), rtol=1e-3, atol=0) and last != 0:
+                return True
+            if len(above) and last > 2 * np.abs(above).max():
+                return True
+            varied = len(above) and above.min() < above.max() and last not in above
+            if varied and np.isclose(last, above.mean(), rtol=5e-3, atol=0):
+                return True
+    return False
+
+
+def _with_last(cells: pd.Series[Any], last: Any) -> Any:
+    return _numbers(pd.Series([*cells.tolist(), last], dtype=object))
+
+
+def _is_bare_sum(frame: pd.DataFrame) -> bool:
+    if len(frame) <= FEWEST_SUMMED:
+        return False
+    filled = [(at, cell) for at, cell in enumerate(frame.iloc[-1]) if not is_empty(cell)]
+    if any(isinstance(cell, str) and not is_number(cell) for _, cell in filled):
+        return False
+    informative = False
+    for at, _ in filled:
+        values = _numbers(frame.iloc[:, at])
+        if values is None or not np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-4, atol=0):
+            return False
+        informative |= bool(np.count_nonzero(values > 0) > FEWEST_SUMMED)
+    return informative
+
+
+def _subtotals(body: pd.DataFrame, at: int) -> list[int]:
+    """Rows such as "Students Total", which a spreadsheet's Subtotal command puts between groups."""
+    if at < 0:
+        return []
+    codes, texts = pd.factorize(body.iloc[:, at])
+    marked = [c for c, t in enumerate(texts) if isinstance(t, str) and _SUBTOTAL.fullmatch(fold(t))]
+    counts = np.bincount(codes[codes >= 0], minlength=len(texts))
+    marked = [code for code in marked if counts[code] == 1 or fold(texts[code]).startswith("sub")]
+    return [int(row) for row in np.flatnonzero(np.isin(codes, marked))]

@@ -1,0 +1,130 @@
+"""Words in cells and headers: blanks, yes and no, spreadsheet errors, and tolerant matching."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+
+INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
+_PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
+
+_BLANKS = frozenset(
+    {"", "-", "--", "---", ".", "?", "na", "n/a", "n.a.", "n.a", "n / a", "nan", "<na>", "\\n"}
+    | {"null", "nil", "none", "blank", "(blank)", "missing", "unknown", "k.a.", "k. a.", "n/d"}
+    | {"no answer", "not applicable", "no preference", "no requirement", "any", "don't know"}
+    | {"don't care", "prefer not to say"}
+)
+_YES = ("yes", "y", "true", "ja", "wahr", "oui", "vrai", "sí", "verdadero", "sim", "waar", "✓", "✔")
+_NO = ("no", "n", "false", "nein", "falsch", "non", "faux", "falso", "não", "nee", "onwaar")
+_TRUTH = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
+
+# Excel translates its error values, but keeps their form: #VALUE! is #WERT! and #¡VALOR!.
+_ERROR = re.compile(
+    r"#[¡¿]?[^\W\d_][\w/. ]*[!?]|#(?:n/[abd]|n\.a\.?|nv|н/д|getting_data)|#{3,}|err:\d{3}"
+)
+
+
+def fold(text: str) -> str:
+    """Text with case, stray spaces and typographic variants taken out."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
+    return " ".join(text.casefold().split())
+
+
+def is_blank_word(text: str) -> bool:
+    return fold(text) in _BLANKS
+
+
+def is_error_value(text: str) -> bool:
+    return _ERROR.fullmatch(fold(text)) is not None
+
+
+def truth(value: object) -> bool | None:
+    """What a yes/no cell says, or None for any other cell."""
+    if isinstance(value, bool | np.bool_):
+        return bool(value)
+    return _TRUTH.get(fold(value)) if isinstance(value, str) else None
+
+
+def quote(value: Any) -> str:
+    """A value as a message shows it: short, and with no NumPy wrapping."""
+    if isinstance(value, np.generic) and not isinstance(value, np.datetime64 | np.timedelta64):
+        value = value.item()
+    if isinstance(value, str):
+        return repr(value if len(value) <= 60 else value[:57] + "...")
+    if isinstance(value, tuple):
+        return f"({', '.join(map(quote, value))})"
+    if isinstance(value, int) and value.bit_length() > 200:
+        return "a number of over 60 digits"
+    text = " ".join(str(value).split())
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def listing(values: Sequence[Any], most: int = 8) -> str:
+    """The first few of some values, and how many more there are."""
+    shown = ", ".join(quote(value) for value in values[:most])
+    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
+
+
+def rows_text(labels: Any) -> str:
+    return f"row{'' if len(labels) == 1 else 's'} {listing(labels, 5)}"
+
+
+def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:
+    """The choice that a mistyped name was probably meant to be."""
+    folded = {fold(str(choice)): choice for choice in choices}
+    name = fold(str(wanted))
+    close = difflib.get_close_matches(name, folded, n=1, cutoff=0.6)
+    close = close or [choice for choice in folded if len(name) > 2 and name in choice]
+    return folded[close[0]] if close else None
+
+
+def _loose(label: Hashable) -> str:
+    if isinstance(label, float) and label.is_integer():
+        label = int(label)
+    return re.sub(r"[ _]", "", fold(str(label)))
+
+
+def label_positions(labels: Sequence[Hashable], wanted: Hashable) -> list[int]:
+    """Where a label stands, by the strictest way of comparing that finds it at all."""
+    for form in (lambda label: label, lambda label: fold(str(label)), _loose):
+        target = form(wanted)
+        found = [at for at, label in enumerate(labels) if _same(form(label), target)]
+        if found:
+            return found
+    return []
+
+
+def _same(first: object, second: object) -> bool:
+    equal = first == second
+    return first is second or (isinstance(equal, bool | np.bool_) and bool(equal))
+
+
+def find_label(
+    labels: Sequence[Hashable], wanted: Hashable, where: str = "the table", noun: str = "column"
+) -> int:
+    """The position of the one label that matches, regardless of case and stray spaces."""
+    try:
+        hash(wanted)
+    except TypeError:
+        raise MixoptError(f"{quote(wanted)} is not the name of one {noun}.") from None
+    found = label_positions(labels, wanted)
+    if len(found) == 1:
+        return found[0]
+    if found:
+        raise MixoptError(
+            f"The {noun} name {quote(wanted)} is repeated in {where} "
+            f"({listing([labels[at] for at in found])}); rename or remove all but one."
+        )
+    near = nearest(wanted, labels)
+    hint = f"the {noun}s are {listing(labels, 12) or 'none'}."
+    if near is not None:
+        hint = f"did you mean {quote(near)}?"
+    raise MixoptError(f"There is no {noun} {quote(wanted)} in {where}; {hint}")

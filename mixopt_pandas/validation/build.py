@@ -1,0 +1,182 @@
+"""Build a `Model`: the one place where a table and its keywords are checked."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.tables.cost_sheet import read_cost_sheet
+from mixopt_pandas.tables.numbers import check_decimal
+from mixopt_pandas.tables.style import Style
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.words import find_label, label_positions, listing, nearest, quote
+from mixopt_pandas.validation.entries import default_entries, typed_entries
+from mixopt_pandas.validation.limits import check_counts, check_magnitude
+from mixopt_pandas.validation.products import read_own, read_rivals
+from mixopt_pandas.validation.quality import QualityReader
+from mixopt_pandas.validation.rows import Rows, filled, warn_of_bare_total
+from mixopt_pandas.validation.values import Keywords, check_currency, frozen
+
+
+def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
+    """A column's own label, given regardless of case and stray spaces."""
+    labels: list[Hashable] = table.columns.tolist()
+    return labels[find_label(labels, label)]
+
+
+def build_model(
+    table: pd.DataFrame,
+    *,
+    price: Hashable | None = None,
+    qualities: Any = None,
+    weight: Hashable | None = None,
+    base_cost: Any = 0.0,
+    fixed_cost: Any = 0.0,
+    prices: Any = None,
+    min_price: Any = None,
+    max_price: Any = None,
+    competitors: Any = None,
+    undercut: Any = 0.0,
+    portfolio: Any = None,
+    decimal: str | None = None,
+    bands: str | None = None,
+) -> Model:
+    """Read and check a market. The keywords are those of ``df.mixopt.market``."""
+    _check_arguments(table, decimal, bands)
+    customers = Table(table, decimal=decimal)
+    price_at = _price_position(customers, price)
+    weight_at = None if weight is None else customers.find(weight)
+    if weight_at == price_at:
+        raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
+    rows = Rows(customers)
+    rows.drop_totals()
+    budgets, weights, style = _read_customers(rows, price_at, weight_at, bands is not None)
+    keywords = Keywords(customers.marks, style, customers.notes)
+    roles = {price_at: "the price"} | ({} if weight_at is None else {weight_at: "the weight"})
+    model = Model(
+        index=table.index,
+        kept=frozen(rows.kept()),
+        price_label=customers.labels[price_at],
+        prices=budgets,
+        weight_label=None if weight_at is None else customers.labels[weight_at],
+        weights=weights,
+        qualities=_read_qualities(rows, qualities, roles, keywords),
+        base_cost=keywords.amount(base_cost, "base_cost"),
+        fixed_cost=keywords.amount(fixed_cost, "fixed_cost", signed=False),
+        price_points=None if prices is None else keywords.price_points(prices),
+        min_price=keywords.price_limit(min_price, "min_price", -np.inf),
+        max_price=keywords.price_limit(max_price, "max_price", np.inf),
+        undercut=keywords.amount(undercut, "undercut", signed=False),
+        price_style=style,
+        decimal=decimal,
+    )
+    _check_price_limits(model)
+    check_magnitude(model)
+    notes = customers.notes
+    if competitors is not None:
+        same = competitors is table
+        rivals = read_rivals(model, competitors, notes, bands=bool(bands), are_customers=same)
+        model = replace(model, competitors=rivals)
+    elif model.undercut:
+        notes.append("undercut has no effect, as there are no competitors.")
+    if portfolio is not None:
+        model = replace(model, portfolio=read_own(model, portfolio, "portfolio", notes))
+    return replace(model, notes=tuple(dict.fromkeys(notes)))
+
+
+def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
+    if not isinstance(table, pd.DataFrame):
+        raise MixoptError(f"The customers must be a DataFrame, not a {type(table).__name__}.")
+    if table.empty:
+        raise MixoptError("The table is empty; it needs a row for each customer, with her price.")
+    check_decimal(decimal)
+    if bands is not None and not (isinstance(bands, str) and bands == "lower"):
+        raise MixoptError(f"bands must be 'lower' or left out, not {quote(bands)}.")
+
+
+def _price_position(table: Table, price: Hashable | None) -> int:
+    if price is not None or label_positions(table.labels, "price"):
+        return table.find("price" if price is None else price)
+    near = nearest("price", table.labels)
+    example = f"one of {listing(table.labels, 12)}" if near is None else f"perhaps {quote(near)}"
+    raise MixoptError(
+        "There is no column 'price'; pass price= with the column that holds the most "
+        f"each customer will pay, {example}."
+    )
+
+
+def _read_customers(
+    rows: Rows, price_at: int, weight_at: int | None, bands: bool
+) -> tuple[Floats, Floats, Style]:
+    """The prices and weights of the rows that have both, and how the prices were written."""
+    numbers = rows.require(price_at, "price", bands=bands)
+    prices = filled(numbers)
+    weights = np.broadcast_to(1.0, len(prices))
+    if weight_at is not None:
+        column = rows.column(weight_at)
+        counts = rows.require(weight_at, "amount")
+        if counts.style.low < 0:
+            at = int(np.argmax(counts.values < 0))
+            raise column.error(at, "is a negative weight; weights must be 0 or more")
+        if counts.style.high == 0:
+            raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
+        if counts.has_blanks:
+            prices = prices[~np.isnan(counts.values)]
+        weights = frozen(filled(counts))
+    with np.errstate(over="ignore"):
+        warn_of_bare_total(prices, rows)
+    return frozen(prices), weights, numbers.style
+
+
+def _read_qualities(
+    rows: Rows, qualities: Any, roles: dict[int, str], keywords: Keywords
+) -> tuple[Quality, ...]:
+    table, sheet = rows.table, None
+    if qualities is None:
+        entries = default_entries(table, set(roles), rows.mask)
+    elif isinstance(qualities, pd.DataFrame):
+        likely = table.marks.given or keywords.prices.decimal or table.origin.shown
+        sheet = read_cost_sheet(qualities, table.labels, likely=likely or table.marks.likely)
+        check_currency("the cost sheet is", sheet.unit, keywords.prices)
+        entries = sheet.entries
+        table.notes += sheet.table.notes
+    else:
+        entries = typed_entries(qualities, table, keywords)
+    check_counts(entries)
+    reader = QualityReader(table, None if sheet is None else sheet.table)
+    read = []
+    for entry in entries:
+        at = table.find(entry.label)
+        if at in roles:
+            raise MixoptError(
+                f"Column {quote(table.labels[at])} is already {roles[at]}; "
+                "take the extra mention out of the qualities."
+            )
+        roles[at] = "a quality"
+        read.append(reader.read(rows.column(at), entry))
+    _note_blanks(read, table.notes)
+    return tuple(read)
+
+
+def _note_blanks(qualities: list[Quality], notes: list[str]) -> None:
+    counts = [
+        f"{np.count_nonzero(quality.needs == BLANK):,} in {quote(quality.label)}"
+        for quality in qualities
+        if quality.needs.min() == BLANK
+    ]
+    if counts:
+        notes.append(f"Blank requirements, which any level meets: {', '.join(counts)}.")
+
+
+def _check_price_limits(model: Model) -> None:
+    low, high, points = model.min_price, model.max_price, model.price_points
+    if low > high:
+        raise MixoptError(f"min_price ({low:g}) is above max_price ({high:g}); swap them.")
+    if points is not None and not ((points >= low) & (points <= high)).any():
+        raise MixoptError("None of the prices lies between min_price and max_price; widen them.")

@@ -1,0 +1,67 @@
+"""Sizes beyond which a market is refused at once, and not after an hour or with a wrong answer."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Model, Offers, Quality
+from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.words import listing, quote
+
+MOST_QUALITIES = 100
+MOST_COMBINATIONS = 100_000
+#: Leaves room below the largest float for the sums and squares that the analyses take.
+LARGEST_PROFIT = 1e150
+
+
+def check_counts(entries: list[CostEntry]) -> None:
+    if len(entries) > MOST_QUALITIES:
+        raise MixoptError(
+            f"There are {len(entries):,} qualities and the limit is {MOST_QUALITIES}; "
+            "pass qualities= with those that matter."
+        )
+    choices = [entry for entry in entries if entry.rule == "one of"]
+    combinations = math.prod(len(entry.costs) for entry in choices)
+    if combinations > MOST_COMBINATIONS:
+        raise MixoptError(
+            f"The 'one of' qualities ({listing([entry.label for entry in choices])}) have "
+            f"{combinations:,} combinations and the limit is {MOST_COMBINATIONS:,}; "
+            "merge rare levels, or leave a quality out."
+        )
+
+
+def _dearest(quality: Quality, built: float) -> float:
+    if not quality.per_unit:
+        return float(np.abs(quality.costs).max())
+    ends = (quality.lowest, quality.style.low, quality.style.high, built)
+    size = max(abs(end) for end in ends if not math.isnan(end))
+    return max(quality.rate * size, size)
+
+
+def check_magnitude(model: Model, offers: Offers | None = None) -> None:
+    """Refuse a market, or products for it, whose profit could overflow."""
+    style = model.price_style
+    prices = [style.low, style.high, model.min_price if model.min_price > -np.inf else 0.0]
+    if model.price_points is not None:
+        prices += [model.price_points[0], model.price_points[-1]]
+    built = np.zeros(len(model.qualities))
+    if offers is not None and len(offers.prices):
+        prices.append(np.abs(offers.prices).max())
+        built = np.abs(offers.keys).max(axis=0)
+    sizes = {
+        f"The prices in {quote(model.price_label)} are": max(abs(float(p)) for p in prices),
+        "base_cost is": abs(model.base_cost),
+        "fixed_cost is": abs(model.fixed_cost),
+        "undercut is": model.undercut,
+    }
+    for quality, key in zip(model.qualities, built.tolist(), strict=True):
+        sizes[f"The values or costs of {quote(quality.label)} are"] = _dearest(quality, key)
+    with np.errstate(over="ignore"):
+        demand = float(len(model.prices) if model.weight_label is None else model.weights.sum())
+    if max(sum(sizes.values()), 1.0) * max(demand, 1.0) > LARGEST_PROFIT:
+        sizes[f"The weights in {quote(model.weight_label)} are"] = demand
+        culprit = max(sizes, key=sizes.__getitem__)
+        raise MixoptError(f"{culprit} too large to work out a profit; use a larger unit.")

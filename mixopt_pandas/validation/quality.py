@@ -1,0 +1,273 @@
+"""Turn one column and its costs into a `Quality`."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any, cast
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import BLANK, Floats, Quality, Rule
+from mixopt_pandas.tables import words
+from mixopt_pandas.tables.cells import ERROR_VALUE, INFINITE, plain_number
+from mixopt_pandas.tables.column import Column, is_empty
+from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.numbers import Marks, read_numbers
+from mixopt_pandas.tables.spelling import is_number
+from mixopt_pandas.tables.style import Numbers, Style
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.words import quote
+from mixopt_pandas.validation.levels import LevelNames
+from mixopt_pandas.validation.values import comparable, frozen
+
+MOST_LEVELS = 100_000
+
+
+def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
+    """Turn an array of our own from numbers into keys, in place."""
+    if rule == "at most":
+        np.subtract(0.0, values, out=values)
+    if has_blanks:
+        np.fmax(values, BLANK, out=values)
+    return values
+
+
+class QualityReader:
+    """Reads the customers' requirements against costs from code or from a cost sheet."""
+
+    def __init__(self, customers: Table, sheet: Table | None) -> None:
+        self.customers, self.sheet = customers, sheet
+        self.notes = customers.notes
+
+    def read(self, column: Column, entry: CostEntry) -> Quality:
+        if entry.levels is None:
+            return self._per_unit(column, entry)
+        _check_levels(entry, entry.levels)
+        if entry.rule != "one of" and (levels := self._as_numbers(entry, entry.levels)):
+            return self._numeric_levels(column, entry, entry.levels, levels)
+        return self._named_levels(column, entry, entry.levels)
+
+    def _cost_side(self, column: Column) -> Numbers:
+        """Read levels or a limit. Notes are left to the caller, which may not use the result."""
+        if self.sheet is None:
+            marks = self.customers.marks
+            return read_numbers(column, Marks(likely=marks.given or marks.likely))
+        before = len(self.sheet.notes)
+        numbers = self.sheet.numbers(column)
+        del self.sheet.notes[before:]
+        return numbers
+
+    def _limits(self, entry: CostEntry, style: Style) -> tuple[float, float]:
+        """The least and most demanding keys that the user allows."""
+        ends = []
+        for column, unlimited in ((entry.min, -np.inf), (entry.max, np.inf)):
+            if column is None or plain_number(column.cells.iloc[0]) == unlimited:
+                ends.append(unlimited)
+                continue
+            numbers = self._cost_side(column)
+            if numbers.has_blanks:
+                raise column.error(0, "is not a number")
+            self.notes += numbers.notes
+            # A limit may lie far from every answer, so its size says nothing about its unit.
+            sized = numbers.style.unit or style.unit == "%"
+            ends.append(float(comparable(column, numbers, style if sized else _bare(style))[0]))
+        low, high = ends
+        if low > high:
+            raise MixoptError(
+                f"The min of {quote(entry.label)} ({low:g}) is above its max ({high:g}); "
+                "swap or correct them."
+            )
+        return (0.0 - high, 0.0 - low) if entry.rule == "at most" else (low, high)
+
+    def _per_unit(self, column: Column, entry: CostEntry) -> Quality:
+        rate = _rate(entry)
+        numbers = self.customers.numbers(column)
+        style, at_most = numbers.style, entry.rule == "at most"
+        floor, highest = self._limits(entry, style)
+        stated = 0.0 - style.high if at_most else style.low
+        lowest = floor if np.isfinite(floor) else min(stated, highest)
+        if style.kind is bool:  # Both yes and no can be built, whichever the customers named.
+            worse, better = (-1.0, 0.0) if at_most else (0.0, 1.0)
+            lowest = floor = min(max(floor, worse), highest)
+            highest = max(min(highest, better), lowest)
+        if np.isnan(lowest):
+            raise MixoptError(
+                f"{column.name} is blank for every customer; leave it out, or give its "
+                f"{'max' if at_most else 'min'}."
+            )
+        self._remark_on_unit(column, numbers, entry)
+        needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
+        return Quality(
+            column.label,
+            cast(Rule, entry.rule),
+            needs,
+            rate=rate,
+            lowest=lowest,
+            highest=highest,
+            kind=style.kind,
+            floor=floor,
+            style=style,
+        )
+
+    def _remark_on_unit(self, column: Column, numbers: Numbers, entry: CostEntry) -> None:
+        style = numbers.style
+        if style.unit == "%":
+            self.notes.append(f"{column.name}: 15% is read as 15, so the cost is per point.")
+        ticks = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
+        if ticks and entry.rule == "at least" and entry.min is None:
+            self.notes.append(
+                f"{column.name} holds only 1 and blanks, so every product has it; "
+                "give it a min of 0 if it can be left out."
+            )
+
+    def _as_numbers(self, entry: CostEntry, levels: Column) -> Numbers | None:
+        """The levels as numbers in one unit, or None if they are names in order."""
+        names = levels.cells.tolist()
+        try:
+            numbers = self._cost_side(levels)
+        except MixoptError:
+            if any(isinstance(name, str) for name in names):
+                return None
+            if all(plain_number(name) is None and not isinstance(name, int) for name in names):
+                return None
+            raise
+        if numbers.has_blanks or _yes_is_worse(entry, names):
+            return None
+        return numbers
+
+    def _numeric_levels(
+        self, column: Column, entry: CostEntry, levels: Column, listed: Numbers
+    ) -> Quality:
+        self.notes += listed.notes
+        numbers = self.customers.numbers(column)
+        names = _shown_names(levels, listed, from_sheet=self.sheet is not None)
+        keys = to_keys(comparable(levels, listed, numbers.style), entry.rule, has_blanks=False)
+        style = replace(numbers.style, unit=numbers.style.unit or listed.style.unit)
+        order = np.argsort(keys, kind="stable")
+        if (repeats := np.flatnonzero(np.diff(keys[order]) == 0)).size:
+            raise levels.error(int(order[repeats[0] + 1]), "is listed twice; keep one")
+        floor, highest = self._limits(entry, style)
+        order = order[(keys[order] >= floor) & (keys[order] <= highest)]
+        if not order.size:
+            raise MixoptError(
+                f"No level of {quote(entry.label)} lies between its min and max; widen them."
+            )
+        quality = Quality(
+            column.label,
+            cast(Rule, entry.rule),
+            frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks)),
+            levels=frozen(keys[order]),
+            costs=frozen(np.array(entry.costs)[order]),
+            names=tuple(names[at] for at in order),
+            style=style,
+        )
+        self._remark_on_order(quality)
+        return quality
+
+    def _named_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
+        if entry.min is not None or entry.max is not None:
+            raise MixoptError(
+                f"{quote(entry.label)} has named levels, so it cannot have a min or max; "
+                "list only the levels that can be built."
+            )
+        names = levels.cells.tolist()
+        if self.sheet is not None:
+            names = [_tidy_name(name) for name in names]
+        learnt = self.customers.origin.column(column.label)
+        matcher = LevelNames(names, self._mark_for(names))
+        for name in names:
+            if len(found := matcher.matches(name)) > 1:
+                raise levels.error(found[1], "is listed twice; keep one")
+        for word in learnt.get("blank_words", ()):
+            if matcher.matches(word):
+                raise MixoptError(
+                    f"{column.name} has the level {quote(word)}, which was read as a blank; "
+                    f"pass text=[{quote(column.label)}] to read_table."
+                )
+        quality = Quality(
+            column.label,
+            cast(Rule, entry.rule),
+            frozen(matcher.keys(column, unit=learnt.get("unit", ""))),
+            levels=frozen(np.arange(len(names), dtype=np.float64)),
+            costs=frozen(np.array(entry.costs)),
+            names=tuple(names),
+            style=Style(decimal=matcher.mark),
+            named=True,
+        )
+        self._remark_on_order(quality)
+        return quality
+
+    def _mark_for(self, names: list[Any]) -> str:
+        marks = self.customers.marks
+        if all(isinstance(name, str) and not is_number(name) for name in names):
+            return ""
+        return marks.given or marks.shown() or marks.likely
+
+    def _remark_on_order(self, quality: Quality) -> None:
+        """Costs that only ever fall are allowed, but usually mean a list or rule the wrong way."""
+        costs = quality.costs
+        if quality.rule != "one of" and len(costs) > 1 and (np.diff(costs) < 0).all():
+            cause = "its levels are listed worst first" if quality.named else "its rule is right"
+            self.notes.append(
+                f"The best level of {quote(quality.label)}, {quote(quality.names[-1])}, is also "
+                f"its cheapest; check that {cause}."
+            )
+
+
+def _bare(style: Style) -> Style:
+    return replace(style, unit="")
+
+
+def _rate(entry: CostEntry) -> float:
+    cost, label = entry.costs[0], quote(entry.label)
+    if entry.rule == "one of":
+        raise MixoptError(f"{label} is 'one of', so it needs a cost for each level, not per unit.")
+    if entry.rule == "at least" and cost < 0:
+        raise MixoptError(
+            f"{label} is 'at least' but its cost per unit is negative ({cost:g}); "
+            "make it positive, or use 'at most' (AtMost) if less is better."
+        )
+    if entry.rule == "at most" and cost > 0:
+        raise MixoptError(
+            f"{label} is 'at most' but its cost per unit is positive ({cost:g}); make it "
+            "negative, as each further unit saves money, or use 'at least' (AtLeast)."
+        )
+    return abs(cost)
+
+
+def _check_levels(entry: CostEntry, levels: Column) -> None:
+    if not 0 < len(entry.costs) <= MOST_LEVELS:
+        raise MixoptError(
+            f"{quote(entry.label)} has {len(entry.costs):,} levels; "
+            f"list from 1 to {MOST_LEVELS:,}, or give a cost per unit."
+        )
+    for at, name in enumerate(levels.cells.tolist()):
+        if is_empty(name):
+            raise levels.error(at, "cannot be a level; give it a name, such as 'None'")
+        if isinstance(name, str) and words.is_error_value(name):
+            raise levels.error(at, ERROR_VALUE)
+        if isinstance(name, float) and np.isinf(name):
+            raise levels.error(at, INFINITE)
+
+
+def _yes_is_worse(entry: CostEntry, names: list[Any]) -> bool:
+    """Whether the words yes and no are listed, and priced, with "no" as the better level."""
+    answers = [words.truth(name) if isinstance(name, str) else None for name in names]
+    return entry.rule == "at least" and answers == [True, False] and entry.costs[0] < entry.costs[1]
+
+
+def _tidy_name(name: Any) -> Any:
+    """A sheet's level without the stray spaces of typing, or the ".0" of a column of floats."""
+    if isinstance(name, float) and name.is_integer() and abs(name) < 1e15:
+        return int(name)
+    return name.strip() if isinstance(name, str) else name
+
+
+def _shown_names(levels: Column, listed: Numbers, *, from_sheet: bool) -> list[Any]:
+    """A sheet's numbers are text only because they share a column with words, so show numbers."""
+    if not from_sheet:
+        return levels.cells.tolist()
+    if listed.style.kind is bool:
+        return [_tidy_name(name) for name in levels.cells.tolist()]
+    return [listed.style.kind(value) for value in listed.values]

@@ -1,0 +1,86 @@
+"""Which rows of a table count: not its totals, and not those with no price or weight."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Floats, Mask
+from mixopt_pandas.tables.column import Column
+from mixopt_pandas.tables.numbers import Role
+from mixopt_pandas.tables.style import Numbers
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.totals import FEWEST_SUMMED, summary_rows
+from mixopt_pandas.tables.words import quote, rows_text
+from mixopt_pandas.validation.values import warn
+
+
+class Rows:
+    """The rows still in use. ``mask`` is None while that is all of them, which saves copies."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self.mask: Mask | None = None
+
+    def kept(self) -> Mask:
+        return np.ones(len(self.table.frame), dtype=bool) if self.mask is None else self.mask
+
+    def column(self, at: int) -> Column:
+        return self.table.column(at, self.mask)
+
+    def drop_totals(self) -> None:
+        """A DataFrame from ``pandas.read_excel`` still has its Total row."""
+        if self.table.origin.trimmed:
+            return
+        found, notes = summary_rows(self.table.frame, unlabelled=False)
+        where = self.table.where
+        self.table.notes += [f"In {where}: {note}" if where else note for note in notes]
+        if found:
+            self.mask = self.kept()
+            self.mask[found] = False
+
+    def require(self, at: int, role: Role, *, bands: bool = False, loud: bool = True) -> Numbers:
+        """Read a column, and leave out the rows where it is blank.
+
+        The values returned still hold those blanks: there is one for each row in use before.
+        """
+        column = self.column(at)
+        numbers = self.table.numbers(column, role, bands=bands)
+        if not numbers.has_blanks:
+            return numbers
+        if np.isnan(numbers.style.low):
+            raise MixoptError(f"{column.name} is blank in every row; fill it in.")
+        kept = self.kept()
+        blank = np.zeros(len(kept), dtype=bool)
+        blank[kept] = np.isnan(numbers.values)
+        self.mask = kept & ~blank
+        named = self.table.frame.index[blank & ~self.table.empty_rows(blank)]
+        if len(named):
+            message = (
+                f"Left out {len(named):,} row{'' if len(named) == 1 else 's'} "
+                f"{self.table.where and 'of ' + self.table.where + ' '}"
+                f"with a blank {quote(column.label)}: {rows_text(named)}."
+            )
+            if loud:
+                warn(message, self.table.notes)
+            else:
+                self.table.notes.append(message)
+        return numbers
+
+
+def filled(numbers: Numbers) -> Floats:
+    return numbers.values[~np.isnan(numbers.values)] if numbers.has_blanks else numbers.values
+
+
+def warn_of_bare_total(prices: Floats, rows: Rows) -> None:
+    """A last price that is the sum of all the others is a spreadsheet's total."""
+    if len(prices) <= FEWEST_SUMMED or prices[-1] <= 2 * abs(prices[:FEWEST_SUMMED]).max():
+        return
+    others = prices[:-1]
+    if others.min() < others.max() and np.isclose(prices[-1], others.sum(), rtol=1e-9, atol=0):
+        row = rows.table.frame.index[np.flatnonzero(rows.kept())[-1]]
+        warn(
+            f"The price in row {quote(row)} is the sum of all the others; "
+            "delete the row if it is a total.",
+            rows.table.notes,
+        )

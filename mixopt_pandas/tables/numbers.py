@@ -83,7 +83,7 @@ def _read_typed(column: Column) -> Numbers:
     cells, kind = column.cells, column.cells.dtype.kind
     narrow = narrow_type(cells.dtype)
     if isinstance(cells.dtype, pd.SparseDtype):
-        cells = cells.sparse.to_dense()
+        cells = pd.Series(np.asarray(cells))
     if isinstance(cells.dtype, np.dtype):
         values = np.array(cells.to_numpy(), dtype=narrow or np.float64)
     else:

@@ -34,7 +34,7 @@ class Table:
         self, frame: pd.DataFrame, where: str = "", decimal: str | None = None, likely: str = ""
     ) -> None:
         self.frame, self.where = frame, where
-        self.labels: list[Hashable] = frame.columns.tolist()
+        self.labels: list[Hashable] = list(frame.columns)
         self.origin = origin_of(frame)
         self.notes = [f"In {where}: {note}" if where else note for note in self.origin.notes]
         self.marks = Marks(decimal, self.shown_mark, self.origin.likely or likely)

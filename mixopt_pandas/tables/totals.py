@@ -29,6 +29,10 @@ _MOST_SUMMARIES = 8
 FEWEST_SUMMED = 10
 
 
+def is_summary_word(text: str) -> bool:
+    return _SUMMARY.fullmatch(fold(text)) is not None
+
+
 def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], list[str]]:
     """The positions of closing totals and of the subtotals above them, and notes that say so.
 
@@ -74,7 +78,7 @@ def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
         named = [
             (at - 1, cell)
             for at, cell in enumerate(cells)
-            if isinstance(cell, str) and _SUMMARY.fullmatch(fold(cell))
+            if isinstance(cell, str) and is_summary_word(cell)
         ]
         if not named:
             break
@@ -83,7 +87,7 @@ def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
 
 
 def _is_level(frame: pd.DataFrame, body: pd.DataFrame, at: int, word: str) -> bool:
-    """ "Total" can be a kind of cover and "Average" a rating, in a table or in a cost sheet."""
+    """A kind of cover can be "Total" and a rating "Average", in a table or in a cost sheet."""
     if at in label_positions(frame.columns.tolist(), "level"):
         return True
     above = body.iloc[:, at].astype(str).unique()

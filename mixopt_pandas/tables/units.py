@@ -96,3 +96,9 @@ def seems_another_unit(bare: float, unit: str, smallest: float, largest: float) 
     if unit == "%":
         return bare < 1 < smallest or (bare < 1 and largest > 5)
     return bare > 50 * largest or bare * 50 < smallest
+
+
+def is_known_unit(text: str) -> bool:
+    """Whether a cell is only the name of a common unit, as in a row of units under a header."""
+    word = fold(text).strip("()[]").removeprefix("in ")
+    return currency(word) is not None or word in _UNITS

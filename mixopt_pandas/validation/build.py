@@ -26,7 +26,7 @@ from mixopt_pandas.validation.values import Keywords, check_currency, frozen
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
     """A column's own label, given regardless of case and stray spaces."""
-    labels: list[Hashable] = table.columns.tolist()
+    labels: list[Hashable] = list(table.columns)
     return labels[find_label(labels, label)]
 
 

@@ -1,0 +1,224 @@
+"""What was read from a table, and what is odd about it."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
+from mixopt_pandas.tables.words import quote, rows_text
+
+#: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
+EXACT_CUSTOMERS = 5_000
+_SAMPLED_PAIRS = 25_000_000
+_FEWEST_SAMPLED = 100
+_OUTLYING = 20
+_HEADINGS = ("role", "blanks", "lowest", "highest", "unit", "cost", "unservable")
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Check:
+    """How a table was read. Rows are named by their index labels.
+
+    Attributes
+    ----------
+    rows, customers, total_weight
+        The rows in the table, those that count as customers, and the sum of their weights.
+    left_out
+        Rows that are not customers: blank in price or weight, or totals.
+    unservable
+        Customers who require more than can be built. They count in ``share``'s denominator.
+    dominated_share
+        The share of customers who require no more than another customer but pay more than she
+        does. Real surveys have many, and they do no harm. Estimated from a sample in large tables.
+    dominated
+        Those customers, or None if the share is an estimate.
+    notes
+        Everything that had to be decided while reading, and anything that looks like a mistake.
+    """
+
+    rows: int
+    customers: int
+    total_weight: float
+    left_out: pd.Index[Any]
+    unservable: pd.Index[Any]
+    dominated_share: float
+    dominated: pd.Index[Any] | None
+    notes: tuple[str, ...]
+    _columns: pd.DataFrame = field(repr=False)
+
+    def to_frame(self) -> pd.DataFrame:
+        """One row for each column: its role, blanks, range, unit, cost and unservable rows."""
+        return self._columns.copy()
+
+    def to_dict(self) -> dict[str, Any]:
+        """The counts, the columns and the notes, as built-in types."""
+        columns = [
+            {"column": _plain(label), **{name: _plain(value) for name, value in row.items()}}
+            for label, row in self._columns.iterrows()
+        ]
+        return {
+            "rows": self.rows,
+            "customers": self.customers,
+            "total_weight": self.total_weight,
+            "left_out": len(self.left_out),
+            "unservable": len(self.unservable),
+            "dominated": round(self.dominated_share * self.customers),
+            "dominated_is_estimate": self.dominated is None,
+            "columns": columns,
+            "notes": list(self.notes),
+        }
+
+    def __repr__(self) -> str:
+        weight = f"{self.total_weight:,.12g}"
+        lines = [f"{self.customers:,} customers in {self.rows:,} rows, total weight {weight}", ""]
+        lines += [*_aligned(self._columns), ""]
+        if len(self.left_out):
+            lines.append(f"Left out: {len(self.left_out):,} ({rows_text(self.left_out)}).")
+        if len(self.unservable):
+            lines.append(
+                f"Unservable: {len(self.unservable):,} require more than can be built "
+                f"({rows_text(self.unservable)})."
+            )
+        about = "about " if self.dominated is None else ""
+        lines.append(
+            f"Dominated: {about}{self.dominated_share:.0%} would pay more than someone who "
+            "requires at least as much. That is usual, and does no harm."
+        )
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+
+
+def check(model: Model, table: pd.DataFrame) -> Check:
+    """Describe a model and the table it was built from."""
+    customers = model.index[model.kept]
+    beyond = {quality.label: _beyond_reach(quality) for quality in model.qualities}
+    unservable = np.zeros(len(customers), dtype=bool)
+    for mask in beyond.values():
+        unservable |= mask
+    dominated, exact = _dominated(model)
+    return Check(
+        rows=len(model.index),
+        customers=len(customers),
+        total_weight=float(model.weights.sum()),
+        left_out=model.index[~model.kept],
+        unservable=customers[unservable],
+        dominated_share=float(dominated.mean()) if len(dominated) else 0.0,
+        dominated=customers[dominated] if exact else None,
+        notes=(*model.notes, *_oddities(model, customers)),
+        _columns=_describe(model, table, beyond),
+    )
+
+
+def _beyond_reach(quality: Quality) -> Mask:
+    return quality.needs > (quality.highest if quality.per_unit else quality.levels[-1])
+
+
+def _dominated(model: Model) -> tuple[Mask, bool]:
+    """For each customer, or each of a sample, whether a cheaper product suits her.
+
+    That product is another customer's requirements at that customer's price.
+    """
+    count = len(model.prices)
+    exact = count <= EXACT_CUSTOMERS
+    chosen = np.arange(count)
+    if not exact:
+        size = max(_SAMPLED_PAIRS // count, _FEWEST_SAMPLED)
+        chosen = np.random.default_rng(0).choice(count, size, replace=False)
+    found = np.zeros(len(chosen), dtype=bool)
+    for at, customer in enumerate(chosen):
+        suits = model.prices < model.prices[customer]
+        for quality in model.qualities:
+            if (need := quality.needs[customer]) != BLANK:
+                suits &= (
+                    quality.needs == need if quality.rule == "one of" else quality.needs >= need
+                )
+        found[at] = suits.any()
+    return found, exact
+
+
+def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -> pd.DataFrame:
+    rows: dict[Hashable, dict[str, Any]] = {
+        model.price_label: _amounts("price", model.prices) | {"unit": model.price_style.unit}
+    }
+    if model.weight_label is not None:
+        rows[model.weight_label] = _amounts("weight", model.weights)
+    for quality in model.qualities:
+        rows[quality.label] = _requirements(quality) | {"unservable": beyond[quality.label].sum()}
+    described = [
+        {"role": "not used", "blanks": cells.isna().sum()} | rows.get(label, {})
+        for label, cells in table.items()
+    ]
+    cells = [[_plain(row.get(heading)) for heading in _HEADINGS] for row in described]
+    frame = pd.DataFrame(cells, columns=list(_HEADINGS), dtype=object)
+    frame.index = pd.Index(list(table.columns), name="column", tupleize_cols=False)
+    return frame
+
+
+def _amounts(role: str, values: Floats) -> dict[str, Any]:
+    return {"role": role, "lowest": values.min(), "highest": values.max()}
+
+
+def _requirements(quality: Quality) -> dict[str, Any]:
+    stated = quality.needs[quality.needs != BLANK]
+    row = {"role": quality.rule, "blanks": len(quality.needs) - len(stated)}
+    ends: list[Any] = [stated.min(), stated.max()] if len(stated) else []
+    if quality.named:
+        ends = [quality.names[int(end)] for end in ends if quality.rule != "one of"]
+    elif quality.rule == "at most":
+        ends = [0.0 - end for end in reversed(ends)]
+    cost = f"{len(quality.names)} level{'s' * (len(quality.names) > 1)}"
+    if quality.per_unit:
+        rate = 0.0 - quality.rate if quality.rule == "at most" else quality.rate
+        cost = f"{rate:.12g} per unit"
+    described = dict(zip(("lowest", "highest"), ends, strict=False))
+    return row | described | {"unit": quality.style.unit, "cost": cost}
+
+
+def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
+    """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
+    notes = []
+    columns = {model.price_label: model.prices}
+    columns |= {
+        quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
+        for quality in model.qualities
+        if not quality.named
+    }
+    for label, values in columns.items():
+        stated = np.isfinite(values)
+        if not stated.any():
+            continue
+        low, high = np.quantile(values[stated], [0.25, 0.9], method="lower")
+        for odd, what in (
+            ((values < 0) & (low >= 0), "negative"),
+            ((values > _OUTLYING * high) & (high > 0), f"over {_OUTLYING} times most others"),
+        ):
+            if (odd := odd & stated).any():
+                notes.append(f"Column {quote(label)} is {what} in {rows_text(customers[odd])}.")
+    if weightless := np.count_nonzero(model.weights == 0):
+        notes.append(f"Customers with a weight of 0, who count for nothing: {weightless:,}.")
+    return notes
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        return int(value)
+    if value is None or isinstance(value, int | float):
+        return value
+    return str(value) or None
+
+
+def _aligned(columns: pd.DataFrame) -> list[str]:
+    shown = columns.dropna(axis="columns", how="all")
+    rows = [["column", *shown.columns]]
+    rows += [["" if cell is None else _text(cell) for cell in row] for row in shown.itertuples()]
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+
+
+def _text(cell: Any) -> str:
+    return f"{cell:,.12g}" if type(cell) in (int, float) else str(cell)

@@ -1,0 +1,69 @@
+"""Turn a file's columns of text into numbers, where that loses nothing that a market needs."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables import units
+from mixopt_pandas.tables.cells import Cells, sort_cells
+from mixopt_pandas.tables.column import Column, Distinct
+from mixopt_pandas.tables.grid import compact, with_columns
+from mixopt_pandas.tables.numbers import Marks, read_sorted
+from mixopt_pandas.tables.origin import Origin
+from mixopt_pandas.tables.words import fold, label_positions
+
+_SAMPLE = 100
+
+
+def convert_text_columns(
+    frame: pd.DataFrame, origin: Origin, decimal: str | None, text: list[Hashable]
+) -> pd.DataFrame:
+    """What each converted column's text said beyond its numbers is recorded in ``origin``."""
+    labels = frame.columns.tolist()
+    kept = {at for label in text for at in label_positions(labels, label)}
+    if label_positions(labels, "quality"):  # A cost sheet's rows each have a unit of their own.
+        kept |= {at for name in ("level", "min", "max") for at in label_positions(labels, name)}
+    columns: list[Any] = [cells for _, cells in frame.items()]
+    candidates = {
+        at: found
+        for at, cells in enumerate(columns)
+        if at not in kept and (found := _sorted(Column(cells, labels[at])))
+    }
+    proved = set(origin.shown).union(*(cells.proved_marks() for _, cells in candidates.values()))
+    origin.shown = "".join(sorted(proved))
+    shown = origin.shown if len(proved) == 1 else ""
+    marks = Marks(decimal, lambda: shown, origin.likely)
+    origin.likely = decimal or origin.likely
+    for at, (distinct, cells) in candidates.items():
+        try:
+            numbers = read_sorted(Column(columns[at], labels[at]), distinct, cells, marks)
+        except MixoptError:
+            continue  # It may be a column of levels, or one that no market uses.
+        if units.has_multiplier(numbers.style.unit):
+            continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
+        columns[at] = compact(numbers.values)
+        origin.columns[str(labels[at])] = {
+            "unit": numbers.style.unit,
+            "decimal": numbers.style.decimal,
+            "guessed": numbers.guessed,
+            "notes": list(numbers.notes),
+            "blank_words": [distinct.values[place] for place in cells.blank_words],
+        }
+    return with_columns(frame, columns)
+
+
+def _sorted(column: Column) -> tuple[Distinct, Cells] | None:
+    """A column's cells by kind, if all are numbers or blanks. "None" is too often a level."""
+    if column.cells.dtype.kind != "O":
+        return None
+    for part in (Column(column.cells.iloc[:_SAMPLE], column.label), column):
+        distinct = part.distinct()
+        cells = sort_cells(distinct.values)
+        says_none = any(fold(distinct.values[place]) == "none" for place in cells.blank_words)
+        if cells.unreadable or cells.truths or says_none:
+            return None
+    return (distinct, cells) if cells.number_count else None

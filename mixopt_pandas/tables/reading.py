@@ -1,0 +1,155 @@
+"""`read_table`: a file as its users save it, to a DataFrame."""
+
+from __future__ import annotations
+
+import io
+import os
+from collections.abc import Hashable, Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.conversion import convert_text_columns
+from mixopt_pandas.tables.delimited import read_delimited
+from mixopt_pandas.tables.grid import Layout, frame_under, locate_header
+from mixopt_pandas.tables.numbers import check_decimal
+from mixopt_pandas.tables.origin import Origin
+from mixopt_pandas.tables.words import nearest, quote
+from mixopt_pandas.tables.workbooks import is_workbook, read_sheet
+
+_OTHER_FORMATS = {
+    (b"%PDF",): "a PDF",
+    (b"\x1f\x8b", b"BZh9", b"7z\xbc\xaf", b"\xfd7zXZ"): "compressed",
+    (b"$FL2", b"$FL3"): "an SPSS file",
+    (b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"): "a web page or XML",
+    (b'[{"', b'{"', b"[\n", b"{\n", b"[\r", b"{\r"): "JSON",
+}
+
+
+def read_table(
+    path: str | os.PathLike[str],
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    header_row: int | None = None,
+    last_row: int | None = None,
+    keep_totals: bool = False,
+    text: Iterable[Hashable] = (),
+) -> pd.DataFrame:
+    """Read a CSV, TSV, xlsx, xlsm, xls, ods or Parquet file.
+
+    Titles, empty rows and a closing total are left out. A column of text such as "$1,200" or
+    "8GB" becomes numbers if all of it can; otherwise it stays text, and a market that uses it says
+    what is wrong. The index is each row's number as a spreadsheet shows it. Whatever had to be
+    decided is told in the notes of results from the table.
+
+    Parameters
+    ----------
+    sheet
+        A worksheet's name, or its position from 0. Default: the first that holds a table.
+    encoding, separator
+        For text files, such as "cp1252" and ";". Default: detected.
+    decimal
+        "." or ",". Default: decided for each column.
+    header_row, last_row
+        The rows of the column names and of the last customer, counting from 1.
+    keep_totals
+        Keep a closing row that looks like a total.
+    text
+        Columns to leave exactly as they are written.
+    """
+    layout = Layout(header_row, last_row, keep_totals)
+    return read_file(
+        path,
+        layout,
+        sheet=sheet,
+        encoding=encoding,
+        separator=separator,
+        decimal=decimal,
+        text=text,
+    )
+
+
+def read_file(
+    path: str | os.PathLike[str],
+    layout: Layout,
+    *,
+    sheet: str | int | None = None,
+    encoding: str | None = None,
+    separator: str | None = None,
+    decimal: str | None = None,
+    text: Iterable[Hashable] = (),
+    expected: Sequence[Hashable] = (),
+) -> pd.DataFrame:
+    """`read_table`, for a caller who knows some columns to expect and so which sheet to take."""
+    check_decimal(decimal)
+    kept: list[Any] = [text] if isinstance(text, str) else list(text)
+    data, origin = _read_bytes(path), Origin()
+    try:
+        if is_workbook(data):
+            rows = read_sheet(data, sheet, expected, origin.notes)
+            frame = frame_under(rows, locate_header(rows, 1, layout, origin), 1, layout, origin)
+        elif sheet is not None:
+            raise MixoptError("The file is not a workbook, so it has no sheets; leave out sheet=.")
+        elif data.startswith(b"PAR1") and b"\0" in data:
+            return _read_parquet(data)
+        else:
+            _refuse_other_formats(data)
+            frame = read_delimited(
+                data,
+                layout,
+                origin,
+                encoding=encoding,
+                separator=separator,
+                decimal=decimal,
+                text=kept,
+            )
+    except MixoptError as error:
+        raise MixoptError(f"{Path(path).name}: {error}") from error.__cause__
+    return origin.attach(convert_text_columns(frame, origin, decimal, kept))
+
+
+def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+    if not isinstance(path, str | os.PathLike):
+        raise MixoptError(f"read_table needs a file's path, not a {type(path).__name__}.")
+    file = Path(os.path.expanduser(path))
+    try:
+        if file.is_dir():
+            raise MixoptError(f"{path} is a folder; give the name of a file in it.")
+        return file.read_bytes()
+    except FileNotFoundError:
+        raise MixoptError(f"There is no file {path}{_suggestion(file)}") from None
+    except PermissionError:
+        raise MixoptError(
+            f"Cannot open {path}; close it if it is open in Excel, and check that you may read it."
+        ) from None
+    except (OSError, ValueError) as error:
+        raise MixoptError(f"Cannot open {path}: {getattr(error, 'strerror', error)}.") from None
+
+
+def _suggestion(file: Path) -> str:
+    try:
+        near = nearest(file.name, os.listdir(file.parent))
+    except OSError:
+        near = None
+    return "; check its name and folder." if near is None else f"; did you mean {quote(near)}?"
+
+
+def _refuse_other_formats(data: bytes) -> None:
+    start = data[:100].removeprefix(b"\xef\xbb\xbf").lstrip()
+    for beginnings, what in _OTHER_FORMATS.items():
+        if start.startswith(beginnings):
+            raise MixoptError(f"The file is {what}; save the table as CSV or xlsx.")
+
+
+def _read_parquet(data: bytes) -> pd.DataFrame:
+    try:
+        return pd.read_parquet(io.BytesIO(data))
+    except ImportError as error:
+        raise MixoptError("Reading Parquet needs pyarrow; pip install it.") from error
+    except (OSError, ValueError, NotImplementedError) as error:
+        raise MixoptError("The Parquet file is damaged or incomplete; export it again.") from error

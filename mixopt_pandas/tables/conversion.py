@@ -20,7 +20,7 @@ _SAMPLE = 100
 
 
 def convert_text_columns(
-    frame: pd.DataFrame, origin: Origin, decimal: str | None, text: list[Hashable]
+    frame: pd.DataFrame, origin: Origin, decimal: str | None, text: list[Hashable], plain_only: bool
 ) -> pd.DataFrame:
     """What each converted column's text said beyond its numbers is recorded in ``origin``."""
     labels = frame.columns.tolist()
@@ -45,6 +45,8 @@ def convert_text_columns(
             continue  # It may be a column of levels, or one that no market uses.
         if units.has_multiplier(numbers.style.unit):
             continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
+        if plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
+            continue
         columns[at] = compact(numbers.values)
         origin.columns[str(labels[at])] = {
             "unit": numbers.style.unit,

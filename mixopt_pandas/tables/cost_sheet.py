@@ -32,6 +32,8 @@ _OTHER_HEADINGS = {
     "minimum": "min",
     "maximum": "max",
 }
+_REMARKS = ("note", "notes", "comment", "comments")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RULES = {
     **dict.fromkeys(("atleast", ">=", "≥", "min", "minimum"), "at least"),
     **dict.fromkeys(("atmost", "<=", "≤", "max", "maximum"), "at most"),
@@ -82,6 +84,16 @@ def read_cost_sheet(
     return CostSheet(table, entries, unit)
 
 
+def escaped(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def unescaped(value: Any) -> Any:
+    is_escaped = isinstance(value, str) and value[:1] == "'" and value[1:2] in _FORMULA_STARTS
+    return value[1:] if is_escaped else value
+
+
 def _heading(label: Hashable) -> str:
     """A heading without its remark, so that "Cost (USD)" is "cost"."""
     name = re.sub(r"\s*[(\[].*[)\]]$|[:.*]$", "", fold(str(label)))
@@ -104,7 +116,11 @@ def _find_headings(table: Table) -> dict[str, int]:
                 f"The cost sheet has a column {quote(label)} but none called {meant!r}; "
                 f"rename it, or add an empty {meant!r} column."
             )
-    others = [quote(label) for at, label in enumerate(table.labels) if at not in found.values()]
+    others = [
+        quote(label)
+        for at, label in enumerate(table.labels)
+        if at not in found.values() and _heading(label) not in _REMARKS
+    ]
     if others:
         table.notes.append(f"Columns of the cost sheet that were not used: {', '.join(others)}.")
     return found
@@ -146,6 +162,7 @@ def _group_rows(columns: dict[str, Column], labels: list[Hashable]) -> dict[Hash
 
 
 def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: int) -> Hashable:
+    name = unescaped(name)
     try:
         return labels[find_label(labels, name, "the customers' table")]
     except MixoptError as error:

@@ -95,7 +95,7 @@ def _find_separator(text: str) -> str:
     present = [separator for separator in _SEPARATORS if separator in text]
     scores = {separator: _score(_split(text, separator)) for separator in present}
     best = max(scores, key=scores.__getitem__, default="")
-    if best and scores[best][0]:
+    if best and any(scores[best][:2]):
         return best
     # One column: its commas are in numbers, so split on something that is not there.
     return next((separator for separator in _SEPARATORS if separator not in text), ",")
@@ -103,6 +103,8 @@ def _find_separator(text: str) -> str:
 
 def _score(rows: list[list[str]]) -> tuple[bool, bool, int]:
     header = find_header(rows)
+    if header is None:
+        header = next(iter(filled_rows(rows)), None)
     if header is None or len(rows[header]) < 2:
         return False, False, 0
     body = [rows[at] for at in filled_rows(rows) if at > header]

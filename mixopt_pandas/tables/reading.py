@@ -84,8 +84,18 @@ def read_file(
     decimal: str | None = None,
     text: Iterable[Hashable] = (),
     expected: Sequence[Hashable] = (),
+    plain_only: bool = False,
 ) -> pd.DataFrame:
-    """`read_table`, for a caller who knows some columns to expect and so which sheet to take."""
+    """`read_table`, for a caller who goes straight on to build a market.
+
+    Parameters
+    ----------
+    expected
+        Some column names, to tell which sheet to take.
+    plain_only
+        Convert only columns with nothing to decide, and leave the rest to the market, which knows
+        the levels and the other tables.
+    """
     check_decimal(decimal)
     kept: list[Any] = [text] if isinstance(text, str) else list(text)
     data, origin = _read_bytes(path), Origin()
@@ -110,7 +120,7 @@ def read_file(
             )
     except MixoptError as error:
         raise MixoptError(f"{Path(path).name}: {error}") from error.__cause__
-    return origin.attach(convert_text_columns(frame, origin, decimal, kept))
+    return origin.attach(convert_text_columns(frame, origin, decimal, kept, plain_only))
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -37,7 +37,8 @@ class Table:
         self.labels: list[Hashable] = list(frame.columns)
         self.origin = origin_of(frame)
         self.notes = [f"In {where}: {note}" if where else note for note in self.origin.notes]
-        self.marks = Marks(decimal, self.shown_mark, self.origin.likely or likely)
+        self.marks = Marks(decimal, self.shown_mark, likely or self.origin.likely)
+        self._related = likely
         self._shown: str | None = None
 
     def find(self, label: Hashable) -> int:
@@ -58,10 +59,11 @@ class Table:
     def _recall(
         self, column: Column, numbers: Numbers, learnt: dict[str, Any], role: Role
     ) -> Numbers:
-        if learnt["guessed"] and self.marks.given not in (None, learnt["decimal"]):
+        wanted = self.marks.given or (self._related if len(self.origin.shown) != 1 else "")
+        if learnt["guessed"] and wanted and wanted != learnt["decimal"]:
             raise MixoptError(
-                f"{column.name} was already read with the other decimal mark; "
-                f'pass decimal="{self.marks.given}" to read_table.'
+                f"{column.name} could have either decimal mark, and was not read with the "
+                f"market's {wanted!r}; pass decimal= to read_table to say which it has."
             )
         style = replace(numbers.style, unit=learnt["unit"], decimal=learnt["decimal"])
         notes = [f"In {self.where}: {note}" if self.where else note for note in learnt["notes"]]

@@ -50,7 +50,7 @@ def build_model(
     """Read and check a market. The keywords are those of ``df.mixopt.market``."""
     _check_arguments(table, decimal, bands)
     customers = Table(table, decimal=decimal)
-    price_at = _price_position(customers, price)
+    price_at = price_position(customers, price)
     weight_at = None if weight is None else customers.find(weight)
     if weight_at == price_at:
         raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
@@ -100,7 +100,7 @@ def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
         raise MixoptError(f"bands must be 'lower' or left out, not {quote(bands)}.")
 
 
-def _price_position(table: Table, price: Hashable | None) -> int:
+def price_position(table: Table, price: Hashable | None) -> int:
     if price is not None or label_positions(table.labels, "price"):
         return table.find("price" if price is None else price)
     near = nearest("price", table.labels)

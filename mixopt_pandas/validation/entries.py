@@ -76,11 +76,11 @@ def default_entries(table: Table, taken: set[int], rows: Mask | None) -> list[Co
         if at in taken:
             continue
         column = table.column(at, rows)
-        if not _is_numeric(column):
+        if not is_numeric(column):
             skipped.append(label)
             continue
         used.append(label)
-        if _looks_like_id(column):
+        if looks_like_id(column):
             warn(
                 f"{column.name} looks like a row id but was used as a quality; "
                 "pass qualities= to choose the columns.",
@@ -93,7 +93,7 @@ def default_entries(table: Table, taken: set[int], rows: Mask | None) -> list[Co
     return [CostEntry(label, "at least", [1.0]) for label in used]
 
 
-def _is_numeric(column: Column) -> bool:
+def is_numeric(column: Column) -> bool:
     """A column that is mostly numbers counts, so that its bad cells are reported, not hidden."""
     cells = column.cells
     if holds_numbers(cells.dtype):
@@ -107,7 +107,7 @@ def _is_numeric(column: Column) -> bool:
     return looks_numeric(sort_cells(distinct), distinct)
 
 
-def _looks_like_id(column: Column) -> bool:
+def looks_like_id(column: Column) -> bool:
     label = column.label
     if _ID_LABEL.fullmatch(fold(str(label))) or (isinstance(label, str) and label.endswith("ID")):
         return True

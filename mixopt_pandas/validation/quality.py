@@ -12,7 +12,7 @@ from mixopt_pandas.model import BLANK, Floats, Quality, Rule
 from mixopt_pandas.tables import words
 from mixopt_pandas.tables.cells import ERROR_VALUE, INFINITE, plain_number
 from mixopt_pandas.tables.column import Column, is_empty
-from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
 from mixopt_pandas.tables.numbers import Marks, read_numbers
 from mixopt_pandas.tables.spelling import is_number
 from mixopt_pandas.tables.style import Numbers, Style
@@ -261,7 +261,7 @@ def _tidy_name(name: Any) -> Any:
     """A sheet's level without the stray spaces of typing, or the ".0" of a column of floats."""
     if isinstance(name, float) and name.is_integer() and abs(name) < 1e15:
         return int(name)
-    return name.strip() if isinstance(name, str) else name
+    return unescaped(name.strip()) if isinstance(name, str) else name
 
 
 def _shown_names(levels: Column, listed: Numbers, *, from_sheet: bool) -> list[Any]:

@@ -1,0 +1,88 @@
+"""The ``mixopt`` command. Each module's ``register`` adds commands, and gives each a ``run``."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import NoReturn
+
+from mixopt_pandas import __version__
+from mixopt_pandas.cli import best, inspection
+from mixopt_pandas.cli.output import in_options, tell, tolerate_any_console
+from mixopt_pandas.errors import DataWarning, MixoptError
+
+__all__ = ["main"]
+
+BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
+_COMMANDS = (best, inspection)
+_EXAMPLES = """\
+examples:
+  mixopt demo
+  mixopt costs survey.xlsx --price max_price
+  mixopt best survey.xlsx --price max_price --costs survey_costs.csv --base-cost 310
+
+"mixopt COMMAND --help" lists a command's options."""
+
+
+class _Parser(argparse.ArgumentParser):
+    """Keeps the examples' line breaks, and reports a mistake without a screenful of usage."""
+
+    def __init__(self, **options: object) -> None:
+        defaults = {"formatter_class": argparse.RawDescriptionHelpFormatter, "allow_abbrev": False}
+        super().__init__(**{**defaults, **options})  # type: ignore[arg-type]
+
+    def error(self, message: str) -> NoReturn:
+        self.exit(BAD_INPUT, f'mixopt: {message}; see "{self.prog} --help".\n')
+
+
+def build_parser() -> argparse.ArgumentParser:
+    parser = _Parser(
+        prog="mixopt",
+        description="Which product to build and what to charge, with proof that nothing earns more.",
+        epilog=_EXAMPLES,
+    )
+    parser.add_argument("--version", action="version", version=f"mixopt {__version__}")
+    subparsers = parser.add_subparsers(title="commands", metavar="COMMAND", prog="mixopt")
+    for module in _COMMANDS:
+        module.register(subparsers)
+    return parser
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command and return its exit status."""
+    tolerate_any_console()
+    parser = build_parser()
+    try:
+        args = parser.parse_args(argv)
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    if not hasattr(args, "run"):
+        parser.print_help()
+        return 0
+    try:
+        return _run(args)
+    except MixoptError as error:
+        tell(f"mixopt: {in_options(str(error), names=True)}")
+        return BAD_INPUT
+    except MemoryError:
+        tell("mixopt: There is not enough memory for this table; use fewer rows or columns.")
+        return BAD_INPUT
+    except KeyboardInterrupt:
+        tell("mixopt: Stopped.")
+        return INTERRUPTED
+    except BrokenPipeError:
+        # Python flushes again on exit, and would report the closed pipe then.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return BROKEN_PIPE
+
+
+def _run(args: argparse.Namespace) -> int:
+    with warnings.catch_warnings():
+        warnings.simplefilter("default", DataWarning)
+        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        status = args.run(args)
+    sys.stdout.flush()
+    return int(status or 0)

@@ -1,0 +1,60 @@
+"""``mixopt check`` and ``mixopt costs``: the steps before a first answer."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from mixopt_pandas.cli import options
+from mixopt_pandas.cli.output import as_csv, say, show, write_table
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.words import listing
+from mixopt_pandas.validation.template import cost_template
+
+
+def register(subparsers: Any) -> None:
+    check = options.add_command(
+        subparsers,
+        "check",
+        "show how a file is read, and what is odd in it",
+        "example:\n  mixopt check survey.xlsx --price max_price --costs costs.xlsx",
+    )
+    options.add_market_options(check)
+    options.add_output_options(check)
+    check.set_defaults(run=run_check)
+
+    costs = options.add_command(
+        subparsers,
+        "costs",
+        "write a cost sheet to fill in",
+        "example:\n  mixopt costs survey.xlsx --price max_price --weight households -o costs.xlsx",
+    )
+    options.add_table_options(costs)
+    add = costs.add_argument_group("output").add_argument
+    add(
+        "-o", "--output", metavar="FILE", help=".csv or .xlsx, or - to print (default: *_costs.csv)"
+    )
+    add("--force", action="store_true", help="replace the file if it exists")
+    costs.set_defaults(run=run_costs)
+
+
+def run_check(args: argparse.Namespace) -> None:
+    show(options.market_from(args).check(), args)
+
+
+def run_costs(args: argparse.Namespace) -> None:
+    table = options.customers_from(args)
+    sheet, skipped = cost_template(
+        table, price=args.price, weight=args.weight, decimal=args.decimal
+    )
+    if args.output == "-":
+        print(as_csv(sheet), end="")
+        return
+    path = args.output or f"{Path(args.file).stem}_costs.csv"
+    if Path(path).exists() and not args.force:
+        raise MixoptError(f"{path} exists already; add --force to replace it, or -o for another.")
+    write_table(sheet, path, args)
+    say(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")
+    if skipped:
+        say(f"Left out as ids, dates, blanks or free text: {listing(skipped)}.")

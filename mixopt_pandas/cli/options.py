@@ -1,0 +1,154 @@
+"""Options that several commands share, and the market and solver arguments that they stand for."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Hashable, Sequence
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from mixopt_pandas.cli import values
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.grid import Layout
+from mixopt_pandas.tables.origin import origin_of
+from mixopt_pandas.tables.reading import read_file
+
+if TYPE_CHECKING:
+    from mixopt_pandas.market import Market
+
+_PASSED_ON = (
+    *("price", "weight", "base_cost", "fixed_cost", "min_price", "max_price", "undercut"),
+    *("decimal", "bands"),
+)
+
+
+def add_command(
+    subparsers: Any, name: str, summary: str, examples: str | None = None
+) -> argparse.ArgumentParser:
+    description = f"{summary[0].upper()}{summary[1:]}."
+    parser: argparse.ArgumentParser = subparsers.add_parser(
+        name, help=summary, description=description, epilog=examples
+    )
+    return parser
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """The customers' file, its price and weight columns, and overrides of how it is read."""
+    parser.add_argument(
+        "file", metavar="FILE", help="the customers: CSV, xlsx, xls, ods or Parquet"
+    )
+    parser.usage = "%(prog)s FILE [options]"
+    add = parser.add_argument_group("columns").add_argument
+    add("--price", metavar="COLUMN", help='the most each customer will pay (default: "price")')
+    add("--weight", metavar="COLUMN", help="how many customers each row stands for")
+    add = parser.add_argument_group("reading FILE (all detected by default)").add_argument
+    add("--sheet", metavar="NAME", help="the worksheet")
+    add("--header-row", type=int, metavar="N", help="the row of column names")
+    add("--last-row", type=int, metavar="N", help="the row of the last customer")
+    add("--keep-totals", action="store_true", help="keep a last row that looks like a total")
+    add("--decimal", type=values.decimal_mark, metavar="MARK", help="point or comma")
+    add("--separator", metavar="CHARACTER", help='such as ";" or tab')
+    add("--encoding", metavar="NAME", help="such as cp1252")
+
+
+def add_market_options(parser: argparse.ArgumentParser) -> None:
+    """FILE, and everything else that `market_from` needs."""
+    add_table_options(parser)
+    add = parser.add_argument_group("costs").add_argument
+    add("--costs", metavar="FILE", help='the cost sheet; "mixopt costs" writes one to fill in')
+    add("--costs-sheet", metavar="NAME", help="its worksheet (in FILE, if there is no --costs)")
+    add(
+        "--quality",
+        action="append",
+        metavar="COLUMN[=COST]",
+        help="a quality and its cost per unit, in place of a cost sheet; repeat for each",
+    )
+    add("--base-cost", metavar="AMOUNT", help="the cost of each unit before any quality")
+    add("--fixed-cost", metavar="AMOUNT", help="the cost of launching a product")
+    add = parser.add_argument_group("prices").add_argument
+    add("--prices", metavar="LIST", help="allowed prices, as 499,599,699 or 499:1999:50")
+    add("--min-price", metavar="AMOUNT", help="the lowest allowed price")
+    add("--max-price", metavar="AMOUNT", help="the highest allowed price")
+    add("--bands", choices=["lower"], help='read a price such as "$8-$10" as its lower end')
+    add = parser.add_argument_group("products on sale").add_argument
+    add("--competitors", metavar="FILE", help="rivals' prices and levels")
+    add("--competitors-sheet", metavar="NAME", help="their worksheet")
+    add("--undercut", metavar="AMOUNT", help="how much cheaper than a rival we must be")
+    add("--portfolio", metavar="FILE", help="our own existing products")
+    add("--portfolio-sheet", metavar="NAME", help="their worksheet")
+
+
+def add_solver_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("search").add_argument
+    add("--eps", type=values.fraction, metavar="SHARE", help="accept this far from the best: 0.05")
+    add("--time-limit", type=float, metavar="SECONDS", help="then give the best found so far")
+    add("--min-share", type=values.fraction, metavar="SHARE", help="the least share: 0.3 or 30%%")
+    add("--method", metavar="NAME", help='the algorithm (default: "auto")')
+    add("--seed", type=int, metavar="N", help="for the methods that sample (default: 0)")
+    add("--jobs", dest="n_jobs", type=int, metavar="N", help="threads (default: every core)")
+    add("--no-progress", dest="progress", action="store_const", const=False, help="no progress bar")
+
+
+def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON")
+    if table:
+        add("-o", "--output", metavar="FILE", help="write the table as .csv or .xlsx")
+
+
+def solver_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for ``best_product``: only those that were given."""
+    names = ("eps", "time_limit", "min_share", "method", "seed", "n_jobs", "progress")
+    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+
+
+def market_from(args: argparse.Namespace) -> Market:
+    from mixopt_pandas.market import Market
+
+    options = {name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None}
+    table = customers_from(args)
+    if args.prices is not None:
+        options["prices"] = values.price_points(args.prices, args.decimal)
+    for name in ("competitors", "portfolio"):
+        options[name] = other_table(args, name, [args.price or "price"])
+    return Market(table, qualities=_qualities(args), **options)
+
+
+def customers_from(args: argparse.Namespace) -> pd.DataFrame:
+    return read_file(
+        args.file,
+        Layout(args.header_row, args.last_row, args.keep_totals),
+        sheet=args.sheet,
+        encoding=args.encoding,
+        separator=args.separator,
+        decimal=args.decimal,
+        expected=[name for name in (args.price or "price", args.weight) if name],
+        plain_only=True,
+    )
+
+
+def other_table(
+    args: argparse.Namespace, name: str, expected: Sequence[Hashable]
+) -> pd.DataFrame | None:
+    """The table named by ``--NAME`` or ``--NAME-sheet``, if either was given."""
+    path, sheet = getattr(args, name), getattr(args, f"{name}_sheet")
+    if path is None and sheet is None:
+        return None
+    path = args.file if path is None else path
+    if name == "competitors" and path == args.file and sheet in (None, args.sheet):
+        return customers_from(args)
+    table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
+    if args.encoding and any("encoding=" in note for note in origin_of(table).notes):
+        # It is not UTF-8, so it most likely came from the same computer as the customers.
+        table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
+    return table
+
+
+def _qualities(args: argparse.Namespace) -> Any:
+    sheet = other_table(args, "costs", ["quality", "cost"])
+    if args.quality is None:
+        return sheet
+    if sheet is not None:
+        raise MixoptError("Give either a cost sheet or --quality, not both.")
+    return values.assignments(args.quality, "--quality", default=1.0)

@@ -1,0 +1,174 @@
+"""Printing for people and for programs."""
+
+from __future__ import annotations
+
+import argparse
+import csv
+import io
+import json
+import math
+import os
+import re
+import sys
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import atomic_write
+from mixopt_pandas.tables.column import is_empty
+from mixopt_pandas.tables.cost_sheet import escaped
+
+_ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out) ([a-z_]+)=(?:"([^"]*)")?')
+_KEYWORDS = re.compile(
+    r"'[^']*'|\b(base_cost|fixed_cost|min_price|max_price|min_share|time_limit|header_row|last_row"
+    r"|^prices|^eps|^undercut|^separator)\b(?![.\w-]*\.\w+:)"
+)
+_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
+
+
+def tolerate_any_console() -> None:
+    """A Windows code page lacks most characters. Showing an escape is better than crashing."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+
+
+def in_options(text: str, *, names: bool = False) -> str:
+    """Reword a message's Python keywords as command-line options."""
+
+    def advice(found: re.Match[str]) -> str:
+        option = "--costs or --quality" if found[2] == "qualities" else _option(found[2])
+        value = {None: "", ".": " point", ",": " comma"}.get(found[3], f" {found[3]}")
+        return f"{found[1]} {option}{value}"
+
+    text = _ADVICE.sub(advice, text)
+    if names:
+        text = _KEYWORDS.sub(lambda found: _option(found[1]) if found[1] else found[0], text)
+    return text
+
+
+def _option(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def say(text: object) -> None:
+    print(in_options(str(text)))
+
+
+def tell(text: str) -> None:
+    """Print beside the result, where a program that reads the result will not meet it."""
+    print(in_options(text), file=sys.stderr)
+
+
+def strict(value: Any) -> Any:
+    """A value in JSON's own types. JSON has no NaN or infinity, so those are null."""
+    if isinstance(value, Mapping | pd.Series):
+        return {str(key): strict(item) for key, item in value.items()}
+    if isinstance(value, pd.DataFrame):
+        labels = [str(label) for label in value.columns]
+        rows = value.itertuples(index=False, name=None)
+        return [dict(zip(labels, map(strict, row), strict=True)) for row in rows]
+    if isinstance(value, list | tuple | np.ndarray | pd.Index):
+        return [strict(item) for item in value]
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if isinstance(value, str | int):
+        return value
+    return None if is_empty(value) else str(value)
+
+
+def print_json(value: Any) -> None:
+    print(json.dumps(strict(value), indent=2, allow_nan=False))
+
+
+def show(result: Any, args: argparse.Namespace) -> None:
+    """Print a result object, which carries its own notes."""
+    if args.json:
+        print_json(result.to_dict())
+    else:
+        say(result)
+
+
+def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespace) -> None:
+    if any(name is not None for name in frame.index.names):
+        frame = frame.reset_index(allow_duplicates=True)
+    if args.output:
+        write_table(frame, args.output, args)
+        tell(f"Wrote {args.output}.")
+    if args.json:
+        print_json({"rows": frame, "notes": list(notes)})
+        return
+    if not args.output:
+        print(_as_text(frame))
+    for note in notes:
+        say(f"Note: {note}")
+
+
+def _as_text(frame: pd.DataFrame) -> str:
+    rows = [[str(label) for label in frame.columns]]
+    rows += [[_cell_text(cell) for cell in row] for row in frame.itertuples(index=False, name=None)]
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+
+
+def _cell_text(cell: Any) -> str:
+    cell = strict(cell)
+    if not isinstance(cell, int | float) or isinstance(cell, bool):
+        return "" if cell is None else str(cell)
+    if abs(cell) < 1:
+        return f"{cell:.4g}"
+    return f"{cell:,.{4 if abs(cell) < 100 else 2}f}".rstrip("0").rstrip(".")
+
+
+def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> None:
+    """Write a CSV or xlsx file in which text stays text, and never over one of the inputs."""
+    suffix = Path(path).suffix.lower()
+    if suffix not in (".csv", ".xlsx"):
+        raise MixoptError(f"Cannot write {path}; give a name that ends in .csv or .xlsx.")
+    refuse_to_replace_input(path, args)
+    with atomic_write(path) as temporary:
+        if suffix == ".csv":
+            # Without the byte-order mark, Excel takes UTF-8 for the local code page.
+            temporary.write_bytes(as_csv(frame).encode("utf-8-sig"))
+        else:
+            _write_workbook(_rows(frame), temporary)
+
+
+def refuse_to_replace_input(path: str | os.PathLike[str], args: argparse.Namespace) -> None:
+    for source in (getattr(args, name, None) for name in _FILE_OPTIONS):
+        both_exist = source and os.path.exists(source) and os.path.exists(path)
+        if source and both_exist and os.path.samefile(source, path):
+            raise MixoptError(f"{path} is one of the input files; choose another name.")
+
+
+def _rows(frame: pd.DataFrame) -> list[list[Any]]:
+    rows = [frame.columns, *frame.itertuples(index=False, name=None)]
+    return [[strict(cell) for cell in row] for row in rows]
+
+
+def as_csv(frame: pd.DataFrame) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(map(escaped, row) for row in _rows(frame))
+    return text.getvalue()
+
+
+def _write_workbook(rows: list[list[Any]], path: Path) -> None:
+    from openpyxl import Workbook
+    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+    book = Workbook()
+    sheet = book.worksheets[0]
+    for number, row in enumerate(rows, 1):
+        for column, value in enumerate(row, 1):
+            if isinstance(value, str):
+                sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
+            else:
+                sheet.cell(number, column, str(value) if isinstance(value, list) else value)
+    sheet.freeze_panes = "A2"
+    book.save(path)

@@ -41,7 +41,7 @@ class _Parser(argparse.ArgumentParser):
 def build_parser() -> argparse.ArgumentParser:
     parser = _Parser(
         prog="mixopt",
-        description="Which product to build and what to charge, with proof that nothing earns more.",
+        description="Which product to build and what to charge, and proof that nothing earns more.",
         epilog=_EXAMPLES,
     )
     parser.add_argument("--version", action="version", version=f"mixopt {__version__}")

@@ -20,7 +20,7 @@ from mixopt_pandas.tables.style import LARGEST_EXACT, Floats
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
 INFINITE = "is not a finite number; correct it, or clear the cell"
 ERROR_VALUE = "is a spreadsheet error; mend the formula, or clear the cell"
-_DATE = "is a date or time, not a number; format the column as numbers and type the value again"
+DATE = "is a date or time, not a number; format the column as numbers and type the value again"
 _MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
@@ -64,7 +64,7 @@ def sort_cells(distinct: list[Any], *, bands: bool = False) -> Cells:
         for at, value in enumerate(distinct):
             if not isinstance(value, str):
                 _sort_value(cells, at, value)
-    texts = [spelling.tidy(distinct[at]) for at in places]
+    texts = spelling.tidy_all([distinct[at] for at in places])
     rest = _sort_texts(cells, places, texts)
     if bands:
         ends = {at: end for at, text in rest if (end := spelling.lower_end(text))}
@@ -137,7 +137,7 @@ def plain_number(value: Any) -> float | None:
 def problem_with(value: Any, *, is_price: bool = False) -> str:
     """Why a cell is not a number, and what to do about it."""
     if isinstance(value, _MOMENTS) or (isinstance(value, str) and spelling.is_date(value)):
-        return _DATE
+        return DATE
     if isinstance(value, numbers.Integral | Decimal):
         return TOO_LONG
     if not isinstance(value, str):
@@ -167,4 +167,4 @@ def looks_numeric(cells: Cells, distinct: list[Any]) -> bool:
     wordy = sum(not (isinstance(v, str) and words.is_error_value(v)) for v in others)
     if not cells.number_count and cells.truths:
         return wordy == 0  # "yes", "no" and "maybe" are levels.
-    return readable > 0 and readable >= wordy
+    return readable >= wordy and bool(readable or others)

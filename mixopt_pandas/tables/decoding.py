@@ -38,7 +38,9 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
     # Old exports pad with NULs and end with Ctrl-Z. Joined files have a mark at each seam.
     if not data.isascii():
         data = data.replace(codecs.BOM_UTF8, b"")
-    return data.replace(b"\0", b"").removesuffix(b"\x1a"), notes
+    if b"\0" in data:
+        data = data.replace(b"\0", b"")
+    return data[:-1] if data.endswith(b"\x1a") else data, notes
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -10,7 +10,7 @@ from collections import Counter
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.bulk import read_in_bulk
+from mixopt_pandas.tables.bulk import Body, read_in_bulk
 from mixopt_pandas.tables.decoding import to_utf8
 from mixopt_pandas.tables.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.header import filled_rows, find_header, is_name
@@ -34,7 +34,9 @@ def read_delimited(
     separator: str | None,
     decimal: str | None,
     text: list[object],
+    path: str | None,
 ) -> pd.DataFrame:
+    stored = data
     data, notes = to_utf8(data, encoding)
     origin.notes += notes
     if declared := _SEP_LINE.match(data):  # Excel hides this line, so it has no row number.
@@ -51,7 +53,9 @@ def read_delimited(
     if separator == ";" and len(rows[header]) > 1:
         origin.likely = ","
     if not whole:
-        bulk = read_in_bulk(data, rows[:-1], header, separator, decimal, text, layout, origin)
+        as_stored = data is stored or (len(stored) == len(data) + 3 and stored.endswith(data))
+        body = Body.under(data, header, separator, path if as_stored else None)
+        bulk = read_in_bulk(body, rows[:-1], header, decimal, text, layout, origin)
         if bulk is not None:
             return bulk
         rows = _split(data.decode(), separator)
@@ -90,7 +94,7 @@ def _split(text: str, separator: str) -> list[list[str]]:
 
 
 def _find_separator(text: str) -> str:
-    """The one that gives even rows under a header, and leaves fewest other separators in cells."""
+    """The separator that scores best on the first lines."""
     text = "".join(io.StringIO(text[:HEAD_BYTES], newline="").readlines()[:200])
     present = [separator for separator in _SEPARATORS if separator in text]
     scores = {separator: _score(_split(text, separator)) for separator in present}
@@ -101,24 +105,29 @@ def _find_separator(text: str) -> str:
     return next((separator for separator in _SEPARATORS if separator not in text), ",")
 
 
-def _score(rows: list[list[str]]) -> tuple[bool, bool, int]:
+def _score(rows: list[list[str]]) -> tuple[bool, bool, bool, int]:
+    """Whether there are names, even rows and numbers; then minus the separators left over."""
+    filled = filled_rows(rows)
     header = find_header(rows)
     if header is None:
-        header = next(iter(filled_rows(rows)), None)
+        header = next(iter(filled), None)
     if header is None or len(rows[header]) < 2:
-        return False, False, 0
-    body = [rows[at] for at in filled_rows(rows) if at > header]
+        return False, False, False, 0
+    body = [rows[at] for at in filled if at > header]
     lengths = Counter(map(len, body))
     if body and lengths[1] == len(body):
-        return False, False, 0
-    even = lengths[len(rows[header])] >= 0.8 * len(body)
-    left_over = sum(
-        sum(map(cell.strip().count, _SEPARATORS))
-        for row in (rows[header], *body)
-        for cell in row
-        if not is_number(cell)
+        return False, False, False, 0
+    return (
+        any(map(is_name, rows[header])),
+        lengths[len(rows[header])] >= 0.8 * len(body),
+        any(is_number(cell) for row in body for cell in row),
+        -sum(
+            sum(map(cell.strip().count, _SEPARATORS))
+            for at in filled
+            for cell in rows[at]
+            if not is_number(cell)
+        ),
     )
-    return any(map(is_name, rows[header])), even, -left_over
 
 
 def _check_quotes(rows: list[list[str]], header: int, separator: str) -> None:

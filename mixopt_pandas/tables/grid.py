@@ -166,6 +166,6 @@ def _typed(cells: NDArray[Any]) -> NDArray[Any]:
 
 def compact(values: NDArray[np.float64]) -> NDArray[Any]:
     """Whole numbers with no blanks as integers, as ``pandas.read_csv`` would give them."""
-    if len(values) and all_whole(values) and np.abs(values).max() <= LARGEST_EXACT:
+    if len(values) and max(values.max(), -values.min()) <= LARGEST_EXACT and all_whole(values):
         return values.astype(np.int64)
     return values

@@ -252,6 +252,8 @@ class _Reader:
         if not bare.size:
             return
         marked = np.concatenate([g.places for g in self.cells.spelled if g.spelling.unit])
+        if len(marked) == len(unit) == 1 and unit != "%" and not units.is_known_unit(unit):
+            raise self._error(int(marked[0]), "is not a number; correct it or clear the cell")
         sizes = np.abs(self.cells.values)
         for place in (bare[sizes[bare].argmin()], bare[sizes[bare].argmax()]):
             if units.seems_another_unit(

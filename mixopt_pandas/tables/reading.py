@@ -117,6 +117,7 @@ def read_file(
                 separator=separator,
                 decimal=decimal,
                 text=kept,
+                path=os.path.abspath(path) if os.path.isfile(path) else None,
             )
     except MixoptError as error:
         raise MixoptError(f"{Path(path).name}: {error}") from error.__cause__

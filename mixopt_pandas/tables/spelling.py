@@ -43,7 +43,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
 _DATE = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{2,4}}(?:[ t].*)?|\d{{1,2}}\.?[- /]?{_MONTH}(?:[- /]\d+)?"
     rf"|{_MONTH}[- /]\d+(?:,? \d+)?|\d{{1,2}}:\d\d(?::\d\d)?(?: ?[ap]m)?"
@@ -89,6 +89,14 @@ def tidy(text: str) -> str:
     if text.endswith(("m2", "m3", "ft2", "ft3")):  # A shape would lose the digit of "80 m2".
         return _AREA.sub(lambda found: found[1] + "²³"[found[2] == "3"], text)
     return text
+
+
+def tidy_all(texts: list[str]) -> list[str]:
+    """`tidy` for each, skipping the rare cases at once if no text has one."""
+    joined = "".join(texts).replace("€", "").replace("£", "").replace("₹", "")
+    if joined.isascii() and not any(part in joined for part in ("'", '="', "-", "m2", "m3", "ft")):
+        return [text.strip() for text in texts]
+    return [tidy(text) for text in texts]
 
 
 def spell(text: str) -> Spelling | None:

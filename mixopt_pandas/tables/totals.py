@@ -24,7 +24,11 @@ _SUMMARY = re.compile(
     r"(?: ?[:.=]| ?\(.*\):?| all| \d[\d,.]*(?: \w+)?| (?:rows|respondents|customers):?)?"
 )
 _SUBTOTAL = re.compile(rf"(?:.* )?(?:{_SUMS})|(?:sub-? ?)?total\b.*")
+_SUM_WORD = re.compile(_SUMS, re.IGNORECASE)
+_NEVER_A_NAME = re.compile(r"grand total|sub-? ?total|gesamt(?:summe|ergebnis)")
 _MOST_SUMMARIES = 8
+#: Larger tables are exports, and are searched for subtotals only if they end in a total.
+_MOST_HAND_MADE = 100_000
 #: With fewer rows than this, a last row can equal the sum of the others by chance.
 FEWEST_SUMMED = 10
 
@@ -42,26 +46,24 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
         Whether a last row with no label counts, if each of its numbers is its column's sum.
     """
     labelled = _labelled_rows(frame)
-    if not labelled:
-        if unlabelled and _is_bare_sum(frame):
-            note = f"Left out row {quote(frame.index[-1])}, which is the total of the rows above."
-            return [len(frame) - 1], [note]
-        return [], []
-    body = frame.iloc[: min(labelled)]
-    found, notes = [], []
+    body = frame.iloc[: min(labelled, default=len(frame))]
+    found = _subtotals(body) if labelled or len(frame) <= _MOST_HAND_MADE else []
+    notes = [f"Left out {rows_text(frame.index[found])}: totals of other rows."] if found else []
+    if found:
+        body = body.iloc[np.setdiff1d(np.arange(len(body)), found)]
     for row, (at, word) in sorted(labelled.items()):
         name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
         if at >= 0 and _is_level(frame, body, at, word):
             continue
-        if at < 0 or _sums_up(body, frame.iloc[row], at):
+        if at < 0 or _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
             found.append(row)
             notes.append(f"Left out {name}, which sums up the rows above.")
         else:
             notes.append(f"Kept {name}, as its numbers are not totals; delete it if it is one.")
-    if found and (subtotals := _subtotals(body, labelled[found[-1]][0])):
-        found += subtotals
-        notes.append(f"Left out the subtotals in {rows_text(frame.index[subtotals])}.")
-    return sorted(found), notes
+    if unlabelled and not labelled and not found and _is_bare_sum(frame):
+        found.append(len(frame) - 1)
+        notes.append(f"Left out row {quote(frame.index[-1])}, which sums up the rows above.")
+    return found, notes
 
 
 def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
@@ -134,6 +136,10 @@ def _is_bare_sum(frame: pd.DataFrame) -> bool:
     filled = [(at, cell) for at, cell in enumerate(frame.iloc[-1]) if not is_empty(cell)]
     if any(isinstance(cell, str) and not is_number(cell) for _, cell in filled):
         return False
+    for at, _ in filled[:1]:  # The last few rows rule out nearly every table, at no cost.
+        last = _numbers(frame.iloc[-FEWEST_SUMMED - 1 :, at])
+        if last is None or abs(last[-1]) < 0.999 * abs(np.nansum(last[:-1])):
+            return False
     informative = False
     for at, _ in filled:
         values = _numbers(frame.iloc[:, at])
@@ -143,12 +149,38 @@ def _is_bare_sum(frame: pd.DataFrame) -> bool:
     return informative
 
 
-def _subtotals(body: pd.DataFrame, at: int) -> list[int]:
-    """Rows such as "Students Total", which a spreadsheet's Subtotal command puts between groups."""
-    if at < 0:
+def _is_no_accident(values: Any, row: int) -> bool:
+    return bool(values[row] > np.nanmax(np.delete(values, row), initial=0))
+
+
+def _subtotals(body: pd.DataFrame) -> list[int]:
+    """Rows such as "Students Total" that hold the sum of their group, or of all the other rows."""
+    first_text = next((at for at, dtype in enumerate(body.dtypes) if dtype.kind in "OU"), None)
+    if first_text is None or label_positions(list(body.columns), "quality"):
         return []
-    codes, texts = pd.factorize(body.iloc[:, at])
-    marked = [c for c, t in enumerate(texts) if isinstance(t, str) and _SUBTOTAL.fullmatch(fold(t))]
-    counts = np.bincount(codes[codes >= 0], minlength=len(texts))
-    marked = [code for code in marked if counts[code] == 1 or fold(texts[code]).startswith("sub")]
-    return [int(row) for row in np.flatnonzero(np.isin(codes, marked))]
+    try:
+        distinct = Column(body.iloc[:, first_text], "").distinct()
+    except MixoptError:
+        return []
+    codes = [
+        code
+        for code, text in enumerate(distinct.values)
+        if isinstance(text, str) and _SUM_WORD.search(text) and _SUBTOTAL.fullmatch(fold(text))
+    ]
+    rows = np.flatnonzero(np.isin(distinct.codes, codes))
+    if not 0 < len(rows) <= len(body) / 2:
+        return []
+    # A brand called "Total" can match one sum by chance, so all of the rows must, in one column.
+    for at in range(body.shape[1]):
+        values = _numbers(body.iloc[:, at])
+        if values is None or not values[rows].all():
+            continue
+        running = np.concatenate([[0.0], np.nancumsum(values)])
+        groups = running[rows] - running[np.concatenate([[0], rows[:-1] + 1])]
+        others = running[-1] - np.nansum(values[rows])
+        sums = np.isclose(values[rows], groups, rtol=1e-4, atol=0)
+        sums |= np.isclose(values[rows], others, rtol=1e-4, atol=0) & (len(body) > 3)
+        named = _NEVER_A_NAME.match(fold(distinct.values[codes[0]]))
+        if sums.all() and (named or len(rows) > 1 or _is_no_accident(values, rows[0])):
+            return [int(row) for row in rows]
+    return []

@@ -40,7 +40,8 @@ _NOT_UNITS = re.compile(
     r"or|and|to|not|more|less|fewer|least|most|up|over|under|above|below|plus|max|maximum|minimum"
     r"|ish|approx|about|off|oder|bis|ou|st|nd|rd|th|am|pm|e|half|quarter"
     r"|jan|feb|mar|apr|may|jun|jul|aug|sept?|oct|nov|dec|january|february|march|april|june|july"
-    r"|august|september|october|november|december"
+    r"|august|september|october|november|december|mär|mrz|mai|okt|dez|janv|févr|mars|avr|juin|juil"
+    r"|août|déc|ene|abr|ago|dic"
 )
 _WORD = re.compile(r"[^\W\d_]+[23]?|°[cf]?|%|\"|''?|′′?")
 

@@ -10,10 +10,18 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Quality, Rule
 from mixopt_pandas.tables import words
-from mixopt_pandas.tables.cells import ERROR_VALUE, INFINITE, plain_number
+from mixopt_pandas.tables.cells import (
+    DATE,
+    ERROR_VALUE,
+    INFINITE,
+    TOO_LONG,
+    plain_number,
+    problem_with,
+    sort_cells,
+)
 from mixopt_pandas.tables.column import Column, is_empty
 from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
-from mixopt_pandas.tables.numbers import Marks, read_numbers
+from mixopt_pandas.tables.numbers import Marks, holds_numbers, read_numbers
 from mixopt_pandas.tables.spelling import is_number
 from mixopt_pandas.tables.style import Numbers, Style
 from mixopt_pandas.tables.table import Table
@@ -44,9 +52,17 @@ class QualityReader:
         if entry.levels is None:
             return self._per_unit(column, entry)
         _check_levels(entry, entry.levels)
-        if entry.rule != "one of" and (levels := self._as_numbers(entry, entry.levels)):
-            return self._numeric_levels(column, entry, entry.levels, levels)
-        return self._named_levels(column, entry, entry.levels)
+        if entry.rule == "one of":
+            return self._named_levels(column, entry, entry.levels)
+        try:
+            listed = self._cost_side(entry.levels)
+        except MixoptError:
+            if _meant_as_numbers(entry.levels, column):
+                raise
+            return self._named_levels(column, entry, entry.levels)
+        if listed.has_blanks or _yes_is_worse(entry, entry.levels.cells.tolist()):
+            return self._named_levels(column, entry, entry.levels)
+        return self._numeric_levels(column, entry, entry.levels, listed)
 
     def _cost_side(self, column: Column) -> Numbers:
         """Read levels or a limit. Notes are left to the caller, which may not use the result."""
@@ -120,21 +136,6 @@ class QualityReader:
                 f"{column.name} holds only 1 and blanks, so every product has it; "
                 "give it a min of 0 if it can be left out."
             )
-
-    def _as_numbers(self, entry: CostEntry, levels: Column) -> Numbers | None:
-        """The levels as numbers in one unit, or None if they are names in order."""
-        names = levels.cells.tolist()
-        try:
-            numbers = self._cost_side(levels)
-        except MixoptError:
-            if any(isinstance(name, str) for name in names):
-                return None
-            if all(plain_number(name) is None and not isinstance(name, int) for name in names):
-                return None
-            raise
-        if numbers.has_blanks or _yes_is_worse(entry, names):
-            return None
-        return numbers
 
     def _numeric_levels(
         self, column: Column, entry: CostEntry, levels: Column, listed: Numbers
@@ -249,6 +250,16 @@ def _check_levels(entry: CostEntry, levels: Column) -> None:
             raise levels.error(at, ERROR_VALUE)
         if isinstance(name, float) and np.isinf(name):
             raise levels.error(at, INFINITE)
+
+
+def _meant_as_numbers(levels: Column, column: Column) -> bool:
+    """Whether levels that cannot be read as numbers are faulty ones, and not names in order."""
+    names = levels.cells.tolist()
+    cells = sort_cells(names)
+    if cells.truths or cells.blank_words or any(g.spelling.unit for g in cells.spelled):
+        return len(cells.proved_marks()) > 1
+    problems = {problem_with(names[at]) for at in cells.unreadable}
+    return problems <= ({TOO_LONG, DATE} if holds_numbers(column.cells.dtype) else {TOO_LONG})
 
 
 def _yes_is_worse(entry: CostEntry, names: list[Any]) -> bool:

@@ -76,11 +76,11 @@ class Body:
 
     def has_padding(self) -> bool:
         """Whether any cell may begin or end with a space."""
-        is_edge = np.zeros(256, dtype=bool)
-        is_edge[list(f'{self.separator}"\r\n'.encode())] = True
-        for chunk in self.chunks(overlap=2) if self.has(" ") else ():
-            spaces = np.flatnonzero(chunk[1:-1] == ord(" "))
-            if is_edge[chunk[spaces]].any() or is_edge[chunk[spaces + 2]].any():
+        for chunk in self.chunks(overlap=1) if self.has(" ") else ():
+            space = chunk == ord(" ")
+            # Line ends and the quotation mark are just below and above the space in ASCII.
+            edge = (chunk == ord(self.separator)) | ((chunk <= ord('"')) > space)
+            if (space[1:] & edge[:-1]).any() or (space[:-1] & edge[1:]).any():
                 return True
         return self.data.endswith(b" ") or self.data.startswith(b" ", self.start)
 

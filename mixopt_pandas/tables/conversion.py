@@ -48,13 +48,15 @@ def convert_text_columns(
         if plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
             continue
         columns[at] = compact(numbers.values)
-        origin.columns[str(labels[at])] = {
+        learnt = {
             "unit": numbers.style.unit,
             "decimal": numbers.style.decimal,
             "guessed": numbers.guessed,
             "notes": list(numbers.notes),
             "blank_words": [distinct.values[place] for place in cells.blank_words],
         }
+        if any(learnt.values()):
+            origin.columns[str(labels[at])] = learnt
     return with_columns(frame, columns)
 
 

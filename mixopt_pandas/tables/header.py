@@ -24,9 +24,12 @@ def is_numeric(cell: Any) -> bool:
 
 def is_name(cell: Any) -> bool:
     """Whether a cell is text that is not plainly a value."""
-    if not isinstance(cell, str) or not cell.strip() or words.is_error_value(cell):
+    if not isinstance(cell, str) or not cell.strip() or is_number(cell):
         return False
-    return not (is_number(cell) or is_date(cell) or lower_end(tidy(cell)))
+    has_digit = any(map(str.isdigit, cell))
+    return not (
+        words.is_error_value(cell) or (has_digit and (is_date(cell) or lower_end(tidy(cell))))
+    )
 
 
 def filled_rows(rows: Sequence[Row]) -> list[int]:

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -99,6 +100,7 @@ def tidy_all(texts: list[str]) -> list[str]:
     return [tidy(text) for text in texts]
 
 
+@lru_cache(maxsize=4096)
 def spell(text: str) -> Spelling | None:
     """Take a tidy text apart, or return None if it is not one number."""
     if len(text) > _LONGEST:

@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -14,6 +13,7 @@ Floats = NDArray[np.float64]
 #: Every whole number up to this size has a float of its own.
 LARGEST_EXACT = 2**53
 _CHUNK = 1 << 15
+_POWERS = np.array([float(10**power) for power in range(23)])
 
 
 @dataclass(frozen=True)
@@ -60,11 +60,30 @@ def as_printed(values: NDArray[Any]) -> Floats:
     Order is kept, and narrowing the result again gives back the same bits.
     """
     wide = values.astype(np.float64)
-    if all_whole(wide) and not (np.abs(wide) > 2048).any():
-        return wide
-    codes, distinct = pd.factorize(wide)
-    printed = distinct.astype(values.dtype).astype(str).astype(np.float64)
-    return np.append(printed, np.nan)[codes]
+    for start in range(0, len(values), _CHUNK):
+        _shorten(values[start : start + _CHUNK], wide[start : start + _CHUNK])
+    return wide
+
+
+def _shorten(narrow: NDArray[Any], wide: Floats) -> None:
+    """Round each to the fewest digits that still narrow to it. Printing is 20 times slower."""
+    small_whole = (np.floor(wide) == wide) & (np.abs(wide) <= 2048)
+    open_ = np.flatnonzero(np.isfinite(wide) & ~small_whole)
+    sizes = np.abs(wide[open_])
+    # Powers of ten are exact only so far, and a power of two has an uneven gap either side.
+    regular = (sizes > 1e-13) & (sizes < 1e6) & (np.frexp(sizes)[0] != 0.5)
+    regular &= narrow.dtype == np.float32
+    rest, open_ = open_[~regular], open_[regular]
+    leading = np.floor(np.log10(sizes[regular])).astype(np.intp)
+    for digits in (6, 7, 8, 9):
+        scale = _POWERS[digits - 1 - leading]
+        rounded = np.rint(wide[open_] * scale) / scale
+        same = rounded.astype(np.float32) == narrow[open_]
+        wide[open_[same]] = rounded[same]
+        open_, leading = open_[~same], leading[~same]
+    rest = np.concatenate([rest, open_])
+    distinct, places = np.unique(narrow[rest], return_inverse=True)
+    wide[rest] = distinct.astype(str).astype(np.float64)[places]
 
 
 def undo_widening(values: Floats, narrow: type[np.floating[Any]] | None) -> Floats:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import html
 import io
 import re
 import warnings
@@ -96,4 +97,4 @@ def _mark_unworked_formulas(rows: Grid, xml: bytes, unworked: bool) -> None:
         if place and not is_empty_text and (all_zero or not result):
             row, column = _place(place[1])
             rows[row] += [None] * (column + 1 - len(rows[row]))
-            rows[row][column] = "=" + formula.decode("utf-8", "replace")
+            rows[row][column] = "=" + html.unescape(formula.decode("utf-8", "replace"))

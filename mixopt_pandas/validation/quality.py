@@ -30,6 +30,7 @@ from mixopt_pandas.validation.levels import LevelNames
 from mixopt_pandas.validation.values import comparable, frozen
 
 MOST_LEVELS = 100_000
+_BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
 
 
 def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
@@ -196,8 +197,20 @@ class QualityReader:
             style=Style(decimal=matcher.mark),
             named=True,
         )
+        self._remark_on_lost_level(column, quality)
         self._remark_on_order(quality)
         return quality
+
+    def _remark_on_lost_level(self, column: Column, quality: Quality) -> None:
+        """``pandas.read_csv`` turns the level "None" into a blank before we ever see it."""
+        if self.customers.origin.trimmed or quality.needs.min() != BLANK:
+            return
+        for key, name in enumerate(quality.names):
+            if str(name) in _BLANK_TO_PANDAS and not (quality.needs == key).any():
+                self.notes.append(
+                    f"{column.name} has blanks but never its level {quote(name)}, which pandas "
+                    "reads as a blank; if they mean that level, load the file with read_table."
+                )
 
     def _mark_for(self, names: list[Any]) -> str:
         marks = self.customers.marks

@@ -330,3 +330,8 @@ def test_no_file_library_is_imported_until_needed():
     libraries = {"openpyxl", "xlrd", "charset_normalizer", "defusedxml"}
     code = f"import sys, mixopt_pandas.validation; print({libraries} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
+
+
+def test_a_level_that_pandas_took_for_a_blank_is_mentioned():
+    model = build({"price": [1, 2], "q": [None, "Pen"]}, qualities={"q": {"None": 0, "Pen": 1}})
+    assert "never its level 'None'" in model.notes[0]

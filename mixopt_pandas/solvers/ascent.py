@@ -1,0 +1,84 @@
+"""A good product, quickly: change one quality and the price together until nothing helps.
+
+It works on a sample and a coarse grid, so what it returns is a guess for the caller to score.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixopt_pandas.solvers.problem import LOSSES, Floats, Problem
+
+_SAMPLE = 8192
+_PRICES = 96
+_LEVELS = 24
+#: Each start meets this share of the requirements in every quality.
+_STARTS = (0.5, 0.8, 0.95, 1.0)
+
+
+def good_products(problem: Problem) -> list[Floats]:
+    """The best of a few climbs, and the product of highest margin, which always sells."""
+    richest = problem.points[:, np.argmax(problem.margins(problem.points))]
+    grid = _Grid(problem)
+    _, point = max((grid.climb(share) for share in _STARTS), key=lambda climbed: climbed[0])
+    return [point, richest]
+
+
+class _Grid:
+    """A sample of the customers, each rounded up to a grid of their own values."""
+
+    def __init__(self, problem: Problem) -> None:
+        total = problem.weights.sum()
+        if problem.size > 2 * _SAMPLE:
+            problem = problem.among(np.random.default_rng(0).integers(problem.size, size=_SAMPLE))
+        self.problem = problem
+        self.weights = problem.weights * (total / (problem.weights.sum() or 1.0))
+        self.ordered = np.sort(problem.points, axis=1)
+        counts = [_PRICES] + [_LEVELS] * (problem.sides - 1)
+        self.values = [
+            np.unique(ordered[np.linspace(0, problem.size - 1, count).astype(int)])
+            for ordered, count in zip(self.ordered, counts, strict=True)
+        ]
+        self.cells = [
+            np.searchsorted(*pair) for pair in zip(self.values, problem.points, strict=True)
+        ]
+
+    def climb(self, share: float) -> tuple[float, Floats]:
+        start = self.ordered[:, int(share * (self.problem.size - 1))]
+        point = np.array(
+            [v[np.searchsorted(v, x)] for v, x in zip(self.values, start, strict=True)]
+        )
+        unmet = self.problem.points > point[:, None]
+        misses = unmet[1:].sum(axis=0)
+        best, idle, side = -np.inf, 0, 0
+        while idle < self.problem.sides - 1:
+            side = side % (self.problem.sides - 1) + 1
+            misses -= unmet[side]
+            profit, level, price = self._best_move(point, side, np.flatnonzero(misses == 0))
+            idle += 1
+            if profit > best + 1e-9 * abs(profit):
+                best, idle, point[side], point[0] = profit, 1, level, price
+                unmet[side] = self.problem.points[side] > level
+            misses += unmet[side]
+        return best, point
+
+    def _best_move(
+        self, point: Floats, side: int, rows: NDArray[np.intp]
+    ) -> tuple[float, float, float]:
+        """The best level of one quality and the best price, for customers otherwise satisfied."""
+        problem, levels, prices = self.problem, self.values[side], self.values[0]
+        cells = self.cells[side][rows] * len(prices) + self.cells[0][rows]
+
+        def cumulative(weights: Floats) -> Floats:
+            counts = np.bincount(cells, weights, len(levels) * len(prices))
+            return counts.reshape(len(levels), -1).cumsum(axis=0).cumsum(axis=1, dtype=float)
+
+        others = problem.base_cost + point[1:].sum() - point[side]
+        margin, demand = -prices - (others + levels[:, None]), cumulative(self.weights[rows])
+        profit = np.minimum(margin, problem.margin_cap) * demand
+        if problem.has_portfolio:
+            profit -= cumulative(self.weights[rows] * problem.table[problem.sides + LOSSES, rows])
+        profit[(margin <= problem.min_margin) | (demand < problem.min_demand)] = -np.inf
+        level, price = divmod(int(profit.argmax()), len(prices))
+        return float(profit[level, price]), levels[level], prices[price]

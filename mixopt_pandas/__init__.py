@@ -1,3 +1,27 @@
-"""Which product to build and what to charge, with proof that nothing earns more."""
+"""Which product to build and what to charge, with proof that nothing earns more.
 
+Importing this package gives every DataFrame the accessor ``df.mixopt``.
+"""
+
+from mixopt_pandas import accessor as _accessor  # noqa: F401
+from mixopt_pandas.check import Check
+from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.market import Market
+from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
+from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.tables import read_table
+
+__all__ = [
+    "AtLeast",
+    "AtMost",
+    "Check",
+    "DataWarning",
+    "Line",
+    "Market",
+    "MixoptError",
+    "OneOf",
+    "Product",
+    "Stability",
+    "read_table",
+]
 __version__ = "0.1.0"

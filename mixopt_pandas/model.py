@@ -8,9 +8,11 @@ the user's own values.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -20,10 +22,15 @@ from mixopt_pandas.tables.style import Style
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Positions = NDArray[np.intp]
 Rule = Literal["at least", "at most", "one of"]
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
 BLANK = -np.inf
+
+
+def exact_sum(values: Floats) -> float:
+    return math.fsum(memoryview(np.ascontiguousarray(values)))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,6 +80,13 @@ class Quality:
             return (self.needs == key) | (self.needs == BLANK)
         return self.needs <= key
 
+    def buildable(self) -> Floats:
+        """The keys worth building: every listed level, or each value that a customer states."""
+        if not self.per_unit:
+            return self.levels
+        stated = np.maximum(self.needs[self.needs <= self.highest], self.lowest)
+        return np.unique(np.append(stated, self.lowest))
+
     def cost(self, key: float) -> float:
         """What a level that can be built adds to the unit cost."""
         if self.per_unit:
@@ -89,6 +103,13 @@ class Quality:
         return int(value) if self.kind is int and value.is_integer() else value
 
 
+class Design(NamedTuple):
+    """One product: its price, and a key for each of the market's qualities."""
+
+    price: float
+    keys: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Offers:
     """Some products: a price each, and a row of keys in the order of the market's qualities.
@@ -100,6 +121,9 @@ class Offers:
     index: pd.Index[Any]
     prices: Floats
     keys: Floats
+
+    def designs(self) -> list[Design]:
+        return [Design(*pair) for pair in zip(self.prices.tolist(), self.keys, strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,11 +163,33 @@ class Model:
     decimal: str | None = None
 
     def unit_cost(self, keys: Floats) -> float:
-        """Summed in column order, as the solvers do, so that both agree to the last bit."""
+        """Summed as the solvers do, "one of" costs first, so that both agree to the last bit."""
         total = self.base_cost
-        for quality, key in zip(self.qualities, keys, strict=True):
+        pairs = zip(self.qualities, keys, strict=True)
+        for quality, key in sorted(pairs, key=lambda pair: pair[0].rule != "one of"):
             total += quality.cost(key)
         return total
+
+    def weight_of(self, chosen: Mask) -> float:
+        """The total weight of some customers, summed exactly so that their order cannot matter."""
+        if self.weight_label is None:
+            return float(np.count_nonzero(chosen))
+        return exact_sum(self.weights[chosen])
+
+    @cached_property
+    def total_weight(self) -> float:
+        return self.weight_of(np.ones(len(self.prices), dtype=bool))
+
+    def allowed_price(self, prices: Floats) -> Floats:
+        """The highest allowed price at or under each; minus infinity where there is none."""
+        if self.max_price < np.inf:
+            prices = np.minimum(prices, self.max_price)
+        if self.price_points is not None:
+            points = np.append(-np.inf, self.price_points)
+            prices = points[np.searchsorted(self.price_points, prices, side="right")]
+        if self.min_price > -np.inf:
+            prices = np.where(prices >= self.min_price, prices, -np.inf)
+        return prices
 
     def satisfied(self, keys: Floats) -> Mask:
         """Which customers have every requirement met by these levels."""
@@ -158,12 +204,17 @@ class Model:
         spread[self.kept] = values
         return spread
 
-    def subset(self, chosen: Mask) -> Model:
-        """The same market with only some of its customers. What can be built does not change."""
+    def subset(self, chosen: Positions) -> Model:
+        """A market of some of the customers alone. What can be built does not change."""
         return replace(
             self,
-            kept=self.on_table(chosen, False),
+            index=self.index[self._table_rows[chosen]],
+            kept=np.ones(len(chosen), dtype=bool),
             prices=self.prices[chosen],
             weights=self.weights[chosen],
             qualities=tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities),
         )
+
+    @cached_property
+    def _table_rows(self) -> Positions:
+        return np.flatnonzero(self.kept)

@@ -1,0 +1,154 @@
+"""How much of the best product's profit is the luck of the sample."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter
+from concurrent.futures import Executor
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from mixopt_pandas.analysis.batches import run_all
+from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
+from mixopt_pandas.analysis.options import Options, whole
+from mixopt_pandas.analysis.products import figures, labels_of, product_of, shown, table_of
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.results import Stability
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.tables.words import quote
+
+MOST_RESAMPLES = 100_000
+_BATCHES = 50
+Counts = NDArray[np.int64]
+Resample = tuple[Design | None, dict[str, Any]]
+
+
+def bootstrap(
+    situation: Situation, n: Any, weights: Any, options: Options, executor: Executor | None
+) -> Stability:
+    """Solve resamples of the customers, and try each winner on those whom it did not see.
+
+    A resample's winner flatters itself beside the table about as the table's winner does beside
+    the population. So the spread of that excess, taken from the profit found, is the interval.
+    """
+    model, n = situation.model, whole(n, "n", least=1)
+    if n > MOST_RESAMPLES:
+        raise MixoptError(f"n is {n:,} and the limit is {MOST_RESAMPLES:,}; 200 is usually enough.")
+    people, notes = _respondents(model, weights)
+    batches = [batch.tolist() for batch in np.array_split(np.arange(n), min(n, _BATCHES))]
+    with options.watch("Resampling") as watch:
+        product = product_of(situation, solve(situation, options.within(watch, 4)))
+        done = run_all(
+            partial(_resample_batch, situation, people), batches, options, executor, watch
+        )
+    designs, rows = zip(*(resample for batch in done for resample in batch), strict=True)
+    statuses = Counter(row["status"] for row in rows)
+    if statuses["stopped"]:
+        notes.append(
+            f"Time ran out in {statuses['stopped']:,} resamples; their best found was used."
+        )
+    if missing := sum(design is None for design in designs):
+        notes.append(f"{missing:,} resamples had no product to offer, and count as earning 0.")
+    excess = np.array([row["profit"] - row["table_profit"] for row in rows])
+    high, low = product.profit - np.quantile(excess, [0.025, 0.975])
+    holdout = float(np.mean([row["holdout_profit"] for row in rows]))
+    return Stability(
+        product=product,
+        resamples=table_of(model, designs, rows),
+        wins=_wins(model, designs),
+        profit_interval=(float(low), float(high)),
+        holdout_profit=holdout,
+        optimism=product.profit - holdout,
+        notes=(*product.notes, *notes),
+    )
+
+
+def draw(people: Counts, random: np.random.Generator) -> tuple[Counts, Counts]:
+    """Per row: how many times its people are drawn in all, and how many are never drawn.
+
+    Each person is drawn a Poisson(1) number of times. That is settled a draw at a time for whole
+    rows, so a row that counts a billion people costs no more than a row of one.
+    """
+    chances = np.array([math.exp(-1) / math.factorial(times) for times in range(20)])
+    at_least = chances[::-1].cumsum()[::-1]
+    while True:
+        drawn = random.binomial(people, at_least[1])
+        unseen = people - drawn
+        if drawn.any() and unseen.any():
+            break
+    rows, again = np.arange(len(people)), drawn
+    for chance in at_least[2:] / at_least[1:-1]:
+        rows, again = rows[again > 0], random.binomial(again[again > 0], chance)
+        drawn[rows] += again
+    return drawn, unseen
+
+
+def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
+    """How many separately sampled people each row is, and a note if that was assumed."""
+    if weights not in (None, "survey", "counts"):
+        raise MixoptError(f"weights must be 'survey' or 'counts', not {quote(weights)}.")
+    people, notes = (model.weights > 0).astype(np.int64), []
+    fractional = (model.weights % 1 != 0) | (model.weights > 2**53)
+    if weights == "counts":
+        if fractional.any():
+            at = int(fractional.argmax())
+            raise MixoptError(
+                f"Column {quote(model.weight_label)}, row {quote(model.index[model.kept][at])}: "
+                f'{quote(model.weights[at])} is not a count of customers; pass weights="survey".'
+            )
+        people = model.weights.astype(np.int64)
+    elif weights is None and model.weights.max() > 1 and not fractional.any():
+        notes.append(
+            f"Each row was resampled as one respondent, with {quote(model.weight_label)} as her "
+            'survey weight. If it counts identical customers instead, pass weights="counts".'
+        )
+    if people.sum(dtype=float) < 2:
+        raise MixoptError("Resampling needs at least two customers with a weight above 0.")
+    return people, notes
+
+
+def _resample_batch(
+    situation: Situation, people: Counts, numbers: list[int], options: Options
+) -> list[Resample]:
+    watch = options.watch()
+    return [
+        _resample(situation, people, number, options.within(watch, len(numbers) - done))
+        for done, number in enumerate(numbers)
+        if not watch.abandoned
+    ]
+
+
+def _resample(situation: Situation, people: Counts, number: int, options: Options) -> Resample:
+    model = situation.model
+
+    def scaled(counts: Counts) -> Situation:
+        weights: Floats = counts * (model.weights / np.maximum(people, 1))
+        return situation.reweighted(weights * (model.total_weight / weights.sum()))
+
+    # Seeded by its number, so that the result does not depend on who runs it or when.
+    seen, unseen = map(scaled, draw(people, np.random.default_rng([options.seed, number])))
+    try:
+        answer = solve(seen, options)
+    except UnreachableShareError:
+        answer = Answer(None, 0.0, "no_product", options.method)
+    design = answer.outcome and answer.outcome.design
+    row: dict[str, Any] = figures(model, answer.outcome)
+    for name, market in (("table_profit", situation), ("holdout_profit", unseen)):
+        row[name] = figures(model, design and market.outcome(design))["profit"]
+    return design, row | {"status": answer.status}
+
+
+def _wins(model: Model, designs: tuple[Design | None, ...]) -> pd.DataFrame:
+    winners = [shown(model, design) for design in designs if design is not None]
+    rows = [
+        (label, value, count / len(designs))
+        for at, label in enumerate(labels_of(model))
+        for value, count in Counter(winner[at] for winner in winners).most_common()
+    ]
+    frame = pd.DataFrame(rows, columns=["column", "value", "frequency"], dtype=object)
+    return frame.astype({"frequency": float})

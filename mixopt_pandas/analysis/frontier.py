@@ -1,0 +1,73 @@
+"""What each further point of market share costs in profit."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.analysis.best import Answer, solve, widest
+from mixopt_pandas.analysis.options import Options, share
+from mixopt_pandas.analysis.products import assurance, figures, labels_of, table_of
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.results import figure_label
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.solvers.problem import TIE
+from mixopt_pandas.solvers.watch import Watch
+from mixopt_pandas.tables.words import quote
+
+
+def frontier(situation: Situation, shares: Any, options: Options) -> pd.DataFrame:
+    """The best product at each minimum share.
+
+    With no shares given: the best product, then each whole point up to the most that can be
+    reached, less those points that the product before already meets.
+    """
+    model = situation.model
+    wanted = None if shares is None else _checked(shares)
+    with options.watch("Frontier") as watch:
+        best = latest = solve(situation, options.within(watch, 4))
+        if wanted is None:
+            wanted = _whole_points(situation, options, watch)
+        answers: dict[float, Answer] = {}
+        for done, minimum in enumerate(wanted):
+            if _share(situation, latest) < minimum * (1 - TIE):
+                # Early shares may overrun their part of the time, as many later ones are skipped.
+                part = options.within(watch, math.sqrt(len(wanted) - done))
+                latest = solve(situation, replace(part, min_share=minimum))
+            elif answers and shares is None:
+                continue
+            answers[minimum] = latest
+            watch.show(done / len(wanted))
+
+    rows = [figures(model, answer.outcome) for answer in [best, *answers.values()]]
+    table: list[dict[str, Any]] = []
+    for before, row, answer in zip(rows, rows[1:], answers.values(), strict=False):
+        points = 100 * (row["share"] - before["share"])
+        given_up = rows[0]["profit"] - row["profit"] if answer.outcome else np.nan
+        per_point = (before["profit"] - row["profit"]) / points if points > 0 else np.nan
+        costs = {"profit_given_up": given_up, "cost_per_point": per_point}
+        table.append(row | costs | assurance(model, answer))
+    frame = table_of(model, [a.outcome and a.outcome.design for a in answers.values()], table)
+    frame.insert(0, figure_label("min_share", labels_of(model)), list(answers))
+    return frame
+
+
+def _checked(shares: Any) -> list[float]:
+    listed = list(shares) if isinstance(shares, Iterable) and not isinstance(shares, str) else []
+    if not listed:
+        raise MixoptError(f"shares must be a list such as [0.2, 0.3], not {quote(shares)}.")
+    return sorted({share(value, "Each of the shares") for value in listed})
+
+
+def _whole_points(situation: Situation, options: Options, watch: Watch) -> list[float]:
+    most, _ = widest(situation, options, options.within(watch, 4).watch())
+    return sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
+
+
+def _share(situation: Situation, answer: Answer) -> float:
+    return figures(situation.model, answer.outcome)["share"]

@@ -1,0 +1,75 @@
+"""A true bound on what any line earns.
+
+Give each customer a *reserve* ``u >= 0``. The margin ``m`` that she yields is at most
+``u + max(m - u, 0)``. So a line of k products earns at most the sum of the reserves, plus k times
+the most that one product can earn above them, which the search finds. Reserves of 0 give k times
+the best single product; each customer's own margin gives the sum of those; the best lie between.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+
+from mixopt_pandas.analysis.lines.value import Plan
+from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.rewriting.plain import PlainForm, own_margins
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.solvers.findings import Findings
+from mixopt_pandas.solvers.search import search
+from mixopt_pandas.solvers.watch import Watch
+
+_ROUNDS = 30
+
+
+class Ceiling(NamedTuple):
+    """No line of k products gains more than ``base + k * each``."""
+
+    base: float
+    each: float
+
+
+def ceilings(
+    situation: Situation, plan: Plan, k: int, options: Options, watch: Watch
+) -> Iterator[Ceiling]:
+    """Bounds from reserves that a subgradient method moves towards the best."""
+    model = situation.model
+    held = np.zeros(len(model.prices)) if situation.holding is None else situation.holding.margin
+    least = np.maximum(held, 0.0)
+    most = np.maximum(own_margins(situation), least)
+    yield Ceiling(float(model.weights @ (most - held)), 0.0)
+    sold = situation.adding(plan.designs).holding
+    assert sold is not None
+    reserves = np.clip(START[0] * sold.margin + START[1] * most, least, most)
+    drift = np.zeros(len(most))
+    for done in range(_ROUNDS if len(most) <= 50_000 else 3):
+        if watch.expired:
+            return
+        each, design = _most_above(situation, reserves, options.within(watch, 2))
+        base = float(model.weights @ (reserves - held))
+        yield Ceiling(base, each)
+        if design is None:
+            return
+        margin = design.price - model.unit_cost(design.keys)
+        counted = (
+            model.satisfied(design.keys) & (situation.reach >= design.price) & (margin > reserves)
+        )
+        drift += START[2] * (k * counted - 1.0 - drift)
+        reserves = np.clip(reserves + START[3] * most * drift / (1 + done * START[4]), least, most)
+
+
+START = [0.3, 0.3, 0.5, 0.05, 0.1]
+
+
+def _most_above(
+    situation: Situation, reserves: Floats, options: Options
+) -> tuple[float, Design | None]:
+    form = PlainForm(situation, reserves=reserves)
+    settings = options.settings(options.watch())._replace(eps=max(options.eps, 0.005))
+    solution = search(form.variants(), settings, Findings())
+    return solution.upper_bound, form.design(
+        solution.candidates[0]
+    ) if solution.candidates else None

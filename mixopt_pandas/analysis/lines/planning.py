@@ -1,0 +1,154 @@
+"""Choose the route to the best line, and say honestly what it proves."""
+
+from __future__ import annotations
+
+from itertools import islice
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.analysis.best import Answer, solve
+from mixopt_pandas.analysis.lines.bound import Ceiling, ceilings
+from mixopt_pandas.analysis.lines.exact import Catalogue, plans_by_runs
+from mixopt_pandas.analysis.lines.local import LocalSearch
+from mixopt_pandas.analysis.lines.value import Plan, outcomes, plan_of
+from mixopt_pandas.analysis.options import Options, whole
+from mixopt_pandas.analysis.products import figures, shortfall, table_of
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.results import Line, Status
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.solvers.problem import TIE
+from mixopt_pandas.solvers.watch import Watch
+
+MOST_PRODUCTS = 100
+#: The part of a time limit that goes to finding a line; the rest goes to bounding it.
+_SEARCHING = 0.8
+
+
+class _Progress(NamedTuple):
+    """The best plans found, growing. They include the best of up to ``proved`` products."""
+
+    plans: list[Plan]
+    proved: int
+    method: str
+    stopped: bool
+
+
+def best_line(situation: Situation, k: Any, options: Options) -> Line:
+    """Lines of 1, 2, ... ``k`` products are found in turn, so profit never falls as ``k`` grows."""
+    k = min(whole(k, "k", least=1), len(situation.model.prices))
+    if k > MOST_PRODUCTS:
+        raise MixoptError(f"k is {k:,} and the limit is {MOST_PRODUCTS} products; ask for fewer.")
+    fixed_cost = situation.model.fixed_cost
+    with options.watch("Planning") as watch:
+        single = solve(situation, options.within(watch, 1 if k == 1 else 3))
+        if single.outcome is None:
+            return _line(situation, Plan((), 0.0), single.upper_bound, single.status, single.method)
+        found = _by_runs(situation, single, k, watch) or _by_search(
+            situation, single, k, options, watch
+        )
+        plan = found.plans[0]
+        for other in found.plans[1:]:
+            if _profit(other, fixed_cost) > _profit(plan, fixed_cost) + TIE * plan.gain:
+                plan = other
+        bound = _profit(plan, fixed_cost)
+        if found.proved < k:
+            bound = max(bound, _bound(situation, single, found, k, options, watch))
+    status: Status = "stopped" if found.stopped else "approximate"
+    if bound - _profit(plan, fixed_cost) <= TIE * plan.gain:
+        status, bound = "optimal", _profit(plan, fixed_cost)
+    elif plan.gain >= (1 - options.eps) * (bound + fixed_cost * len(plan.designs)):
+        status = "within_eps"
+    return _line(situation, plan, bound, status, found.method)
+
+
+def _profit(plan: Plan, fixed_cost: float) -> float:
+    return plan.gain - fixed_cost * len(plan.designs)
+
+
+def _first(situation: Situation, single: Answer) -> Plan:
+    assert single.outcome is not None
+    return plan_of(situation, [single.outcome.design])
+
+
+def _by_runs(situation: Situation, single: Answer, k: int, watch: Watch) -> _Progress | None:
+    if k == 1 or (by_runs := plans_by_runs(situation)) is None:
+        return None
+    # The single product comes first, because it alone has been through the rule for ties.
+    plans = [_first(situation, single)]
+    for count, plan in enumerate(islice(by_runs, k), 1):
+        plans.append(plan)
+        watch.show(count / k)
+        if watch.expired and count < k:
+            return _Progress(plans, count, "runs", stopped=True)
+    return _Progress(plans, k, "runs", stopped=False)
+
+
+def _by_search(
+    situation: Situation, single: Answer, k: int, options: Options, watch: Watch
+) -> _Progress:
+    plans, proved = [_first(situation, single)], int(single.status == "optimal")
+    if k == 1:
+        return _Progress(plans, proved, single.method, single.status == "stopped")
+    clock = options.within(watch, 1 / _SEARCHING).watch()
+    local, catalogue = LocalSearch(situation, options, clock), Catalogue.of(situation)
+    if catalogue is not None and not proved:
+        plans[0], proved = catalogue.improve(plans[0], 1, clock)
+    for count in range(2, k + 1):
+        plan = plans[-1]
+        for other in local.grow(plans[-1], count):
+            plan = other if other.gain > plan.gain * (1 + TIE) else plan
+            watch.show(_SEARCHING * ((count - 1) / k) ** 2)
+        if catalogue is not None and proved == count - 1:
+            plan, finished = catalogue.improve(plan, count, clock)
+            proved += finished
+        plans.append(plan)
+        if clock.expired or (plan is plans[-2] and proved < count):
+            break
+    method = "selection" if proved == k else "local search"
+    return _Progress(
+        plans, proved, method, clock.expired or local.cut_short or single.status == "stopped"
+    )
+
+
+def _bound(
+    situation: Situation, single: Answer, found: _Progress, k: int, options: Options, watch: Watch
+) -> float:
+    """The most profit that a line could make with a number of products not yet proved."""
+    counts = np.arange(found.proved + 1, k + 1)
+    gains = np.full(len(counts), np.inf)
+    known = [Ceiling(0.0, single.upper_bound)] if situation.holding is None or k == 1 else []
+    if k > 1:
+        for ceiling in ceilings(situation, found.plans[-1], k, options, watch):
+            known.append(ceiling)
+            watch.show(_SEARCHING + (1 - _SEARCHING) * len(known) / 32)
+    for base, each in known:
+        gains = np.minimum(gains, base + counts * each)
+    return float((gains - counts * situation.model.fixed_cost).max())
+
+
+def _line(situation: Situation, plan: Plan, bound: float, status: Status, method: str) -> Line:
+    model, sold = situation.model, outcomes(situation, plan.designs)
+    assignment = np.full(len(model.prices), -1)
+    for at, outcome in enumerate(sold):
+        assignment[outcome.buys] = at
+    assignment = model.on_table(assignment, -1)
+    demand, profit = sum(o.demand for o in sold), _profit(plan, model.fixed_cost)
+    before_fixed = bound + model.fixed_cost * len(sold)
+    return Line(
+        products=table_of(model, plan.designs, [figures(model, outcome) for outcome in sold]),
+        demand=float(demand),
+        share=demand / model.total_weight,
+        profit=profit,
+        cannibalised=float(sum(outcome.cannibalised for outcome in sold)),
+        upper_bound=bound,
+        gap=(bound - profit) / before_fixed if before_fixed else 0.0,
+        status=status,
+        method=method,
+        notes=(*model.notes, *shortfall(plan.gain, model.fixed_cost * len(sold))),
+        assignment=pd.Series(
+            pd.arrays.IntegerArray(assignment, assignment < 0), index=model.index, name="product"
+        ),
+        _design_columns=1 + len(model.qualities),
+    )

@@ -1,0 +1,41 @@
+"""What a line of new products earns."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from mixopt_pandas.model import Design
+from mixopt_pandas.rewriting.situation import Outcome, Situation
+
+
+class Plan(NamedTuple):
+    """New products, cheapest first, and what they add to profit before fixed costs."""
+
+    designs: tuple[Design, ...]
+    gain: float
+
+    @property
+    def key(self) -> tuple[tuple[float, ...], ...]:
+        return tuple(map(_key, self.designs))
+
+
+def outcomes(situation: Situation, designs: Sequence[Design]) -> list[Outcome]:
+    """Each product's outcome beside the others."""
+    holding, model, found = situation.adding(designs).holding, situation.model, []
+    for at, design in enumerate(designs, len(situation.ours)):
+        assert holding is not None
+        buys = holding.product == at
+        cost, demand = model.unit_cost(design.keys), model.weight_of(buys)
+        found.append(Outcome(design, cost, buys, demand, situation.earned_from(buys)))
+    return found
+
+
+def plan_of(situation: Situation, designs: Sequence[Design]) -> Plan:
+    """A plan of these products, less any that nobody would buy."""
+    sold = [o for o in outcomes(situation, sorted(designs, key=_key)) if o.demand > 0]
+    return Plan(tuple(outcome.design for outcome in sold), sum(outcome.gain for outcome in sold))
+
+
+def _key(design: Design) -> tuple[float, ...]:
+    return (design.price, *design.keys.tolist())

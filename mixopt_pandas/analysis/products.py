@@ -1,0 +1,160 @@
+"""Outcomes as the results that users see, and products that users propose as outcomes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.analysis.best import Answer
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import amount, exact
+from mixopt_pandas.model import Design, Mask, Model
+from mixopt_pandas.results import FIGURES, Product, product_frame
+from mixopt_pandas.rewriting.situation import Outcome, Situation
+from mixopt_pandas.tables.words import label_positions
+from mixopt_pandas.validation import read_products
+
+
+def labels_of(model: Model) -> list[Hashable]:
+    return [model.price_label, *(quality.label for quality in model.qualities)]
+
+
+def shown(model: Model, design: Design | None) -> list[Any]:
+    """A price and levels as the user writes them; NaN for no product."""
+    if design is None:
+        return [np.nan] * (1 + len(model.qualities))
+    return [
+        design.price,
+        *(q.shown(key) for q, key in zip(model.qualities, design.keys, strict=True)),
+    ]
+
+
+def figures(model: Model, outcome: Outcome | None) -> dict[str, float]:
+    """A product's figures, with ``cannibalised`` only beside a portfolio."""
+    values = [np.nan, np.nan, 0.0, 0.0, 0.0, 0.0]
+    if outcome is not None:
+        demand, profit = outcome.demand, outcome.gain - model.fixed_cost
+        share, revenue = demand / model.total_weight, outcome.design.price * demand
+        values = [outcome.unit_cost, outcome.margin, demand, share, revenue, profit + 0.0]
+    named = dict(zip(FIGURES, values, strict=True))
+    if model.portfolio is not None:
+        named["cannibalised"] = 0.0 if outcome is None else outcome.cannibalised
+    return named
+
+
+def assurance(model: Model, answer: Answer) -> dict[str, Any]:
+    """A solve's ``upper_bound``, ``gap`` and ``status``."""
+    if answer.status == "no_product":
+        return {"upper_bound": 0.0, "gap": 0.0, "status": answer.status}
+    bound, gain = answer.upper_bound, 0.0 if answer.outcome is None else answer.outcome.gain
+    gap = 0.0 if bound == gain else (bound - gain) / max(abs(bound), abs(gain))
+    return {"upper_bound": bound - model.fixed_cost, "gap": gap, "status": answer.status}
+
+
+def table_of(
+    model: Model,
+    designs: Sequence[Design | None],
+    rows: Sequence[Mapping[str, Any]],
+    index: Any = None,
+) -> pd.DataFrame:
+    """A frame of products and their figures."""
+    names = rows[0] if rows else figures(model, None)
+    columns = {name: [row[name] for row in rows] for name in names}
+    return product_frame(labels_of(model), [shown(model, d) for d in designs], columns, index)
+
+
+def product_of(situation: Situation, answer: Answer, notes: Sequence[str] = ()) -> Product:
+    model, outcome = situation.model, answer.outcome
+    buys = np.zeros(len(model.prices), dtype=bool) if outcome is None else outcome.buys
+    price, *levels = shown(model, outcome and outcome.design)
+    labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
+    if outcome is not None and answer.status != "evaluated":
+        notes = [*notes, *shortfall(outcome.gain, model.fixed_cost)]
+    numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
+    return Product(
+        price=price,
+        qualities=pd.Series(levels, index=labels, dtype=object),
+        fixed_cost=model.fixed_cost,
+        method=answer.method,
+        notes=(*model.notes, *notes),
+        buyers=pd.Series(model.on_table(buys, False), index=model.index, name="buys", copy=False),
+        taken_from=_taken_from(situation, buys),
+        _price_label=model.price_label,
+        **numbers,
+        **assurance(model, answer),
+    )
+
+
+def shortfall(gain: float, fixed_cost: float) -> list[str]:
+    """A note, if what is recommended loses money."""
+    if gain < 0:
+        return ["This share can be had only at a loss: our other products lose more than it earns."]
+    if gain < fixed_cost:
+        return [
+            f"Earnings of {amount(gain)} do not cover the fixed cost of {amount(fixed_cost)}, "
+            "so it is better to build nothing."
+        ]
+    return []
+
+
+def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
+    model, rows = situation.model, []
+    sources = [
+        ("portfolio", model.portfolio, situation.holding and situation.holding.product),
+        ("competitor", model.competitors, situation.rival),
+    ]
+    for source, offers, bought in sources:
+        if offers is None or bought is None:
+            continue
+        moved = buys & (bought >= 0)
+        demand = np.bincount(bought[moved], model.weights[moved], len(offers.prices))
+        lost = np.flatnonzero(demand)
+        names = offers.index[lost].tolist()
+        rows += zip([source] * len(lost), names, offers.prices[lost], demand[lost], strict=True)
+        buys = buys & ~moved
+    if fresh := model.weight_of(buys):
+        rows.append(("nobody", None, np.nan, fresh))
+    rows.sort(key=lambda row: -row[3])
+    columns = {"source": object, "product": object, "price": float, "demand": float}
+    return pd.DataFrame(
+        {
+            name: pd.Series([row[at] for row in rows], dtype=kind)
+            for at, (name, kind) in enumerate(columns.items())
+        }
+    )
+
+
+def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
+    """One product of the user's. Unless it must be ``priced``, its price is NaN if she gave none."""
+    if isinstance(product, Product):
+        if np.isnan(product.price):
+            raise MixoptError("That result holds no product; give a price and levels instead.")
+        product = {model.price_label: product.price, **product.qualities.to_dict()}
+    if not priced and isinstance(product, Mapping | pd.Series):
+        given = list(product.keys())
+        if not label_positions(given, model.price_label) and not label_positions(given, "price"):
+            design = read_design(model, {**dict(product.items()), model.price_label: 0})
+            return design._replace(price=np.nan)
+    designs = read_products(model, product).designs()
+    if len(designs) != 1:
+        raise MixoptError(f"Give one product here, not a table of {len(designs):,}.")
+    return designs[0]
+
+
+def evaluate(situation: Situation, product: Any) -> Product:
+    model = situation.model
+    design, notes = read_design(model, product), []
+    if model.allowed_price(np.array([design.price]))[0] != design.price:
+        notes.append(f"The price {exact(design.price)} is not among those allowed in this market.")
+    answer = Answer(situation.outcome(design), np.nan, "evaluated", "evaluate")
+    return product_of(situation, answer, notes)
+
+
+def evaluate_table(situation: Situation, products: Any) -> pd.DataFrame:
+    """Each product judged alone."""
+    offers = read_products(situation.model, products, what="products")
+    rows = [figures(situation.model, situation.outcome(design)) for design in offers.designs()]
+    return table_of(situation.model, offers.designs(), rows, offers.index)

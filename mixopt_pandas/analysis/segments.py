@@ -1,0 +1,116 @@
+"""The best product for each segment of the customers."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from concurrent.futures import Executor
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.analysis.batches import run_all
+from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
+from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.analysis.products import assurance, figures, shortfall, table_of
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Design, Model, Offers, Positions
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.tables.words import fold, is_error_value, quote
+from mixopt_pandas.validation import find_column
+
+MOST_SEGMENTS = 10_000
+
+
+def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
+    """``by`` as columns: it is a label, a Series on the table's index, or a list of those."""
+    columns = []
+    for each in by if isinstance(by, list) else [by]:
+        if not isinstance(each, pd.Series):
+            each = table[find_column(table, each)]
+        elif not each.index.equals(table.index):
+            raise MixoptError("A Series passed as by must have the table's own index.")
+        columns.append(each)
+    if not columns:
+        raise MixoptError("by is empty; name the column that holds each customer's segment.")
+    return columns
+
+
+def without(model: Model, labels: list[Hashable]) -> Model:
+    """The model less some qualities: columns taken as such by default that turn out to be ``by``."""
+    kept = [at for at, quality in enumerate(model.qualities) if quality.label not in labels]
+
+    def narrowed(offers: Offers | None) -> Offers | None:
+        return offers and replace(offers, keys=offers.keys[:, kept])
+
+    return replace(
+        model,
+        qualities=tuple(model.qualities[at] for at in kept),
+        competitors=narrowed(model.competitors),
+        portfolio=narrowed(model.portfolio),
+    )
+
+
+def best_by(
+    situation: Situation, columns: list[pd.Series[Any]], options: Options, executor: Executor | None
+) -> pd.DataFrame:
+    """One row for each segment, solved as a market of its own."""
+    index, members = _groups([column[situation.model.kept] for column in columns])
+    parts = [situation.subset(rows) for rows in members]
+    with options.watch("Segments") as watch:
+        solved = run_all(_solve_segment, parts, options, executor, watch)
+    return table_of(situation.model, [d for d, _ in solved], [row for _, row in solved], index)
+
+
+def _solve_segment(situation: Situation, options: Options) -> tuple[Design | None, dict[str, Any]]:
+    model, notes = situation.model, []
+    try:
+        answer = solve(situation, options)
+    except UnreachableShareError as error:
+        answer, notes = Answer(None, 0.0, "no_product", options.method), [str(error)]
+    if answer.outcome is not None:
+        notes = shortfall(answer.outcome.gain, model.fixed_cost)
+    row = figures(model, answer.outcome) | assurance(model, answer)
+    row |= {"customers": model.total_weight, "note": " ".join(notes)}
+    return answer.outcome and answer.outcome.design, row
+
+
+def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Positions]]:
+    coded = [_codes(column) for column in columns]
+    combined = np.zeros(len(columns[0]), dtype=np.intp)
+    for codes, names in coded:
+        combined = pd.factorize(combined * len(names) + codes, sort=True)[0]
+    if (count := combined.max() + 1) > MOST_SEGMENTS:
+        raise MixoptError(
+            f"by makes {count:,} segments and the limit is {MOST_SEGMENTS:,}; "
+            "group its values into bands first."
+        )
+    order = np.argsort(combined, kind="stable")
+    members = np.split(order, np.flatnonzero(np.diff(combined[order])) + 1)
+    first = [rows[0] for rows in members]
+    levels = [names[codes[first]] for codes, names in coded]
+    return levels[0] if len(levels) == 1 else pd.MultiIndex.from_arrays(levels), members
+
+
+def _codes(column: pd.Series[Any]) -> tuple[Positions, pd.Index[Any]]:
+    """Each row's segment, and their names. Spellings that differ in case or spaces are one."""
+    codes, distinct = pd.factorize(column)
+    values = list(distinct)
+    usual: dict[Any, Any] = {}
+    for at in np.argsort(-np.bincount(codes + 1)[1:], kind="stable"):
+        value = values[at]
+        if isinstance(value, str):
+            if is_error_value(value):
+                row = column.index[np.argmax(codes == at)]
+                raise MixoptError(
+                    f"Column {quote(column.name)}, row {quote(row)}: {quote(value)} is a "
+                    "spreadsheet error, not a segment; mend its formula."
+                )
+            values[at] = usual.setdefault(fold(value), value.strip()) or np.nan
+    names = pd.Index([*values, np.nan] if codes.min() < 0 else values, tupleize_cols=False)
+    ordered = isinstance(column.dtype, pd.CategoricalDtype) and column.dtype.ordered
+    if ordered and names.dropna().isin(column.cat.categories).all():
+        names = pd.CategoricalIndex(names, dtype=column.dtype)
+    merged, unique = pd.factorize(names, sort=True, use_na_sentinel=False)
+    return merged[codes], pd.Index(unique, name=column.name, tupleize_cols=False)

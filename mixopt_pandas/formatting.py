@@ -1,0 +1,80 @@
+"""Numbers and tables as text, for results that print well."""
+
+from __future__ import annotations
+
+import html
+import math
+import textwrap
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+_WIDTH = 88
+
+
+def amount(value: float) -> str:
+    """A figure to two decimals, or more if it is small. Whole numbers go without."""
+    if math.isnan(value):
+        return "-"
+    if 0 < abs(value) < 1:
+        return f"{value:.3g}" if round(value, 2) != value else f"{value:.2f}"
+    return f"{value + 0.0:,.2f}".removesuffix(".00")
+
+
+def exact(value: Any) -> str:
+    """A price or level with every digit, since rounding it would change who buys."""
+    if isinstance(value, bool | np.bool_):
+        return "yes" if value else "no"
+    if isinstance(value, float):
+        return "-" if math.isnan(value) else f"{float(value):,}".removesuffix(".0")
+    return f"{value:,}" if isinstance(value, int) and abs(value) > 9999 else str(value)
+
+
+def percent(value: float) -> str:
+    return f"{value:.1%}" if value == 0 or not value < 0.001 else f"{100 * value:.2g}%"
+
+
+def percent_up(value: float) -> str:
+    """Rounded up, for a promise of the form "within so much"."""
+    return f"{math.ceil(round(value * 1e4, 6)) / 100:g}%"
+
+
+def plain(value: Any) -> Any:
+    """A built-in value that strict JSON can hold: None stands for NaN and infinity."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, float):
+        return value if math.isfinite(value) else None
+    if value is None or value is pd.NA:
+        return None
+    return value if isinstance(value, str | int) else str(value)
+
+
+def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
+    labels = [plain(label) for label in frame.columns]
+    rows = frame.itertuples(index=False, name=None)
+    return [dict(zip(labels, map(plain, row), strict=True)) for row in rows]
+
+
+def as_text(title: str, rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> str:
+    """A heading, aligned rows, and paragraphs."""
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    table = "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    wrapped = "\n".join(
+        textwrap.fill(remark, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        for remark in remarks
+    )
+    return "\n\n".join(filter(None, [title, table, wrapped]))
+
+
+def as_html(title: str, rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> str:
+    """The same for a notebook. The classes keep MathJax from typesetting a user's dollar signs."""
+    cell = '<td style="text-align:left">{}</td>'.format
+    table = "".join(f"<tr>{''.join(cell(html.escape(c)) for c in row)}</tr>" for row in rows)
+    paragraphs = "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks)
+    return (
+        f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(title)}</b></p>'
+        f"<table>{table}</table>{paragraphs}</div>"
+    )

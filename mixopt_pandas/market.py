@@ -1,0 +1,260 @@
+"""The one object that pandas, the command line and Excel all use. It delegates."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Mapping
+from concurrent.futures import Executor
+from functools import cached_property
+from typing import Any, Literal, NoReturn, Self, overload
+
+import pandas as pd
+
+from mixopt_pandas.analysis import best, bootstrap, curves, frontier, lines, products
+from mixopt_pandas.analysis import segments as segmenting
+from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.analysis.sensitivity import sensitivity
+from mixopt_pandas.check import Check, check
+from mixopt_pandas.model import Design, Model
+from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.tables.words import listing
+from mixopt_pandas.validation import build_model
+
+_COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
+
+
+class Market:
+    """Customers, costs and constraints, read and checked once. It never changes afterwards.
+
+    Parameters
+    ----------
+    table
+        A row for each customer: the most she will pay, and what she requires of each quality.
+    price
+        The column of prices. By default the one called "price", in any case.
+    qualities
+        A mapping of columns to a cost per unit, a table of levels, `AtLeast`, `AtMost` or `OneOf`;
+        a list of columns that cost 1 a unit; or a cost sheet. By default every other numeric column.
+    weight
+        The column that says how many customers each row stands for.
+    base_cost, fixed_cost
+        The cost of each unit before its qualities, and the cost of launching a product.
+    prices, min_price, max_price
+        The allowed price points, such as ``range(499, 2000, 50)``, and limits on the price.
+    competitors, undercut
+        Rivals' products, with the same price and quality columns. A customer pays us at most the
+        price of the cheapest that she considers, less ``undercut``.
+    portfolio
+        Our existing products, in the same shape. Profit is then the gain over them alone.
+    decimal
+        "." or ",", for text columns that leave it in doubt.
+    bands
+        "lower" reads a price band such as "$8-$10" as its lower end.
+    """
+
+    _table: pd.DataFrame
+    _model: Model
+    _default_qualities: bool
+
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        *,
+        price: Hashable | None = None,
+        qualities: Mapping[Any, Any] | Iterable[Hashable] | pd.DataFrame | None = None,
+        weight: Hashable | None = None,
+        base_cost: float = 0.0,
+        fixed_cost: float = 0.0,
+        prices: Iterable[float] | None = None,
+        min_price: float | None = None,
+        max_price: float | None = None,
+        competitors: pd.DataFrame | None = None,
+        undercut: float = 0.0,
+        portfolio: pd.DataFrame | None = None,
+        decimal: str | None = None,
+        bands: str | None = None,
+    ) -> None:
+        model = build_model(
+            table,
+            price=price,
+            qualities=qualities,
+            weight=weight,
+            base_cost=base_cost,
+            fixed_cost=fixed_cost,
+            prices=prices,
+            min_price=min_price,
+            max_price=max_price,
+            competitors=competitors,
+            undercut=undercut,
+            portfolio=portfolio,
+            decimal=decimal,
+            bands=bands,
+        )
+        snapshot = table.copy(deep=not _COPY_ON_WRITE)
+        vars(self).update(_table=snapshot, _model=model, _default_qualities=qualities is None)
+
+    @classmethod
+    def _of(cls, table: pd.DataFrame, model: Model, default_qualities: bool) -> Self:
+        """A market on a table that will not change while it is in use, and so needs no copy."""
+        market = cls.__new__(cls)
+        vars(market).update(_table=table, _model=model, _default_qualities=default_qualities)
+        return market
+
+    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
+        raise AttributeError("A Market cannot be changed; make another with df.mixopt.market().")
+
+    __delattr__ = __setattr__
+
+    def __repr__(self) -> str:
+        price, *qualities = products.labels_of(self._model)
+        count, listed = len(self._model.prices), listing(qualities) or "none"
+        return f"<Market: {count:,} customers; price {price!r}; qualities {listed}>"
+
+    @cached_property
+    def _situation(self) -> Situation:
+        return Situation.of(self._model)
+
+    def best_product(
+        self,
+        eps: float = 0.0,
+        *,
+        method: str = "auto",
+        time_limit: float | None = None,
+        min_share: float = 0.0,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Product:
+        """The product that earns most, with a bound on what any product earns.
+
+        Parameters
+        ----------
+        eps
+            0 for the exact answer; 0.05 for one proved to be within 5% of it, which is quicker.
+        method
+            "auto" or "search"; or the paper's "sweep", "exhaustive" or "sampling".
+        time_limit
+            Seconds after which to return the best found so far, with the status "stopped".
+        min_share
+            The least part of the market that the product must win, from 0 to 1.
+        seed
+            For the "sampling" method.
+        n_jobs
+            Threads. By default, one for each core.
+        progress
+            By default a bar appears after two seconds, in terminals and notebooks.
+        """
+        options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
+        notes = best.share_notes(self._situation, options)
+        return products.product_of(self._situation, best.solve(self._situation, options), notes)
+
+    @overload
+    def evaluate(self, product: pd.DataFrame | list[Any]) -> pd.DataFrame: ...
+    @overload
+    def evaluate(self, product: Mapping[Any, Any] | pd.Series[Any] | Product) -> Product: ...
+    def evaluate(self, product: Any) -> Product | pd.DataFrame:
+        """What a given product earns: a mapping of the price and quality columns to values.
+
+        A DataFrame of products gives a DataFrame, each product judged alone.
+        """
+        if isinstance(product, pd.DataFrame | list):
+            return products.evaluate_table(self._situation, product)
+        return products.evaluate(self._situation, product)
+
+    def best_line(
+        self,
+        k: int,
+        eps: float = 0.0,
+        *,
+        time_limit: float | None = None,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Line:
+        """The best set of at most ``k`` products, each charged the fixed cost.
+
+        The answer is exact on small markets, and for one quality on a Pareto-optimal market.
+        Elsewhere it is the best found, with a bound. ``eps`` applies to each step of that search.
+        """
+        options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
+        return lines.best_line(self._situation, k, options)
+
+    def price_curve(self, product: Any = None) -> pd.DataFrame:
+        """Demand, share, revenue and profit at each price, for one design: by default the best."""
+        return curves.price_curve(self._situation, self._design(product))
+
+    def sensitivity(self, product: Any = None) -> pd.DataFrame:
+        """Each quality of a design moved to each of its levels, with the price chosen afresh."""
+        return sensitivity(self._situation, self._design(product))
+
+    def frontier(
+        self,
+        shares: Iterable[float] | None = None,
+        *,
+        eps: float = 0.0,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
+        """The best product for each minimum share: by default, each point that can be reached."""
+        options = Options.checked(eps, "auto", time_limit, 0.0, 0, n_jobs, progress)
+        return frontier.frontier(self._situation, shares, options)
+
+    def best_by(
+        self,
+        by: Any,
+        eps: float = 0.0,
+        *,
+        method: str = "auto",
+        time_limit: float | None = None,
+        min_share: float = 0.0,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        executor: Executor | None = None,
+    ) -> pd.DataFrame:
+        """The best product for each segment, indexed by segment.
+
+        ``by`` is a column, a Series, or a list of those. Segments are solved in parallel, on
+        threads or on ``executor``, and share ``time_limit``.
+        """
+        options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
+        columns = segmenting.segment_columns(self._table, by)
+        if self._default_qualities:
+            situation = Situation.of(segmenting.without(self._model, [c.name for c in columns]))
+        else:
+            situation = self._situation
+        return segmenting.best_by(situation, columns, options, executor)
+
+    def bootstrap(
+        self,
+        n: int = 200,
+        *,
+        seed: int = 0,
+        weights: Literal["survey", "counts"] | None = None,
+        eps: float = 0.0,
+        time_limit: float | None = None,
+        min_share: float = 0.0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+        executor: Executor | None = None,
+    ) -> Stability:
+        """How the best product and its profit vary over ``n`` resamples of the customers.
+
+        ``weights`` says what the weight column holds: "survey" weights, each row one respondent
+        (the default), or "counts" of identical customers, each resampled alone.
+        """
+        options = Options.checked(eps, "auto", time_limit, min_share, seed, n_jobs, progress)
+        return bootstrap.bootstrap(self._situation, n, weights, options, executor)
+
+    def check(self) -> Check:
+        """What was read, and what is odd: roles, blanks, and unservable and dominated rows."""
+        return check(self._model, self._table)
+
+    def _design(self, product: Any) -> Design | None:
+        if product is None:
+            outcome = best.solve(self._situation, Options.checked()).outcome
+            return outcome and outcome.design
+        if isinstance(product, Product) and pd.isna(product.price):
+            return None
+        return products.read_design(self._model, product, priced=False)

@@ -1,0 +1,180 @@
+"""A situation as the solvers' plain problems, and their answers as products again."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property, partial
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Design, Floats, Mask, Positions
+from mixopt_pandas.rewriting.ladders import Ladder, ladders
+from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.solvers.problem import (
+    HINGES,
+    LOSSES,
+    SWITCHES,
+    WEIGHTS,
+    Candidate,
+    Problem,
+    Variants,
+    margin_bound,
+)
+from mixopt_pandas.validation.limits import MOST_COMBINATIONS
+
+#: A cap on the margin so low that profit is in proportion to demand.
+DEMAND_ONLY = 2.0**-200
+
+
+@dataclass(eq=False)
+class PlainForm:
+    """The problems whose best answer is a situation's best new product.
+
+    Attributes
+    ----------
+    demand_only
+        Seek the most demand at any positive margin, instead of the most profit.
+    reserves
+        If given, a margin that each customer yields already: she buys only where that would rise,
+        whatever the price. It takes the place of the portfolio in the bound on product lines.
+    """
+
+    situation: Situation
+    min_demand: float = 0.0
+    demand_only: bool = False
+    reserves: Floats | None = None
+
+    def __post_init__(self) -> None:
+        self._latest: tuple[int, Problem, Positions | slice] | None = None
+        selective = self.situation.holding is not None and self.reserves is None
+        self._ladders = [ladders(q, selective=selective) for q in self.situation.model.qualities]
+        self._count = math.prod(map(len, self._ladders))
+        if self._count > MOST_COMBINATIONS:
+            most = max(self._ladders, key=len)[0].quality.label
+            raise MixoptError(
+                f"Beside other products of ours, each level that costs no more than a worse one "
+                f"must be tried separately, which makes {self._count:,} combinations; the limit is "
+                f"{MOST_COMBINATIONS:,}. Give {most!r} a cost that rises with its level."
+            )
+
+    def variants(self) -> Variants:
+        return Variants([partial(self._problem, at) for at in range(self._count)], self._ceiling)
+
+    def customers(self, variant: int) -> Positions:
+        """Which customer each row of a variant's problem is."""
+        return np.arange(len(self._prices))[self._built(variant)[1]]
+
+    def design(self, candidate: Candidate) -> Design:
+        """The product at a point: the cheapest levels that serve those who consider it."""
+        problem, rows = self._built(candidate.variant)
+        inside = np.flatnonzero(problem.considering(candidate.point) & (problem.weights > 0))
+        buyers = inside if isinstance(rows, slice) else rows[inside]
+        keys = [
+            ladder.level_for(ladder.quality.needs[buyers].max())
+            for ladder in self._chosen(candidate.variant)
+        ]
+        return Design(0.0 - float(candidate.point[0]), np.array(keys))
+
+    @cached_property
+    def _prices(self) -> Floats:
+        return self.situation.model.allowed_price(self.situation.reach)
+
+    @cached_property
+    def _live(self) -> Mask:
+        return (self._prices > -np.inf) & (self.situation.model.weights > 0)
+
+    def _chosen(self, variant: int) -> list[Ladder]:
+        chosen = []
+        for options in reversed(self._ladders):
+            variant, at = divmod(variant, len(options))
+            chosen.append(options[at])
+        return chosen[::-1]
+
+    def _problem(self, variant: int) -> Problem:
+        return self._built(variant)[0]
+
+    def _built(self, variant: int) -> tuple[Problem, Positions | slice]:
+        if self._latest is None or self._latest[0] != variant:
+            self._latest = None  # Frees the last table before the next is made.
+            self._latest = (variant, *self._build(self._chosen(variant)))
+        return self._latest[1:]
+
+    def _build(self, chosen: Sequence[Ladder]) -> tuple[Problem, Positions | slice]:
+        model, live = self.situation.model, self._live
+        for ladder in chosen:
+            live = live & ladder.serves()
+        rows = slice(None) if live.all() else np.flatnonzero(live)
+        ordered = [ladder for ladder in chosen if ladder.quality.rule != "one of"]
+        base_cost = model.base_cost
+        for ladder in chosen:
+            if ladder.quality.rule == "one of" and ladder.costs is not None:
+                base_cost += float(ladder.costs[0])
+        sides, held = 1 + len(ordered), self.situation.holding
+        extras = 1 if held is None and self.reserves is None else 1 + SWITCHES
+        table = np.empty((sides + extras, np.count_nonzero(live)))
+        np.negative(self._prices[rows], out=table[0])
+        for ladder, costs in zip(ordered, table[1:], strict=False):
+            ladder.write_costs(rows, costs)
+        extra = table[sides:]
+        extra[WEIGHTS] = model.weights[rows]
+        if self.reserves is not None:
+            extra[LOSSES] = extra[SWITCHES] = self.reserves[rows]
+            extra[HINGES] = np.inf
+        elif held is not None:
+            extra[SWITCHES] = held.margin[rows]
+            extra[LOSSES] = 0.0 if self.demand_only else extra[SWITCHES]
+            extra[HINGES] = np.where(held.price[rows] == -table[0], table[0], -np.inf)
+            if self.min_demand or self.demand_only:
+                table = self._with_prices_under(table, sides)
+        cap = DEMAND_ONLY if self.demand_only else np.inf
+        return Problem(table, sides, base_cost, self.min_demand, margin_cap=cap), rows
+
+    def _with_prices_under(self, table: Floats, sides: int) -> Floats:
+        """Add a weightless customer at the next price under each of the portfolio's.
+
+        Only such a price takes those who would stay at an equal one, which a share may call for.
+        """
+        situation, model = self.situation, self.situation.model
+        known = model.price_points
+        if known is None:
+            ours = [design.price for design in situation.ours]
+            known = np.concatenate([model.prices, situation.caps, ours, [model.min_price]])
+        known = np.unique(np.append(model.allowed_price(known), -np.inf))
+        hinges = -np.unique(table[sides + HINGES])
+        under = known[np.searchsorted(known, hinges[hinges < np.inf]) - 1]
+        added = np.zeros((len(table), np.count_nonzero(under > -np.inf)))
+        if added.size:
+            added[:sides] = table[:sides].min(axis=1, keepdims=True)
+            added[0], added[sides + HINGES] = -under[under > -np.inf], -np.inf
+        return np.hstack([table, added])
+
+    def _ceiling(self) -> float:
+        if self._count == 1:
+            return margin_bound(self._problem(0))
+        margins = own_margins(self.situation)
+        losses = (
+            np.zeros(len(margins))
+            if self.situation.holding is None
+            else self.situation.holding.margin
+        )
+        table = np.array([-margins, self.situation.model.weights, losses, losses, losses])
+        cap = DEMAND_ONLY if self.demand_only else np.inf
+        return margin_bound(Problem(table, 1, margin_cap=cap))
+
+
+def own_margins(situation: Situation) -> Floats:
+    """The most that one sale to each customer could earn; 0 if she cannot be served at a profit."""
+    model = situation.model
+    margins = model.allowed_price(situation.reach) - model.base_cost
+    for quality in model.qualities:
+        cheapest = np.full(len(margins), np.inf)
+        for ladder in ladders(quality, selective=False):
+            rows = np.flatnonzero(ladder.serves())
+            costs = np.empty(len(rows))
+            ladder.write_costs(rows, costs)
+            cheapest[rows] = np.minimum(cheapest[rows], costs)
+        margins -= cheapest
+    return np.maximum(margins, 0.0)

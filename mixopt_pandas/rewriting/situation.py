@@ -1,0 +1,127 @@
+"""Where each customer stands before a new product arrives, and so who would buy one."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import NamedTuple
+
+import numpy as np
+
+from mixopt_pandas.model import Design, Floats, Mask, Model, Positions, exact_sum
+from mixopt_pandas.rewriting.matching import first_suitable
+
+
+class Holding(NamedTuple):
+    """Per customer: which of our products she buys (-1 for none), at what price and margin."""
+
+    product: Positions
+    price: Floats
+    margin: Floats
+
+
+class Outcome(NamedTuple):
+    """What one new product would do. ``gain`` is before any fixed cost."""
+
+    design: Design
+    unit_cost: float
+    buys: Mask
+    demand: float
+    cannibalised: float
+
+    @property
+    def margin(self) -> float:
+        return self.design.price - self.unit_cost
+
+    @property
+    def gain(self) -> float:
+        return self.margin * self.demand - self.cannibalised
+
+
+@dataclass(frozen=True, eq=False)
+class Situation:
+    """A market with its competitors and our own products taken into account.
+
+    Attributes
+    ----------
+    caps
+        The most that each customer will pay us, given the competitors.
+    rival
+        The competitor that she buys from otherwise, or -1. None without competitors.
+    ours, holding
+        Our products on sale, and what she buys of them. ``holding`` is None without any.
+    """
+
+    model: Model
+    caps: Floats
+    rival: Positions | None = None
+    ours: tuple[Design, ...] = ()
+    holding: Holding | None = None
+
+    @classmethod
+    def of(cls, model: Model) -> Situation:
+        situation, rivals = cls(model, model.prices), model.competitors
+        if rivals is not None:
+            order = np.argsort(rivals.prices, kind="stable")
+            first = first_suitable(model, model.prices, rivals.prices[order], rivals.keys[order])
+            undercut = np.append(_less(rivals.prices[order], model.undercut), np.inf)
+            caps = np.minimum(model.prices, undercut[first])
+            situation = cls(model, caps, np.append(order, -1)[first])
+        return situation if model.portfolio is None else situation.adding(model.portfolio.designs())
+
+    def adding(self, designs: Sequence[Design]) -> Situation:
+        """The situation once these products are on sale too. In a dead heat the earlier wins."""
+        ours = (*self.ours, *designs)
+        if not ours:
+            return self
+        prices = np.array([design.price for design in ours])
+        keys = np.array([design.keys for design in ours])
+        margins = prices - [self.model.unit_cost(row) for row in keys]
+        order = np.lexsort((-margins, prices))
+        first = first_suitable(self.model, self.caps, prices[order], keys[order])
+        bought = np.append(order, -1)[first]
+        holding = Holding(bought, np.append(prices, np.inf)[bought], np.append(margins, 0)[bought])
+        return replace(self, ours=ours, holding=holding)
+
+    @property
+    def reach(self) -> Floats:
+        """The highest price at which each customer might take a new product."""
+        return self.caps if self.holding is None else np.minimum(self.caps, self.holding.price)
+
+    def outcome(self, design: Design) -> Outcome:
+        unit_cost = self.model.unit_cost(design.keys)
+        buys = self.model.satisfied(design.keys) & (self.caps >= design.price)
+        if self.holding is not None:
+            _, price, margin = self.holding
+            buys &= (design.price < price) | (
+                (design.price == price) & (design.price - unit_cost > margin)
+            )
+        return Outcome(design, unit_cost, buys, self.model.weight_of(buys), self.earned_from(buys))
+
+    def earned_from(self, chosen: Mask) -> float:
+        """What our products on sale earn from some customers."""
+        if self.holding is None:
+            return 0.0
+        return exact_sum(self.model.weights[chosen] * self.holding.margin[chosen])
+
+    def subset(self, chosen: Positions) -> Situation:
+        return Situation(
+            self.model.subset(chosen),
+            self.caps[chosen],
+            None if self.rival is None else self.rival[chosen],
+            self.ours,
+            self.holding and Holding._make(values[chosen] for values in self.holding),
+        )
+
+    def reweighted(self, weights: Floats) -> Situation:
+        return replace(self, model=replace(self.model, weights=weights, weight_label="weight"))
+
+
+def _less(prices: Floats, undercut: float) -> Floats:
+    """Subtract as on paper: in floats 19.99 - 0.01 falls short of the price point 19.98."""
+    if not undercut:
+        return prices
+    distinct, places = np.unique(prices, return_inverse=True)
+    cut = Decimal(repr(float(undercut)))
+    return np.array([float(Decimal(repr(price)) - cut) for price in distinct.tolist()])[places]

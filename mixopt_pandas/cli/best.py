@@ -11,6 +11,7 @@ from mixopt_pandas.cli import options
 from mixopt_pandas.cli.output import say, show, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
+from mixopt_pandas.market import Market
 
 _EXAMPLES = """\
 examples:
@@ -38,8 +39,6 @@ def run_best(args: argparse.Namespace) -> None:
 
 
 def run_demo(args: argparse.Namespace) -> None:
-    from mixopt_pandas.market import Market
-
     if args.save:
         _save_files(Path(args.save))
     table = data.demo_table()

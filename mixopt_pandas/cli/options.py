@@ -3,24 +3,32 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Hashable, Sequence
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable, Collection, Hashable, Sequence
+from typing import Any
 
 import pandas as pd
 
+from mixopt_pandas.analysis.options import METHODS
 from mixopt_pandas.cli import values
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market import Market
 from mixopt_pandas.tables.grid import Layout
 from mixopt_pandas.tables.origin import origin_of
 from mixopt_pandas.tables.reading import read_file
-
-if TYPE_CHECKING:
-    from mixopt_pandas.market import Market
 
 _PASSED_ON = (
     *("price", "weight", "base_cost", "fixed_cost", "min_price", "max_price", "undercut"),
     *("decimal", "bands"),
 )
+_SOLVER_VALUES: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
+    "eps": ("--eps", values.fraction, "SHARE", "accept a product this close to the best: 0.05"),
+    "time_limit": ("--time-limit", float, "SECONDS", "then give the best found so far"),
+    "min_share": ("--min-share", values.fraction, "SHARE", "the least share to win: 0.3 or 30%%"),
+    "method": ("--method", str, "NAME", f"{', '.join(METHODS)} (default: auto)"),
+    "seed": ("--seed", int, "N", "for whatever is drawn at random (default: 0)"),
+    "n_jobs": ("--jobs", int, "N", "threads (default: one for each core)"),
+}
+SOLVER_OPTIONS = (*_SOLVER_VALUES, "progress")
 
 
 def add_command(
@@ -79,15 +87,16 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
     add("--portfolio-sheet", metavar="NAME", help="their worksheet")
 
 
-def add_solver_options(parser: argparse.ArgumentParser) -> None:
-    add = parser.add_argument_group("search").add_argument
-    add("--eps", type=values.fraction, metavar="SHARE", help="accept this far from the best: 0.05")
-    add("--time-limit", type=float, metavar="SECONDS", help="then give the best found so far")
-    add("--min-share", type=values.fraction, metavar="SHARE", help="the least share: 0.3 or 30%%")
-    add("--method", metavar="NAME", help='the algorithm (default: "auto")')
-    add("--seed", type=int, metavar="N", help="for the methods that sample (default: 0)")
-    add("--jobs", dest="n_jobs", type=int, metavar="N", help="threads (default: every core)")
-    add("--no-progress", dest="progress", action="store_const", const=False, help="no progress bar")
+def add_solver_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
+    """The options of ``best_product``, less those keywords that a command has no use for."""
+    group = parser.add_argument_group("search")
+    for keyword, (option, kind, metavar, meaning) in _SOLVER_VALUES.items():
+        if keyword not in without:
+            group.add_argument(option, dest=keyword, type=kind, metavar=metavar, help=meaning)
+    if "progress" not in without:
+        group.add_argument(
+            "--no-progress", dest="progress", action="store_const", const=False, help="show no bar"
+        )
 
 
 def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) -> None:
@@ -99,13 +108,11 @@ def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) 
 
 def solver_options(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for ``best_product``: only those that were given."""
-    names = ("eps", "time_limit", "min_share", "method", "seed", "n_jobs", "progress")
-    return {name: getattr(args, name) for name in names if getattr(args, name, None) is not None}
+    given = {name: getattr(args, name, None) for name in SOLVER_OPTIONS}
+    return {name: value for name, value in given.items() if value is not None}
 
 
 def market_from(args: argparse.Namespace) -> Market:
-    from mixopt_pandas.market import Market
-
     options = {name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None}
     table = customers_from(args)
     if args.prices is not None:

@@ -6,7 +6,6 @@ import argparse
 import csv
 import io
 import json
-import math
 import os
 import re
 import sys
@@ -19,13 +18,13 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
-from mixopt_pandas.tables.column import is_empty
+from mixopt_pandas.formatting import plain
 from mixopt_pandas.tables.cost_sheet import escaped
 
-_ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out) ([a-z_]+)=(?:"([^"]*)")?')
+_ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out)(\s+)([a-z_]+)=(?:"([^"]*)")?')
 _KEYWORDS = re.compile(
     r"'[^']*'|\b(base_cost|fixed_cost|min_price|max_price|min_share|time_limit|header_row|last_row"
-    r"|^prices|^eps|^undercut|^separator)\b(?![.\w-]*\.\w+:)"
+    r"|n_jobs|^prices|^eps|^undercut|^separator|^method|^seed)\b(?![.\w-]*\.\w+:)"
 )
 _FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
 
@@ -41,9 +40,9 @@ def in_options(text: str, *, names: bool = False) -> str:
     """Reword a message's Python keywords as command-line options."""
 
     def advice(found: re.Match[str]) -> str:
-        option = "--costs or --quality" if found[2] == "qualities" else _option(found[2])
-        value = {None: "", ".": " point", ",": " comma"}.get(found[3], f" {found[3]}")
-        return f"{found[1]} {option}{value}"
+        option = "--costs or --quality" if found[3] == "qualities" else _option(found[3])
+        value = {None: "", ".": " point", ",": " comma"}.get(found[4], f" {found[4]}")
+        return f"{found[1]}{found[2]}{option}{value}"
 
     text = _ADVICE.sub(advice, text)
     if names:
@@ -52,7 +51,7 @@ def in_options(text: str, *, names: bool = False) -> str:
 
 
 def _option(keyword: str) -> str:
-    return "--" + keyword.replace("_", "-")
+    return "--" + keyword.removeprefix("n_").replace("_", "-")
 
 
 def say(text: object) -> None:
@@ -74,13 +73,7 @@ def strict(value: Any) -> Any:
         return [dict(zip(labels, map(strict, row), strict=True)) for row in rows]
     if isinstance(value, list | tuple | np.ndarray | pd.Index):
         return [strict(item) for item in value]
-    if isinstance(value, np.generic):
-        value = value.item()
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
-    if isinstance(value, str | int):
-        return value
-    return None if is_empty(value) else str(value)
+    return plain(value)
 
 
 def print_json(value: Any) -> None:
@@ -148,7 +141,7 @@ def refuse_to_replace_input(path: str | os.PathLike[str], args: argparse.Namespa
 
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:
-    rows = [frame.columns, *frame.itertuples(index=False, name=None)]
+    rows = [tuple(frame.columns), *frame.itertuples(index=False, name=None)]
     return [[strict(cell) for cell in row] for row in rows]
 
 

@@ -18,7 +18,7 @@ from mixopt_pandas.validation.levels import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.quality import to_keys
 from mixopt_pandas.validation.rows import Rows, filled
-from mixopt_pandas.validation.values import comparable, frozen
+from mixopt_pandas.validation.values import comparable, frozen, warn
 
 
 def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
@@ -31,7 +31,13 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
     what
         How messages name them, after "the".
     """
-    return read_own(model, products, what, [])
+    notes: list[str] = []
+    offers = read_own(model, products, what, notes)
+    # A table of results has no notes, so what could change a figure is raised as a warning.
+    for note in notes:
+        if "decimal=" in note or "Left out" in note:
+            warn(note, [])
+    return offers
 
 
 def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers:
@@ -57,7 +63,8 @@ def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers
         levels = column(table.find(quality.label))
         keys[:, at] = _keys(table, levels, quality, rival=False)
         _check_buildable(levels, keys[:, at], quality)
-    offers = Offers(table.frame.index[rows.kept()], frozen(prices), frozen(keys))
+    index = _names(model, rows) if what == "portfolio" else table.frame.index[rows.kept()]
+    offers = Offers(index, frozen(prices), frozen(keys))
     check_magnitude(model, offers)
     notes += table.notes
     return offers
@@ -86,8 +93,20 @@ def read_rivals(
             )
     if not are_customers:
         notes += table.notes
-    index = table.frame.index if rows.mask is None else table.frame.index[rows.mask]
-    return Offers(index, frozen(prices), frozen(keys))
+    return Offers(_names(model, rows), frozen(prices), frozen(keys))
+
+
+def _names(model: Model, rows: Rows) -> pd.Index[Any]:
+    """What results call each product. A file has only row numbers, so a column of names is used."""
+    table = rows.table
+    used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
+    for at, label in enumerate(table.labels if table.origin.trimmed else []):
+        cells = rows.column(at).cells
+        if cells.dtype.kind == "O" and not label_positions(used, label):
+            if cells.notna().all() and cells.is_unique:
+                return pd.Index(cells.tolist(), name=label)
+            break
+    return table.frame.index if rows.mask is None else table.frame.index[rows.mask]
 
 
 def _table(model: Model, products: Any, what: str) -> Table:

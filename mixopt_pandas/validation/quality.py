@@ -26,11 +26,11 @@ from mixopt_pandas.tables.spelling import is_number
 from mixopt_pandas.tables.style import Numbers, Style
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.words import quote
+from mixopt_pandas.validation import remarks
 from mixopt_pandas.validation.levels import LevelNames
 from mixopt_pandas.validation.values import comparable, frozen
 
 MOST_LEVELS = 100_000
-_BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
 
 
 def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
@@ -113,7 +113,7 @@ class QualityReader:
                 f"{column.name} is blank for every customer; leave it out, or give its "
                 f"{'max' if at_most else 'min'}."
             )
-        self._remark_on_unit(column, numbers, entry)
+        self.notes += remarks.on_per_unit(column, numbers, entry)
         needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
         return Quality(
             column.label,
@@ -126,17 +126,6 @@ class QualityReader:
             floor=floor,
             style=style,
         )
-
-    def _remark_on_unit(self, column: Column, numbers: Numbers, entry: CostEntry) -> None:
-        style = numbers.style
-        if style.unit == "%":
-            self.notes.append(f"{column.name}: 15% is read as 15, so the cost is per point.")
-        ticks = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
-        if ticks and entry.rule == "at least" and entry.min is None:
-            self.notes.append(
-                f"{column.name} holds only 1 and blanks, so every product has it; "
-                "give it a min of 0 if it can be left out."
-            )
 
     def _numeric_levels(
         self, column: Column, entry: CostEntry, levels: Column, listed: Numbers
@@ -164,7 +153,7 @@ class QualityReader:
             names=tuple(names[at] for at in order),
             style=style,
         )
-        self._remark_on_order(quality)
+        self.notes += remarks.on_order(quality)
         return quality
 
     def _named_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
@@ -197,36 +186,16 @@ class QualityReader:
             style=Style(decimal=matcher.mark),
             named=True,
         )
-        self._remark_on_lost_level(column, quality)
-        self._remark_on_order(quality)
+        if not self.customers.origin.trimmed:
+            self.notes += remarks.on_lost_levels(column, quality)
+        self.notes += remarks.on_order(quality)
         return quality
-
-    def _remark_on_lost_level(self, column: Column, quality: Quality) -> None:
-        """``pandas.read_csv`` turns the level "None" into a blank before we ever see it."""
-        if self.customers.origin.trimmed or quality.needs.min() != BLANK:
-            return
-        for key, name in enumerate(quality.names):
-            if str(name) in _BLANK_TO_PANDAS and not (quality.needs == key).any():
-                self.notes.append(
-                    f"{column.name} has blanks but never its level {quote(name)}, which pandas "
-                    "reads as a blank; if they mean that level, load the file with read_table."
-                )
 
     def _mark_for(self, names: list[Any]) -> str:
         marks = self.customers.marks
         if all(isinstance(name, str) and not is_number(name) for name in names):
             return ""
         return marks.given or marks.shown() or marks.likely
-
-    def _remark_on_order(self, quality: Quality) -> None:
-        """Costs that only ever fall are allowed, but usually mean a list or rule the wrong way."""
-        costs = quality.costs
-        if quality.rule != "one of" and len(costs) > 1 and (np.diff(costs) < 0).all():
-            cause = "its levels are listed worst first" if quality.named else "its rule is right"
-            self.notes.append(
-                f"The best level of {quote(quality.label)}, {quote(quality.names[-1])}, is also "
-                f"its cheapest; check that {cause}."
-            )
 
 
 def _bare(style: Style) -> Style:

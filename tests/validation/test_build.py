@@ -335,3 +335,10 @@ def test_no_file_library_is_imported_until_needed():
 def test_a_level_that_pandas_took_for_a_blank_is_mentioned():
     model = build({"price": [1, 2], "q": [None, "Pen"]}, qualities={"q": {"None": 0, "Pen": 1}})
     assert "never its level 'None'" in model.notes[0]
+
+
+def test_levels_that_seem_out_of_order_are_mentioned():
+    table = {"price": [1], "screen": ["HD"], "kg": [1]}
+    model = build(table, qualities={"screen": {"Full HD": 65, "HD": 40}, "kg": {1: 90, 2: 0}})
+    assert "'HD' counts as better than 'Full HD'" in model.notes[0]
+    assert "check that its rule is right" in model.notes[1]

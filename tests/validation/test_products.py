@@ -107,3 +107,9 @@ def test_rivals_follow_the_customers_decimal_mark_unless_they_show_their_own():
     for text, price in (("1.100", 1100), ("1,100.5", 1100.5)):
         model = build_model(table, competitors=pd.DataFrame({"price": [text]}))
         assert model.competitors.prices.tolist() == [price]
+
+
+def test_a_guess_about_a_product_draws_a_warning():
+    model = build_model(pd.DataFrame({"price": [900]}))
+    with pytest.warns(DataWarning, match="'1.299' was read as 1.299"):
+        read_products(model, {"price": "1.299"})

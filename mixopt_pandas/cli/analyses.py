@@ -1,0 +1,143 @@
+"""The questions that come after the best product, one command each."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Collection
+from typing import Any
+
+import pandas as pd
+
+from mixopt_pandas.cli import options, values
+from mixopt_pandas.cli.options import SOLVER_OPTIONS
+from mixopt_pandas.cli.output import show, show_table, tell, write_table
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.words import label_positions
+
+_MARKET = "survey.csv --costs costs.csv"
+_PRODUCT = "--set price=899 --set ram_gb=16 --set screen=OLED"
+
+
+def register(subparsers: Any) -> None:
+    def add(
+        run: Callable[[argparse.Namespace], None],
+        summary: str,
+        example: str = "",
+        *,
+        without: Collection[str] = SOLVER_OPTIONS,
+    ) -> Any:
+        """Add a command, and return the group for the options that are its own."""
+        name = run.__name__.removeprefix("run_")
+        examples = f"example:\n  mixopt {name} {_MARKET} {example}".rstrip()
+        parser = options.add_command(subparsers, name, summary, examples)
+        own = parser.add_argument_group(f"{name} options")
+        options.add_market_options(parser)
+        options.add_solver_options(parser, without=without)
+        options.add_output_options(parser, table=True)
+        parser.set_defaults(run=run)
+        return own
+
+    own = add(run_evaluate, "work out what your own products would earn", _PRODUCT)
+    _add_product(own, "the product's price, or one of its levels; repeat for each")
+    own.add_argument("--products", metavar="FILE", help="a table of products, each judged alone")
+    own.add_argument("--products-sheet", metavar="NAME", help="its worksheet")
+
+    summary = "find the best range of several products"
+    own = add(run_line, summary, "-k 3", without=("method", "min_share"))
+    own.add_argument("-k", type=int, required=True, metavar="N", help="the most products")
+
+    design = "one of the product's levels; repeat for each (default: the best product)"
+    _add_product(add(run_curve, "show demand and profit at each price"), design)
+    _add_product(add(run_sensitivity, "show the profit if one quality were changed"), design)
+
+    summary = "show what each further point of share costs in profit"
+    own = add(run_frontier, summary, "--share 50%", without=("method", "min_share", "seed"))
+    own.add_argument(
+        "--share",
+        action="append",
+        type=values.fraction,
+        help="a minimum share; repeat for each (default: every point that can be reached)",
+    )
+
+    own = add(run_segments, "find the best product for each segment", "--by segment", without=())
+    own.add_argument(
+        "--by", action="append", required=True, metavar="COLUMN", help="the segments; can repeat"
+    )
+
+    summary = "show how far the answer depends on who was asked"
+    own = add(run_bootstrap, summary, "-n 200", without=("method",))
+    own.add_argument("-n", type=int, default=200, metavar="N", help="resamples (default: 200)")
+    own.add_argument(
+        "--weights",
+        choices=["survey", "counts"],
+        help="whether a row is one respondent (default), or that many identical customers",
+    )
+
+
+def _add_product(group: Any, meaning: str) -> None:
+    group.add_argument("--set", action="append", metavar="COLUMN=VALUE", help=meaning)
+
+
+def _product(args: argparse.Namespace) -> dict[str, Any] | None:
+    return None if args.set is None else values.assignments(args.set, "--set")
+
+
+def run_evaluate(args: argparse.Namespace) -> None:
+    product = _product(args)
+    table = options.other_table(args, "products", [args.price or "price"])
+    if (product is None) == (table is None):
+        raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
+    market = options.market_from(args)
+    if product is not None:
+        _show_result(market.evaluate(product), args)
+    elif table is not None:
+        results = market.evaluate(table)
+        show_table(_with_names(results, table), market.check().notes, args)
+
+
+def _with_names(results: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
+    """A file's row number says little, so show the column that names its products too."""
+    for label, cells in products.items():
+        is_text = cells.dtype.kind == "O" and products.index.is_unique
+        if is_text and not label_positions([*results.columns, "price"], label):
+            results.insert(0, label, cells.loc[results.index])
+            break
+    return results
+
+
+def _show_result(result: Any, args: argparse.Namespace) -> None:
+    if args.output:
+        write_table(result.to_frame(), args.output, args)
+        tell(f"Wrote {args.output}.")
+    show(result, args)
+
+
+def run_line(args: argparse.Namespace) -> None:
+    _show_result(options.market_from(args).best_line(args.k, **options.solver_options(args)), args)
+
+
+def run_curve(args: argparse.Namespace) -> None:
+    market = options.market_from(args)
+    show_table(market.price_curve(_product(args)), market.check().notes, args)
+
+
+def run_sensitivity(args: argparse.Namespace) -> None:
+    market = options.market_from(args)
+    show_table(market.sensitivity(_product(args)), market.check().notes, args)
+
+
+def run_frontier(args: argparse.Namespace) -> None:
+    market = options.market_from(args)
+    frontier = market.frontier(args.share, **options.solver_options(args))
+    show_table(frontier, market.check().notes, args)
+
+
+def run_segments(args: argparse.Namespace) -> None:
+    market = options.market_from(args)
+    show_table(market.best_by(args.by, **options.solver_options(args)), market.check().notes, args)
+
+
+def run_bootstrap(args: argparse.Namespace) -> None:
+    market = options.market_from(args)
+    stability = market.bootstrap(args.n, weights=args.weights, **options.solver_options(args))
+    _show_result(stability, args)

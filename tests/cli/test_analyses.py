@@ -1,0 +1,85 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from mixopt_pandas import Market
+
+MARKET = "survey.csv --costs costs.csv --weight n"
+DESIGN = "--set ram=8GB --set screen=hd"
+
+
+@pytest.fixture
+def market():
+    table = {
+        "region": ["north", "north", "south", "south"],
+        "price": [100, 130, 200, 90],
+        "ram": [4, 8, 8, None],
+        "screen": ["HD", "HD", "OLED", None],
+        "n": [1, 2, 1, 3],
+    }
+    qualities = {"ram": 5, "screen": {"HD": 10, "OLED": 60}}
+    return Market(pd.DataFrame(table), qualities=qualities, weight="n")
+
+
+@pytest.mark.parametrize(
+    ("command", "options", "in_python"),
+    [
+        ("curve", "", lambda m: m.price_curve()),
+        ("curve", DESIGN, lambda m: m.price_curve({"ram": 8, "screen": "HD"})),
+        ("sensitivity", DESIGN, lambda m: m.sensitivity({"ram": 8, "screen": "HD"})),
+        ("frontier", "--share 50% --share 0.8", lambda m: m.frontier([0.5, 0.8])),
+        ("segments", "--by REGION", lambda m: m.best_by("region")),
+    ],
+)
+def test_tables_are_those_of_the_python_interface(run, market, command, options, in_python):
+    expected = in_python(market)["profit"].tolist()
+    answer = run(command, MARKET, options, "--json").json()
+    assert [row["profit"] for row in answer["rows"]] == expected
+    assert any("Total" in note for note in answer["notes"])
+    printed = run(command, MARKET, options).out
+    assert f"{expected[-1]:.0f}" in printed
+    assert "Note: Left out row 7" in printed
+    run(command, MARKET, options, "-o out.xlsx")
+    assert pd.read_excel("out.xlsx", engine="openpyxl")["profit"].tolist() == expected
+
+
+def test_segments_are_named(run):
+    rows = run("segments", MARKET, "--by region --json").json()["rows"]
+    assert [(row["region"], row["profit"]) for row in rows] == [("north", 160), ("south", 180)]
+
+
+def test_evaluate(run):
+    assert run("evaluate", MARKET, DESIGN, "--set price=$99 --json").json()["profit"] == 49 * 3
+    Path("ideas.csv").write_text("idea,price,ram,screen\nlow,90,4,HD\nhigh,200,8,OLED\n")
+    rows = run("evaluate", MARKET, "--products ideas.csv --json").json()["rows"]
+    assert [(row["idea"], row["profit"]) for row in rows] == [("low", 240), ("high", 100)]
+
+
+def test_line(run, market):
+    answer = run("line", MARKET, "-k 2 --json -o line.csv").json()
+    assert answer["profit"] == market.best_line(2).profit == pd.read_csv("line.csv")["profit"].sum()
+
+
+def test_bootstrap(run, market):
+    answer = run("bootstrap", MARKET, "-n 20 --seed 3 --weights counts --json").json()
+    expected = market.bootstrap(20, seed=3, weights="counts")
+    assert answer["profit_interval"] == list(expected.profit_interval)
+
+
+@pytest.mark.parametrize(
+    ("command", "options", "message"),
+    [
+        ("evaluate", "", "--set COLUMN=VALUE"),
+        ("evaluate", "--set ram", "has no value"),
+        ("evaluate", "--set ram=1 --set ram=2", "twice"),
+        ("line", "-k 2 --min-share 0.5", "unrecognized"),
+        ("segments", "--by regoin", "did you mean 'region'"),
+        ("curve", "-o out.pdf", ".csv or .xlsx"),
+        ("curve", "-o costs.csv", "one of the input files"),
+    ],
+)
+def test_refusals(run, command, options, message):
+    result = run(command, MARKET, options)
+    assert result.status == 2
+    assert message in result.err

@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 import pandas as pd
 
 from mixopt_pandas.market import Market
+from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.validation import build_model
 
 R = TypeVar("R")
@@ -30,6 +31,24 @@ def with_market_keywords(method: Callable[..., R]) -> Callable[..., R]:
     parameters = sorted([*own.parameters.values(), *_KEYWORDS.values()], key=lambda p: p.kind)
     call.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
     return call
+
+
+class PlotAccessor:
+    """``df.mixopt.plot``: each of a market's plots, taking the market's keywords as well."""
+
+    def __init__(self, accessor: MixoptAccessor) -> None:
+        self._accessor = accessor
+
+    def _market_for_one_call(self, keywords: dict[str, Any]) -> Plots:
+        return self._accessor._market_for_one_call(keywords).plot
+
+    market = __call__ = with_market_keywords(Plots.market)
+    price_curve = with_market_keywords(Plots.price_curve)
+    landscape = with_market_keywords(Plots.landscape)
+    sensitivity = with_market_keywords(Plots.sensitivity)
+    frontier = with_market_keywords(Plots.frontier)
+    line = with_market_keywords(Plots.line)
+    stability = with_market_keywords(Plots.stability)
 
 
 @pd.api.extensions.register_dataframe_accessor("mixopt")
@@ -60,3 +79,9 @@ class MixoptAccessor:
     best_by = with_market_keywords(Market.best_by)
     bootstrap = with_market_keywords(Market.bootstrap)
     check = with_market_keywords(Market.check)
+    report = with_market_keywords(Market.report)
+
+    @property
+    def plot(self) -> PlotAccessor:
+        """Pictures of the market, such as ``df.mixopt.plot.price_curve()``."""
+        return PlotAccessor(self)

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import cached_property
-from typing import Any, Literal, NoReturn, Self, overload
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
 
 import pandas as pd
 
@@ -19,6 +21,9 @@ from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import listing
 from mixopt_pandas.validation import build_model
+
+if TYPE_CHECKING:
+    from mixopt_pandas.reports.plots import Plots
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
@@ -250,6 +255,56 @@ class Market:
     def check(self) -> Check:
         """What was read, and what is odd: roles, blanks, and unservable and dominated rows."""
         return check(self._model, self._table)
+
+    @property
+    def plot(self) -> Plots:
+        """Pictures of this market, such as ``market.plot.price_curve()``."""
+        from mixopt_pandas.reports.plots import Plots
+
+        return Plots(self)
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        template: str | os.PathLike[str] | None = None,
+        *,
+        title: str | None = None,
+        line: int | None = None,
+        by: Any = None,
+        risk: int | None = None,
+        weights: Literal["survey", "counts"] | None = None,
+        frontier: bool = True,
+        what_if: bool = True,
+        eps: float = 0.0,
+        method: str = "auto",
+        time_limit: float | None = None,
+        min_share: float = 0.0,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Path:
+        """Write the recommendation and its evidence as an .xlsx or .html file; return its path.
+
+        The keywords from ``eps`` on are those of `best_product`. Each analysis has ``time_limit``.
+
+        Parameters
+        ----------
+        template
+            A file of your own with ``{{ placeholders }}``, or "one-pager" or "full".
+        line, by, risk
+            Add the best line of so many products; each segment's best, as in `best_by`; and the
+            risk from so many resamples, with ``weights`` as in `bootstrap`.
+        frontier, what_if
+            False leaves out the frontier, which is the slowest part; or the what-if sheet, and
+            with it the customers' rows.
+        """
+        from mixopt_pandas.reports.study import Request
+        from mixopt_pandas.reports.writing import write_report
+
+        search = {"eps": eps, "method": method, "time_limit": time_limit, "min_share": min_share}
+        search |= {"seed": seed, "n_jobs": n_jobs, "progress": progress}
+        request = Request(title, frontier, line, by, risk, weights, what_if, search)
+        return write_report(self, path, template, request)
 
     def _design(self, product: Any) -> Design | None:
         if product is None:

@@ -1,0 +1,66 @@
+"""``mixopt report`` and ``mixopt templates``."""
+
+from __future__ import annotations
+
+import argparse
+from pathlib import Path
+from typing import Any
+
+from mixopt_pandas.cli import options
+from mixopt_pandas.cli.output import refuse_to_replace_input, tell
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import atomic_write
+from mixopt_pandas.reports import templates
+
+_EXAMPLES = """\
+examples:
+  mixopt report survey.xlsx --costs costs.xlsx -o report.xlsx
+  mixopt report survey.xlsx --costs costs.xlsx -o report.html --line 3 --by segment --risk 200
+  mixopt report survey.xlsx --costs costs.xlsx -o board.xlsx --template ours.xlsx"""
+_PASSED_ON = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
+
+
+def register(subparsers: Any) -> None:
+    report = options.add_command(subparsers, "report", "write a workbook or a web page", _EXAMPLES)
+    add = report.add_argument_group("report options").add_argument
+    add("-o", "--output", required=True, metavar="FILE", help="the report: .xlsx or .html")
+    add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.NAMES)}")
+    add("--title", metavar="TEXT", help="what the report is about")
+    add("--line", type=int, metavar="N", help="add the best line of at most N products")
+    add("--by", action="append", metavar="COLUMN", help="add each segment's best; can repeat")
+    add("--risk", type=int, metavar="N", help="add the risk, from N resamples: 200 is usual")
+    add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
+    add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
+    add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
+    options.add_market_options(report)
+    options.add_solver_options(report)
+    report.set_defaults(run=run_report)
+
+    copy = options.add_command(subparsers, "templates", "copy the report templates out, to edit")
+    copy.add_argument("folder", metavar="FOLDER", help="where to put them")
+    copy.set_defaults(run=run_templates)
+
+
+def run_report(args: argparse.Namespace) -> None:
+    refuse_to_replace_input(args.output, args)
+    contents = {name: getattr(args, name) for name in _PASSED_ON}
+    market = options.market_from(args)
+    market.report(args.output, args.template, **contents, **options.solver_options(args))
+    tell(f"Wrote {args.output}.")
+
+
+def run_templates(args: argparse.Namespace) -> None:
+    folder = Path(args.folder).expanduser()
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MixoptError(f"Cannot use the folder {folder}: {error.strerror}.") from error
+    for name in templates.NAMES:
+        for suffix in templates.SUFFIXES:
+            target = folder / f"{name}{suffix}"
+            if target.exists():
+                tell(f"Kept {target}, which is there already.")
+                continue
+            with atomic_write(target) as temporary:
+                temporary.write_bytes(templates.content(name, suffix))
+            tell(f"Wrote {target}.")

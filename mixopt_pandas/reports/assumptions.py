@@ -1,0 +1,126 @@
+"""What a report takes for granted, as tables."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import numpy as np
+
+from mixopt_pandas.model import BLANK, Offers, Quality
+from mixopt_pandas.reports import figures, wording
+from mixopt_pandas.reports.figures import MISSING, Cell, amount, level, printable
+from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.tables import Table, heading
+
+MOST_OFFERS = MOST_LEVELS = 30
+
+
+def assumptions(study: Study) -> Table:
+    model, check, options = study.model, study.check, study.options
+    customers = f"{check.customers:,}"
+    if model.weight_label is not None:
+        customers += f" rows, standing for {amount(check.total_weight)} by {model.weight_label}"
+    rows = {
+        "Customers": customers,
+        "Who buys": (
+            f"A customer considers a product that costs no more than her {model.price_label} and "
+            "meets all her requirements. She buys one unit of the cheapest that she considers."
+        ),
+        "Rows left out": len(check.left_out) and f"{len(check.left_out):,}",
+        "Cannot be served": len(check.unservable)
+        and f"{wording.counted(len(check.unservable), 'row')}, asking more than can be built. "
+        "They count in the market's size.",
+        "Base cost": f"{study.price(model.base_cost)} a unit",
+        "Fixed cost": f"{study.price(model.fixed_cost)} a product",
+        "Allowed prices": _allowed_prices(study),
+        "Competitors": _competition(study),
+        "Our other products": study.has("portfolio")
+        and "They stay on sale. Profit is the gain over selling them alone.",
+        "Minimum share": options.min_share and f"{100 * options.min_share:.6g}%",
+        "Tolerance": options.eps and f"Within {100 * options.eps:.6g}% of the best was accepted.",
+        "Time limit": options.time_limit is not None
+        and f"{options.time_limit:g} seconds for each analysis",
+    }
+    given = tuple((name, printable(text)) for name, text in rows.items() if text)
+    return Table(("Assumption", "Detail"), given)
+
+
+def notes(study: Study) -> Table:
+    return Table(("Notes on the data",), tuple((note,) for note in wording.notes(study)))
+
+
+def costs(study: Study) -> Table:
+    rows: list[tuple[Cell, ...]] = []
+    for quality in study.model.qualities:
+        label = printable(quality.label)
+        if quality.per_unit:
+            rows.append((label, quality.rule, span(quality), figures.price(unit_rate(quality))))
+            continue
+        listed = zip(quality.names[:MOST_LEVELS], quality.costs, strict=False)
+        rows += [(label, quality.rule, level(name), figures.price(cost)) for name, cost in listed]
+        if (more := len(quality.names) - MOST_LEVELS) > 0:
+            rows.append((label, quality.rule, f"{more:,} more", MISSING))
+    return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
+
+
+def offers(study: Study, products: Offers | None) -> Table:
+    """Competitors, or our own products."""
+    assert products is not None
+    count, keys = len(products.prices), products.keys[:MOST_OFFERS]
+    return Table.of(
+        [
+            ("Product", [wording.offer_name(name) for name in products.index[:MOST_OFFERS]]),
+            ("Price", figures.prices(products.prices[:MOST_OFFERS])),
+            *(
+                (heading(quality), [level(value_of(quality, key)) for key in keys[:, at]])
+                for at, quality in enumerate(study.model.qualities)
+            ),
+        ],
+        f"Shown are the first {MOST_OFFERS} of {count:,}." if count > MOST_OFFERS else "",
+    )
+
+
+def value_of(quality: Quality, key: float) -> Any:
+    """Any key as the user would write it, whether or not it can be built. NaN for a blank."""
+    if key == BLANK:
+        return np.nan
+    if quality.per_unit or key in quality.levels:
+        return quality.shown(key)
+    value = float(-key if quality.rule == "at most" else key)
+    return int(value) if value.is_integer() else value
+
+
+def unit_rate(quality: Quality) -> float:
+    """The cost per unit as the user gave it."""
+    return 0.0 - quality.rate if quality.rule == "at most" else quality.rate
+
+
+def span(quality: Quality) -> str:
+    """The levels of a quality whose cost is per unit."""
+    start = level(quality.shown(quality.lowest))
+    if math.isfinite(quality.highest):
+        return f"per unit, {start} to {level(quality.shown(quality.highest))}"
+    return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
+
+
+def _allowed_prices(study: Study) -> str:
+    model, parts = study.model, []
+    if (points := model.price_points) is not None:
+        listed = ", ".join(map(study.price, points[:8]))
+        ends = f"from {study.price(points[0])} to {study.price(points[-1])}"
+        parts.append(listed if len(points) <= 8 else f"{len(points):,} price points {ends}")
+    limits = {"at least": model.min_price, "at most": model.max_price}
+    parts += [f"{name} {study.price(at)}" for name, at in limits.items() if math.isfinite(at)]
+    return "; ".join(parts) or "Any"
+
+
+def _competition(study: Study) -> str:
+    model = study.model
+    if model.competitors is None:
+        return "None are allowed for."
+    rule = "At an equal price the customer buys ours."
+    if model.undercut:
+        rule = f"We must be cheaper by {study.price(model.undercut)} to win their customers."
+    count = wording.counted(len(model.competitors.prices), "product")
+    return f"{count}, assumed not to react. {rule}"

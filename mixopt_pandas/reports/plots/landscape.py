@@ -1,0 +1,80 @@
+"""Profit over price and one quality."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+
+import numpy as np
+from matplotlib import colormaps
+from matplotlib.axes import Axes
+
+from mixopt_pandas.analysis.curves import Pricing
+from mixopt_pandas.analysis.sensitivity import levels_to_try
+from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.reports import wording
+from mixopt_pandas.reports.palette import FAINT
+from mixopt_pandas.reports.plots import style
+from mixopt_pandas.reports.plots.scale import Scale, chosen_quality
+from mixopt_pandas.reports.study import Study, spread_over
+
+_MOST_PRICES = 120
+
+
+def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
+    model, at = study.model, chosen_quality(study.model, label)
+    ax, design, quality = style.axes(ax, grid=None), study.design, model.qualities[at]
+    if design is None:
+        return style.nothing(ax)
+    keys = levels_to_try(quality, design.keys[at])
+    prices, gains = _grid(study, design, at, keys)
+    scale, profits = Scale(quality, keys), gains - model.fixed_cost
+    mesh = ax.pcolormesh(
+        _edges(scale.place(keys)),
+        _edges(prices),
+        np.ma.masked_where(gains.T <= 0, profits.T),
+        cmap=colormaps["cividis"].with_extremes(bad=FAINT),
+        vmin=-model.fixed_cost,
+        vmax=max(profits.max(), 1e-9 - model.fixed_cost),
+        rasterized=True,
+    )
+    ax.plot(scale.place(design.keys[at : at + 1]), [design.price], **style.STAR)
+    bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=25)
+    bar.ax.spines[:].set_visible(False)
+    bar.ax.tick_params(labelsize=style.SMALL, length=0)
+    style.money_axis(bar.ax.yaxis, "Profit", study)
+    style.money_axis(ax.yaxis, "Price", study)
+    scale.label(ax, style.short(quality.label, 40))
+
+    row, column = np.unravel_index(gains.argmax(), gains.shape)
+    (peak,) = wording.described([quality.label], [quality.shown(keys[row])])
+    finding = f"Profit is highest with {peak} and a price of {study.price(prices[column])}"
+    if gains.max() <= 0:
+        finding = "No price and level here adds to profit"
+    detail = "The star is the product; its other levels are held. Pale grey earns nothing."
+    return style.title(ax, finding, detail)
+
+
+def _grid(study: Study, design: Design, at: int, keys: Floats) -> tuple[Floats, Floats]:
+    """Some prices, and the gain at each for each level. Every level's best price is among them."""
+    pricing = Pricing(study.market._situation, design.price)
+    designs = np.tile(design.keys, (len(keys), 1))
+    designs[:, at] = keys
+    prices = pricing.curve(design.keys).prices
+    peaks, highest = [int(np.searchsorted(prices, design.price))], np.full(len(prices), -np.inf)
+    # Two passes, because every curve at once would be a large array for a million prices.
+    for levels in designs:
+        gain = pricing.curve(levels).gain
+        highest = np.maximum(highest, gain)
+        if gain.max() > 0:
+            peaks.append(int(gain.argmax()))
+    worthwhile = np.union1d(np.flatnonzero(highest > max(highest.max(), 0) / 50), peaks)
+    first, last = max(worthwhile[0] - 1, 0), worthwhile[-1]
+    chosen = np.union1d(first + spread_over(prices[first : last + 1], _MOST_PRICES), peaks)
+    return prices[chosen], np.array([pricing.curve(levels).gain[chosen] for levels in designs])
+
+
+def _edges(centres: Floats) -> Floats:
+    if len(centres) == 1:
+        return np.array([centres[0] - 0.5, centres[0] + 0.5])
+    middles = (centres[1:] + centres[:-1]) / 2
+    return np.concatenate([[2 * centres[0] - middles[0]], middles, [2 * centres[-1] - middles[-1]]])

@@ -1,0 +1,72 @@
+"""One quality along the x axis, with the more demanding levels to the right."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.ticker import MaxNLocator
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.reports.assumptions import value_of
+from mixopt_pandas.reports.plots import style
+from mixopt_pandas.tables.words import find_label
+
+#: A numeric quality with no more values than this is drawn as a column for each.
+_MOST_COLUMNS = 14
+
+
+def chosen_quality(model: Model, label: Hashable | None) -> int:
+    """The quality named, or else the ordered one whose cost varies most between customers."""
+    labels = [quality.label for quality in model.qualities]
+    if label is not None:
+        return find_label(labels, label, "the market's qualities")
+    if not labels:
+        raise MixoptError("This plot needs a quality, and the market has none.")
+    merits = [(q.rule != "one of", _cost_spread(q)) for q in model.qualities]
+    return merits.index(max(merits))
+
+
+def _cost_spread(quality: Quality) -> float:
+    if quality.per_unit:
+        return float(quality.rate * np.clip(quality.needs, quality.lowest, quality.highest).std())
+    meeting = np.searchsorted(quality.levels[:-1], quality.needs)
+    return float(quality.costs[meeting].std())
+
+
+class Scale:
+    """Places for some keys: a column for each if they are few or named, else a number line."""
+
+    def __init__(self, quality: Quality, keys: Floats) -> None:
+        self._quality, self._keys = quality, np.unique(keys)
+        self.columns = quality.named or len(self._keys) <= _MOST_COLUMNS
+        self._stated = self._keys[self._keys != BLANK]
+        self._blank = 0.0
+        if not self.columns:
+            self._blank = self._stated[0] - np.ptp(self._stated) / 10
+
+    def place(self, keys: Floats) -> Floats:
+        if self.columns:
+            return np.searchsorted(self._keys, keys).astype(float)
+        return np.where(keys == BLANK, self._blank, keys)
+
+    def label(self, ax: Axes, name: str) -> None:
+        quality = self._quality
+        if self.columns:
+            keys = self._keys[:: -(-len(self._keys) // 30)]
+            texts = [style.brief(value_of(quality, key)) for key in keys]
+        else:
+            keys = np.asarray(MaxNLocator(7).tick_values(self._stated[0], self._stated[-1]))
+            keys = keys[(keys >= self._stated[0]) & (keys <= self._stated[-1])]
+            texts = [style.tick(-key if quality.rule == "at most" else key) for key in keys]
+            if self._keys[0] == BLANK:
+                keys, texts = np.append(BLANK, keys), ["", *texts]
+        if keys[0] == BLANK:
+            texts[0] = "any"
+        crowded = (max(map(len, texts)) + 1) * len(texts) > style.letters(style.width(ax))
+        slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        ax.set_xticks(self.place(keys), [style.literal(text) for text in texts], **slant)
+        style.name_axis(ax.xaxis, name, quality.style.unit)

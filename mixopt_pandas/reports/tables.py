@@ -1,0 +1,237 @@
+"""A study's results as tables that any format can show."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas import results
+from mixopt_pandas.formatting import percent_up
+from mixopt_pandas.model import Quality
+from mixopt_pandas.reports import figures, wording
+from mixopt_pandas.reports.figures import MISSING, Cell, Number, amount, amounts, level, share
+from mixopt_pandas.reports.study import Study, spread_over
+
+#: The most prices, and the most levels of one quality, in a table for a page.
+PAGE_PRICES, PAGE_LEVELS = 30, 12
+#: The most prices on a worksheet of their own.
+SHEET_PRICES = 500
+_FIGURES = {
+    "unit_cost": "Unit cost",
+    "margin": "Margin",
+    "demand": "Demand",
+    "share": "Share",
+    "revenue": "Revenue",
+    "profit": "Profit",
+    "profit_given_up": "Profit given up",
+    "customers": "Customers",
+}
+_TAKEN = {"price", "proof", "segment", "product", *map(str.lower, _FIGURES.values())}
+
+
+@dataclass(frozen=True)
+class Table:
+    """Headings and rows. ``note`` tells what was left out; ``marked`` rows are the recommended."""
+
+    headings: tuple[str, ...] = ()
+    rows: tuple[tuple[Cell, ...], ...] = ()
+    note: str = ""
+    marked: tuple[int, ...] = ()
+
+    def __bool__(self) -> bool:
+        return bool(self.rows)
+
+    @classmethod
+    def of(
+        cls, columns: Sequence[tuple[str, Sequence[Cell]]], note: str = "", marked: Any = ()
+    ) -> Table:
+        headings, cells = zip(*columns, strict=True)
+        rows = tuple(zip(*cells, strict=True))
+        return cls(headings, rows, note.strip(), tuple(np.flatnonzero(marked).tolist()))
+
+    def is_numeric(self, column: int) -> bool:
+        return any(isinstance(row[column], Number) for row in self.rows)
+
+
+def heading(quality: Quality) -> str:
+    """A quality's label, told apart from a figure of the same name."""
+    label = figures.printable(quality.label)
+    return f"{label} (level)" if label.lower().replace("_", " ") in _TAKEN else label
+
+
+def product(study: Study) -> Table:
+    assert study.design is not None
+    model, best = study.model, study.product
+    names = [*map(heading, model.qualities), "Base cost", "Unit cost"]
+    costs = [q.cost(key) for q, key in zip(model.qualities, study.design.keys, strict=True)]
+    return Table.of(
+        [
+            ("Quality", names),
+            ("Level", [*map(level, best.qualities), "", ""]),
+            ("Cost", amounts([*costs, model.base_cost, best.unit_cost])),
+        ],
+        marked=[name == "Unit cost" for name in names],
+    )
+
+
+def earnings(study: Study) -> Table:
+    best = study.product
+    cost, margin = amounts([best.unit_cost, best.margin])
+    rows = [("Price", figures.price(best.price)), ("Unit cost", cost), ("Margin", margin)]
+    rows += [("Demand", amount(best.demand)), ("Share", share(best.share))]
+    rows.append(("Revenue", amount(best.revenue)))
+    if study.has("portfolio"):
+        rows.append(("Lost on our other products", amount(best.cannibalised)))
+    if best.fixed_cost:
+        rows.append(("Fixed cost", amount(best.fixed_cost)))
+    rows.append(("Profit", amount(best.profit)))
+    return Table(("Figure", "Value"), tuple(rows), marked=(len(rows) - 1,))
+
+
+def sources(study: Study) -> Table:
+    taken, most = study.product.taken_from, 10
+    names = [
+        "Nothing"
+        if source == "nobody"
+        else f"{'Our' if source == 'portfolio' else 'Competitor'} {wording.offer_name(name)}"
+        for source, name in zip(taken["source"][:most], taken["product"][:most], strict=True)
+    ]
+    prices, demand = list(taken["price"][:most]), list(taken["demand"][:most])
+    if len(taken) > most:
+        names.append(f"{len(taken) - most:,} more")
+        prices.append(np.nan)
+        demand.append(taken["demand"][most:].sum())
+    columns = [("Its price", figures.prices(prices)), ("Demand", amounts(demand))]
+    return Table.of([("Our buyers would otherwise buy", names), *columns])
+
+
+def curve_rows(study: Study, most: int) -> pd.DataFrame:
+    """The part of the price curve worth showing: from the unit cost up, and thinned if long."""
+    curve, best = study.price_curve, study.product
+    curve = curve[curve["price"] >= min(best.unit_cost, best.price)]
+    if len(curve) <= most:
+        return curve
+    prices, gain = curve["price"].to_numpy(), curve["profit"].to_numpy() + best.fixed_cost
+    kept = [int(gain.argmax()), int(np.searchsorted(prices, best.price))]
+    # A few customers who would pay a fortune must not take up the whole range.
+    last = max(*kept, *np.flatnonzero(gain >= gain.max() / 50)[-1:])
+    return curve.iloc[np.union1d(spread_over(prices[: last + 1], most - 2), kept)]
+
+
+def price_curve(study: Study, most: int = PAGE_PRICES) -> Table:
+    rows, best = curve_rows(study, most), study.product
+    above = int((study.price_curve["price"] >= min(best.unit_cost, best.price)).sum())
+    note = "The same levels at each price that covers their cost."
+    if len(rows) < above:
+        note += f" Shown are {len(rows):,} of {above:,} prices, the most profitable among them."
+    columns = [_column(name, rows[name]) for name in ("demand", "share", "revenue", "profit")]
+    columns.insert(0, ("Price", figures.prices(rows["price"])))
+    return Table.of(columns, note, rows["price"] == best.price)
+
+
+def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
+    whole = study.sensitivity
+    rows = whole if most is None else _most_profitable_levels(whole, most)
+    note = "One quality changes, the others stay, and the price is chosen afresh for profit alone."
+    if len(rows) < len(whole):
+        note += f" Shown are the {most} most profitable levels tried of each quality."
+    if rows["price"].isna().any():
+        note += " A level with no price cannot be sold above its cost."
+    return Table.of(
+        [
+            ("Quality", [figures.printable(label) for label in rows["quality"]]),
+            ("Level", [level(value) for value in rows["level"]]),
+            ("Price", figures.prices(rows["price"])),
+            *(_column(name, rows[name]) for name in ("unit_cost", "share", "profit")),
+            ("Change", amounts(rows["change"])),
+        ],
+        note,
+        rows["current"],
+    )
+
+
+def frontier(study: Study) -> Table:
+    rows, best = study.frontier, study.product
+    rows = rows[np.isfinite(study.figure(rows, "margin"))]
+    note = "Each row is the most profitable product found that wins at least its share."
+    columns = [_column("share", study.figure(rows, "share"))]
+    columns += _products(study, rows, "profit", "profit_given_up")
+    chosen = [design == (best.price, *best.qualities) for design in study.designs(rows)]
+    return Table.of(columns + _proofs(study, rows), note, chosen)
+
+
+def line(study: Study) -> Table:
+    best = study.line
+    note = "Each customer buys the cheapest product that suits her. "
+    note += results.proof(best.status, best.upper_bound, best.gap, "line")
+    if study.options.min_share:
+        note += " The minimum share does not apply to the line."
+    return Table.of(_products(study, best.products, "margin", "demand", "share", "profit"), note)
+
+
+def segments(study: Study) -> Table:
+    rows = study.segments
+    columns = _products(study, rows, "customers", "share", "profit")
+    columns.insert(0, ("Segment", [wording.segment_name(key) for key in rows.index]))
+    remarks = [figures.printable(remark) for remark in study.figure(rows, "note")]
+    note = (
+        "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
+        "only if no customer can buy another segment's product."
+    )
+    return Table.of([*columns, *_proofs(study, rows), *[("Note", remarks)] * any(remarks)], note)
+
+
+def risk(study: Study) -> Table:
+    stability = study.risk
+    profits = {
+        "On the customers in the table": stability.product.profit,
+        "Expected on customers not yet seen": stability.holdout_profit,
+        "95% interval, low end": stability.profit_interval[0],
+        "95% interval, high end": stability.profit_interval[1],
+    }
+    note = (
+        f"From {wording.counted(len(stability.resamples), 'resample')} of the customers. This "
+        "allows for the luck of the sample, and not for errors in costs or in stated prices."
+    )
+    return Table.of([("Profit", list(profits)), ("Value", amounts(profits.values()))], note)
+
+
+def _most_profitable_levels(table: pd.DataFrame, most: int) -> pd.DataFrame:
+    merit = table["profit"].where(~table["current"], np.inf)
+    ranks = merit.groupby(pd.factorize(table["quality"])[0]).rank(method="first", ascending=False)
+    return table[ranks <= most]
+
+
+def _column(name: str, values: Any) -> tuple[str, Sequence[Cell]]:
+    return _FIGURES[name], [share(value) for value in values] if name == "share" else amounts(
+        values
+    )
+
+
+def _products(study: Study, rows: pd.DataFrame, *names: str) -> list[tuple[str, Sequence[Cell]]]:
+    designs = study.designs(rows)
+    return [
+        ("Price", figures.prices(design[0] for design in designs)),
+        *(
+            (heading(quality), [level(design[at]) for design in designs])
+            for at, quality in enumerate(study.model.qualities, 1)
+        ),
+        *(_column(name, study.figure(rows, name)) for name in names),
+    ]
+
+
+def _proofs(study: Study, rows: pd.DataFrame) -> list[tuple[str, Sequence[Cell]]]:
+    """A column that says what is proved of each row, unless every one is proved best."""
+    plain: Mapping[str, str] = {"optimal": "best", "no_product": MISSING}
+    statuses, gaps = (study.figure(rows, name).tolist() for name in ("status", "gap"))
+    if all(status in plain for status in statuses):
+        return []
+    proofs = [
+        plain.get(status) or (f"within {percent_up(gap)}" if gap < 1 else "none")
+        for status, gap in zip(statuses, gaps, strict=True)
+    ]
+    return [("Proof", proofs)]

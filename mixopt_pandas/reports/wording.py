@@ -1,0 +1,183 @@
+"""What the results say, in sentences. Plots, pages and sheets all take theirs from here."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas import results
+from mixopt_pandas.reports.figures import amount, level, printable, share
+from mixopt_pandas.reports.study import Study
+from mixopt_pandas.results import Line, Stability
+from mixopt_pandas.solvers.problem import TIE
+
+NO_PRODUCT = "No product to recommend"
+
+
+def joined(parts: Sequence[str]) -> str:
+    return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def described(labels: Iterable[Hashable], levels: Iterable[Any]) -> list[str]:
+    pairs = zip(labels, levels, strict=True)
+    return [f"{printable(label)} {level(value)}" for label, value in pairs]
+
+
+def offer_name(name: Any) -> str:
+    """A competitor, or a product of ours, by its index label."""
+    return printable(name) if isinstance(name, str) else f"row {printable(name)}"
+
+
+def headline(study: Study) -> str:
+    product = study.product
+    if study.design is None:
+        return NO_PRODUCT
+    if product.profit < 0:
+        return f"Build nothing: the best product found loses {study.money(-product.profit)}"
+    return f"Charge {study.price(product.price)}, for a profit of {study.money(product.profit)}"
+
+
+def recommendation(study: Study) -> str:
+    product = study.product
+    if study.design is None:
+        if product.status == "stopped":
+            return "Time ran out before any product was found. Allow more time."
+        return "Nothing that can be built sells at a price that adds to profit."
+    levels = joined(described(product.qualities.index, product.qualities))
+    what, price = (
+        f"a product with {levels}" if levels else "the product",
+        study.price(product.price),
+    )
+    if product.profit < 0:
+        return f"The smallest loss found comes from selling {what} at {price}."
+    return f"Build {what}, and charge {price}."
+
+
+def outcome(study: Study) -> str:
+    product, money = study.product, study.money
+    if study.design is None:
+        return ""
+    deductions = {
+        "of fixed cost": product.fixed_cost,
+        "lost on our other products": product.cannibalised,
+    }
+    after = joined([f"{money(size)} {name}" for name, size in deductions.items() if size])
+    return (
+        f"It sells {amount(product.demand)} units, to {share(product.share)} of the market. "
+        f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
+        f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
+        f"{after and ' after '}{after}."
+    )
+
+
+def proof(study: Study) -> str:
+    product, least = study.product, study.options.min_share
+    if product.status == "stopped" and study.design is None:
+        return "Nothing is proved: a profitable product may exist."
+    noun = f"product with a share of {100 * least:.6g}% or more" if least else "product"
+    return results.proof(product.status, product.upper_bound, product.gap, noun)
+
+
+def notes(study: Study) -> list[str]:
+    """What had to be decided while reading the data, and what looks odd in it."""
+    found = [*study.product.notes, *study.check.notes]
+    found += study.line.notes if study.has("line") else ()
+    found += study.risk.notes if study.has("risk") else ()
+    return [printable(note) for note in dict.fromkeys(found)]
+
+
+def market(study: Study) -> str:
+    product = study.product
+    if study.design is None:
+        return NO_PRODUCT
+    return f"{share(product.share)} of the market buys at {study.price(product.price)}"
+
+
+def price_curve(study: Study) -> str:
+    product, curve = study.product, study.price_curve
+    peak = curve.iloc[int(curve["profit"].argmax())]
+    own = f"{study.money(product.profit)} at a price of {study.price(product.price)}"
+    if not _beats(study, peak["profit"], product.profit):
+        return f"Profit peaks at {own}"
+    return (
+        f"Profit is {own}; at {study.price(peak['price'])} it would be "
+        f"{study.money(peak['profit'])}, from {share(peak['share'])} of the market"
+    )
+
+
+def sensitivity(study: Study) -> str:
+    table = study.sensitivity
+    others = table[~table["current"] & table["price"].notna()]
+    if others.empty:
+        return "No other level can be sold at a profit"
+    best = others.iloc[int(others["change"].argmax())]
+    (move,), size = described([best["quality"]], [best["level"]]), abs(best["change"])
+    present = best["profit"] - best["change"]
+    if _beats(study, best["profit"], present):
+        return f"Changing to {move} would add {study.money(size)}{_under_minimum(study, best)}"
+    if _beats(study, present, best["profit"]):
+        return f"No single change earns more; the closest is {move}, at {study.money(size)} less"
+    return f"No single change earns more; {move} earns the same"
+
+
+def frontier(study: Study, table: pd.DataFrame) -> str:
+    found = np.isfinite(study.figure(table, "margin"))
+    shares, profits = (study.figure(table, name)[found] for name in ("share", "profit"))
+    if not found.any():
+        return NO_PRODUCT
+    top, widest = profits.argmax(), shares.argmax()
+    if shares[widest] == shares[top]:
+        return f"The most profitable product found also has the widest share, {share(shares[top])}"
+    return (
+        f"Growing share from {share(shares[top])} to {share(shares[widest])} costs "
+        f"{study.money(profits[top] - profits[widest])} of profit"
+    )
+
+
+def line(study: Study, best: Line) -> str:
+    count = len(best.products)
+    if not count:
+        return NO_PRODUCT
+    return (
+        f"A line of {counted(count, 'product')} {'loses' if best.profit < 0 else 'earns'} "
+        f"{study.money(abs(best.profit))}, from {share(best.share)} of the market"
+    )
+
+
+def segments(study: Study) -> str:
+    table = study.segments
+    profits = study.figure(table, "profit")
+    if not (profits > 0).any():
+        return "No segment pays for a product of its own"
+    top = int(profits.argmax())
+    return (
+        f"Of {counted(len(table), 'segment')}, {segment_name(table.index[top])} earns most with a "
+        f"product of its own: {study.money(profits[top])}"
+    )
+
+
+def segment_name(key: Any) -> str:
+    parts = key if isinstance(key, tuple) else (key,)
+    return ", ".join("(blank)" if pd.isna(part) else str(level(part)) for part in parts)
+
+
+def risk(study: Study, stability: Stability) -> str:
+    low, high = map(study.money, stability.profit_interval)
+    return f"Allowing for who was asked, profit is likely to lie from {low} to {high} (95%)"
+
+
+def _under_minimum(study: Study, row: pd.Series[Any]) -> str:
+    short = row["share"] < study.options.min_share * (1 - TIE)
+    return f", but its share of {share(row['share'])} is under the minimum" if short else ""
+
+
+def _beats(study: Study, profit: float, other: float) -> bool:
+    """By more than the rounding of two different ways to add up the same buyers."""
+    return bool(profit - other > 1e-9 * (abs(other) + study.model.fixed_cost))

@@ -1,0 +1,121 @@
+"""Excel's own charts, drawn from the table on their sheet."""
+
+from __future__ import annotations
+
+import math
+from typing import Any, NamedTuple
+
+from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, RED
+from mixopt_pandas.reports.tables import Table
+from mixopt_pandas.reports.workbook.sheet import Sheet
+
+#: In pixels.
+WIDTH, HEIGHT = 600, 360
+_MOST_DOTS = 80
+
+
+class Source(NamedTuple):
+    """A table, and the row of its headings on its sheet."""
+
+    sheet: Sheet
+    table: Table
+    top: int
+
+    def column(self, heading: str) -> int:
+        """Figures come after the user's columns, whose labels never equal theirs."""
+        return self.table.headings.index(heading)
+
+    def cells(self, heading: str, rows: range | None = None) -> list[Any]:
+        rows, at = rows or range(len(self.table.rows)), self.column(heading)
+        return [self.sheet.raw.name, self.top + 1 + rows[0], at, self.top + 1 + rows[-1], at]
+
+    def values(self, heading: str) -> list[Any]:
+        return [row[self.column(heading)] for row in self.table.rows]
+
+
+def curve(source: Source, x: str, title: str) -> Any:
+    """Profit against a column, with the recommended product marked."""
+    chart = _chart(source, title, type="scatter", subtype="straight_with_markers")
+    dots = {"type": "circle", "size": 4, "fill": {"color": BLUE}, "border": {"color": BLUE}}
+    chart.add_series(
+        {
+            "name": "Profit",
+            "categories": source.cells(x),
+            "values": source.cells("Profit"),
+            "line": {"color": BLUE, "width": 2},
+            "marker": dots if len(source.table.rows) <= _MOST_DOTS else {"type": "none"},
+        }
+    )
+    for at in source.table.marked[:1]:
+        mark = {"type": "diamond", "size": 11, "fill": {"color": RED}, "border": {"color": RED}}
+        chart.add_series(
+            {
+                "name": "Recommended",
+                "categories": source.cells(x, range(at, at + 1)),
+                "values": source.cells("Profit", range(at, at + 1)),
+                "line": {"none": True},
+                "marker": mark,
+            }
+        )
+        chart.set_legend({"position": "bottom", "delete_series": [0], "font": {"color": MUTED}})
+    style = "0%" if x == "Share" else _number_format(source.values(x))
+    chart.set_x_axis(_axis(x, style) | _round_range(source.values(x)))
+    chart.set_y_axis(_axis("Profit", _number_format(source.values("Profit")), grid=True))
+    return chart
+
+
+def bars(source: Source, names: tuple[str, str], heading: str, title: str) -> Any:
+    """A bar for each row, named by the columns from one heading to another."""
+    chart = _chart(source, title, type="bar")
+    chart.set_size({"width": WIDTH, "height": max(HEIGHT, 110 + 19 * len(source.table.rows))})
+    chart.add_series(
+        {
+            "name": heading,
+            "categories": [*source.cells(names[0])[:3], *source.cells(names[1])[3:]],
+            "values": source.cells(heading),
+            "fill": {"color": BLUE},
+            "gap": 50,
+        }
+    )
+    chart.set_y_axis(_axis("", "") | {"reverse": True, "interval_unit": 1, "crossing": "max"})
+    values = source.values(heading)
+    from_zero = {"min": 0} if min(values) >= 0 else {}
+    chart.set_x_axis(_axis(heading, _number_format(values), grid=True) | from_zero)
+    return chart
+
+
+def _chart(source: Source, title: str, **kind: str) -> Any:
+    # Titles are fixed words: XlsxWriter would take a user's "=A1" for a reference.
+    chart = source.sheet.book.raw.add_chart(kind)
+    chart.set_title({"name": title, "name_font": {"size": 12, "color": INK}})
+    chart.set_legend({"none": True})
+    chart.set_chartarea({"border": {"color": FAINT}})
+    chart.set_size({"width": WIDTH, "height": HEIGHT})
+    return chart
+
+
+def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any]:
+    return {
+        "name": name or None,
+        "name_font": {"color": MUTED, "bold": False},
+        "num_font": {"color": INK, "size": 9},
+        "num_format": number_format or None,
+        "label_position": "low",
+        "line": {"color": GREY},
+        "major_gridlines": {"visible": grid, "line": {"color": FAINT}},
+    }
+
+
+def _number_format(values: list[Any]) -> str:
+    return "#,##0" if max(values) - min(values) >= 10 or max(values) >= 1000 else "General"
+
+
+def _round_range(values: list[Any]) -> dict[str, float]:
+    """Left alone, Excel starts at zero and squeezes the curve into a corner."""
+    low, high = min(values), max(values)
+    if low == high:
+        return {}
+    step = 10.0 ** math.floor(math.log10((high - low) / 2))
+    step *= next(times for times in (1, 2, 5) if (high - low) / (step * times) <= 9)
+    ends = {"min": math.floor(low / step) * step, "max": math.ceil(high / step) * step}
+    return {name: float(f"{at:.14g}") for name, at in (ends | {"major_unit": step}).items()}

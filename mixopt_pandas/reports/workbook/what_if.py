@@ -1,0 +1,214 @@
+"""The what-if sheet: ``Market.evaluate`` again, in formulas that Excel 2007 already had."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from mixopt_pandas.model import BLANK, Design
+from mixopt_pandas.reports import figures
+from mixopt_pandas.reports.figures import MISSING, Cell
+from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.tables import heading
+from mixopt_pandas.reports.workbook import customers, levels
+from mixopt_pandas.reports.workbook.levels import Choice, literal
+from mixopt_pandas.reports.workbook.sheet import Sheet
+
+#: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
+MOST_QUALITIES = 50
+MOST_PRICE_POINTS = 10_000
+_INPUT, _RECOMMENDED, _COST, _NUMBER, _CHECK = range(1, 6)
+_DIFFERENCE = _COST
+_PRICE_ROW = 4
+_FINE = "OK"
+_ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
+
+
+class WhatIf:
+    """``obstacle`` says why the sheet must be left out, or is empty."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._model, self._situation = study, study.model, study.market._situation
+        self._rows = customers.rows_for(self._situation)
+        self.obstacle = self._obstacle()
+        self._start = self._situation.outcome(study.design or self._plainest())
+        self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
+        self._base_row = self._level_rows.stop
+        self._results_row = self._base_row + 3
+
+    def write(self, sheet: Sheet) -> None:
+        book, keys = sheet.book, self._start.design.keys
+        choices, points = levels.write_levels(book.sheet(levels.SHEET), self._model, keys)
+        shown = [choice.shown(choice.keys) for choice in choices]
+        longest = max((len(str(level)) for listed in shown for level in listed), default=0)
+        wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 50)
+        sheet.set_widths([28, wide, wide, 16, 10, 26])
+        sheet.paragraph(0, "What if?", "title")
+        sheet.paragraph(1, self._explanation(), "muted")
+        headings = ("Product", "Your choice", "Recommended", "Cost", "Number", "Check")
+        sheet.row(_PRICE_ROW - 1, 0, headings, "heading", ["indented", *["right"] * 4, "indented"])
+        self._price(sheet, points)
+        for row, choice, key in zip(self._level_rows, choices, keys, strict=True):
+            self._level(sheet, row, choice, key)
+        self._costs(sheet)
+        margin = self._results(sheet)
+        warn = {"type": "cell", "criteria": "!=", "value": f'"{_FINE}"'}
+        warn["format"] = book.look("warning")
+        sheet.raw.conditional_format(_PRICE_ROW, _CHECK, self._base_row - 1, _CHECK, warn)
+        sheet.raw.set_selection(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT)
+
+        here = f"'{sheet.raw.name}'!"
+        numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
+        inputs = customers.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
+        listing = book.sheet(customers.SHEET, landscape=True)
+        customers.write_customers(
+            listing, self._situation, self._rows, choices, inputs, self._start.buys
+        )
+
+    def _obstacle(self) -> str:
+        points = self._model.price_points
+        sizes = {
+            "different customers": (len(self._rows.members), customers.MOST_ROWS),
+            "qualities": (len(self._model.qualities), MOST_QUALITIES),
+            "price points": (0 if points is None else len(points), MOST_PRICE_POINTS),
+        }
+        for what, (count, most) in sizes.items():
+            if count > most:
+                return (
+                    f"There is no what-if sheet: the market has {count:,} {what}, and that sheet "
+                    f"takes at most {most:,}. Every figure in this report uses all the data."
+                )
+        return ""
+
+    def _plainest(self) -> Design:
+        """Somewhere to start when there is no product to recommend."""
+        keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
+        return Design(float(np.quantile(self._model.prices, 0.5, method="lower")), keys)
+
+    def _explanation(self) -> str:
+        text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
+        if self._model.portfolio is not None:
+            text += " A changed cost applies to this product only, not to our other products."
+        if self._has_near_twins():
+            text += (
+                " Some values differ only after their 15th digit, which a spreadsheet ignores: "
+                "round your data, or demand here may differ from the report's."
+            )
+        return text
+
+    def _has_near_twins(self) -> bool:
+        model, members = self._model, self._rows.members
+        points = np.empty(0) if model.price_points is None else model.price_points
+        held = np.empty(0) if model.portfolio is None else model.portfolio.prices
+        columns = [np.concatenate([self._situation.caps[members], points, held])]
+        columns += [np.append(q.needs[members], q.levels) for q in model.qualities]
+        distinct = (np.unique(values[values != BLANK]) for values in columns)
+        return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
+
+    def _input(self, sheet: Sheet, row: int, name: str, value: Cell, *, number: str = "") -> None:
+        """A row's name, its yellow cell, and the recommended value beside that."""
+        if not number and not isinstance(value, str) and len(str(value)) <= 11:
+            number = "General"  # A fixed format would hide the decimals that she types.
+        sheet.put(row, 0, name, "cell", "indented")
+        sheet.put(row, _INPUT, value, "input", "right", number=number)
+        recommended = MISSING if self._study.design is None else value
+        sheet.put(row, _RECOMMENDED, recommended, "cell", "right", number=number)
+        for column in (_COST, _NUMBER, _CHECK):
+            sheet.put(row, column, "", "cell")
+
+    def _price(self, sheet: Sheet, points: str) -> None:
+        model, cell, price = self._model, _cell(_PRICE_ROW), self._start.design.price
+        self._input(sheet, _PRICE_ROW, "Price", figures.price(price))
+        limits = {">=": model.min_price, "<=": model.max_price}
+        tests = [f"{cell}{sign}{literal(at)}" for sign, at in limits.items() if math.isfinite(at)]
+        rule = _ANY_NUMBER
+        if points:
+            tests.append(f"SUMPRODUCT(({points}={cell})*1)>0")
+            rule = {"validate": "list", "source": f"={points}", "show_error": False}
+        sheet.raw.data_validation(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT, dict(rule))
+        odd = "Not an allowed price"
+        allowed = f'IF(AND({",".join(tests)}),"{_FINE}","{odd}")' if tests else f'"{_FINE}"'
+        now = _FINE if model.allowed_price(np.array([price]))[0] == price else odd
+        check = f'=IF(ISNUMBER({cell}),{allowed},"Type a number")'
+        sheet.formula(_PRICE_ROW, _CHECK, check, now, "cell", "indented")
+
+    def _level(self, sheet: Sheet, row: int, choice: Choice, key: float) -> None:
+        cell, quality = _cell(row), choice.quality
+        # In a cell formatted as text, a level such as "=1+1" or "1/2" stays as it is picked.
+        (shown,), number = choice.shown(np.array([key])), "@" * choice.is_text
+        self._input(sheet, row, heading(quality), shown, number=number)
+        rule = {"validate": "list", "source": f"={choice.listed}", "show_error": not choice.is_free}
+        sheet.raw.data_validation(row, _INPUT, row, _INPUT, rule)
+        advice = "Outside what can be built" if choice.is_free else "Choose from the list"
+        check = f'=IF({choice.valid(cell)},"{_FINE}","{advice}")'
+        sheet.formula(row, _CHECK, check, _FINE, "cell", "indented")
+        for column, formula, value, style in (
+            (_COST, choice.cost_formula(cell), quality.cost(key), self._money_format()),
+            (_NUMBER, choice.number_formula(cell), float(choice.number(key)), "General"),
+        ):
+            guarded = f'=IF({_cell(row, _CHECK)}="{_FINE}",{formula},"{MISSING}")'
+            sheet.formula(row, column, guarded, value, "cell", "right", number=style)
+
+    def _costs(self, sheet: Sheet) -> None:
+        costs = {"Base cost": self._model.base_cost, "Fixed cost": self._model.fixed_cost}
+        for row, (name, cost) in enumerate(costs.items(), self._base_row):
+            self._input(sheet, row, name, figures.price(cost))
+            sheet.raw.data_validation(row, _INPUT, row, _INPUT, dict(_ANY_NUMBER))
+
+    def _money_format(self) -> str:
+        return "#,##0.00" if abs(self._start.design.price) >= 1 else "0.000000"
+
+    def _results(self, sheet: Sheet) -> str:
+        """Write the results, and return the margin's cell."""
+        headings = ("Result", "Your choice", "Recommended", "Difference")
+        sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])
+        first = self._results_row + 1
+        needed = [_cell(row) for row in (_PRICE_ROW, self._base_row, self._base_row + 1)]
+        needed += [_cell(row, _COST) for row in self._level_rows]
+        complete = f"COUNT({','.join(needed)})={len(needed)}"
+        for row, (name, formula, value, style) in enumerate(self._figures(first), first):
+            looks = ("marked" if name == "Profit" else "cell", "right")
+            guard = complete if row == first else f"ISNUMBER({_cell(first)})"
+            sheet.put(row, 0, name, looks[0], "indented")
+            guarded = f'=IF({guard},{formula},"{MISSING}")'
+            sheet.formula(row, _INPUT, guarded, value, *looks, number=style)
+            known = self._study.design is not None
+            sheet.put(row, _RECOMMENDED, value if known else MISSING, *looks, number=style)
+            ours, best = _cell(row), _cell(row, _RECOMMENDED)
+            change = f'=IF(COUNT({ours},{best})=2,ROUND({ours}-{best},6),"{MISSING}")'
+            signed = f"+{style};-{style};{style}"
+            sheet.formula(row, _DIFFERENCE, change, 0 if known else MISSING, *looks, number=signed)
+        return _cell(first + 1)
+
+    def _figures(self, first: int) -> list[tuple[str, str, float, str]]:
+        """Each result's name, formula, present value and number format."""
+        model, rows, start, money = self._model, self._rows, self._start, self._money_format()
+        price, fixed = _cell(_PRICE_ROW), _cell(self._base_row + 1)
+        cost, margin, demand, _, _, lost = (_cell(first + at) for at in range(6))
+        # Added in the order of `Model.unit_cost`, so that a tie with our own product stays a tie.
+        pairs = sorted(
+            zip(self._level_rows, model.qualities, strict=True), key=lambda p: p[1].rule != "one of"
+        )
+        costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row, _ in pairs)])
+        count = "#,##0" if (model.weights % 1 == 0).all() else "#,##0.00"
+        revenue = start.design.price * start.demand
+        large = "#,##0" if abs(revenue) >= 10_000 else money
+        total, share = customers.total_formula(rows), start.demand / (model.total_weight or 1)
+        results = [
+            ("Unit cost", costs, start.unit_cost, money),
+            ("Margin", f"{price}-{cost}", start.margin, money),
+            ("Demand", customers.demand_formula(rows), start.demand, count),
+            ("Share", f"{demand}/{total}", share, "0.0%"),
+            ("Revenue", f"{price}*{demand}", revenue, large),
+        ]
+        profit = f"{margin}*{demand}-{fixed}"
+        if self._situation.holding is not None:
+            formula = customers.lost_formula(rows, len(model.qualities))
+            results.append(("Lost on our other products", formula, start.cannibalised, large))
+            profit += f"-{lost}"
+        return [*results, ("Profit", profit, start.gain - model.fixed_cost, large)]
+
+
+def _cell(row: int, column: int = _INPUT) -> str:
+    return f"${'ABCDEF'[column]}${row + 1}"

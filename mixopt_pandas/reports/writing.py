@@ -1,0 +1,84 @@
+"""Choose a report's format and template, and write it whole or not at all."""
+
+from __future__ import annotations
+
+import os
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from mixopt_pandas.analysis.options import Options, whole
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import atomic_write
+from mixopt_pandas.reports import templates
+from mixopt_pandas.reports.study import Request, Study
+from mixopt_pandas.tables.words import listing, quote
+
+if TYPE_CHECKING:
+    from mixopt_pandas.market import Market
+
+DEFAULT_RESAMPLES = 200
+_FORMATS = {".xlsx": ".xlsx", ".xlsm": ".xlsm", ".html": ".html", ".htm": ".html"}
+_TEMPLATE_FORMATS = {**_FORMATS, ".xltx": ".xlsx", ".j2": ".html", ".jinja": ".html"}
+
+
+def write_report(market: Market, path: Any, template: Any, request: Request) -> Path:
+    target = _path(path, "path")
+    kind = _FORMATS.get(target.suffix.lower())
+    if kind is None or (kind == ".xlsm" and template in (None, *templates.NAMES)):
+        raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx or .html.")
+    study = Study(market, _checked(request))
+    if template is None and kind == ".html":
+        template = "full"
+    source = None if template is None else _read_template(template, kind, target)
+    # Opened first, so that a path that cannot be written is told before a long search.
+    with atomic_write(target) as temporary:
+        if source is None:
+            from mixopt_pandas.reports.workbook import write_workbook
+
+            write_workbook(study, temporary)
+        elif kind == ".html":
+            from mixopt_pandas.reports.page import write_page
+
+            write_page(study, source, str(template), temporary)
+        else:
+            from mixopt_pandas.reports.filling import fill_workbook
+
+            fill_workbook(study, source, str(template), temporary)
+    return target
+
+
+def _checked(request: Request) -> Request:
+    Options.checked(**request.search)
+    line, risk = request.line, DEFAULT_RESAMPLES if request.risk is True else request.risk
+    return replace(
+        request,
+        line=None if line is None else whole(line, "line", least=1),
+        risk=None if risk is None or risk is False else whole(risk, "risk", least=1),
+    )
+
+
+def _path(value: Any, name: str) -> Path:
+    if not isinstance(value, str | os.PathLike):
+        raise MixoptError(f"{name} must be a file's name, not {quote(value)}.")
+    return Path(value).expanduser()
+
+
+def _read_template(template: Any, kind: str, target: Path) -> bytes:
+    source = _path(template, "template")
+    if template in templates.NAMES:
+        return templates.content(template, kind)
+    makes = _TEMPLATE_FORMATS.get(source.suffix.lower())
+    if makes is None:
+        raise MixoptError(
+            f"The template must be an .xlsx or .html file, or one of {listing(templates.NAMES)}, "
+            f"not {quote(str(template))}."
+        )
+    if makes != kind:
+        raise MixoptError(f"The template {template} makes a {makes} file; name the report so too.")
+    try:
+        if target.exists() and source.samefile(target):
+            raise MixoptError(f"The report would replace its template {template}; rename it.")
+        return source.read_bytes()
+    except OSError as error:
+        raise MixoptError(f"Cannot read the template {template}: {error.strerror}.") from error

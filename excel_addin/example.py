@@ -1,0 +1,236 @@
+"""The starter workbook: a synthetic survey, and every formula at work on it."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+import xlsxwriter
+from xlsxwriter.utility import xl_range_abs
+
+from excel_addin import functions
+from excel_addin.cells import FAILURE, Rows, as_rows
+from excel_addin.settings import TIME_LIMIT
+from excel_addin.worksheet import SIGNATURES
+from mixopt_pandas import data
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import atomic_write
+from mixopt_pandas.formatting import plain
+
+_INTRODUCTION = (
+    "The survey, its costs and the rival laptops are synthetic: no real person or product is here.",
+    "Change a cell on a green sheet, and the answers follow.",
+    "customers, costs, options, competitors and products are names for the tables on those sheets.",
+    "For your own data, type the same formulas in any workbook, with your ranges for those names.",
+    'If a formula shows #NAME?, the add-in is not loaded: run "mixopt excel doctor".',
+)
+_OPTIONS = {
+    "price": "The column that holds the most each customer will pay",
+    "weight": "The column that says how many customers each row stands for",
+    "base_cost": "The cost of each unit before any quality",
+    "fixed_cost": "The cost of launching a product",
+    "prices": "Allowed prices, such as 499 to 1999 step 50, or 499; 599; 699",
+    "min_price": "The lowest allowed price",
+    "max_price": "The highest allowed price",
+    "undercut": "How much cheaper than a rival we must be",
+    "min_share": "The least share to win, such as 40%",
+    "method": "auto, search, sweep, exhaustive or sampling",
+    "time_limit": "Seconds for each search",
+}
+_PRODUCTS = (
+    ("name", "price", "ram_gb", "battery_h", "screen", "kg", "colour"),
+    ("Budget", 599, 8, 10, "HD", 2.2, "grey"),
+    ("Mainstream", 899, 16, 14, "Full HD", 1.6, "grey"),
+    ("Premium", 1499, 32, 18, "OLED", 1.1, "black"),
+)
+_SHARES = ("share", "min_share", "gap", "dominated_share")
+_AMOUNTS = (
+    *("demand", "revenue", "profit", "upper_bound", "line_profit", "profit_given_up", "change"),
+    *("cost_per_point", "customers", "profit_low", "profit_high", "holdout_profit", "optimism"),
+    *("total_weight", "rows"),
+)
+_GREEN, _BLUE, _GREY = "#548235", "#1F4E79", "#595959"
+_LISTS = ("Best", "Stability", "Check")
+_RESULT_ROW, _MOST_ROWS, _MOST_COLUMNS = 3, 5000, 40
+
+
+class Formula(NamedTuple):
+    """A function, the argument of its own if it needs one, and the cell that it stands in."""
+
+    name: str
+    sheet: str
+    own: str | int | None = None
+    row: int = _RESULT_ROW
+    column: int = 0
+
+    @property
+    def text(self) -> str:
+        own = (
+            self.own if self.own == "products" or not isinstance(self.own, str) else f'"{self.own}"'
+        )
+        return (
+            f"={self.name}(customers,{'' if own is None else f'{own},'}costs,,options,competitors)"
+        )
+
+    def result(self, inputs: dict[str, Rows]) -> Rows:
+        own = [] if self.own is None else [inputs.get(str(self.own), self.own)]
+        shared = inputs["costs"], None, inputs["options"], inputs["competitors"]
+        rows = as_rows(getattr(functions, self.name)(inputs["customers"], *own, *shared))
+        if str(rows[0][0]).startswith(FAILURE):
+            raise MixoptError(f"{self.name} failed on the example: {rows[0][0]}")
+        return rows
+
+
+_FORMULAS = (
+    Formula("MIXOPT_BEST", "Best"),
+    Formula("MIXOPT_PRICE", "Start", row=8, column=1),
+    Formula("MIXOPT_PROFIT", "Start", row=9, column=1),
+    Formula("MIXOPT_EVALUATE", "Evaluate", "products"),
+    Formula("MIXOPT_BUYERS", "Customers", row=0, column=9),
+    Formula("MIXOPT_LINE", "Line", 3),
+    Formula("MIXOPT_CURVE", "Curve"),
+    Formula("MIXOPT_FRONTIER", "Frontier"),
+    Formula("MIXOPT_SENSITIVITY", "Sensitivity"),
+    Formula("MIXOPT_SEGMENTS", "Segments", "segment"),
+    Formula("MIXOPT_STABILITY", "Stability"),
+    Formula("MIXOPT_CHECK", "Check"),
+)
+
+
+def write_example(path: str | os.PathLike[str]) -> None:
+    if Path(path).suffix.lower() != ".xlsx":
+        raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx.")
+    if Path(path).expanduser().exists():
+        raise MixoptError(f"{path} exists and may hold your work; choose another name.")
+    inputs = _inputs()
+    with atomic_write(path) as temporary, xlsxwriter.Workbook(str(temporary)) as book:
+        writer = _Writer(book)
+        writer.start()
+        for name, rows in inputs.items():
+            writer.input(name, rows)
+        writer.explain_options()
+        for formula in _FORMULAS:
+            writer.formula(formula, formula.result(inputs))
+
+
+def _inputs() -> dict[str, Rows]:
+    def rows(frame: pd.DataFrame) -> Rows:
+        body = frame.itertuples(index=False, name=None)
+        return [list(frame.columns), *([plain(cell) for cell in row] for row in body)]
+
+    values = {**data.DEMO_OPTIONS, "time_limit": TIME_LIMIT}
+    return {
+        "customers": rows(data.demo_table()),
+        "costs": rows(data.demo_costs()),
+        "options": [("option", "value"), *((name, values.get(name)) for name in _OPTIONS)],
+        "competitors": rows(data.demo_competitors()),
+        "products": _PRODUCTS,
+    }
+
+
+class _Writer:
+    def __init__(self, book: Any) -> None:
+        self._book = book
+        self._styles: dict[str, Any] = {}
+
+    def _sheet(self, name: str, colour: str = _BLUE) -> Any:
+        if (sheet := self._book.get_worksheet_by_name(name)) is None:
+            sheet = self._book.add_worksheet(name)
+            sheet.set_tab_color(colour)
+            sheet.set_column(0, 0, 17)
+            sheet.set_column(1, 19, 14)
+            sheet.set_landscape()
+            sheet.fit_to_pages(1, 0)
+        return sheet
+
+    def _style(self, **style: Any) -> Any:
+        if repr(style) not in self._styles:
+            self._styles[repr(style)] = self._book.add_format(style)
+        return self._styles[repr(style)]
+
+    def _put(self, sheet: Any, row: int, column: int, value: Any, **style: Any) -> None:
+        # The general write() would take text that starts with "=" for a formula.
+        write = sheet.write_string if isinstance(value, str) and value else sheet.write
+        write(row, column, value, self._style(**style))
+
+    def _title(self, sheet: Any, text: str) -> None:
+        self._put(sheet, 0, 0, text, bold=True, font_size=13, font_color=_BLUE)
+
+    def start(self) -> None:
+        sheet = self._sheet("Start")
+        self._sheet("Best")
+        sheet.hide_gridlines(2)
+        sheet.set_column(2, 2, 80)
+        sheet.fit_to_pages(1, 1)
+        self._title(sheet, "mixopt: which product to build, and what to charge")
+        for row, line in enumerate(_INTRODUCTION, 2):
+            self._put(sheet, row, 0, line)
+        for formula in _FORMULAS[1:3]:
+            label = f"Best {formula.name.removeprefix('MIXOPT_').lower()}"
+            self._put(sheet, formula.row, 0, label, bold=True)
+        for column, heading in enumerate(("Sheet", "Formula", "")):
+            self._put(sheet, 11, column, heading, bold=True, bottom=1)
+        for at, formula in enumerate(_FORMULAS):
+            row, link = 12 + 2 * at, f"internal:{formula.sheet}!A1"
+            sheet.write_url(row, 0, link, string=formula.sheet)
+            self._put(sheet, row, 1, formula.text)
+            self._put(sheet, row + 1, 1, SIGNATURES[formula.name].help, font_color=_GREY)
+
+    def input(self, name: str, rows: Rows) -> None:
+        """An Excel table, so that the name over it grows when rows are added."""
+        sheet, corner = self._sheet(name.title(), _GREEN), (len(rows) - 1, len(rows[0]) - 1)
+        header = self._style(bold=True, bottom=1, align="center")
+        columns = [{"header": label, "header_format": header} for label in rows[0]]
+        table = {"columns": columns, "style": "Table Style Light 21", "autofilter": False}
+        sheet.add_table(0, 0, *corner, table)
+        for at, row in enumerate(rows[1:], 1):
+            for column, value in enumerate(row):
+                self._put(sheet, at, column, value, align="center")
+        sheet.freeze_panes(1, 0)
+        self._book.define_name(name, f"={sheet.name}!{xl_range_abs(0, 0, *corner)}")
+
+    def explain_options(self) -> None:
+        sheet = self._sheet("Options")
+        sheet.set_column(1, 1, 24)
+        for row, meaning in enumerate(["A blank takes the default", *_OPTIONS.values()]):
+            self._put(sheet, row, 3, meaning, font_color=_GREY)
+
+    def formula(self, formula: Formula, rows: Rows) -> None:
+        """A dynamic array, with its present values saved for viewers that do not calculate."""
+        sheet, top, left = self._sheet(formula.sheet), formula.row, formula.column
+        style = {"bold": True, "num_format": "#,##0.00"} if len(rows) == 1 else {"align": "center"}
+        if top == _RESULT_ROW:
+            self._title(sheet, SIGNATURES[formula.name].help)
+            self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_GREY)
+            is_list = formula.sheet in _LISTS
+            style = {"align": "left" if is_list else "right"}
+            sheet.set_column(0, _MOST_COLUMNS, 16, self._style(**style))
+            self._follow_names(sheet, is_list)
+        area = top, left, top + len(rows) - 1, left + len(rows[0]) - 1
+        sheet.write_dynamic_array_formula(*area, formula.text, self._style(**style), rows[0][0])
+        for at, row in enumerate(rows):
+            for column, value in enumerate(row):
+                if at or column:
+                    self._put(sheet, top + at, left + column, value, **style)
+
+    def _follow_names(self, sheet: Any, is_list: bool) -> None:
+        """Format figures by the name beside or above them, since other data will move them."""
+        top = _RESULT_ROW + 1
+        name = f"$A{top}" if is_list else f"A${top}"
+
+        def among(names: tuple[str, ...]) -> str:
+            return "OR({})".format(",".join(f'{name}="{each}"' for each in names))
+
+        heading = f'$A{top}="column"' if is_list else f"ROW()={top}"
+        frequency = f'COUNTIF(A${top}:A{top},"frequency")>0'
+        rules = {
+            f'AND({heading},A{top}<>"")': self._style(bold=True, bottom=1),
+            f'$A{top}="note"': self._style(font_color=_GREY),
+            f"OR({among(_SHARES)},{frequency})": self._style(num_format="0.0%"),
+            f"AND({among(_AMOUNTS)},ABS(N(A{top}))>=100)": self._style(num_format="#,##0"),
+        }
+        for condition, style in rules.items():
+            rule = {"type": "formula", "criteria": f"={condition}", "format": style}
+            sheet.conditional_format(_RESULT_ROW, 0, _MOST_ROWS, _MOST_COLUMNS, rule)

@@ -1,0 +1,242 @@
+"""The worksheet functions.
+
+Each takes ``data``, then what it cannot do without, then the same five optional arguments, then
+an optional one of its own. So the end of one formula can be copied into any other.
+"""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from excel_addin import spills
+from excel_addin.question import Question
+from excel_addin.settings import number, only
+from excel_addin.worksheet import worksheet_function
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.results import Product
+
+# Each resample takes a moment even after time has run out.
+_MOST_RESAMPLES = 1_000
+_NO_EPS = "Not used here. It holds its place, so that every formula has the same arguments."
+_PRODUCT = (
+    "A product of your own: names over values, or names beside values as MIXOPT_BEST spills "
+    "them. Left out, the best product."
+)
+
+
+@worksheet_function()
+def MIXOPT_BEST(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """The product that earns most: its price, levels, figures and status, then any notes."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    time_limit = question.settings["time_limit"]
+    return spills.best(question.best(), time_limit, with_portfolio=portfolio is not None)
+
+
+@worksheet_function()
+def MIXOPT_PRICE(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """The best product's price, as one number. If time runs out first, a message instead."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    if math.isnan(price := question.proved_best().price):
+        raise MixoptError("No product that can be built and sold would add to profit.")
+    return float(price)
+
+
+@worksheet_function()
+def MIXOPT_PROFIT(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """The best product's profit, as one number. If time runs out first, a message instead."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    return float(question.proved_best().profit)
+
+
+@worksheet_function(
+    products="A row for each product, under the same price and quality names as the customers.",
+    eps=_NO_EPS,
+)
+def MIXOPT_EVALUATE(
+    data: Any,
+    products: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """What each of your own products would earn, judged alone."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    table = question.products(products)
+    return spills.evaluated(question.market.evaluate(table), table)
+
+
+@worksheet_function(product=_PRODUCT)
+def MIXOPT_BUYERS(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+    product: Any = None,
+) -> Any:
+    """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    chosen, reading = question.product(product), question.reading
+    if isinstance(chosen, Product) and math.isnan(chosen.price):
+        buys = pd.Series(False, index=reading.table.index)
+    else:
+        buys = question.market.evaluate(chosen).buyers
+    return spills.buyers(buys, data, reading.header_row)
+
+
+@worksheet_function(k="The most products. Each is charged the fixed cost.")
+def MIXOPT_LINE(
+    data: Any,
+    k: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """The best line of at most k products: a row for each, with the line's profit and status."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    if question.settings.get("min_share"):
+        raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
+    most, search = number(k.single()), question.search("method", "min_share")
+    return question.remembered(
+        lambda: spills.line(question.market.best_line(most, **search)), "line", most
+    )
+
+
+@worksheet_function(product=_PRODUCT)
+def MIXOPT_CURVE(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+    product: Any = None,
+) -> Any:
+    """Demand, share, revenue and profit at each price, for one product."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    return spills.table(question.market.price_curve(question.product(product)))
+
+
+@worksheet_function(
+    shares="Minimum shares, such as 40% and 50%. Left out, each point that can be reached."
+)
+def MIXOPT_FRONTIER(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+    shares: Any = None,
+) -> Any:
+    """The best product for each minimum share, and what that share costs in profit."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    wanted = shares and [number(share) for share in shares.values()]
+    search = question.search("method", "min_share", "seed")
+    return question.remembered(
+        lambda: spills.table(question.market.frontier(wanted, **search)), "frontier", wanted
+    )
+
+
+@worksheet_function(product=_PRODUCT)
+def MIXOPT_SENSITIVITY(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+    product: Any = None,
+) -> Any:
+    """Each quality moved to each of its levels in turn, with the price chosen afresh."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    return spills.table(question.market.sensitivity(question.product(product)))
+
+
+@worksheet_function(
+    by="The name of the column that holds each customer's segment, or several names."
+)
+def MIXOPT_SEGMENTS(
+    data: Any,
+    by: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """The best product for each segment of the customers."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    columns, search = by.values(), question.search()
+    if len(columns) > len(data.rows[0]):
+        raise MixoptError('by must be the name of a column, such as "region", not its cells.')
+    return question.remembered(
+        lambda: spills.segments(question.market.best_by(columns, **search)), "segments", columns
+    )
+
+
+@worksheet_function(n="How many times to resample the customers. Left out, 200; at most 1,000.")
+def MIXOPT_STABILITY(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+    n: Any = None,
+) -> Any:
+    """How much the best product and its profit depend on who happened to be asked."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    count = 200 if n is None else number(n.single())
+    if isinstance(count, int) and count > _MOST_RESAMPLES:
+        raise MixoptError(f"n is {count:,} and the limit in Excel is {_MOST_RESAMPLES:,}.")
+    search = question.search("method") | only(question.settings, ("weights",))
+    return question.remembered(
+        lambda: spills.stability(question.market.bootstrap(count, **search)),
+        "stability",
+        count,
+        search,
+    )
+
+
+@worksheet_function(eps=_NO_EPS)
+def MIXOPT_CHECK(
+    data: Any,
+    costs: Any = None,
+    eps: Any = None,
+    options: Any = None,
+    competitors: Any = None,
+    portfolio: Any = None,
+) -> Any:
+    """How the ranges were read: each column's role, rows left out, and anything odd."""
+    question = Question(data, costs, eps, options, competitors, portfolio)
+    return question.remembered(lambda: spills.check(question.reading.market.check()), "check")

@@ -1,0 +1,145 @@
+"""Install the add-in, remove it, and say what stands in its way. It is one file and no more."""
+
+from __future__ import annotations
+
+import importlib.metadata
+import importlib.util
+import sys
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+from excel_addin import places
+from mixopt_pandas import data
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market import Market
+
+GET_EXTRA = 'run: pip install "mixopt-pandas[excel]"'
+OFF_WINDOWS = """\
+The add-in works only in Excel for Windows. From here you can:
+  - use the same formulas on a Mac or the web, through the free xlwings Lite add-in:
+    add xlwings and mixopt-pandas to its requirements.txt
+  - build the add-in for a Windows computer: mixopt excel build mixopt.xlam --python PATH
+  - solve a saved workbook without any add-in: mixopt best survey.xlsx"""
+_EXTRA = ("xlwings", "pyopenvba", "xlsxwriter")
+_NEW_PYTHON = "use a Python from python.org, or a virtual environment of one"
+
+
+class Finding(NamedTuple):
+    """One thing that the add-in needs. It is in order if it has no ``remedy``."""
+
+    subject: str
+    remedy: str = ""
+
+
+def missing_packages() -> list[str]:
+    return [name for name in _EXTRA if importlib.util.find_spec(name) is None]
+
+
+def install() -> Path:
+    if not places.on_windows():
+        raise MixoptError(OFF_WINDOWS)
+    for subject, remedy in _prerequisites():
+        if remedy:
+            raise MixoptError(f"{subject}: {remedy}")
+    from excel_addin.building import build
+
+    path = places.installed_path()
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MixoptError(f"Cannot make the folder {path.parent}: {error.strerror}.") from error
+    build(path, places.interpreter() or sys.executable)
+    return path
+
+
+def warm_solver() -> None:
+    """Compile the solver and keep it on disk, lest the first formula hold Excel up meanwhile."""
+    Market(data.demo_table(), qualities=data.demo_costs(), **data.DEMO_OPTIONS).best_product()
+
+
+def uninstall() -> Path | None:
+    """Remove the add-in, and return where it was."""
+    if not places.on_windows() or not (path := places.installed_path()).is_file():
+        return None
+    places.refuse_foreign(path)
+    try:
+        path.unlink()
+    except OSError as error:
+        raise MixoptError(f"Cannot remove {path}; close Excel and try again.") from error
+    return path
+
+
+def diagnose() -> list[Finding]:
+    if not places.on_windows():
+        return [*_packages(), Finding("Windows", OFF_WINDOWS)]
+    findings = list(_prerequisites())
+    compared = not any(finding.remedy for finding in findings)
+    return [*findings, _excel(), _addin(compared), _compiler()]
+
+
+def _packages() -> Iterator[Finding]:
+    missing = missing_packages()
+    for name in _EXTRA:
+        yield Finding(f"The package {name}", f"missing; {GET_EXTRA}" if name in missing else "")
+
+
+def _prerequisites() -> Iterator[Finding]:
+    yield from _packages()
+    has_pywin32 = importlib.util.find_spec("win32com") is not None
+    yield Finding("The package pywin32", "" if has_pywin32 else "missing; run: pip install pywin32")
+    yield Finding(f"The Python at {sys.executable}", _python_remedy())
+    if "xlwings" not in missing_packages():
+        yield _library()
+
+
+def _python_remedy() -> str:
+    if "WindowsApps" in sys.base_prefix:
+        return f"the Microsoft Store's Python hides what it writes from Excel; {_NEW_PYTHON}"
+    if places.interpreter() is None:
+        return "Excel cannot start a path with these letters; put Python in a plainly named folder"
+    return ""
+
+
+def _library() -> Finding:
+    """The add-in looks for xlwings' library beside the interpreter, then one folder up."""
+    name = f"xlwings64-{importlib.metadata.version('xlwings')}.dll"
+    found = any((folder / name).is_file() for folder in Path(sys.executable).parents[:2])
+    remedy = "not beside Python; install mixopt in a virtual environment, and not with --user"
+    return Finding(f"The library {name}", "" if found else remedy)
+
+
+def _excel() -> Finding:
+    return Finding("Excel", "" if _has_excel() else "not found; install the desktop application")
+
+
+def _has_excel() -> bool:
+    if sys.platform == "win32":
+        import winreg
+
+        try:
+            winreg.OpenKey(winreg.HKEY_CLASSES_ROOT, "Excel.Application").Close()
+        except OSError:
+            return False
+    return sys.platform == "win32"
+
+
+def _addin(compared: bool) -> Finding:
+    path, remedy = places.installed_path(), ""
+    if not path.is_file():
+        remedy = "not installed; run: mixopt excel install"
+    elif not places.is_ours(path):
+        remedy = "not built by mixopt; move it, then run: mixopt excel install"
+    elif compared:
+        from excel_addin.building import is_current
+
+        if not is_current(path, places.interpreter() or sys.executable):
+            remedy = "built for another Python, xlwings or mixopt; run: mixopt excel install"
+    return Finding(f"The add-in {path}", remedy)
+
+
+def _compiler() -> Finding:
+    from mixopt_pandas.solvers.kernels.compiler import COMPILED
+
+    remedy = "not working, so large markets will be slow; run: pip install --upgrade numba"
+    return Finding("The compiler numba", "" if COMPILED else remedy)

@@ -1,0 +1,121 @@
+"""The ``options`` range and ``eps``, as keywords."""
+
+from __future__ import annotations
+
+import argparse
+import re
+from typing import Any
+
+from excel_addin.cells import Cells
+from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.cli.values import decimal_mark, fraction, price_points
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.column import is_empty
+from mixopt_pandas.tables.words import find_label, fold, quote, truth
+
+#: Seconds. Excel waits for each formula, and cannot be interrupted meanwhile.
+TIME_LIMIT = 10.0
+
+LAYOUT = ("header_row", "keep_totals")
+MARKET = (
+    *("price", "weight", "base_cost", "fixed_cost", "prices", "min_price", "max_price"),
+    *("undercut", "decimal", "bands"),
+)
+SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
+NAMES = (*MARKET, *SEARCH, "weights", *LAYOUT)
+
+_NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
+_HEADINGS = ("option", "options", "name", "setting", "settings")
+# Excel would take 10:50:5, the command line's form, for a time of day.
+_STEPS = re.compile(r"(.+) to (.+) step (.+)", re.IGNORECASE)
+
+
+def read_settings(options: Cells | None, eps: Cells | None) -> dict[str, Any]:
+    """The options that were given, and the defaults that differ from Python's."""
+    listed = {} if options is None else _listed(options)
+    given = {name: _value(name, values[0]) for name, values in listed.items() if name != "prices"}
+    if "prices" in listed:
+        given["prices"] = _prices(listed["prices"], given.get("decimal"))
+    if eps is not None:
+        value = number(eps.single("; leave it empty to skip it, as in (data, costs, , options)"))
+        if given.setdefault("eps", value) != value:
+            raise MixoptError("eps has one value in the formula and another in options; keep one.")
+    given.setdefault("time_limit", TIME_LIMIT)
+    if Options.checked(**only(given, SEARCH)).eps:
+        # Threads race to a product that is good enough. One thread reaches the same one again
+        # tomorrow, when a new formula must agree with the values saved in the workbook.
+        given.setdefault("n_jobs", 1)
+    return given
+
+
+def only(settings: dict[str, Any], names: tuple[str, ...]) -> dict[str, Any]:
+    return {name: settings[name] for name in names if name in settings}
+
+
+def number(value: Any) -> Any:
+    """A number, even if it is stored as text. Anything else is left for its reader to refuse."""
+    try:
+        value = fraction(value) if isinstance(value, str) else value
+    except argparse.ArgumentTypeError:
+        return value
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+def _listed(options: Cells) -> dict[str, list[Any]]:
+    """Each option's values. Only ``prices`` may have several, across its row or down the rows."""
+    if options.width < 2:
+        raise MixoptError("options needs two columns: each option's name, then its value.")
+    listed: dict[str, list[Any]] = {}
+    name = ""
+    for at, (label, *rest) in enumerate(options.rows):
+        values = [value for value in rest if not is_empty(value)]
+        if not name and fold(str(label)) in _HEADINGS:
+            continue
+        if not is_empty(label):
+            wanted = str(label).strip().removesuffix(":").replace("-", "_")
+            name = NAMES[find_label(NAMES, wanted, "mixopt", "option")]
+        elif values and name != "prices":
+            raise MixoptError(f"options has a value but no name in {options.place(at, 0)}.")
+        if not values:
+            continue
+        if name != "prices" and (name in listed or len(values) > 1 or is_empty(rest[0])):
+            raise MixoptError(
+                f"The option {name} in {options.place(at, 0)} must have one value, in the next "
+                "cell; select two columns, and list each option once."
+            )
+        listed.setdefault(name, []).extend(values)
+    return listed
+
+
+def _value(name: str, value: Any) -> Any:
+    if name in _NUMBERS:
+        return number(value)
+    if name == "keep_totals":
+        if (answer := bool(value) if value in (0, 1) else truth(value)) is None:
+            raise MixoptError(f"keep_totals must be TRUE or FALSE, not {quote(value)}.")
+        return answer
+    if name == "decimal":
+        try:
+            return decimal_mark(str(value).strip())
+        except argparse.ArgumentTypeError as error:
+            raise MixoptError(f"The option decimal: {error}.") from None
+    # Only one function reads it, so the others would pass over a mistyped "weight" in silence.
+    if name == "weights" and fold(str(value)) not in ("survey", "counts"):
+        raise MixoptError(
+            f"weights must be 'survey' or 'counts', not {quote(value)}; "
+            "the option that names a column is weight."
+        )
+    return fold(value) if name in ("bands", "weights") and isinstance(value, str) else value
+
+
+def _prices(values: list[Any], decimal: str | None) -> tuple[Any, ...]:
+    if len(values) > 1 or not isinstance(values[0], str):
+        return tuple(values)
+    steps = _STEPS.fullmatch(values[0].strip())
+    try:
+        return tuple(price_points(":".join(steps.groups()) if steps else values[0], decimal))
+    except MixoptError:
+        raise MixoptError(
+            f"prices is {quote(values[0])}; write it as '499 to 1999 step 50' or '499; 599; 699', "
+            "or put each price in a cell of its own."
+        ) from None

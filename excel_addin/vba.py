@@ -1,0 +1,128 @@
+"""The add-in's VBA. xlwings' own generator imports only on Windows, and writes no wizard help."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Iterable
+
+from excel_addin import functions
+from excel_addin.cells import FAILURE
+from excel_addin.worksheet import CATEGORY, SIGNATURES, Signature
+from mixopt_pandas.errors import MixoptError
+
+_WRAPPER = """\
+Function {name}({parameters})
+    On Error GoTo failed
+    {name} = XLPy.CallUDF("{module}", "{name}", Array({arguments}))
+    Exit Function
+failed:
+    {name} = {failure} & Err.Description
+End Function
+"""
+
+# MacroOptions can refuse a hidden workbook, which an add-in is. No help is worth an error box.
+ON_OPEN = """\
+Private Sub Workbook_Open()
+    On Error Resume Next
+    DescribeFunctions
+    If Err.Number <> 0 Then
+        Application.ScreenUpdating = False
+        ThisWorkbook.IsAddin = False
+        DescribeFunctions
+        ThisWorkbook.IsAddin = True
+        Application.ScreenUpdating = True
+    End If
+    ThisWorkbook.Saved = True
+End Sub
+"""
+
+# xlwings looks for its settings in the active workbook and its folder first, and imports from that
+# folder. A workbook from a stranger could then choose what is run, so the settings are fixed.
+_SETTINGS = """\
+Function GetConfig(configKey As String, Optional default As String = "", _
+        Optional source As String = "") As Variant
+    Select Case UCase(configKey)
+        Case "INTERPRETER_WIN"
+            GetConfig = ExpandEnvironmentStrings({interpreter})
+        Case "ADD_WORKBOOK_TO_PYTHONPATH"
+            GetConfig = "false"
+        Case "DEBUG UDFS", "SHOW CONSOLE"
+            GetConfig = False
+        Case Else
+            GetConfig = default
+    End Select
+End Function
+"""
+
+
+def literal(text: str) -> str:
+    """Text as a VBA expression in ASCII, which reads the same under every code page."""
+    data = text.encode("utf-16-le")
+    units = "".join(
+        chr(int.from_bytes(data[at : at + 2], "little")) for at in range(0, len(data), 2)
+    )
+    parts = [
+        '"{}"'.format(plain.replace('"', '""')) if plain else f"ChrW({ord(other)})"
+        for plain, other in re.findall(r"([ -~]+)|(.)", units, re.DOTALL)
+    ]
+    # A line holds 1,023 characters, and a statement 25 lines.
+    lines = [" & ".join(parts[at : at + 20]) for at in range(0, len(parts), 20)]
+    return " & _\n".join(lines) or '""'
+
+
+def wrappers() -> str:
+    """A VBA function for each worksheet function, which hands its arguments to Python."""
+    return "Option Explicit\n\n" + "\n".join(map(_wrapper, SIGNATURES.values()))
+
+
+def _wrapper(signature: Signature) -> str:
+    return _WRAPPER.format(
+        name=signature.name,
+        module=functions.__name__,
+        parameters=", ".join("Optional " * a.optional + a.name for a in signature.arguments),
+        arguments=", ".join(argument.name for argument in signature.arguments),
+        failure=literal(f'{FAILURE}Python did not answer; run "mixopt excel doctor". '),
+    )
+
+
+def descriptions() -> str:
+    """The procedure that gives the function wizard its help."""
+    calls = textwrap.indent("\n".join(map(_description, SIGNATURES.values())), "    ")
+    return f"Option Explicit\nOption Private Module\n\nSub DescribeFunctions()\n{calls}\nEnd Sub\n"
+
+
+def _description(signature: Signature) -> str:
+    helps = _continued(literal(argument.help) for argument in signature.arguments)
+    return "Application.MacroOptions " + _continued(
+        [
+            f'''Macro:="'" & ThisWorkbook.Name & "'!{signature.name}"''',
+            f"Description:={literal(signature.help)}",
+            f"Category:={literal(CATEGORY)}",
+            f"ArgumentDescriptions:=Array({helps})",
+        ]
+    )
+
+
+def _continued(items: Iterable[str]) -> str:
+    return ", _\n    ".join(items)
+
+
+def bridge(source: str, interpreter: str) -> str:
+    """xlwings' own module, pointed at one interpreter and kept out of Excel's function list."""
+    source = source.replace("\r\n", "\n")
+    edits = {
+        r'(?<=\AAttribute VB_Name = "xlwings"\n)': "Option Private Module\n",
+        r'(?<=Const PROJECT_NAME As String = )"\w+"': '"mixopt"',
+        r"^Function GetConfig\(.*?^End Function\n": _SETTINGS.format(
+            interpreter=literal(interpreter)
+        ),
+    }
+    for pattern, text in edits.items():
+        if (found := re.search(pattern, source, re.DOTALL | re.MULTILINE)) is None:
+            raise MixoptError(
+                "This version of xlwings has an add-in template that mixopt does not know; "
+                'run: pip install "mixopt-pandas[excel]"'
+            )
+        source = source[: found.start()] + text + source[found.end() :]
+    return source

@@ -1,0 +1,103 @@
+"""The decorator that makes a worksheet function: its wizard help, its arguments, its failures."""
+
+from __future__ import annotations
+
+import inspect
+import warnings
+from collections.abc import Callable
+from functools import wraps
+from typing import Any, NamedTuple
+
+import xlwings
+
+from excel_addin.cells import FAILURE, Cells
+from excel_addin.ranges import CellsAccessor
+from excel_addin.spills import in_sheet_terms
+from mixopt_pandas.errors import DataWarning, MixoptError
+
+CATEGORY = "mixopt"
+_SHARED_HELP = {
+    "data": "The customers, under a row of column names: the most each will pay, and what she "
+    "requires of each quality.",
+    "costs": "The cost sheet, with the columns quality, level, cost, rule, min and max. Left out, "
+    "every other column of numbers is a quality that costs 1 a unit.",
+    "eps": "Left out, the answer is exact. With 5%, it is proved to be within 5% of the best, "
+    "which is quicker.",
+    "options": "Two columns of names and values, such as price, weight, base_cost, fixed_cost, "
+    "prices, min_share, method and time_limit.",
+    "competitors": "Rivals' products, under the same price and quality names as the customers.",
+    "portfolio": "Our existing products, under the same names. Profit is then the gain over them.",
+}
+# An empty block for these is likelier a wrong address than a wish for the default.
+_NEVER_AN_EMPTY_BLOCK = ("costs", "product", "shares")
+
+
+class Argument(NamedTuple):
+    name: str
+    optional: bool
+    help: str
+
+
+class Signature(NamedTuple):
+    """What Excel is told of a function."""
+
+    name: str
+    help: str
+    arguments: tuple[Argument, ...]
+
+
+SIGNATURES: dict[str, Signature] = {}
+
+
+def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
+    """Register a function whose arguments arrive as `Cells`, or as None if they are blank.
+
+    Its docstring is its wizard help. xlwings takes annotations for converters, so they are `Any`.
+    """
+
+    def register(function: Callable[..., Any]) -> Callable[..., Any]:
+        helps = _SHARED_HELP | own_help
+        arguments = tuple(
+            Argument(name, parameter.default is not parameter.empty, helps[name])
+            for name, parameter in inspect.signature(function).parameters.items()
+        )
+        call = _guarded(function, arguments)
+        for argument in arguments:
+            call = xlwings.arg(argument.name, CellsAccessor, doc=argument.help)(call)
+        name = function.__name__
+        SIGNATURES[name] = Signature(name, function.__doc__ or name, arguments)
+        # Last, because each xlwings.arg sets the category back to its default.
+        registered: Callable[..., Any] = xlwings.func(category=CATEGORY)(call)
+        return registered
+
+    return register
+
+
+def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Callable[..., Any]:
+    """A failure is returned as text, since an exception would fill the cell with its traceback."""
+
+    @wraps(function)
+    def call(*values: Any, **named: Any) -> Any:
+        given = inspect.signature(function).bind(*values, **named).arguments
+        try:
+            with warnings.catch_warnings(action="ignore", category=DataWarning):
+                return function(*(_read(each, given.get(each.name)) for each in arguments))
+        except MixoptError as error:
+            return FAILURE + in_sheet_terms(str(error))
+        except MemoryError:
+            return FAILURE + "There is not enough memory; use fewer rows or columns."
+        except Exception as error:
+            return f"{FAILURE}A fault in mixopt, not in your sheet: {error!r:.180}"
+
+    return call
+
+
+def _read(argument: Argument, value: Any) -> Cells | None:
+    cells = Cells.of(value).checked(argument.name)
+    if not cells.is_blank:
+        return cells
+    is_block = cells.height * cells.width > 1
+    if not argument.optional or (is_block and argument.name in _NEVER_AN_EMPTY_BLOCK):
+        remedy = "check its address, or leave it out" if argument.optional else "fill it in"
+        raise MixoptError(f"{argument.name} is empty; {remedy}.")
+    return None

@@ -1,0 +1,96 @@
+"""``mixopt excel``: the add-in and its starter workbook."""
+
+from __future__ import annotations
+
+import argparse
+import os
+import sys
+from typing import Any
+
+from mixopt_pandas.cli.options import add_command
+from mixopt_pandas.errors import MixoptError
+
+NOT_READY = 1
+_EXAMPLES = """\
+examples:
+  mixopt excel install
+  mixopt excel example starter.xlsx"""
+
+
+def register(subparsers: Any) -> None:
+    excel = add_command(subparsers, "excel", "set up the formulas for Excel", _EXAMPLES)
+    excel.set_defaults(run=lambda _: excel.print_help())
+    actions = excel.add_subparsers(title="actions", metavar="ACTION")
+    parsers = {}
+    for run, summary in (
+        (run_install, "add the formulas to Excel for Windows"),
+        (run_uninstall, "remove them again"),
+        (run_doctor, "say what the add-in is missing"),
+        (run_example, "write a workbook with every formula in place"),
+        (run_build, "write the add-in without installing it"),
+    ):
+        name = run.__name__.removeprefix("run_")
+        parsers[name] = add_command(actions, name, summary)
+        parsers[name].set_defaults(run=run)
+    parsers["example"].add_argument("path", metavar="PATH", help="a new .xlsx file")
+    parsers["build"].add_argument("path", metavar="PATH", help="an .xlam file, or a folder")
+    parsers["build"].add_argument(
+        "--python",
+        metavar="PATH",
+        help="the python.exe that will run the formulas (default: this one, on Windows)",
+    )
+
+
+def _require_extra() -> None:
+    from excel_addin.installing import GET_EXTRA, missing_packages
+
+    if missing := missing_packages():
+        raise MixoptError(f"This needs {', '.join(missing)}; {GET_EXTRA}")
+
+
+def run_install(args: argparse.Namespace) -> None:
+    from excel_addin import installing
+
+    path = installing.install()
+    installing.warm_solver()
+    print(f"Installed {path}.\nRestart Excel. To try it: mixopt excel example starter.xlsx")
+
+
+def run_uninstall(args: argparse.Namespace) -> None:
+    from excel_addin import installing
+
+    path = installing.uninstall()
+    print("The add-in is not installed." if path is None else f"Removed {path}.")
+
+
+def run_doctor(args: argparse.Namespace) -> int:
+    from excel_addin import installing
+
+    findings = installing.diagnose()
+    for subject, remedy in findings:
+        print(f"PROBLEM  {subject}: {remedy}" if remedy else f"ok       {subject}")
+    if any(finding.remedy for finding in findings):
+        return NOT_READY
+    print("\nNothing is missing. If Excel shows #NAME?, restart it and check that macros may run.")
+    return 0
+
+
+def run_example(args: argparse.Namespace) -> None:
+    _require_extra()
+    from excel_addin.example import write_example
+
+    write_example(args.path)
+    print(f"Wrote {args.path}. Its formulas need the add-in: mixopt excel install")
+
+
+def run_build(args: argparse.Namespace) -> None:
+    _require_extra()
+    from excel_addin import places
+    from excel_addin.building import build
+
+    path = os.path.join(args.path, places.FILE_NAME) if os.path.isdir(args.path) else args.path
+    here = (places.interpreter() or sys.executable) if places.on_windows() else "python"
+    interpreter = here if args.python is None else args.python
+    build(path, interpreter)
+    version = sys.modules["xlwings"].__version__
+    print(f"Wrote {path}. It runs {interpreter}, which needs mixopt-pandas and xlwings {version}.")

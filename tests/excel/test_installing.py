@@ -1,0 +1,139 @@
+"""The installer, on a folder laid out as a Windows profile."""
+
+import sys
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+import xlwings
+
+from excel_addin import installing, places, vba
+from mixopt_pandas.cli import main
+from tests.excel.test_building import modules_of
+
+
+@pytest.fixture
+def computer(tmp_path, monkeypatch):
+    home = tmp_path / "Zoë Müller"
+    python = home / "my env" / "Scripts" / "python.exe"
+    library = home / "my env" / f"xlwings64-{xlwings.__version__}.dll"
+    startup = home / "AppData" / "Microsoft" / "Excel" / "XLSTART"
+    for path in (python, library, startup / "PERSONAL.XLSB", tmp_path / "site" / "win32com.py"):
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_text("# theirs")
+    monkeypatch.syspath_prepend(tmp_path / "site")
+    monkeypatch.setenv("APPDATA", str(home / "AppData"))
+    monkeypatch.setattr(sys, "executable", str(python))
+    monkeypatch.setattr(places, "on_windows", lambda: True)
+    monkeypatch.setattr(places, "_code_page", lambda: "cp1252")
+    monkeypatch.setattr(installing, "_has_excel", lambda: True)
+    return SimpleNamespace(
+        python=python,
+        library=library,
+        addin=startup / "mixopt.xlam",
+        files=lambda: {path: path.read_bytes() for path in home.rglob("*") if path.is_file()},
+    )
+
+
+@pytest.fixture
+def run(capsys):
+    def run(*arguments):
+        status = main(["excel", *arguments])
+        return status, "".join(capsys.readouterr())
+
+    return run
+
+
+def test_install_adds_one_file_and_uninstall_takes_it_away(computer, run):
+    before = computer.files()
+    assert run("install")[0] == run("install")[0] == 0
+    after = computer.files()
+    del after[computer.addin]
+    assert after == before
+    assert vba.literal(str(computer.python)) in modules_of(computer.addin)["xlwings"]
+    assert run("uninstall") == (0, f"Removed {computer.addin}.\n")
+    assert computer.files() == before
+    assert run("uninstall") == (0, "The add-in is not installed.\n")
+
+
+def test_install_warms_the_solver(computer, run, monkeypatch):
+    from mixopt_pandas.solvers import worker
+
+    warmed, warm_up = [], worker.warm_up
+    monkeypatch.setattr(worker, "warm_up", lambda: warmed.append(1) or warm_up())
+    assert run("install")[0] == 0
+    assert warmed
+
+
+def test_someone_elses_file_of_that_name_is_left_alone(computer, run):
+    computer.addin.write_text("theirs")
+    for action in ("install", "uninstall", "doctor"):
+        status, said = run(action)
+        assert status != 0
+        assert "not built by mixopt" in said
+    assert computer.addin.read_text() == "theirs"
+
+
+def test_an_addin_that_excel_holds_open(computer, run, monkeypatch):
+    def locked(*_):
+        raise PermissionError
+
+    run("install")
+    before = computer.files()
+    monkeypatch.setattr("os.replace", locked)
+    assert "open in Excel" in run("install")[1]
+    assert computer.files() == before
+    monkeypatch.setattr(Path, "unlink", locked)
+    assert "close Excel" in run("uninstall")[1]
+
+
+def test_doctor_follows_the_addins_life(computer, run, monkeypatch):
+    def problems():
+        status, said = run("doctor")
+        found = [line for line in said.splitlines() if line.startswith("PROBLEM")]
+        assert status == bool(found)
+        return " ".join(found)
+
+    monkeypatch.setattr("mixopt_pandas.solvers.kernels.compiler.COMPILED", True)
+    monkeypatch.setattr(installing, "warm_solver", lambda: None)
+    assert "not installed" in problems()
+    run("install")
+    assert problems() == ""
+    monkeypatch.setattr(sys, "executable", str(computer.python.with_name("other.exe")))
+    assert "built for another Python" in problems()
+    computer.library.unlink()
+    assert f"{computer.library.name}: not beside Python" in problems()
+
+
+def test_a_path_outside_the_code_page_takes_its_short_name(computer, run, monkeypatch):
+    monkeypatch.setattr(sys, "executable", str(computer.python.with_name("Łukasz.exe")))
+    monkeypatch.setattr(places, "_short_name", lambda path: path)
+    assert "plainly named folder" in run("install")[1]
+    assert not computer.addin.exists()
+    monkeypatch.setattr(places, "_short_name", lambda _: "C:\\UKASZ~1\\python.exe")
+    assert run("install")[0] == 0
+    assert '("C:\\UKASZ~1\\python.exe")' in modules_of(computer.addin)["xlwings"]
+
+
+def test_the_stores_python_is_refused(computer, run, monkeypatch):
+    monkeypatch.setattr(sys, "base_prefix", "C:\\Program Files\\WindowsApps\\Python")
+    assert "Microsoft Store" in run("install")[1]
+    assert not computer.addin.exists()
+
+
+def test_off_windows_the_choices_are_explained(run, monkeypatch):
+    monkeypatch.setattr(places, "on_windows", lambda: False)
+    for action, expected in (("install", 2), ("doctor", 1)):
+        status, said = run(action)
+        assert status == expected
+        assert "xlwings Lite" in said
+        assert "mixopt excel build" in said
+
+
+@pytest.mark.parametrize("command", ["install", "doctor", "build a.xlam", "example a.xlsx"])
+def test_without_the_extra(computer, run, monkeypatch, tmp_path, command):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setitem(sys.modules, "xlwings", None)
+    status, said = run(*command.split())
+    assert status != 0
+    assert 'pip install "mixopt-pandas[excel]"' in said

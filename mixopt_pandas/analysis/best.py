@@ -9,9 +9,9 @@ import numpy as np
 
 from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.results import Status
 from mixopt_pandas.rewriting.plain import PlainForm
 from mixopt_pandas.rewriting.situation import Outcome, Situation
-from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.exhaustive import exhaustive
 from mixopt_pandas.solvers.findings import LEAST_PROFIT, Findings, tied
 from mixopt_pandas.solvers.problem import TIE, Solution

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.model import Design, Floats, Mask
-from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.rewriting.situation import Holding, Situation
 from mixopt_pandas.solvers.findings import tied
 from mixopt_pandas.solvers.problem import NOISE
 
@@ -45,10 +45,10 @@ class Pricing:
         matters, lost = np.bincount(payable, minlength=len(prices) + 1)[1:] > 0, 0.0
         if situation.holding is not None:
             # At the very price of her present product she moves only for a higher margin.
-            _, price, margin = (values[served] for values in situation.holding)
-            level = np.append(np.nan, prices)[payable] == price
-            payable = payable - (level & (price - unit_cost <= margin))
-            lost = totals(weights * margin)  # type: ignore[assignment]
+            held = Holding._make(values[served] for values in situation.holding)
+            level = np.append(np.nan, prices)[payable] == held.price
+            payable = payable - (level & (held.price - unit_cost <= held.switch))
+            lost = totals(weights * held.margin)  # type: ignore[assignment]
         demand = totals(weights)
         return Curve(prices, demand, (prices - unit_cost) * demand - lost, matters)
 

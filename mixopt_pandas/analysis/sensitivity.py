@@ -38,6 +38,7 @@ def sensitivity(situation: Situation, design: Design | None) -> pd.DataFrame:
                     row | {"change": row["profit"] - present, "current": key == design.keys[at]}
                 )
     frame = pd.DataFrame(rows, columns=["price", *figures(model, None), "change", "current"])
+    frame = frame.astype(float).astype({"current": bool})
     frame.insert(0, "quality", pd.Series(labels, dtype=object))
     frame.insert(1, "level", pd.Series(levels, dtype=object))
     return frame

@@ -124,8 +124,8 @@ class PlainForm:
             extra[LOSSES] = extra[SWITCHES] = self.reserves[rows]
             extra[HINGES] = np.inf
         elif held is not None:
-            extra[SWITCHES] = held.margin[rows]
-            extra[LOSSES] = 0.0 if self.demand_only else extra[SWITCHES]
+            extra[SWITCHES] = held.switch[rows]
+            extra[LOSSES] = 0.0 if self.demand_only else held.margin[rows]
             extra[HINGES] = np.where(held.price[rows] == -table[0], table[0], -np.inf)
             if self.min_demand or self.demand_only:
                 table = self._with_prices_under(table, sides)

@@ -11,6 +11,7 @@ import numpy as np
 
 from mixopt_pandas.model import Design, Floats, Mask, Model, Positions, exact_sum
 from mixopt_pandas.rewriting.matching import first_suitable
+from mixopt_pandas.solvers.problem import NOISE
 
 
 class Holding(NamedTuple):
@@ -19,6 +20,11 @@ class Holding(NamedTuple):
     product: Positions
     price: Floats
     margin: Floats
+
+    @property
+    def switch(self) -> Floats:
+        """The margin that takes her at an equal price: higher, by more than rounding."""
+        return _above(np.where(self.product >= 0, self.price, 0.0), self.margin)
 
 
 class Outcome(NamedTuple):
@@ -78,7 +84,7 @@ class Situation:
         prices = np.array([design.price for design in ours])
         keys = np.array([design.keys for design in ours])
         margins = prices - [self.model.unit_cost(row) for row in keys]
-        order = np.lexsort((-margins, prices))
+        order = _preference(prices, margins)
         first = first_suitable(self.model, self.caps, prices[order], keys[order])
         bought = np.append(order, -1)[first]
         holding = Holding(bought, np.append(prices, np.inf)[bought], np.append(margins, 0)[bought])
@@ -93,9 +99,9 @@ class Situation:
         unit_cost = self.model.unit_cost(design.keys)
         buys = self.model.satisfied(design.keys) & (self.caps >= design.price)
         if self.holding is not None:
-            _, price, margin = self.holding
+            price, switch = self.holding.price, self.holding.switch
             buys &= (design.price < price) | (
-                (design.price == price) & (design.price - unit_cost > margin)
+                (design.price == price) & (design.price - unit_cost > switch)
             )
         return Outcome(design, unit_cost, buys, self.model.weight_of(buys), self.earned_from(buys))
 
@@ -116,6 +122,19 @@ class Situation:
 
     def reweighted(self, weights: Floats) -> Situation:
         return replace(self, model=replace(self.model, weights=weights, weight_label="weight"))
+
+
+def _preference(prices: Floats, margins: Floats) -> Positions:
+    """Cheapest first, then highest margin; margins that differ only by rounding keep their order."""
+    order = np.lexsort((-margins, prices))
+    prices, margins = prices[order], margins[order]
+    apart = (np.diff(prices) > 0) | (margins[:-1] > _above(prices[1:], margins[1:]))
+    return order[np.lexsort((order, np.append(0, apart.cumsum())))]
+
+
+def _above(prices: Floats, margins: Floats) -> Floats:
+    above: Floats = margins + 4 * NOISE * (np.abs(prices) + np.abs(margins))
+    return above
 
 
 def _less(prices: Floats, undercut: float) -> Floats:

@@ -64,8 +64,7 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
             heapq.heappush(queue, (-pool.bound, variant))
 
     proved = findings.best / (1 - eps) if findings.best > 0 else findings.best
-    left = -queue[0][0] if queue else -np.inf
-    if left < findings.cutoff:
+    if not queue or (left := -queue[0][0]) < findings.cutoff:
         return findings.solution(proved, finished=True)
     return findings.solution(max(proved, min(left, variants.ceiling())), finished=False)
 

@@ -43,7 +43,7 @@ def ceilings(
     yield Ceiling(float(model.weights @ (most - held)), 0.0)
     sold = situation.adding(plan.designs).holding
     assert sold is not None
-    reserves = np.clip(START[0] * sold.margin + START[1] * most, least, most)
+    reserves = np.clip(0.15 * sold.margin + 0.25 * most, least, most)
     drift = np.zeros(len(most))
     for done in range(_ROUNDS if len(most) <= 50_000 else 3):
         if watch.expired:
@@ -57,11 +57,9 @@ def ceilings(
         counted = (
             model.satisfied(design.keys) & (situation.reach >= design.price) & (margin > reserves)
         )
-        drift += START[2] * (k * counted - 1.0 - drift)
-        reserves = np.clip(reserves + START[3] * most * drift / (1 + done * START[4]), least, most)
-
-
-START = [0.3, 0.3, 0.5, 0.05, 0.1]
+        # The slope of the bound, averaged with its past so that the reserves do not zigzag.
+        drift += (k * counted - 1.0 - drift) / 2
+        reserves = np.clip(reserves + most * drift / (12 + done), least, most)
 
 
 def _most_above(

@@ -77,7 +77,7 @@ class Catalogue:
             margins, buys = price - costs[viable, None], serves[viable] & (kinds.caps >= price)
             if kinds.holding is not None:
                 _, paid, earned = kinds.holding
-                buys &= (price < paid) | ((price == paid) & (margins > earned))
+                buys &= (price < paid) | ((price == paid) & (margins > kinds.holding.switch))
                 margins = margins - earned
             first = np.sort(np.unique(np.packbits(buys, axis=1), axis=0, return_index=True)[1])
             designs += [Design(price, keys[at]) for at in viable[first]]

@@ -15,7 +15,7 @@ from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.findings import LEAST_PROFIT
 from mixopt_pandas.solvers.watch import Watch
 
-_BETTER = 1 + 1e-11
+_BETTER = 1e-11
 
 
 class LocalSearch:
@@ -53,7 +53,7 @@ class LocalSearch:
             slot = (slot - 1) % count
             rest = plan_of(self._situation, [d for at, d in enumerate(plan.designs) if at != slot])
             other = self._respond(rest, plan.gain - rest.gain)
-            improved = other.gain > plan.gain * _BETTER
+            improved = other.gain - plan.gain > _BETTER * abs(plan.gain)
             plan, idle = (other, 0) if improved else (plan, idle + 1)
         return plan
 

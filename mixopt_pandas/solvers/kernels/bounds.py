@@ -99,8 +99,8 @@ def separable_bound(task: Task, box: Box, steps: Steps) -> float:
     box.rate = max(slope, min(last_slope, worth))
     if demand * (1 + SAFETY) < box.min_demand:
         return -np.inf
-    # The subtractions above can round a margin at a tiny floor down to nothing.
-    return min(max(margin, box.floor), task.margin_cap) * demand
+    # The subtractions above can round a tiny margin down to nothing.
+    return min(margin + 1e-13 * box.margin, task.margin_cap) * demand
 
 
 @kernel

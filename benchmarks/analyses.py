@@ -1,0 +1,112 @@
+"""Rivals, lines and the bootstrap: ``python -m benchmarks.analyses [SECTION ...]``."""
+
+from __future__ import annotations
+
+import itertools
+from functools import partial
+from unittest import mock
+
+import numpy as np
+import pandas as pd
+
+from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
+from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
+from mixopt_pandas import Market
+from mixopt_pandas.analysis.lines import exact
+from mixopt_pandas.solvers import selection
+
+
+def speed() -> None:
+    heading(f"Times, with S = {unit():.3f} s", "What", "s", "Target, s", "Remark")
+    pcs = Market(computers(), **COMPUTER_COSTS)
+    pcs.best_product()
+    table, rivals = synthetic("independent", 10**6, 3), synthetic("saturated", 1000, 3, 1)
+    judge = partial(table.mixopt.evaluate, table.iloc[0])
+    added = seconds(partial(judge, competitors=rivals)) - seconds(judge)
+    row("What 1,000 rivals add to a million customers, 3 qualities", added, "a few", "")
+    table = synthetic("independent", 50_000, 3)
+    saturated = partial(table.mixopt.best_product, competitors=table)
+    row(
+        "50,000 rows as their own competitors",
+        seconds(saturated),
+        "",
+        f"adds {added_memory(saturated)[1]:.0f} MB",
+    )
+    line = partial(synthetic("saturated", 10**5, 1).mixopt.best_line, 10)
+    row("`best_line(10)`, 100,000 rows, one quality", seconds(line), 2, line().status)
+    row(
+        "`best_line(4)`, Computers",
+        seconds(partial(pcs.best_line, 4)),
+        5,
+        f"gap {pcs.best_line(4).gap:.1%}",
+    )
+    row("`bootstrap(200)`, Computers", seconds(pcs.bootstrap), 10, "")
+    row("`frontier()`, Computers", seconds(pcs.frontier), "", f"{len(pcs.frontier())} rows")
+
+
+def lines() -> None:
+    """Local search, with the exact route switched off, against that route given all it needs."""
+    heading(
+        "Local search on 20 to 30 customers",
+        "k",
+        "Markets",
+        "Mean",
+        "Worst",
+        "Optimal",
+        "Mean proved gap",
+    )
+    for k, n in ((2, 30), (3, 25), (4, 20)):
+        reached, gaps = [], []
+        for family, seed in itertools.product(FAMILIES, range(100, 112)):
+            market = Market(synthetic(family, n, 4 if family == "survey" else 2, seed))
+            with mock.patch.object(selection, "BUDGET", 10**12):
+                best = market.best_line(k)
+            with mock.patch.object(exact, "_MOST_KINDS", 0):
+                found = market.best_line(k)
+            assert best.status == "optimal"
+            assert found.upper_bound >= best.profit * (1 - 1e-9)
+            reached.append(found.profit / best.profit)
+            gaps.append(found.gap)
+        figures = (
+            np.mean(reached),
+            min(reached),
+            np.mean(np.array(reached) > 1 - 1e-9),
+            np.mean(gaps),
+        )
+        row(k, len(reached), *(f"{figure:.2%}" for figure in figures))
+
+
+def coverage() -> None:
+    """Surveys of 300 drawn from a synthetic population, in which the truth can be counted."""
+    columns = (
+        "Population",
+        "Interval covers",
+        "Profit found, over the truth",
+        "Holdout, over the truth",
+    )
+    heading("100 surveys of 300 a population, 200 resamples each", *columns)
+    for family, d, weighted in (
+        ("survey", 5, False),
+        ("survey", 5, True),
+        ("tiers", 2, False),
+        ("independent", 2, False),
+        ("flat", 2, False),
+    ):
+        population = synthetic(family, 200_000, d)
+        truth, random, results = Market(population), np.random.default_rng(1), []
+        # A weighted survey meets those above the median price twice as often as the rest.
+        chance = 1.0 + weighted * (population["price"] > population["price"].median())
+        for seed in range(100):
+            drawn = random.choice(len(population), 300, p=chance / chance.sum())
+            weights = 1 / chance.to_numpy()[drawn]
+            survey = population.iloc[drawn].assign(w=weights * len(population) / weights.sum())
+            found = Market(survey, weight="w").bootstrap(seed=seed, n_jobs=1)
+            true, (low, high) = truth.evaluate(found.product).profit, found.profit_interval
+            results.append([low <= true <= high, true, found.product.profit, found.holdout_profit])
+        covered, true, fitted, holdout = pd.DataFrame(results).mean()
+        name = f"{family}, {d} qualities" + ", weighted" * weighted
+        row(name, f"{covered:.0%}", f"{fitted / true - 1:+.1%}", f"{holdout / true - 1:+.1%}")
+
+
+if __name__ == "__main__":
+    run_sections([speed, lines, coverage])

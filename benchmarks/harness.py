@@ -1,0 +1,74 @@
+"""Timing, memory and printing for the benchmarks."""
+
+from __future__ import annotations
+
+import resource
+import statistics
+import sys
+import time
+from collections.abc import Callable, Iterable
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+
+def seconds(call: Callable[[], Any], repeats: int = 3) -> float:
+    """The median time of some calls."""
+    times = []
+    for _ in range(repeats):
+        start = time.perf_counter()
+        call()
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)
+
+
+@cache
+def unit() -> float:
+    """S: one stable argsort of a million random floats."""
+    numbers = np.random.default_rng(0).random(10**6)
+    return seconds(lambda: np.argsort(numbers, kind="stable"), 9)
+
+
+def _status_megabytes(field: str) -> float:
+    line = next(
+        x for x in Path("/proc/self/status").read_text().splitlines() if x.startswith(field)
+    )
+    return int(line.split()[1]) * 1024 / 1e6
+
+
+def added_memory(call: Callable[[], Any]) -> tuple[Any, float]:
+    """A call's result, and the megabytes by which it raised the process's resident size at most."""
+    if sys.platform != "linux":
+        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+        return call(), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1e6
+    Path("/proc/self/clear_refs").write_text("5")  # Resets this process's high-water mark.
+    start = _status_megabytes("VmRSS")
+    return call(), _status_megabytes("VmHWM") - start
+
+
+def heading(title: str, *columns: str) -> None:
+    print(f"\n## {title}\n")
+    row(*columns)
+    row(*["---"] * len(columns))
+
+
+def row(*cells: Any) -> None:
+    """One line of a Markdown table."""
+    shown = (f"{cell:.3g}" if isinstance(cell, float) and cell < 1000 else cell for cell in cells)
+    print(
+        "|",
+        " | ".join(f"{c:,.0f}" if isinstance(c, int | float) else c for c in shown),
+        "|",
+        flush=True,
+    )
+
+
+def run_sections(sections: Iterable[Callable[[], None]]) -> None:
+    """Run the sections named on the command line, or all of them."""
+    named = {section.__name__: section for section in sections}
+    if unknown := set(sys.argv[1:]) - set(named):
+        sys.exit(f"No section {unknown.pop()!r}; choose from {', '.join(named)}.")
+    for name in sys.argv[1:] or named:
+        named[name]()

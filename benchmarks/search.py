@@ -1,0 +1,138 @@
+"""The search against its targets: ``python -m benchmarks.search [SECTION ...]``."""
+
+from __future__ import annotations
+
+import os
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from functools import partial
+
+import numpy as np
+
+import mixopt_pandas  # noqa: F401
+from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
+from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
+
+SEEDS = (11, 12, 13)
+#: Rows, qualities and eps; then the target in S for the first three families, and for flat.
+TARGETS = [
+    (10**6, 1, 0, 3, 3),
+    (10**6, 2, 0, 10, 40),
+    (10**5, 3, 0, 3, 12),
+    (10**4, 5, 0, 3, 8),
+    (10**6, 3, 0.05, 5, 20),
+]
+
+
+def _worst(family: str, n: int, d: int, eps: float = 0.0) -> float:
+    synthetic(family, 100, 2).mixopt.best_product()
+    tables = (synthetic(family, n, d, seed) for seed in SEEDS)
+    return max(seconds(partial(table.mixopt.best_product, eps)) for table in tables) / unit()
+
+
+def speed() -> None:
+    title = f"The whole call on the slowest of three seeds, in S = {unit():.3f} s"
+    heading(title, "Rows", "Qualities", "eps", *FAMILIES[:3], "Target", "flat", "Target")
+    for n, d, eps, target, for_flat in TARGETS:
+        *usual, flat = (_worst(family, n, d, eps) for family in FAMILIES[:4])
+        row(n, d, str(eps), *usual, target, flat, for_flat)
+    heading("Surveys", "Rows", "Qualities", "S", "Target")
+    for d, goal in ((12, "2"), (16, "200"), (20, ""), (30, "")):
+        row(2000, d, _worst("survey", 2000, d), goal)
+
+
+def threads() -> None:
+    heading("Threads", "Market", "One, s", "Two, s", "Ratio")
+    for market in (
+        ("flat", 10**6, 2),
+        ("flat", 10**5, 3),
+        ("flat", 10**4, 5),
+        ("survey", 10**4, 30),
+    ):
+        table = synthetic(*market, SEEDS[0])
+        one, two = (seconds(partial(table.mixopt.best_product, n_jobs=jobs)) for jobs in (1, 2))
+        row("{} {:,} x {}".format(*market), one, two, one / two)
+
+
+def memory() -> None:
+    heading(
+        "10 million rows, 2 qualities", "Family", "s", "Table, MB", "Added, MB", "Added / table"
+    )
+    synthetic("flat", 100, 2).mixopt.best_product()
+    for family in FAMILIES:
+        table, start = synthetic(family, 10**7, 2), time.perf_counter()
+        size, added = table.memory_usage().sum() / 1e6, added_memory(table.mixopt.best_product)[1]
+        row(family, time.perf_counter() - start, size, added, added / size)
+
+
+def time_limits() -> None:
+    heading("The proved gap when time runs out", "Market", "0 s", "1 s", "5 s")
+    for market in (("survey", 20_000, 40), ("independent", 10**4, 8), ("flat", 10**5, 5)):
+        table = synthetic(*market, SEEDS[0])
+        gaps = (table.mixopt.best_product(time_limit=limit).gap for limit in (0, 1, 5))
+        row("{} {:,} x {}".format(*market), *(f"{gap:.1%}" for gap in gaps))
+
+
+def sweep() -> None:
+    heading("The sweep, on saturated markets", "Rows", "s", "ns / (n log2 n)")
+    for n in (10**4, 10**5, 10**6):
+        table = synthetic("saturated", n, 1)
+        took = seconds(partial(table.mixopt.best_product, method="sweep"), 1 if n > 10**5 else 3)
+        row(n, took, 1e9 * took / (n * np.log2(n)))
+
+
+def _python(*arguments: str, **environment: str) -> str:
+    command, env = [sys.executable, *arguments], os.environ | environment
+    return subprocess.run(command, env=env, check=True, capture_output=True, text=True).stdout
+
+
+def _interruption() -> float:
+    code = (
+        "import mixopt_pandas, signal; from benchmarks.markets import synthetic\n"
+        "signal.signal(signal.SIGINT, signal.default_int_handler)\n"
+        "table = synthetic('flat', 10**6, 5); print(flush=True)\n"
+        "try: table.mixopt.best_product()\n"
+        "except KeyboardInterrupt: print(flush=True)"
+    )
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as process:
+        assert process.stdout is not None
+        process.stdout.readline()
+        time.sleep(3)
+        process.send_signal(signal.SIGINT)
+        return seconds(process.stdout.readline, 1)
+
+
+def start_up() -> None:
+    heading("Start-up and response", "What", "s", "Target")
+    demo = partial(_python, "-m", "mixopt_pandas", "demo")
+    with tempfile.TemporaryDirectory() as empty:
+        row(
+            "`mixopt demo` the first time, compiling",
+            seconds(partial(demo, NUMBA_CACHE_DIR=empty), 1),
+            10,
+        )
+        later = seconds(partial(demo, NUMBA_CACHE_DIR=empty), 5)
+    row(
+        "Later, beyond a bare `import pandas`",
+        later - seconds(partial(_python, "-c", "import pandas"), 5),
+        1.5,
+    )
+    row(
+        "Computers, warm",
+        seconds(partial(computers().mixopt.best_product, **COMPUTER_COSTS), 31),
+        0.05,
+    )
+    bare = (
+        "import sys; sys.modules['numba'] = None; import mixopt_pandas\n"
+        "from benchmarks import harness, markets; table = markets.computers()\n"
+        "print(harness.seconds(lambda: table.mixopt.best_product(**markets.COMPUTER_COSTS), 1))"
+    )
+    row("Computers without numba", float(_python("-c", bare)), 10)
+    row("Ctrl-C at a million rows and 5 qualities", _interruption(), 1)
+
+
+if __name__ == "__main__":
+    run_sections([speed, threads, memory, time_limits, sweep, start_up])

@@ -10,14 +10,14 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mixopt_pandas import __version__
-from mixopt_pandas.cli import analyses, best, inspection
+from mixopt_pandas.cli import analyses, best, excel, inspection, report
 from mixopt_pandas.cli.output import in_options, tell, tolerate_any_console
 from mixopt_pandas.errors import DataWarning, MixoptError
 
 __all__ = ["main"]
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
-_COMMANDS = (best, inspection, analyses)
+_COMMANDS = (best, inspection, analyses, report, excel)
 _EXAMPLES = """\
 examples:
   mixopt demo

@@ -67,7 +67,7 @@ def grid(prices: Floats, costs: Floats, limit: float) -> Result:
 
 
 def _grid_slice(margins: Floats, axes: list[tuple[Floats, Any]], deadline: float) -> float:
-    """The best cell of one slice, whose ``margins`` descend, a block of its first axis at a time."""
+    """The best cell of a slice whose ``margins`` descend, a block of its first axis at a time."""
     fresh = np.diff(margins, prepend=np.inf) < 0
     columns, tops = fresh.cumsum() - 1, margins[fresh]
     (values, cells), rest = axes[0], axes[1:]

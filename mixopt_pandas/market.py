@@ -39,7 +39,8 @@ class Market:
         The column of prices. By default the one called "price", in any case.
     qualities
         A mapping of columns to a cost per unit, a table of levels, `AtLeast`, `AtMost` or `OneOf`;
-        a list of columns that cost 1 a unit; or a cost sheet. By default every other numeric column.
+        a list of columns that cost 1 a unit; or a cost sheet. By default, the other numeric
+        columns.
     weight
         The column that says how many customers each row stands for.
     base_cost, fixed_cost

@@ -77,7 +77,8 @@ class Quality:
     def met_by(self, key: float) -> Mask:
         """Which customers a product at this level satisfies."""
         if self.rule == "one of":
-            return (self.needs == key) | (self.needs == BLANK)
+            matched: Mask = (self.needs == key) | (self.needs == BLANK)
+            return matched
         return self.needs <= key
 
     def buildable(self) -> Floats:

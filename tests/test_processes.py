@@ -42,7 +42,8 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
         print(best.profit, best.status)
         print(synthetic("survey", 60, 11).mixopt.best_product().to_dict())
         small = synthetic("tiers", 40, 2).mixopt.market()
-        print(small.bootstrap(3).to_dict(), small.best_line(2).to_dict(), small.best_product(min_share=0.4))
+        print(small.bootstrap(3).to_dict(), small.best_line(2).to_dict())
+        print(small.best_product(min_share=0.25))
     """
     bare = "import sys, threading, warnings; sys.modules['numba'] = threading.Thread.start = None"
     without = run(code, before=bare + "; warnings.simplefilter('error', RuntimeWarning)").stdout

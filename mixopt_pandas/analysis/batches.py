@@ -34,19 +34,27 @@ def run_all(
             "for Dask, pass client.get_executor()."
         )
     threaded = executor is not None or ready(watch)
-    lanes = max(min(options.jobs, len(items)), 1) if threaded else 1
-    each = replace(options.within(watch, math.ceil(len(items) / lanes) or 1), jobs=1)
+    lanes = min(options.jobs, len(items)) if threaded else 1
+
+    def part(options: Options, started: int) -> Options:
+        return options.within(watch, math.ceil((len(items) - started) / lanes))
+
     if executor is not None:
+        each = replace(part(options, 0), jobs=1)
         return _gather([executor.submit(work, item, each) for item in items], watch)
     if lanes == 1:
         results = []
-        for done, item in enumerate(items):
-            results.append(work(item, options.within(watch, len(items) - done)))
-            watch.show((done + 1) / len(items))
+        for at, item in enumerate(items):
+            results.append(work(item, part(options, at)))
+            watch.show((at + 1) / len(items))
         return results
     with _threads(lanes) as (threads, abandoned):
-        each = replace(each, abandon=abandoned)
-        return _gather([threads.submit(work, item, each) for item in items], watch)
+        shared = replace(options, jobs=options.jobs // lanes, abandon=abandoned)
+
+        def run(at: int) -> R:
+            return work(items[at], part(shared, at))
+
+        return _gather([threads.submit(run, at) for at in range(len(items))], watch)
 
 
 @contextmanager

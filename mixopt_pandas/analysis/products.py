@@ -101,7 +101,8 @@ def shortfall(gain: float, fixed_cost: float) -> list[str]:
 
 
 def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
-    model, rows = situation.model, []
+    model = situation.model
+    rows: list[tuple[str, Any, float, float]] = []
     sources = [
         ("portfolio", model.portfolio, situation.holding and situation.holding.product),
         ("competitor", model.competitors, situation.rival),
@@ -118,17 +119,16 @@ def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
     if fresh := model.weight_of(buys):
         rows.append(("nobody", None, np.nan, fresh))
     rows.sort(key=lambda row: -row[3])
-    columns = {"source": object, "product": object, "price": float, "demand": float}
-    return pd.DataFrame(
-        {
-            name: pd.Series([row[at] for row in rows], dtype=kind)
-            for at, (name, kind) in enumerate(columns.items())
-        }
-    )
+    kinds = {"source": object, "product": object, "price": float, "demand": float}
+    columns = {
+        name: np.fromiter((row[at] for row in rows), kind)
+        for at, (name, kind) in enumerate(kinds.items())
+    }
+    return pd.DataFrame(columns, copy=False)
 
 
 def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
-    """One product of the user's. Unless it must be ``priced``, its price is NaN if she gave none."""
+    """One product of the user's. Unless it must be ``priced``, a missing price is NaN."""
     if isinstance(product, Product):
         if np.isnan(product.price):
             raise MixoptError("That result holds no product; give a price and levels instead.")

@@ -38,7 +38,7 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
 
 
 def without(model: Model, labels: list[Hashable]) -> Model:
-    """The model less some qualities: columns taken as such by default that turn out to be ``by``."""
+    """The model less the columns that were taken for qualities but turn out to be ``by``."""
     kept = [at for at, quality in enumerate(model.qualities) if quality.label not in labels]
 
     def narrowed(offers: Offers | None) -> Offers | None:
@@ -102,7 +102,7 @@ def _codes(column: pd.Series[Any]) -> tuple[Positions, pd.Index[Any]]:
         value = values[at]
         if isinstance(value, str):
             if is_error_value(value):
-                row = column.index[np.argmax(codes == at)]
+                row = column.index[int(np.argmax(codes == at))]
                 raise MixoptError(
                     f"Column {quote(column.name)}, row {quote(row)}: {quote(value)} is a "
                     "spreadsheet error, not a segment; mend its formula."

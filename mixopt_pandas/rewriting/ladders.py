@@ -7,6 +7,7 @@ quality beside a portfolio. A market is solved once for each way of taking one l
 from __future__ import annotations
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -65,7 +66,7 @@ def ladders(quality: Quality, *, selective: bool) -> list[Ladder]:
         runs = [slice(at, at + 1) for at in np.flatnonzero(asked)]
     elif selective:
         breaks = [0, *(np.flatnonzero(np.diff(costs) <= 0) + 1), len(keys)]
-        runs = list(map(slice, breaks, breaks[1:]))
+        runs = [slice(*ends) for ends in pairwise(breaks)]
         if quality.per_unit and len(runs) == 1:
             return [Ladder(quality)]
     else:

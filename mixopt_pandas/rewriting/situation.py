@@ -125,7 +125,7 @@ class Situation:
 
 
 def _preference(prices: Floats, margins: Floats) -> Positions:
-    """Cheapest first, then highest margin; margins that differ only by rounding keep their order."""
+    """Cheapest first, then highest margin. Margins equal but for rounding keep their order."""
     order = np.lexsort((-margins, prices))
     prices, margins = prices[order], margins[order]
     apart = (np.diff(prices) > 0) | (margins[:-1] > _above(prices[1:], margins[1:]))

@@ -20,7 +20,7 @@ Positions = NDArray[np.intp]
 def best_runs(
     prices: Floats, costs: Floats, weights: Floats, starts: Positions
 ) -> Iterator[list[tuple[int, int]]]:
-    """The best line of 1, 2, ... runs, each as its first and last customer, while more earn more."""
+    """The best 1, 2, ... runs, each as its first and last customer, while more earn more."""
     size = len(prices)
     totals = np.append(0.0, weights.cumsum())
     # What rounding took from the totals, so that a light run after heavy ones keeps its weight.

@@ -16,7 +16,7 @@ from mixopt_pandas.solvers.runs import best_runs
 from mixopt_pandas.solvers.selection import best_selection
 from mixopt_pandas.solvers.watch import Watch
 
-#: Limits on what counts as a small market: kinds of customer, and designs that serve different sets.
+#: What counts as a small market: kinds of customer, and designs that serve different sets.
 _MOST_KINDS = 500
 _MOST_DESIGNS = 4_000
 _MOST_CELLS = 4_000_000
@@ -109,7 +109,7 @@ def _kinds(situation: Situation) -> Situation | None:
         if not 0 < len(kinds) <= _MOST_KINDS:
             return None
     first = rows[np.unique(kind, return_index=True)[1]]
-    return situation.subset(first).reweighted(np.bincount(kind, model.weights[rows]))
+    return situation.subset(first).reweighted(np.bincount(kind, model.weights[rows]).astype(float))
 
 
 def _cheapest_designs(model: Model) -> tuple[Floats, Mask] | None:

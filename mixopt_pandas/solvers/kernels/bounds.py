@@ -1,6 +1,6 @@
 """The two bounds on margin times demand in a box, and the trimming that the second allows.
 
-Throughout, a product of the box is ``lo + y``, and its margin is ``M - sum(y)``, at least the floor.
+Throughout, a product of the box is ``lo + y``, with the margin ``M - sum(y)``.
 """
 
 from __future__ import annotations

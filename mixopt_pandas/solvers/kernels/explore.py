@@ -62,8 +62,8 @@ def explore(
             continue
         rows, at, free = market, 0, 0
         if entry[START] >= 0:
-            rows, at, free = arena, np.int64(entry[START]), np.int64(entry[STOP])
-        size = np.int64(entry[STOP]) - at
+            rows, at, free = arena, int(entry[START]), int(entry[STOP])
+        size = int(entry[STOP]) - at
         # A parked box must rebuild its list from the market, which a short list does not repay.
         if box.bound < task.park_below and 64 * size >= market.shape[1]:
             task.parked += 1
@@ -117,7 +117,7 @@ def _scan(
     bins: Bins,
     shares: Shares,
 ) -> None:
-    """Scan a list, storing those kept at ``free``. Past ``room``, they pass through a spare block."""
+    """Scan a list, storing those kept at ``free``; past ``room``, in a spare block."""
     sides = task.sides
     scan.begin(sides, size, box, bins)
     least_margin = max(box.floor, offers.margin_at(task, box.hi)[0])

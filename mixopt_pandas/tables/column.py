@@ -48,7 +48,7 @@ class Column:
             codes, values = pd.factorize(self.cells)
         except (TypeError, NotImplementedError):
             for at, value in enumerate(self.cells):
-                if not isinstance(value, Hashable) or _is_signalling(value):
+                if not pd.api.types.is_hashable(value):
                     raise self.error(at, "is not a single value; keep one in each cell") from None
             codes, values = pd.factorize(self.cells.astype(object))
         if narrow_type(values.dtype) is not None:

@@ -14,7 +14,7 @@ from mixopt_pandas.tables.column import Column, Distinct
 from mixopt_pandas.tables.grid import compact, with_columns
 from mixopt_pandas.tables.numbers import Marks, read_sorted
 from mixopt_pandas.tables.origin import Origin
-from mixopt_pandas.tables.words import fold, label_positions
+from mixopt_pandas.tables.words import fold, is_cost_sheet, label_positions
 
 _SAMPLE = 100
 
@@ -25,7 +25,7 @@ def convert_text_columns(
     """What each converted column's text said beyond its numbers is recorded in ``origin``."""
     labels = frame.columns.tolist()
     kept = {at for label in text for at in label_positions(labels, label)}
-    if label_positions(labels, "quality"):  # A cost sheet's rows each have a unit of their own.
+    if is_cost_sheet(labels):  # Its rows each have a unit of their own.
         kept |= {at for name in ("level", "min", "max") for at in label_positions(labels, name)}
     columns: list[Any] = [cells for _, cells in frame.items()]
     candidates = {

@@ -214,7 +214,7 @@ def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:
     for row in rows:
         if _is_blank(value := column.cells.iloc[row]):
             continue
-        found = _RULES.get(re.sub(r"[-_ ]", "", fold(str(value))))
+        found = _RULES.get(re.sub(r"[-_ .]", "", fold(str(value))))
         if found is None:
             raise column.error(row, "is not a rule; write 'at least', 'at most' or 'one of'")
         if rule not in (None, found):

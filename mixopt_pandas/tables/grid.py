@@ -137,7 +137,8 @@ def finish(
 
 def with_columns(frame: pd.DataFrame, columns: list[Any]) -> pd.DataFrame:
     """A frame's index and labels, which may repeat, over other columns."""
-    arrays = [cells.array if isinstance(cells, pd.Series) else cells for cells in columns]
+    # pandas hands out read-only views, but the user must be able to edit her table.
+    arrays = [c if isinstance(c, pd.Series) else np.require(c, requirements="W") for c in columns]
     rebuilt = pd.DataFrame(dict(enumerate(arrays)), index=frame.index, copy=False)
     rebuilt.columns = frame.columns
     return rebuilt

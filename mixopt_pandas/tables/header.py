@@ -55,7 +55,15 @@ def find_header(rows: Sequence[Row]) -> int | None:
         for earlier in range(best):
             if 2 * counts[earlier] >= widest and _is_all_names(rows[places[earlier]]):
                 return places[earlier]
-    return places[_past_titles(rows, places, counts, best)]
+    best = _past_titles(rows, places, counts, best)
+    return next((at for at in places[:best] if _heads_alike(rows, at, places[best])), places[best])
+
+
+def _heads_alike(rows: Sequence[Row], earlier: int, header: int) -> bool:
+    """Whether an earlier row heads a block of the same table, which must not pass for a title."""
+    ours, theirs = ({words.fold(c) for c in rows[at] if is_name(c)} for at in (earlier, header))
+    has_numbers = any(any(map(is_numeric, row)) for row in rows[earlier + 1 : header])
+    return has_numbers and _is_all_names(rows[earlier]) and 2 * len(ours & theirs) > len(ours)
 
 
 def _is_all_names(row: Row) -> bool:

@@ -8,7 +8,7 @@ from typing import Any
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.header import filled_rows, find_header, is_numeric, labels_of
-from mixopt_pandas.tables.words import find_label, label_positions, listing, quote
+from mixopt_pandas.tables.words import find_label, is_cost_sheet, label_positions, listing, quote
 
 MOST_UNPACKED_BYTES = 400_000_000
 MOST_SHEET_CELLS = 20_000_000
@@ -62,9 +62,8 @@ def _score(rows: Grid, columns: Sequence[Hashable]) -> tuple[bool, int, bool, in
         return False, 0, False, 0
     labels = labels_of(rows[header], len(rows[header]))
     numeric = sum(any(map(is_numeric, rows[at])) for at in filled_rows(rows) if at > header)
-    is_costs = all(label_positions(labels, name) for name in ("quality", "cost"))
     found = sum(bool(label_positions(labels, name)) for name in columns)
-    return bool(numeric or found), found, not is_costs, min(numeric, 10)
+    return bool(numeric or found), found, not is_cost_sheet(labels), min(numeric, 10)
 
 
 def fill_merged(rows: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:

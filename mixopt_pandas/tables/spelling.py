@@ -113,8 +113,8 @@ def spell(text: str) -> Spelling | None:
         return None
     suffix = found["suffix"]
     signs = found["sign"] + found["late_sign"] + "-" * bracketed
-    if suffix.strip() == "-":
-        signs, suffix = signs + "-", ""
+    if suffix.strip() == "-":  # "800-" is a negative number to some and an open band to others.
+        return None
     unit = unit_of(found["prefix"], suffix)
     digits = found["digits"]
     marks = "".join(mark for mark, grammar in _GRAMMARS.items() if grammar.fullmatch(digits))

@@ -12,7 +12,14 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.column import Column, is_empty
 from mixopt_pandas.tables.numbers import Marks, read_numbers
 from mixopt_pandas.tables.spelling import is_number
-from mixopt_pandas.tables.words import fold, is_blank_word, label_positions, quote, rows_text
+from mixopt_pandas.tables.words import (
+    fold,
+    is_blank_word,
+    is_cost_sheet,
+    label_positions,
+    quote,
+    rows_text,
+)
 
 _SUMS = (
     r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|insgesamt|totaal"
@@ -55,7 +62,7 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
         name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
         if at >= 0 and _is_level(frame, body, at, word):
             continue
-        if at < 0 or _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
+        if _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
             found.append(row)
             notes.append(f"Left out {name}, which sums up the rows above.")
         else:
@@ -156,7 +163,7 @@ def _is_no_accident(values: Any, row: int) -> bool:
 def _subtotals(body: pd.DataFrame) -> list[int]:
     """Rows such as "Students Total" that hold the sum of their group, or of all the other rows."""
     first_text = next((at for at, dtype in enumerate(body.dtypes) if dtype.kind in "OU"), None)
-    if first_text is None or label_positions(list(body.columns), "quality"):
+    if first_text is None or is_cost_sheet(list(body.columns)):
         return []
     try:
         distinct = Column(body.iloc[:, first_text], "").distinct()

@@ -81,7 +81,7 @@ def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:
     """The choice that a mistyped name was probably meant to be."""
     folded = {fold(str(choice)): choice for choice in choices}
     name = fold(str(wanted))
-    close = difflib.get_close_matches(name, folded, n=1, cutoff=0.6)
+    close = difflib.get_close_matches(name, folded, n=1, cutoff=0.65)
     close = close or [choice for choice in folded if len(name) > 2 and name in choice]
     return folded[close[0]] if close else None
 
@@ -89,7 +89,7 @@ def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:
 def _loose(label: Hashable) -> str:
     if isinstance(label, float) and label.is_integer():
         label = int(label)
-    return re.sub(r"[ _]", "", fold(str(label)))
+    return re.sub(r"[ _]", "", fold(str(label))).rstrip(".:")
 
 
 def label_positions(labels: Sequence[Hashable], wanted: Hashable) -> list[int]:
@@ -100,6 +100,11 @@ def label_positions(labels: Sequence[Hashable], wanted: Hashable) -> list[int]:
         if found:
             return found
     return []
+
+
+def is_cost_sheet(labels: Sequence[Hashable]) -> bool:
+    names = {fold(str(label)).partition(" ")[0] for label in labels}
+    return {"quality", "cost"} <= names
 
 
 def _same(first: object, second: object) -> bool:

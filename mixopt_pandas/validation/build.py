@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.numbers import check_decimal
 from mixopt_pandas.tables.style import Style
@@ -46,15 +46,19 @@ def build_model(
     portfolio: Any = None,
     decimal: str | None = None,
     bands: str | None = None,
+    copies: Counts | None = None,
 ) -> Model:
-    """Read and check a market. The keywords are those of ``df.mixopt.market``."""
+    """Read and check a market. The keywords are those of ``df.mixopt.market``.
+
+    ``copies`` is for a table reduced from a larger: how many rows each of its own stands for.
+    """
     _check_arguments(table, decimal, bands)
     customers = Table(table, decimal=decimal)
     price_at = price_position(customers, price)
     weight_at = None if weight is None else customers.find(weight)
     if weight_at == price_at:
         raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
-    rows = Rows(customers)
+    rows = Rows(customers, copies)
     rows.drop_totals()
     budgets, weights, style = _read_customers(rows, price_at, weight_at, bands is not None)
     keywords = Keywords(customers.marks, style, customers.notes)
@@ -75,6 +79,7 @@ def build_model(
         undercut=keywords.amount(undercut, "undercut", signed=False),
         price_style=style,
         decimal=decimal,
+        copies=None if copies is None else copies[rows.kept()],
     )
     _check_price_limits(model)
     check_magnitude(model)
@@ -117,6 +122,11 @@ def _read_customers(
     """The prices and weights of the rows that have both, and how the prices were written."""
     numbers = rows.require(price_at, "price", bands=bands)
     prices = filled(numbers)
+    if numbers.style.low < 0:
+        rows.table.notes.append(
+            f"Some prices are negative, down to {numbers.style.low:g}; "
+            'clear them if they are codes for "no answer".'
+        )
     weights = np.broadcast_to(1.0, len(prices))
     if weight_at is not None:
         column = rows.column(weight_at)
@@ -160,18 +170,18 @@ def _read_qualities(
             )
         roles[at] = "a quality"
         read.append(reader.read(rows.column(at), entry))
-    _note_blanks(read, table.notes)
+    _note_blanks(read, rows)
     return tuple(read)
 
 
-def _note_blanks(qualities: list[Quality], notes: list[str]) -> None:
+def _note_blanks(qualities: list[Quality], rows: Rows) -> None:
     counts = [
-        f"{np.count_nonzero(quality.needs == BLANK):,} in {quote(quality.label)}"
+        f"{rows.count(quality.needs == BLANK):,} in {quote(quality.label)}"
         for quality in qualities
         if quality.needs.min() == BLANK
     ]
     if counts:
-        notes.append(f"Blank requirements, which any level meets: {', '.join(counts)}.")
+        rows.table.notes.append(f"Blank requirements, which any level meets: {', '.join(counts)}.")
 
 
 def _check_price_limits(model: Model) -> None:

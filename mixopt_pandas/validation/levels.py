@@ -37,7 +37,7 @@ class LevelNames:
         if isinstance(value, str):
             folded = words.fold(value)
             forms += [("text", value), ("stripped", value.strip()), ("folded", folded)]
-            forms.append(("squeezed", folded.replace(" ", "")))
+            forms.append(("squeezed", folded.replace(" ", "").rstrip(".") or folded))
         number, written = self._number(value)
         if number is None:
             return forms or [("value", value)]

@@ -97,14 +97,16 @@ def read_rivals(
 
 
 def _names(model: Model, rows: Rows) -> pd.Index[Any]:
-    """What results call each product. A file has only row numbers, so a column of names is used."""
+    """What results call each product: its name, if the index holds nothing but row numbers."""
     table = rows.table
     used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
-    for at, label in enumerate(table.labels if table.origin.trimmed else []):
+    numbered = table.origin.trimmed or isinstance(table.frame.index, pd.RangeIndex)
+    for at, label in enumerate(table.labels if numbered else []):
         cells = rows.column(at).cells
         if cells.dtype.kind == "O" and not label_positions(used, label):
-            if cells.notna().all() and cells.is_unique:
-                return pd.Index(cells.tolist(), name=label)
+            if pd.api.types.infer_dtype(cells) == "string" and cells.nunique() == len(cells):
+                names: pd.Index[Any] = pd.Index(cells, name=label)
+                return names
             break
     return table.frame.index if rows.mask is None else table.frame.index[rows.mask]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Floats, Mask
+from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.tables.column import Column
 from mixopt_pandas.tables.numbers import Role
 from mixopt_pandas.tables.style import Numbers
@@ -18,12 +18,16 @@ from mixopt_pandas.validation.values import warn
 class Rows:
     """The rows still in use. ``mask`` is None while that is all of them, which saves copies."""
 
-    def __init__(self, table: Table) -> None:
-        self.table = table
+    def __init__(self, table: Table, copies: Counts | None = None) -> None:
+        self.table, self.copies = table, copies
         self.mask: Mask | None = None
 
     def kept(self) -> Mask:
         return np.ones(len(self.table.frame), dtype=bool) if self.mask is None else self.mask
+
+    def count(self, chosen: Mask) -> int:
+        """How many of the user's rows are among those chosen from the rows in use."""
+        return int(chosen.sum() if self.copies is None else self.copies[self.kept()] @ chosen)
 
     def column(self, at: int) -> Column:
         return self.table.column(at, self.mask)
@@ -53,13 +57,14 @@ class Rows:
         kept = self.kept()
         blank = np.zeros(len(kept), dtype=bool)
         blank[kept] = np.isnan(numbers.values)
+        lacking = blank & ~self.table.empty_rows(blank)
+        named, count = self.table.frame.index[lacking], self.count(lacking[kept])
         self.mask = kept & ~blank
-        named = self.table.frame.index[blank & ~self.table.empty_rows(blank)]
         if len(named):
             message = (
-                f"Left out {len(named):,} row{'' if len(named) == 1 else 's'} "
+                f"Left out {count:,} row{'' if count == 1 else 's'} "
                 f"{self.table.where and 'of ' + self.table.where + ' '}"
-                f"with a blank {quote(column.label)}: {rows_text(named)}."
+                f"with a blank {quote(column.label)}: {'first in ' * (count > len(named))}{rows_text(named)}."
             )
             if loud:
                 warn(message, self.table.notes)

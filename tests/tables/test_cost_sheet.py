@@ -22,7 +22,7 @@ battery_h;;5 €;At Least;8;20;
 screen;HD ;40 €;;;;
 ;Full HD;65 €;;;;
 
-Screen;OLED;190 €;;;;
+Screen.;OLED;190 €;;;;
 kg;1,1 kg;130 €;<=;;;
 ;2,2 kg; -   € ;;;;
 ;1,6 kg;45 €;at-most;;;

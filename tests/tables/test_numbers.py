@@ -53,7 +53,6 @@ def read(cells, role="quality", bands=False, **marks):
         ("−5", -5, ""),
         ("($5.50)", -5.5, "$"),
         ("$ (5)", -5, "$"),
-        ("5-", -5, ""),
         ("+$40", 40, "$"),
         (" $ -   ", 0, "$"),
         ("１２．５", 12.5, ""),
@@ -109,8 +108,10 @@ def test_spellings(text, number, unit):
         ("1O", "mixes|not a number"),
         ("2nd", "not a number"),
         ("--5", "not a number"),
+        ("800-", "not a number"),
         (3 + 1j, "not a number"),
         ([1, 2], "not a single value"),
+        (([1], 2), "not a single value"),
     ],
 )
 def test_refusals_name_the_column_and_row(cell, problem):

@@ -234,3 +234,91 @@ def test_a_slipped_row_late_in_a_large_file(load):
 def test_a_slipped_row_that_begins_one_of_pandas_chunks(load):
     with pytest.raises(MixoptError, match=f"Row {2**18 + 2} has 3 cells"):
         load("price,ram\n" + "9,8\n" * 2**18 + "1,200,8\n9,8\n")
+
+
+def test_an_earlier_block_is_never_taken_for_a_title(load):
+    first = "name,price\nAnn,1\nBo,2\n\n"
+    assert load(first + "name,price\nCy,3\n")["price"].tolist() == [1, 2, 3]
+    with pytest.raises(MixoptError, match="Row 5 has 3 cells"):
+        load(first + "name,price,town\nCy,3,Ely\n")
+
+
+PIECES = [
+    *(
+        "price",
+        "Price",
+        "quality",
+        "cost",
+        "level",
+        "Total",
+        "a",
+        "HD",
+        "None",
+        "yes",
+        "no",
+        "",
+        "",
+    ),
+    *(
+        "1",
+        "2",
+        "0",
+        "-3",
+        "1.200",
+        "1,5",
+        "$5",
+        "8GB",
+        "1TB",
+        "15%",
+        "#N/A",
+        "n/a",
+        "1-2",
+        "1e999",
+    ),
+    *(
+        '"',
+        '"a,b"',
+        " ",
+        "\t",
+        ";",
+        "é",
+        "(",
+        "=",
+        "'",
+        "\0",
+        "\ufeff",
+        "\u200b",
+        "9" * 30,
+        "sep=;",
+    ),
+]
+
+
+@pytest.mark.filterwarnings("ignore::mixopt_pandas.errors.DataWarning")
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_any_text_gives_a_market_or_a_message(load):
+    outcomes = set()
+    for seed in range(400):
+        rng = random.Random(seed)
+        width, pool = rng.randint(1, 4), [*rng.sample(PIECES, rng.randint(1, 6)), "1", "7"]
+        rows = [[rng.choice(pool) for _ in range(width)] for _ in range(rng.choice([0, 1, 3, 14]))]
+        header = rng.choice([["price", "a", "b", "c"], ["quality", "cost", "level", "max"], pool])
+        try:
+            table = load("\n".join(map(rng.choice(",;").join, [header[:width], *rows])))
+            customers = table if "price" in table else pd.DataFrame({"price": [1], "a": [1]})
+            levels = {"a": dict.fromkeys(pool, 1)}
+            qualities = table if "cost" in table else rng.choice([None, None, levels])
+            build_model(customers, qualities=qualities, competitors=rng.choice([None, table]))
+            outcomes.add("market")
+        except MixoptError:
+            outcomes.add("message")
+    assert outcomes == {"market", "message"}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("rows", [3, 20_000])
+def test_the_table_can_be_edited(load, rows):
+    table = load("a,b,c,d\n" + "1,2.5,x,$4\n,2.5,x,$4\n\n" * rows)
+    for column, value in zip("abcd", (7, 7.5, "y", 9), strict=True):
+        table.loc[2, column] = value
+    assert table.loc[2].tolist() == [7, 7.5, "y", 9]

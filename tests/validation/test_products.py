@@ -113,3 +113,10 @@ def test_a_guess_about_a_product_draws_a_warning():
     model = build_model(pd.DataFrame({"price": [900]}))
     with pytest.warns(DataWarning, match="'1.299' was read as 1.299"):
         read_products(model, {"price": "1.299"})
+
+
+def test_rivals_go_by_their_names_unless_the_index_names_them():
+    rivals = pd.DataFrame([PRODUCT, PRODUCT | {"name": "Y"}])
+    assert market(competitors=rivals).competitors.index.tolist() == ["X", "Y"]
+    assert market(competitors=rivals.set_axis([7, 3])).competitors.index.tolist() == [7, 3]
+    assert market(competitors=rivals.assign(name="X")).competitors.index.tolist() == [0, 1]

@@ -17,10 +17,12 @@ from mixopt_pandas.reports.study import Study
 from mixopt_pandas.reports.tables import Table
 
 _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
+#: A table of up to so many rows is kept on one printed page.
+_SHORT = 15
 
 
 def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
-    environment = placeholders.sandbox(
+    environment = placeholders.Sandbox(
         autoescape=True, finalize=_shown, trim_blocks=True, lstrip_blocks=True
     )
     try:
@@ -71,5 +73,6 @@ def _table(table: Table) -> Markup:
 
     body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
     caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
-    whole = Markup("<table>{}<thead>{}</thead><tbody>{}</tbody></table>")
-    return whole.format(caption, row("th", table.headings), Markup().join(body))
+    whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
+    length = "short" if len(table.rows) <= _SHORT else "long"
+    return whole.format(length, caption, row("th", table.headings), Markup().join(body))

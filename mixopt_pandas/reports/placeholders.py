@@ -90,10 +90,7 @@ GROUPS: Mapping[str, Mapping[str, Callable[[Study], Any]]] = {
 
 
 class Group:
-    """Names after a dot, each worked out when first used.
-
-    It has no public attribute, so that a quality called "items" or "values" can be reached.
-    """
+    """Names after a dot, each worked out when first used."""
 
     def __init__(self, name: str, members: Collection[Any], find: Callable[[Any], Any]) -> None:
         self._name, self._members, self._find = name, list(members), cache(find)
@@ -127,11 +124,21 @@ def context(study: Study) -> dict[str, Any]:
     }
 
 
-def sandbox(**options: Any) -> ImmutableSandboxedEnvironment:
-    """Jinja with no way to reach files or Python's objects, and no name left silently blank."""
-    environment = ImmutableSandboxedEnvironment(undefined=StrictUndefined, **options)
-    environment.filters |= {"amount": amount, "percent": figures.share}
-    return environment
+class Sandbox(ImmutableSandboxedEnvironment):
+    """Jinja with no way to reach files or Python's objects, and no name left silently blank.
+
+    A group is asked directly, since Jinja would take any error in an analysis for a missing name.
+    """
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(undefined=StrictUndefined, **options)
+        self.filters |= {"amount": amount, "percent": figures.share}
+
+    def getattr(self, obj: Any, attribute: str) -> Any:
+        return obj[attribute] if isinstance(obj, Group) else super().getattr(obj, attribute)
+
+    def getitem(self, obj: Any, argument: Any) -> Any:
+        return obj[argument] if isinstance(obj, Group) else super().getitem(obj, argument)
 
 
 def check_names(tree: nodes.Template, study: Study) -> None:
@@ -144,14 +151,19 @@ def check_names(tree: nodes.Template, study: Study) -> None:
         dotted = [f"{group}.{member}" for group in members for member in members[group]]
         same = [known for known in dotted if known.endswith(f".{name}")]
         raise _unknown(name, same or [*VALUES, *dotted])
-    for node in tree.find_all((nodes.Getattr, nodes.Getitem)):
-        owner = getattr(node.node, "name", None) if isinstance(node.node, nodes.Name) else None  # type: ignore[attr-defined]
-        if owner not in used or owner not in members:
-            continue
-        if isinstance(node, nodes.Getattr):
-            _member(owner, members[owner], node.attr)
-        elif isinstance(node, nodes.Getitem) and isinstance(node.arg, nodes.Const):
-            _member(owner, members[owner], node.arg.value)
+    for group, member in _looked_up(tree):
+        if group in used and group in members:
+            _member(group, members[group], member)
+
+
+def _looked_up(tree: nodes.Template) -> Iterator[tuple[str, Any]]:
+    """Each ``name.member`` and ``name["member"]``."""
+    for dot in tree.find_all(nodes.Getattr):
+        if isinstance(dot.node, nodes.Name):
+            yield dot.node.name, dot.attr
+    for item in tree.find_all(nodes.Getitem):
+        if isinstance(item.node, nodes.Name) and isinstance(item.arg, nodes.Const):
+            yield item.node.name, item.arg.value
 
 
 def _member(group: str, members: Collection[Any], wanted: Any) -> Any:

@@ -84,7 +84,7 @@ class Study:
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        return self.market.sensitivity(self.product)
+        return self.market.sensitivity(self.product).astype({"current": bool})
 
     @cached_property
     def frontier(self) -> pd.DataFrame:

@@ -17,9 +17,10 @@ from mixopt_pandas.reports.figures import MISSING, Cell, Number, amount, amounts
 from mixopt_pandas.reports.study import Study, spread_over
 
 #: The most prices, and the most levels of one quality, in a table for a page.
-PAGE_PRICES, PAGE_LEVELS = 30, 12
+PAGE_PRICES, PAGE_LEVELS = 40, 12
 #: The most prices on a worksheet of their own.
 SHEET_PRICES = 500
+_CHART_CHANGES = 16
 _FIGURES = {
     "unit_cost": "Unit cost",
     "margin": "Margin",
@@ -97,7 +98,7 @@ def sources(study: Study) -> Table:
     names = [
         "Nothing"
         if source == "nobody"
-        else f"{'Our' if source == 'portfolio' else 'Competitor'} {wording.offer_name(name)}"
+        else f"{'Ours' if source == 'portfolio' else 'Competitor'}: {wording.offer_name(name)}"
         for source, name in zip(taken["source"][:most], taken["product"][:most], strict=True)
     ]
     prices, demand = list(taken["price"][:most]), list(taken["demand"][:most])
@@ -119,7 +120,10 @@ def curve_rows(study: Study, most: int) -> pd.DataFrame:
     kept = [int(gain.argmax()), int(np.searchsorted(prices, best.price))]
     # A few customers who would pay a fortune must not take up the whole range.
     last = max(*kept, *np.flatnonzero(gain >= gain.max() / 50)[-1:])
-    return curve.iloc[np.union1d(spread_over(prices[: last + 1], most - 2), kept)]
+    starts = spread_over(prices[: last + 1], most - 2)
+    # The best of each stretch is kept, since a peak just under a rival's price is worth seeing.
+    peaks = starts + [part.argmax() for part in np.split(gain[: last + 1], starts[1:])]
+    return curve.iloc[np.union1d(peaks, kept)]
 
 
 def price_curve(study: Study, most: int = PAGE_PRICES) -> Table:
@@ -137,6 +141,7 @@ def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
     whole = study.sensitivity
     rows = whole if most is None else _most_profitable_levels(whole, most)
     note = "One quality changes, the others stay, and the price is chosen afresh for profit alone."
+    note += wording.baseline(study)
     if len(rows) < len(whole):
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():
@@ -154,10 +159,20 @@ def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
     )
 
 
+def best_changes(study: Study) -> pd.DataFrame:
+    """The rows of the sensitivity table that fit a chart, taking the qualities in turn."""
+    table = study.sensitivity
+    others = table[~table["current"]].sort_values("change", ascending=False, kind="stable")
+    ranks = others.groupby(pd.factorize(others["quality"])[0]).cumcount().to_numpy()
+    return others.iloc[np.sort(np.argsort(ranks, kind="stable")[:_CHART_CHANGES])]
+
+
 def frontier(study: Study) -> Table:
     rows, best = study.frontier, study.product
     rows = rows[np.isfinite(study.figure(rows, "margin"))]
     note = "Each row is the most profitable product found that wins at least its share."
+    if len(rows) < len(study.frontier) or "stopped" in study.figure(rows, "status"):
+        note += " Time ran out for some shares."
     columns = [_column("share", study.figure(rows, "share"))]
     columns += _products(study, rows, "profit", "profit_given_up")
     chosen = [design == (best.price, *best.qualities) for design in study.designs(rows)]

@@ -15,6 +15,7 @@ from mixopt_pandas.results import Line, Stability
 from mixopt_pandas.solvers.problem import TIE
 
 NO_PRODUCT = "No product to recommend"
+_LITTLE = 0.05
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -122,9 +123,20 @@ def sensitivity(study: Study) -> str:
     present = best["profit"] - best["change"]
     if _beats(study, best["profit"], present):
         return f"Changing to {move} would add {study.money(size)}{_under_minimum(study, best)}"
+    none = f"No single change {'tried ' * (study.product.status != 'optimal')}earns more"
     if _beats(study, present, best["profit"]):
-        return f"No single change earns more; the closest is {move}, at {study.money(size)} less"
-    return f"No single change earns more; {move} earns the same"
+        return f"{none}; the closest is {move}, at {study.money(size)} less"
+    return f"{none}; {move} earns the same"
+
+
+def baseline(study: Study) -> str:
+    """A sentence more, if the product's own levels earn most at another price than its own."""
+    table = study.sensitivity
+    own = table[table["current"]].iloc[0]
+    if own["price"] == study.product.price:
+        return ""
+    where = "unsold" if np.isnan(own["price"]) else f"at {study.price(own['price'])}"
+    return f" Changes are from {study.money(own['profit'])}, what its own levels earn {where}."
 
 
 def frontier(study: Study, table: pd.DataFrame) -> str:
@@ -132,12 +144,17 @@ def frontier(study: Study, table: pd.DataFrame) -> str:
     shares, profits = (study.figure(table, name)[found] for name in ("share", "profit"))
     if not found.any():
         return NO_PRODUCT
-    top, widest = profits.argmax(), shares.argmax()
-    if shares[widest] == shares[top]:
-        return f"The most profitable product found also has the widest share, {share(shares[top])}"
+    top = int(profits.argmax())
+    wider = shares > shares[top]
+    if not wider.any():
+        return f"No product found wins more than the best one's {share(shares[top])} of the market"
+    # The offer most worth a look: the most share for little profit, or else the next step.
+    cheap = wider & (profits >= profits[top] - _LITTLE * abs(profits[top]))
+    step = np.where(cheap, shares, -1) if cheap.any() else np.where(wider, profits, -np.inf)
+    at = int(step.argmax())
     return (
-        f"Growing share from {share(shares[top])} to {share(shares[widest])} costs "
-        f"{study.money(profits[top] - profits[widest])} of profit"
+        f"Growing share from {share(shares[top])} to {share(shares[at])} costs "
+        f"{study.money(profits[top] - profits[at])} of profit"
     )
 
 
@@ -170,7 +187,7 @@ def segment_name(key: Any) -> str:
 
 def risk(study: Study, stability: Stability) -> str:
     low, high = map(study.money, stability.profit_interval)
-    return f"Allowing for who was asked, profit is likely to lie from {low} to {high} (95%)"
+    return f"Allowing for who was asked, profit is likely to be {low} to {high} (95% interval)"
 
 
 def _under_minimum(study: Study, row: pd.Series[Any]) -> str:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from mixopt_pandas.analysis.options import Options, whole
+from mixopt_pandas.analysis.segments import segment_columns
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.reports import templates
@@ -27,7 +28,7 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
     kind = _FORMATS.get(target.suffix.lower())
     if kind is None or (kind == ".xlsm" and template in (None, *templates.NAMES)):
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx or .html.")
-    study = Study(market, _checked(request))
+    study = Study(market, _checked(market, request))
     if template is None and kind == ".html":
         template = "full"
     source = None if template is None else _read_template(template, kind, target)
@@ -48,8 +49,11 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
     return target
 
 
-def _checked(request: Request) -> Request:
+def _checked(market: Market, request: Request) -> Request:
+    """Refuse now what would otherwise be refused after a long search."""
     Options.checked(**request.search)
+    if request.by is not None:
+        segment_columns(market._table, request.by)
     line, risk = request.line, DEFAULT_RESAMPLES if request.risk is True else request.risk
     return replace(
         request,

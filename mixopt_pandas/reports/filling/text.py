@@ -72,7 +72,7 @@ class Text:
 
 
 def _compiled(source: str, study: Study) -> Callable[..., Any]:
-    environment, source = placeholders.sandbox(), source.translate(_STRAIGHT)
+    environment, source = placeholders.Sandbox(), source.translate(_STRAIGHT)
     try:
         placeholders.check_names(environment.parse("{{" + source + "}}"), study)
         return environment.compile_expression(source, undefined_to_none=False)

@@ -7,43 +7,29 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from mixopt_pandas.model import Floats
-from mixopt_pandas.reports import figures, wording
+from mixopt_pandas.reports import figures, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import style
 from mixopt_pandas.reports.study import Study
 from mixopt_pandas.results import Line, Stability
 
-MOST_BARS = 16
 _MOST_PRODUCTS, _MOST_WINNERS = 12, 6
-
-
-def nearest_changes(study: Study) -> tuple[pd.DataFrame, str]:
-    """The rows of the sensitivity table that fit a chart, best first, and which those are."""
-    table = study.sensitivity
-    others = table[~table["current"]].sort_values("change", ascending=False, kind="stable")
-    if len(others) <= MOST_BARS:
-        return others, ""
-    ranks = others.groupby(pd.factorize(others["quality"])[0]).cumcount().to_numpy()
-    chosen = np.sort(np.argsort(ranks, kind="stable")[:MOST_BARS])
-    return others.iloc[
-        chosen
-    ], f" The best {MOST_BARS} of {len(others):,}, taking qualities in turn."
+_RARE = 0.08
 
 
 def draw_sensitivity(study: Study, ax: Axes | None) -> Axes:
     ax = style.axes(ax, grid="x")
     if study.design is None:
         return style.nothing(ax)
-    rows, which = nearest_changes(study)
+    rows, count = tables.best_changes(study), int((~study.sensitivity["current"]).sum())
     if rows.empty:
         return style.nothing(ax, "There is no other level to build")
     names = [
-        f"{style.short(quality, 18)}: {style.brief(level)}"
+        f"{style.short(quality, 16)}: {style.short(style.brief(level), 16)}"
         for quality, level in zip(rows["quality"], rows["level"], strict=True)
     ]
     changes = rows["change"].to_numpy()
@@ -55,7 +41,9 @@ def draw_sensitivity(study: Study, ax: Axes | None) -> Axes:
     ]
     margin = _bars(ax, names, changes, texts)
     style.money_axis(ax.xaxis, "Change in profit", study)
-    detail = f"One level changed, and the price chosen afresh.{which}"
+    detail = f"One level changed, and the price chosen afresh.{wording.baseline(study)}"
+    if len(rows) < count:
+        detail += f" Shown are {len(rows)} of {count:,}: the best of each quality."
     return style.title(ax, wording.sensitivity(study), detail, margin=margin)
 
 
@@ -94,11 +82,11 @@ def draw_stability(study: Study, ax: Axes | None, stability: Stability) -> Axes:
     ax.set_xlim(0, 1)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     style.name_axis(ax.xaxis, "How often it was best")
-    same = np.mean([design == chosen for design in study.designs(stability.resamples)])
-    count = wording.counted(len(stability.resamples), "resample")
-    detail = f"Blue is the best product's own price or level. {wording.risk(study, stability)}."
-    finding = f"The very same product is best in {same:.0%} of {count}"
-    return style.title(ax, finding, detail, margin=max(map(len, names)))
+    detail = (
+        f"The best price and levels in {wording.counted(len(stability.resamples), 'resample')} of "
+        "the customers. Blue is the best on the table as it is."
+    )
+    return style.title(ax, wording.risk(study, stability), detail, margin=max(map(len, names)))
 
 
 def _product_name(study: Study, design: tuple[Any, ...], lines: int) -> str:
@@ -135,14 +123,19 @@ def _name_bars(ax: Axes, names: Sequence[str]) -> None:
 def _stack(ax: Axes, at: int, wins: list[tuple[Any, float]], own: Any, room: int) -> None:
     """One bar of winning values, the product's own first."""
     wins.sort(key=lambda win: win[0] != own)
-    parts = [(style.brief(v), often, BLUE if v == own else FAINT) for v, often in wins]
-    if len(parts) > _MOST_WINNERS:
-        rest = parts[_MOST_WINNERS - 1 :]
-        parts[_MOST_WINNERS - 1 :] = [(f"{len(rest):,} others", sum(p[1] for p in rest), FAINT)]
+    common = sum(often >= _RARE or value == own for value, often in wins)
+    count = len(wins) if len(wins) <= _MOST_WINNERS else min(common, _MOST_WINNERS - 1)
+    parts = [(style.brief(v), often, BLUE if v == own else FAINT) for v, often in wins[:count]]
+    if rest := [value for value, _ in wins[count:]]:
+        name = f"{len(rest):,} others"
+        if not any(isinstance(value, str) for value in rest):
+            name += f", {style.brief(min(rest))} to {style.brief(max(rest))}"
+        parts.append((name, sum(often for _, often in wins[count:]), FAINT))
     left = 0.0
     for name, often, colour in parts:
         ax.barh(at, often, 0.72, left, color=colour, edgecolor="white", linewidth=1.5)
-        fitting = [text for text in (f"{name} ({often:.0%})", name) if len(text) < often * room]
+        texts = (f"{name} ({often:.0%})", name, name.partition(", ")[0])
+        fitting = [text for text in texts if len(text) < often * room]
         if fitting:
             ink = "white" if colour == BLUE else INK
             centre = (left + often / 2, at)

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.ticker import PercentFormatter
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
@@ -46,7 +45,7 @@ def draw_frontier(study: Study, ax: Axes | None, table: Any, *, mark_product: bo
     if mark_product:
         marked = (study.product.share, study.product.profit, study.product.price)
     _mark(ax, marked[0], marked[1], f"price {study.price(marked[2])}")
-    ax.xaxis.set_major_formatter(PercentFormatter(1))
+    ax.xaxis.set_major_formatter(lambda value, _: f"{style.tick(100 * value)}%")
     style.name_axis(ax.xaxis, "Share of the market")
     detail = "Each point is the most profitable product found that wins at least that share."
     return style.title(ax, wording.frontier(study, table), detail)

@@ -9,15 +9,14 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from mixopt_pandas.analysis.curves import Pricing
-from mixopt_pandas.analysis.sensitivity import levels_to_try
-from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
 from mixopt_pandas.reports.plots import style
 from mixopt_pandas.reports.plots.scale import Scale, chosen_quality
 from mixopt_pandas.reports.study import Study, spread_over
 
-_MOST_PRICES = 120
+_MOST_PRICES, _MOST_LEVELS = 120, 36
 
 
 def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
@@ -25,14 +24,15 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     ax, design, quality = style.axes(ax, grid=None), study.design, model.qualities[at]
     if design is None:
         return style.nothing(ax)
-    keys = levels_to_try(quality, design.keys[at])
+    keys = _levels(quality, design.keys[at])
     prices, gains = _grid(study, design, at, keys)
     scale, profits = Scale(quality, keys), gains - model.fixed_cost
     mesh = ax.pcolormesh(
         _edges(scale.place(keys)),
-        _edges(prices),
+        # A price has the same buyers as those a little under it, but not as those over it.
+        np.append(_edges(prices)[0], prices),
         np.ma.masked_where(gains.T <= 0, profits.T),
-        cmap=colormaps["cividis"].with_extremes(bad=FAINT),
+        cmap=colormaps["YlGnBu"].with_extremes(bad=FAINT),
         vmin=-model.fixed_cost,
         vmax=max(profits.max(), 1e-9 - model.fixed_cost),
         rasterized=True,
@@ -47,11 +47,20 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
 
     row, column = np.unravel_index(gains.argmax(), gains.shape)
     (peak,) = wording.described([quality.label], [quality.shown(keys[row])])
-    finding = f"Profit is highest with {peak} and a price of {study.price(prices[column])}"
+    finding = f"Profit here is highest with {peak} and a price of {study.price(prices[column])}"
     if gains.max() <= 0:
         finding = "No price and level here adds to profit"
-    detail = "The star is the product; its other levels are held. Pale grey earns nothing."
+    detail = "The star is the product; its other levels are held. Grey earns nothing."
     return style.title(ax, finding, detail)
+
+
+def _levels(quality: Quality, own: float) -> Floats:
+    """Every level; or of many, some evenly spaced, less the few most demanding."""
+    keys = quality.buildable()
+    if len(keys) > _MOST_LEVELS:
+        keys = keys[: int(0.99 * len(keys)) + 1]
+        keys = keys[spread_over(keys, _MOST_LEVELS)]
+    return np.union1d(keys, [own])
 
 
 def _grid(study: Study, design: Design, at: int, keys: Floats) -> tuple[Floats, Floats]:
@@ -67,8 +76,8 @@ def _grid(study: Study, design: Design, at: int, keys: Floats) -> tuple[Floats, 
         highest = np.maximum(highest, gain)
         if gain.max() > 0:
             peaks.append(int(gain.argmax()))
-    worthwhile = np.union1d(np.flatnonzero(highest > max(highest.max(), 0) / 50), peaks)
-    first, last = max(worthwhile[0] - 1, 0), worthwhile[-1]
+    worthwhile = np.union1d(np.flatnonzero(highest > max(highest.max(), 0) / 20), peaks)
+    first, last = max(worthwhile[0] - 1, 0), min(worthwhile[-1] + 1, len(prices) - 1)
     chosen = np.union1d(first + spread_over(prices[first : last + 1], _MOST_PRICES), peaks)
     return prices[chosen], np.array([pricing.curve(levels).gain[chosen] for levels in designs])
 

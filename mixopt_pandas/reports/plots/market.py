@@ -22,7 +22,7 @@ _MOST_OFFERS, _MOST_NAMED = 150, 8
 def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     model, design = study.model, study.design
     at = chosen_quality(model, label) if model.qualities or label is not None else None
-    ax, random = style.axes(ax), np.random.default_rng(0)
+    ax = style.axes(ax)
     rows = _sample(len(model.prices), MOST_DOTS)
     products = _products(model, design)
 
@@ -32,8 +32,7 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     blank = Quality("", "at least", np.full(len(model.prices), BLANK))
     quality = blank if at is None else model.qualities[at]
     scale = Scale(quality, np.concatenate([quality.needs[rows], *map(keys_of, products.values())]))
-    x = scale.place(quality.needs[rows]) + scale.columns * random.uniform(-0.32, 0.32, len(rows))
-    _customers(study, ax, x, rows)
+    _customers(study, ax, scale.scattered(quality.needs[rows]), rows)
     for name, offers in products.items():
         _offers(ax, name, scale.place(keys_of(offers)), offers)
     hidden = _limit_prices(ax, model.prices[rows], list(products.values()))
@@ -125,10 +124,15 @@ def _shade(ax: Axes, right: float, price: float) -> None:
 
 
 def _legend(ax: Axes) -> None:
+    """Under the axis's name, however tall its labels are."""
+    labels = ax.get_xticklabels()
+    lines = (
+        3.7 if label.get_rotation() else label.get_text().count("\n") * 1.2 for label in labels
+    )
     legend = ax.legend(
         loc="upper center",
         bbox_to_anchor=(0.5, 0),
-        borderaxespad=4.2 + 3 * any(tick.get_rotation() for tick in ax.get_xticklabels()),
+        borderaxespad=(3.9 if labels else 0.8) + max(lines, default=0),
         ncols=5 if style.width(ax) > 350 else 3,
         frameon=False,
         fontsize=style.SMALL,

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Hashable
 from typing import Any
 
@@ -17,6 +18,8 @@ from mixopt_pandas.tables.words import find_label
 
 #: A numeric quality with no more values than this is drawn as a column for each.
 _MOST_COLUMNS = 14
+#: In letters. Labels with less room than this are slanted, and not wrapped.
+_NARROWEST = 8
 
 
 def chosen_quality(model: Model, label: Hashable | None) -> int:
@@ -53,20 +56,31 @@ class Scale:
             return np.searchsorted(self._keys, keys).astype(float)
         return np.where(keys == BLANK, self._blank, keys)
 
+    def scattered(self, keys: Floats) -> Floats:
+        """Places for dots, spread across their column so that they do not hide one another."""
+        reach = 1.0 if self.columns else (keys == BLANK) * (self._stated[0] - self._blank)
+        return self.place(keys) + reach * np.random.default_rng(0).uniform(-0.32, 0.32, len(keys))
+
     def label(self, ax: Axes, name: str) -> None:
         quality = self._quality
         if self.columns:
             keys = self._keys[:: -(-len(self._keys) // 30)]
             texts = [style.brief(value_of(quality, key)) for key in keys]
         else:
-            keys = np.asarray(MaxNLocator(7).tick_values(self._stated[0], self._stated[-1]))
+            locator = MaxNLocator(8, steps=[1, 2, 5, 10])
+            keys = np.asarray(locator.tick_values(self._stated[0], self._stated[-1]))
             keys = keys[(keys >= self._stated[0]) & (keys <= self._stated[-1])]
             texts = [style.tick(-key if quality.rule == "at most" else key) for key in keys]
             if self._keys[0] == BLANK:
                 keys, texts = np.append(BLANK, keys), ["", *texts]
         if keys[0] == BLANK:
             texts[0] = "any"
-        crowded = (max(map(len, texts)) + 1) * len(texts) > style.letters(style.width(ax))
-        slant: Any = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"} if crowded else {}
+        room = style.letters(style.width(ax)) // len(texts) - 1
+        slant: dict[str, Any] = {}
+        if max(map(len, texts)) > room >= _NARROWEST:
+            texts = [textwrap.fill(style.short(text, 2 * room - 2), room) for text in texts]
+        elif max(map(len, texts)) > room:
+            texts = [style.short(text, 11) for text in texts]
+            slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(self.place(keys), [style.literal(text) for text in texts], **slant)
         style.name_axis(ax.xaxis, name, quality.style.unit)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import textwrap
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FuncFormatter, MaxNLocator
@@ -16,7 +17,7 @@ from mixopt_pandas.reports.study import Study
 from mixopt_pandas.reports.wording import NO_PRODUCT
 from mixopt_pandas.tables.words import quote
 
-SIZE = (7.2, 4.2)
+SIZE = (7.4, 4.4)
 SMALL = 9
 #: The mark of the chosen product. Its shape tells it apart as well as its colour.
 STAR: dict[str, Any] = {
@@ -30,7 +31,9 @@ STAR: dict[str, Any] = {
 }
 _TITLE = 12
 #: A letter's width as a part of its font size, on the wide side of average.
-_LETTER = 0.58
+_LETTER = 0.56
+#: In points: what the y axis takes.
+_AXIS_LABELS = 62
 
 
 def axes(ax: Axes | None, grid: Any = "y") -> Axes:
@@ -69,8 +72,13 @@ def brief(value: Any) -> str:
 
 
 def width(ax: Axes) -> float:
-    """In points."""
-    return float(ax.get_position().width * ax.figure.bbox.width * 72 / ax.figure.dpi)
+    """In points, as it will be once the figure is laid out."""
+    whole, place = ax.figure.bbox.width * 72 / ax.figure.dpi, ax.get_subplotspec()
+    if place is None or ax.figure.figure.get_layout_engine() is None:
+        return float(ax.get_position().width * whole)
+    place = place.get_topmost_subplotspec()
+    ratios = np.asarray(place.get_gridspec().get_width_ratios())
+    return float(whole * ratios[place.colspan].sum() / ratios.sum() - _AXIS_LABELS)
 
 
 def letters(points: float, size: float = SMALL) -> int:
@@ -81,16 +89,24 @@ def letters(points: float, size: float = SMALL) -> int:
 def title(ax: Axes, finding: str, detail: str = "", *, margin: int = 0) -> Axes:
     """State the finding, and under it how to read the plot. Labels take ``margin`` letters."""
     room = width(ax) - max(margin - 8, 0) * _LETTER * SMALL
-    lines = textwrap.wrap(detail, letters(room / 0.9))
-    heading = textwrap.fill(finding, letters(room, _TITLE))
+    lines = _balanced(detail, letters(room))
+    heading = "\n".join(_balanced(finding, letters(room, _TITLE)))
     ax.set_title(
         literal(heading), loc="left", fontsize=_TITLE, color=INK, pad=12 + 1.3 * SMALL * len(lines)
     )
     if lines:
-        note(
-            ax, "\n".join(lines), (0, 1), (0, 7), xycoords="axes fraction", va="bottom", color=MUTED
-        )
+        text = "\n".join(lines)
+        note(ax, text, (0, 1), (0, 7), xycoords="axes fraction", va="bottom", color=MUTED)
     return ax
+
+
+def _balanced(text: str, most: int) -> list[str]:
+    """As few lines as fit, with no lone word left for the last."""
+    count = len(textwrap.wrap(text, most, max_lines=4))
+    for length in range(most * 2 // 3 if count > 1 else most, most):
+        if len(lines := textwrap.wrap(text, length)) == count:
+            return lines
+    return textwrap.wrap(text, most, max_lines=4, placeholder=" …")
 
 
 def note(ax: Axes, text: str, at: tuple[float, float], offset: tuple[int, int], **how: Any) -> None:

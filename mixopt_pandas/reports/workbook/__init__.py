@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from mixopt_pandas.reports import assumptions, tables, wording
+from mixopt_pandas.reports import assumptions, figures, tables, wording
 from mixopt_pandas.reports.study import Study
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook import charts
@@ -18,7 +17,7 @@ from mixopt_pandas.reports.workbook.what_if import WhatIf
 _HEADINGS_ROW = 2
 #: In characters: the least that a sheet's text is given, and the room for a chart.
 _TEXT_WIDTH, _CHART_WIDTH = 90, charts.WIDTH / 7 + 3
-_MOST_BARS = 40
+_MOST_BARS, _SHORT = 40, 8
 
 
 def write_workbook(study: Study, path: Path) -> None:
@@ -26,8 +25,8 @@ def write_workbook(study: Study, path: Path) -> None:
     book.raw.set_properties({"title": study.title})
     summary = book.sheet("Summary")
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
-    sources = _analyses(study, book)
-    _summary(study, summary, sources.get("Price curve"), what_if.obstacle if what_if else "")
+    curve = _analyses(study, book)
+    _summary(study, summary, curve, what_if.obstacle if what_if else "")
     _assumptions(study, book.sheet("Assumptions"))
     if what_if and inputs:
         what_if.write(inputs)
@@ -71,56 +70,52 @@ def _summary(study: Study, sheet: Sheet, curve: Source | None, remark: str) -> N
     sheet.raw.fit_to_pages(1, 1)
 
 
-def _analyses(study: Study, book: Book) -> dict[str, Source]:
-    written = {}
-
-    def add(name: str, finding: str, table: Table, draw: Callable[[Source], Any] | None) -> None:
-        if table:
-            written[name] = _analysis(book.sheet(name, landscape=True), finding, table, draw)
-
+def _analyses(study: Study, book: Book) -> Source | None:
+    """Write a sheet for each analysis, and return the price curve's table."""
+    curve = None
     if study.has("price_curve"):
         table = tables.price_curve(study, tables.SHEET_PRICES)
-        add("Price curve", wording.price_curve(study), table, _curve("Price", "at each price"))
+        curve = _analysis(book, "Price curve", wording.price_curve(study), table)
+        _add_chart(curve, charts.curve(curve, "Price", "Profit at each price"))
     if study.has("sensitivity"):
-        table = tables.sensitivity(study, None)
-        if len(table.rows) > _MOST_BARS:
-            table = tables.sensitivity(study, max(_MOST_BARS // len(study.model.qualities), 4))
-        draw = _bars(table, ("Quality", "Level"), "Change", "Change in profit at each level")
-        add("Sensitivity", wording.sensitivity(study), table, draw)
-    if study.has("frontier"):
-        finding = wording.frontier(study, study.frontier)
-        add("Frontier", finding, tables.frontier(study), _curve("Share", "at each share"))
-    if study.has("line"):
-        table = tables.line(study)
-        draw = _bars(table, ("Price", "Price"), "Profit", "Profit of each product, by its price")
-        add("Line", wording.line(study, study.line), table, draw)
+        _sensitivity(study, book)
+    if study.has("frontier") and (table := tables.frontier(study)):
+        source = _analysis(book, "Frontier", wording.frontier(study, study.frontier), table)
+        _add_chart(source, charts.curve(source, "Share", "Profit at each share"))
+    if study.has("line") and (table := tables.line(study)):
+        source = _analysis(book, "Line", wording.line(study, study.line), table)
+        _add_chart(
+            source, charts.bars(source, "Price", "Profit", "Each product's profit, by price")
+        )
     if study.has("segments"):
-        table = tables.segments(study)
-        draw = _bars(table, ("Segment", "Segment"), "Profit", "Profit in each segment")
-        add("Segments", wording.segments(study), table, draw)
+        source = _analysis(book, "Segments", wording.segments(study), tables.segments(study))
+        if len(source.table.rows) <= _MOST_BARS:
+            _add_chart(source, charts.bars(source, "Segment", "Profit", "Profit in each segment"))
     if study.has("risk"):
-        table = tables.risk(study)
-        draw = _bars(table, ("Profit", "Profit"), "Value", "Profit, allowing for the sample")
-        add("Risk", wording.risk(study, study.risk), table, draw)
-    return written
+        source = _analysis(book, "Risk", wording.risk(study, study.risk), tables.risk(study))
+        _add_chart(source, charts.bars(source, "Profit", "Value", "Profit, allowing for luck"))
+    return curve
 
 
-def _curve(x: str, where: str) -> Callable[[Source], Any]:
-    return lambda source: charts.curve(source, x, f"Profit {where}")
+def _sensitivity(study: Study, book: Book) -> None:
+    """The chart shows the best few changes, from a table of its own beyond the printed area."""
+    table = tables.sensitivity(study, None)
+    source = _analysis(book, "Sensitivity", wording.sensitivity(study), table)
+    sheet, left, rows = source.sheet, len(table.headings) + 1, tables.best_changes(study)
+    names = wording.described(rows["quality"], rows["level"])
+    best = Table.of([("In the chart", names), ("Change", figures.amounts(rows["change"]))])
+    sheet.set_widths([*sheet.widths, *fitted(best)])
+    sheet.table(_HEADINGS_ROW, best, left)
+    sheet.raw.print_area(0, 0, max(_HEADINGS_ROW + len(table.rows), 30), left - 1)
+    title = "Change in profit, for the most promising levels"
+    chart = charts.bars(Source(sheet, best, _HEADINGS_ROW, left), "In the chart", "Change", title)
+    _add_chart(source, chart)
 
 
-def _bars(
-    table: Table, names: tuple[str, str], heading: str, title: str
-) -> Callable[[Source], Any] | None:
-    if len(table.rows) > 2 * _MOST_BARS:
-        return None
-    return lambda source: charts.bars(source, names, heading, title)
-
-
-def _analysis(
-    sheet: Sheet, finding: str, table: Table, draw: Callable[[Source], Any] | None
-) -> Source:
-    sheet.set_widths([*fitted(table), _CHART_WIDTH])
+def _analysis(book: Book, name: str, finding: str, table: Table) -> Source:
+    sheet, widths = book.sheet(name, landscape=True), fitted(table)
+    spare = max(_CHART_WIDTH - sum(widths), 2) if _is_short(table) else _CHART_WIDTH
+    sheet.set_widths([*widths, spare])
     # Text keeps to what a screen shows, however wide the table is.
     span = max(sum(sum(sheet.widths[:at]) < _TEXT_WIDTH for at in range(len(sheet.widths))), 2)
     sheet.paragraph(0, finding, "section", span=span)
@@ -128,11 +123,20 @@ def _analysis(
     sheet.table(_HEADINGS_ROW, table)
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
-    source = Source(sheet, table, _HEADINGS_ROW)
-    if draw is not None:
-        place = {"x_offset": 16, "description": finding}
-        sheet.raw.insert_chart(_HEADINGS_ROW + 1, len(table.headings), draw(source), place)
-    return source
+    return Source(sheet, table, _HEADINGS_ROW)
+
+
+def _is_short(table: Table) -> bool:
+    return len(table.rows) <= _SHORT
+
+
+def _add_chart(source: Source, chart: Any) -> None:
+    """Under a short table, and beside a long one."""
+    sheet, table, top, _ = source
+    if _is_short(table):
+        sheet.raw.insert_chart(top + len(table.rows) + 2, 0, chart)
+    else:
+        sheet.raw.insert_chart(top + 1, len(table.headings), chart, {"x_offset": 16})
 
 
 def _assumptions(study: Study, sheet: Sheet) -> None:

@@ -15,18 +15,18 @@ _MOST_DOTS = 80
 
 
 class Source(NamedTuple):
-    """A table, and the row of its headings on its sheet."""
+    """A table, and where its headings start on its sheet."""
 
     sheet: Sheet
     table: Table
     top: int
+    left: int = 0
 
     def column(self, heading: str) -> int:
-        """Figures come after the user's columns, whose labels never equal theirs."""
         return self.table.headings.index(heading)
 
     def cells(self, heading: str, rows: range | None = None) -> list[Any]:
-        rows, at = rows or range(len(self.table.rows)), self.column(heading)
+        rows, at = rows or range(len(self.table.rows)), self.left + self.column(heading)
         return [self.sheet.raw.name, self.top + 1 + rows[0], at, self.top + 1 + rows[-1], at]
 
     def values(self, heading: str) -> list[Any]:
@@ -64,23 +64,23 @@ def curve(source: Source, x: str, title: str) -> Any:
     return chart
 
 
-def bars(source: Source, names: tuple[str, str], heading: str, title: str) -> Any:
-    """A bar for each row, named by the columns from one heading to another."""
+def bars(source: Source, names: str, heading: str, title: str) -> Any:
+    """A bar for each row, in the table's order."""
     chart = _chart(source, title, type="bar")
-    chart.set_size({"width": WIDTH, "height": max(HEIGHT, 110 + 19 * len(source.table.rows))})
+    chart.set_size({"width": WIDTH, "height": max(240, 120 + 22 * len(source.table.rows))})
     chart.add_series(
         {
             "name": heading,
-            "categories": [*source.cells(names[0])[:3], *source.cells(names[1])[3:]],
+            "categories": source.cells(names),
             "values": source.cells(heading),
             "fill": {"color": BLUE},
             "gap": 50,
         }
     )
-    chart.set_y_axis(_axis("", "") | {"reverse": True, "interval_unit": 1, "crossing": "max"})
+    chart.set_y_axis(_axis("", "General") | {"reverse": True, "interval_unit": 1})
     values = source.values(heading)
     from_zero = {"min": 0} if min(values) >= 0 else {}
-    chart.set_x_axis(_axis(heading, _number_format(values), grid=True) | from_zero)
+    chart.set_x_axis(_axis("", _number_format([0, *values]), grid=True) | from_zero)
     return chart
 
 
@@ -99,7 +99,7 @@ def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any
         "name": name or None,
         "name_font": {"color": MUTED, "bold": False},
         "num_font": {"color": INK, "size": 9},
-        "num_format": number_format or None,
+        "num_format": number_format,
         "label_position": "low",
         "line": {"color": GREY},
         "major_gridlines": {"visible": grid, "line": {"color": FAINT}},
@@ -107,7 +107,9 @@ def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any
 
 
 def _number_format(values: list[Any]) -> str:
-    return "#,##0" if max(values) - min(values) >= 10 or max(values) >= 1000 else "General"
+    if max(values) - min(values) >= 2e6:
+        return '#,##0.0,,"M"'
+    return "#,##0" if max(values) - min(values) >= 20 else "General"
 
 
 def _round_range(values: list[Any]) -> dict[str, float]:

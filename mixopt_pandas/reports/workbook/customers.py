@@ -90,7 +90,7 @@ def write_customers(
     if holding is not None:
         columns += [("Pays us now", holding.price), ("Our margin now", holding.margin)]
     headings = ["First row" if rows.merged else "Row", "Buys", "Weight", *(n for n, _ in columns)]
-    sheet.set_widths([15] * len(headings))
+    sheet.set_widths([17] * len(headings))
     sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
     sheet.paragraph(1, _explanation(situation, rows), "muted", span=7)
     sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))

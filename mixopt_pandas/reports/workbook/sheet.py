@@ -26,7 +26,7 @@ _LOOKS: Mapping[str, Mapping[str, Any]] = {
     "marked": {**_RULED, "bold": True, "bg_color": PALE_BLUE},
     "input": {"bg_color": PALE_YELLOW, "border": 1, "border_color": GREY, "font_color": "#0000C0"},
     "warning": {"font_color": RED, "bold": True},
-    "right": {"align": "right"},
+    "right": {"align": "right", "indent": 1},
     "indented": {"align": "left", "indent": 1},
 }
 _WIDEST, _TALLEST = 60, 409
@@ -127,7 +127,7 @@ class Sheet:
         for at, (cell, side) in enumerate(zip(cells, sides, strict=True), column):
             self.put(row, at, cell, look, side, "body")
             if isinstance(cell, str):
-                lines = max(lines, _lines(cell, self.widths[at] - 1))
+                lines = max(lines, _lines(cell, self.widths[at] - 2))
         if lines > 1:
             self._fit(row, lines, 11)
 
@@ -142,7 +142,7 @@ def fitted(*tables: Table, least: Sequence[float] = ()) -> list[float]:
         for at, name in enumerate(table.headings):
             words = [max(name.split() or [""], key=len) if len(name) > 16 else name]
             longest = max(len(str(cell)) for cell in [*words, *(row[at] for row in table.rows)])
-            widths[at] = max(widths[at], min(1.1 * longest + 3, _WIDEST))
+            widths[at] = max(widths[at], min(1.1 * longest + 3.5, _WIDEST))
     return widths
 
 

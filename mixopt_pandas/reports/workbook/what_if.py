@@ -43,7 +43,7 @@ class WhatIf:
         shown = [choice.shown(choice.keys) for choice in choices]
         longest = max((len(str(level)) for listed in shown for level in listed), default=0)
         wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 50)
-        sheet.set_widths([28, wide, wide, 16, 10, 26])
+        sheet.set_widths([28, wide, wide, 16, 11, 25])
         sheet.paragraph(0, "What if?", "title")
         sheet.paragraph(1, self._explanation(), "muted")
         headings = ("Product", "Your choice", "Recommended", "Cost", "Number", "Check")
@@ -109,7 +109,8 @@ class WhatIf:
     def _input(self, sheet: Sheet, row: int, name: str, value: Cell, *, number: str = "") -> None:
         """A row's name, its yellow cell, and the recommended value beside that."""
         if not number and not isinstance(value, str) and len(str(value)) <= 11:
-            number = "General"  # A fixed format would hide the decimals that she types.
+            # A fixed format would hide the decimals that she types.
+            number = "General" if row in self._level_rows else "#,##0.00##########"
         sheet.put(row, 0, name, "cell", "indented")
         sheet.put(row, _INPUT, value, "input", "right", number=number)
         recommended = MISSING if self._study.design is None else value

@@ -1,0 +1,73 @@
+"""Synthetic markets that the report tests share."""
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas import AtMost, Market, OneOf, data
+from mixopt_pandas.reports.study import Request, Study
+
+#: Each would be taken for a formula, a pattern, markup or mathematics by something.
+AWKWARD = ["=1+1", "<script>alert(1)</script>", "a*", "ab", ">5", "$x$", "<r>x</r>", "{{ price }}"]
+FIVE = pd.DataFrame(
+    {
+        "price": [10, 20, 30, 40, 50],
+        "size": [1, 1, 2, 2, 3],
+        "finish": ["matt", None, "gloss", "matt", "gloss"],
+        "region": ["north", "north", "south", "south", "south"],
+    }
+)
+
+
+def five(**keywords):
+    """Size 3 in gloss costs 1 + 6 + 3 = 10, and 3 customers pay 30: a profit of 60."""
+    qualities = {"size": 2, "finish": {"matt": 0, "gloss": 3}}
+    return Market(FIVE, **{"qualities": qualities, "base_cost": 1, **keywords})
+
+
+def demo(rows=None, **keywords):
+    rivals = data.demo_competitors().set_index("name")
+    options = {"qualities": data.demo_costs(), "competitors": rivals, **data.DEMO_OPTIONS}
+    return Market(data.demo_table()[:rows], **options | keywords)
+
+
+def awkward():
+    random = np.random.default_rng(3)
+    table = pd.DataFrame(
+        {
+            "price": [f"${price:.2f}" for price in random.uniform(8, 40, 60)],
+            "=1+1": random.choice(AWKWARD, 60),
+            "$x$": random.choice([*AWKWARD[:3], None, None], 60),
+            "<script>": random.integers(1, 5, 60),
+            "profit": random.integers(1, 4, 60),
+            "a*": random.choice(AWKWARD[:3], 60),
+        }
+    )
+    qualities = {
+        "=1+1": {level: cost / 2 for cost, level in enumerate(AWKWARD)},
+        "$x$": OneOf(dict.fromkeys(AWKWARD[:4], 1)),
+        "<script>": AtMost(-0.5),
+        "profit": 1,
+    }
+    rival = {"price": 25, "=1+1": "a*", "$x$": "a*", "<script>": 2, "profit": 2}
+    rivals = pd.DataFrame([rival], index=[AWKWARD[1]])
+    return Market(table, qualities=qualities, base_cost=3, competitors=rivals)
+
+
+def study_of(market, search=None, **request):
+    return Study(market, Request(search=search or {}, **request))
+
+
+#: Markets and report keywords that leave some part of a report with little or nothing to show.
+EDGES = {
+    "no product": lambda: (five(base_cost=100), {}),
+    "a loss": lambda: (five(fixed_cost=1000), {}),
+    "no time": lambda: (demo(), {"time_limit": 0}),
+    "no qualities": lambda: (five(qualities={}), {}),
+    "one customer": lambda: (Market(FIVE[-1:], qualities=["size"]), {"risk": None}),
+    "only one of": lambda: (five(qualities={"finish": OneOf({"matt": 0, "gloss": 3})}), {}),
+    "one price": lambda: (five(prices=[25]), {}),
+    "a share at a loss": lambda: (
+        five(portfolio=pd.DataFrame([{"price": 30, "size": 3, "finish": "gloss"}])),
+        {"min_share": 0.8},
+    ),
+}

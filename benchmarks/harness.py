@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import resource
 import statistics
 import sys
 import time
@@ -38,14 +37,18 @@ def _status_megabytes(field: str) -> float:
     return int(line.split()[1]) * 1024 / 1e6
 
 
+def peak_megabytes() -> float:
+    """This process's greatest resident size. Memory is measured on Linux only."""
+    return _status_megabytes("VmHWM")
+
+
 def added_memory(call: Callable[[], Any]) -> tuple[Any, float]:
     """A call's result, and the megabytes by which it raised the process's resident size at most."""
     if sys.platform != "linux":
-        before = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-        return call(), (resource.getrusage(resource.RUSAGE_SELF).ru_maxrss - before) / 1e6
+        return call(), 0.0
     Path("/proc/self/clear_refs").write_text("5")  # Resets this process's high-water mark.
     start = _status_megabytes("VmRSS")
-    return call(), _status_megabytes("VmHWM") - start
+    return call(), peak_megabytes() - start
 
 
 def heading(title: str, *columns: str) -> None:

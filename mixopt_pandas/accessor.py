@@ -26,7 +26,10 @@ def with_market_keywords(method: Callable[..., R]) -> Callable[..., R]:
     def call(self: Any, /, *args: Any, **keywords: Any) -> R:
         for_market = {name: keywords.pop(name) for name in _KEYWORDS if name in keywords}
         own.bind(self, *args, **keywords)  # A mistyped keyword is told before its effects are.
-        return method(self._market_for_one_call(for_market), *args, **keywords)
+        found: R = getattr(self._market_for_one_call(for_market), method.__name__)(
+            *args, **keywords
+        )
+        return found
 
     parameters = sorted([*own.parameters.values(), *_KEYWORDS.values()], key=lambda p: p.kind)
     call.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]

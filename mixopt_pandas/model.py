@@ -22,15 +22,12 @@ from mixopt_pandas.tables.style import Style
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
+Counts = NDArray[np.int64]
 Positions = NDArray[np.intp]
 Rule = Literal["at least", "at most", "one of"]
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
 BLANK = -np.inf
-
-
-def exact_sum(values: Floats) -> float:
-    return math.fsum(memoryview(np.ascontiguousarray(values)))  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
@@ -140,8 +137,11 @@ class Model:
         None when the table has no weight column; every weight is then 1.
     price_points
         The allowed prices, ascending and distinct, or None when any price is allowed.
-    price_style, decimal
-        How the prices were written, and the user's decimal mark, for reading products alike.
+    price_style, weight_decimal, decimal
+        How the prices and weights were written, and the user's decimal mark, to read more alike.
+    copies, residues
+        Where a customer stands for several equal rows of a larger table: how many, and what
+        rounding took from the sum of their weights.
     """
 
     index: pd.Index[Any]
@@ -162,6 +162,9 @@ class Model:
     notes: tuple[str, ...] = ()
     price_style: Style = field(default_factory=Style)
     decimal: str | None = None
+    weight_decimal: str = ""
+    copies: Counts | None = None
+    residues: Floats | None = None
 
     def unit_cost(self, keys: Floats) -> float:
         """Summed as the solvers do, "one of" costs first, so that both agree to the last bit."""
@@ -171,11 +174,14 @@ class Model:
             total += quality.cost(key)
         return total
 
-    def weight_of(self, chosen: Mask) -> float:
+    def weight_of(self, chosen: Mask | Positions) -> float:
         """The total weight of some customers, summed exactly so that their order cannot matter."""
         if self.weight_label is None:
-            return float(np.count_nonzero(chosen))
-        return exact_sum(self.weights[chosen])
+            return float(np.count_nonzero(chosen) if chosen.dtype == bool else len(chosen))
+        parts = self.weights[chosen]
+        if self.residues is not None:
+            parts = np.append(parts, self.residues[chosen])
+        return math.fsum(parts.data)
 
     @cached_property
     def total_weight(self) -> float:
@@ -213,6 +219,8 @@ class Model:
             kept=np.ones(len(chosen), dtype=bool),
             prices=self.prices[chosen],
             weights=self.weights[chosen],
+            copies=None if self.copies is None else self.copies[chosen],
+            residues=None if self.residues is None else self.residues[chosen],
             qualities=tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities),
         )
 

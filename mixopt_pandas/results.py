@@ -110,6 +110,7 @@ class Product(_Printable):
     buyers: pd.Series[bool]
     taken_from: pd.DataFrame
     _price_label: Hashable
+    _buying_rows: int
 
     def to_frame(self) -> pd.DataFrame:
         """One row: the price and levels under the table's own labels, then the figures."""
@@ -142,8 +143,8 @@ class Product(_Printable):
         ]
         earnings = f"cost {amount(self.unit_cost)}, margin {amount(self.margin)}"
         rows.append(("Price", f"{exact(self.price)}  ({earnings})"))
-        count, sold = int(self.buyers.sum()), f"{amount(self.demand)}  ({percent(self.share)}"
-        weighted = "" if count == self.demand else f"; {count:,} of {len(self.buyers):,} rows"
+        count, sold = self._buying_rows, f"{amount(self.demand)}  ({percent(self.share)}"
+        weighted = "" if count == self.demand else f"; {count:,} row{'s' * (count != 1)}"
         rows.append(("Buyers", f"{sold} of the market{weighted})"))
         rows += self._sources()
         deductions = {

@@ -10,21 +10,19 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
 from mixopt_pandas.analysis.options import Options, whole
 from mixopt_pandas.analysis.products import figures, labels_of, product_of, shown, table_of
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.results import Stability
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import quote
 
 MOST_RESAMPLES = 100_000
 _BATCHES = 50
-Counts = NDArray[np.int64]
 Resample = tuple[Design | None, dict[str, Any]]
 
 
@@ -52,6 +50,8 @@ def bootstrap(
         notes.append(
             f"Time ran out in {statuses['stopped']:,} resamples; their best found was used."
         )
+    if len(rows) < n:
+        notes.append(f"Time ran out after {len(rows):,} of the {n:,} resamples.")
     if missing := sum(design is None for design in designs):
         notes.append(f"{missing:,} resamples had no product to offer, and count as earning 0.")
     excess = np.array([row["profit"] - row["table_profit"] for row in rows])
@@ -92,7 +92,7 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
     """How many separately sampled people each row is, and a note if that was assumed."""
     if weights not in (None, "survey", "counts"):
         raise MixoptError(f"weights must be 'survey' or 'counts', not {quote(weights)}.")
-    people, notes = (model.weights > 0).astype(np.int64), []
+    people, notes = (model.weights > 0) * (1 if model.copies is None else model.copies), []
     fractional = (model.weights % 1 != 0) | (model.weights > 2**53)
     if weights == "counts":
         if fractional.any():
@@ -119,7 +119,7 @@ def _resample_batch(
     return [
         _resample(situation, people, number, options.within(watch, len(numbers) - done))
         for done, number in enumerate(numbers)
-        if not watch.abandoned
+        if not (watch.expired and number)
     ]
 
 

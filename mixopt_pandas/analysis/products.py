@@ -13,7 +13,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
 from mixopt_pandas.model import Design, Mask, Model
 from mixopt_pandas.results import FIGURES, Product, product_frame
-from mixopt_pandas.rewriting.situation import Outcome, Situation
+from mixopt_pandas.rewriting.situation import Outcome, Situation, buyers_of_each
 from mixopt_pandas.tables.words import label_positions
 from mixopt_pandas.validation import read_products
 
@@ -83,6 +83,7 @@ def product_of(situation: Situation, answer: Answer, notes: Sequence[str] = ()) 
         buyers=pd.Series(model.on_table(buys, False), index=model.index, name="buys", copy=False),
         taken_from=_taken_from(situation, buys),
         _price_label=model.price_label,
+        _buying_rows=int(buys.sum() if model.copies is None else model.copies @ buys),
         **numbers,
         **assurance(model, answer),
     )
@@ -110,12 +111,11 @@ def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
     for source, offers, bought in sources:
         if offers is None or bought is None:
             continue
-        moved = buys & (bought >= 0)
-        demand = np.bincount(bought[moved], model.weights[moved], len(offers.prices))
-        lost = np.flatnonzero(demand)
-        names = offers.index[lost].tolist()
-        rows += zip([source] * len(lost), names, offers.prices[lost], demand[lost], strict=True)
-        buys = buys & ~moved
+        for moved in buyers_of_each(bought, buys):
+            at = int(bought[moved[0]])
+            if demand := model.weight_of(moved):
+                rows.append((source, offers.index[at], offers.prices[at], demand))
+        buys = buys & (bought < 0)
     if fresh := model.weight_of(buys):
         rows.append(("nobody", None, np.nan, fresh))
     rows.sort(key=lambda row: -row[3])

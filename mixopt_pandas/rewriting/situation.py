@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
@@ -9,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixopt_pandas.model import Design, Floats, Mask, Model, Positions, exact_sum
+from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
 from mixopt_pandas.rewriting.matching import first_suitable
 from mixopt_pandas.solvers.problem import NOISE
 
@@ -109,7 +110,9 @@ class Situation:
         """What our products on sale earn from some customers."""
         if self.holding is None:
             return 0.0
-        return exact_sum(self.model.weights[chosen] * self.holding.margin[chosen])
+        margin = self.holding.margin
+        groups = buyers_of_each(self.holding.product, chosen)
+        return math.fsum(margin[rows[0]] * self.model.weight_of(rows) for rows in groups)
 
     def subset(self, chosen: Positions) -> Situation:
         return Situation(
@@ -121,7 +124,15 @@ class Situation:
         )
 
     def reweighted(self, weights: Floats) -> Situation:
-        return replace(self, model=replace(self.model, weights=weights, weight_label="weight"))
+        model = replace(self.model, weights=weights, weight_label="weight", residues=None)
+        return replace(self, model=model)
+
+
+def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:
+    """Some customers, grouped by the product that they buy. Those who buy none are left out."""
+    rows = np.flatnonzero(among & (product >= 0))
+    rows = rows[np.argsort(product[rows])]
+    return np.split(rows, np.flatnonzero(np.diff(product[rows])) + 1) if len(rows) else []
 
 
 def _preference(prices: Floats, margins: Floats) -> Positions:

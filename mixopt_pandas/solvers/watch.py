@@ -54,12 +54,8 @@ class Watch:
         return time.monotonic() - self._started
 
     @property
-    def abandoned(self) -> bool:
-        return self._abandon is not None and self._abandon.is_set()
-
-    @property
     def expired(self) -> bool:
-        return self.elapsed >= self.limit or self.abandoned
+        return self.elapsed >= self.limit or (self._abandon is not None and self._abandon.is_set())
 
     @property
     def due(self) -> bool:

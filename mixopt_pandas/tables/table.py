@@ -77,12 +77,12 @@ class Table:
         if self._shown is None:
             proved = set(self.origin.shown)
             for at in range(len(self.labels)):
-                proved |= self._proved_by(self.column(at))
+                proved |= self.proved_by(self.column(at))
             self._shown = proved.pop() if len(proved) == 1 else ""
         return self._shown
 
     @staticmethod
-    def _proved_by(column: Column) -> set[str]:
+    def proved_by(column: Column) -> set[str]:
         if column.cells.dtype.kind not in "OU":
             return set()
         try:

@@ -60,7 +60,7 @@ def build_model(
         raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
     rows = Rows(customers, copies)
     rows.drop_totals()
-    budgets, weights, style = _read_customers(rows, price_at, weight_at, bands is not None)
+    budgets, weights, style, mark = _read_customers(rows, price_at, weight_at, bands is not None)
     keywords = Keywords(customers.marks, style, customers.notes)
     roles = {price_at: "the price"} | ({} if weight_at is None else {weight_at: "the weight"})
     model = Model(
@@ -78,6 +78,7 @@ def build_model(
         max_price=keywords.price_limit(max_price, "max_price", np.inf),
         undercut=keywords.amount(undercut, "undercut", signed=False),
         price_style=style,
+        weight_decimal=mark,
         decimal=decimal,
         copies=None if copies is None else copies[rows.kept()],
     )
@@ -118,8 +119,8 @@ def price_position(table: Table, price: Hashable | None) -> int:
 
 def _read_customers(
     rows: Rows, price_at: int, weight_at: int | None, bands: bool
-) -> tuple[Floats, Floats, Style]:
-    """The prices and weights of the rows that have both, and how the prices were written."""
+) -> tuple[Floats, Floats, Style, str]:
+    """The prices and weights of the rows that have both, the prices' style, the weights' mark."""
     numbers = rows.require(price_at, "price", bands=bands)
     prices = filled(numbers)
     if numbers.style.low < 0:
@@ -127,7 +128,7 @@ def _read_customers(
             f"Some prices are negative, down to {numbers.style.low:g}; "
             'clear them if they are codes for "no answer".'
         )
-    weights = np.broadcast_to(1.0, len(prices))
+    weights, mark = np.broadcast_to(1.0, len(prices)), ""
     if weight_at is not None:
         column = rows.column(weight_at)
         counts = rows.require(weight_at, "amount")
@@ -138,10 +139,10 @@ def _read_customers(
             raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
         if counts.has_blanks:
             prices = prices[~np.isnan(counts.values)]
-        weights = frozen(filled(counts))
+        weights, mark = frozen(filled(counts)), counts.style.decimal
     with np.errstate(over="ignore"):
         warn_of_bare_total(prices, rows)
-    return frozen(prices), weights, numbers.style
+    return frozen(prices), weights, numbers.style, mark
 
 
 def _read_qualities(

@@ -61,10 +61,11 @@ class Rows:
         named, count = self.table.frame.index[lacking], self.count(lacking[kept])
         self.mask = kept & ~blank
         if len(named):
+            among = "among them " if count > len(named) else ""
             message = (
                 f"Left out {count:,} row{'' if count == 1 else 's'} "
                 f"{self.table.where and 'of ' + self.table.where + ' '}"
-                f"with a blank {quote(column.label)}: {'first in ' * (count > len(named))}{rows_text(named)}."
+                f"with a blank {quote(column.label)}: {among}{rows_text(named)}."
             )
             if loud:
                 warn(message, self.table.notes)

@@ -6,13 +6,12 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 
 from mixopt_pandas.analysis.best import Answer, solve
 from mixopt_pandas.analysis.lines.bound import Ceiling, ceilings
 from mixopt_pandas.analysis.lines.exact import Catalogue, plans_by_runs
 from mixopt_pandas.analysis.lines.local import LocalSearch
-from mixopt_pandas.analysis.lines.value import Plan, outcomes, plan_of
+from mixopt_pandas.analysis.lines.value import Plan, assignment_of, outcomes, plan_of
 from mixopt_pandas.analysis.options import Options, whole
 from mixopt_pandas.analysis.products import figures, shortfall, table_of
 from mixopt_pandas.errors import MixoptError
@@ -130,10 +129,6 @@ def _bound(
 
 def _line(situation: Situation, plan: Plan, bound: float, status: Status, method: str) -> Line:
     model, sold = situation.model, outcomes(situation, plan.designs)
-    assignment = np.full(len(model.prices), -1)
-    for at, outcome in enumerate(sold):
-        assignment[outcome.buys] = at
-    assignment = model.on_table(assignment, -1)
     demand, profit = sum(o.demand for o in sold), _profit(plan, model.fixed_cost)
     before_fixed = bound + model.fixed_cost * len(sold)
     return Line(
@@ -147,8 +142,6 @@ def _line(situation: Situation, plan: Plan, bound: float, status: Status, method
         status=status,
         method=method,
         notes=(*model.notes, *shortfall(plan.gain, model.fixed_cost * len(sold))),
-        assignment=pd.Series(
-            pd.arrays.IntegerArray(assignment, assignment < 0), index=model.index, name="product"
-        ),
+        assignment=assignment_of(situation, plan.designs),
         _design_columns=1 + len(model.qualities),
     )

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
 
 from mixopt_pandas.model import Design
 from mixopt_pandas.rewriting.situation import Outcome, Situation
@@ -29,6 +32,14 @@ def outcomes(situation: Situation, designs: Sequence[Design]) -> list[Outcome]:
         cost, demand = model.unit_cost(design.keys), model.weight_of(buys)
         found.append(Outcome(design, cost, buys, demand, situation.earned_from(buys)))
     return found
+
+
+def assignment_of(situation: Situation, designs: Sequence[Design]) -> pd.Series[Any]:
+    """For each row of the table, which of these products she buys; missing if none."""
+    model, holding = situation.model, situation.adding(designs).holding
+    bought = np.full(len(model.prices), -1) if holding is None else holding.product
+    bought = model.on_table(bought - len(situation.ours), -1)
+    return pd.Series(pd.arrays.IntegerArray(bought, bought < 0), index=model.index, name="product")
 
 
 def plan_of(situation: Situation, designs: Sequence[Design]) -> Plan:

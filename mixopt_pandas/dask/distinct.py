@@ -1,0 +1,108 @@
+"""A Dask table as its distinct rows, with their cells still as they were written.
+
+Reading cells is left until those rows are in one place. Whatever needs a whole column, such as its
+decimal mark or its least demanding level, is then decided once and cannot differ by partition.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+import dask
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.dask.grouping import Groups, Tally, reduced
+from mixopt_pandas.model import Floats
+from mixopt_pandas.tables.numbers import holds_numbers
+
+#: Partitions tried first, so that a table of far too many distinct rows is seen at once.
+_TRIAL = 4
+
+
+class Rows(NamedTuple):
+    """Some of a table's own rows, under their own labels, and what each stands for."""
+
+    frame: pd.DataFrame
+    tally: Tally
+
+
+@dataclass(frozen=True)
+class Reduction:
+    """Reduces a table to its distinct rows, or to None if there are more than ``most``.
+
+    Attributes
+    ----------
+    summed
+        A numeric weight column. Its valid values are summed instead of telling rows apart.
+    outline
+        Keep of the numbers only what validation needs: for each kind of row, a blank, a fraction,
+        the least and the greatest. Rows kept only as such witnesses stand for no rows.
+    """
+
+    most: int
+    summed: Hashable | None = None
+    outline: bool = False
+
+    def compute(self, table: Any) -> Rows | None:
+        partitions = table.to_delayed()
+        rows = reduced(partitions[:_TRIAL], self._each, self._join).compute()
+        if rows is None or len(partitions) <= _TRIAL:
+            return rows  # type: ignore[no-any-return]
+        rest = reduced(partitions[_TRIAL:], self._each, self._join)
+        return self._join(rows, dask.compute(rest)[0])
+
+    def _each(self, frame: pd.DataFrame) -> Rows | None:
+        groups, weights = self._groups(frame), None
+        if self.summed is not None:
+            weights = _floats(frame[self.summed])
+            weights = np.where(np.isfinite(weights) & (weights > 0), weights, 0.0)
+        return self._kept(frame, groups, Tally.of_rows(groups, weights))
+
+    def _join(self, *parts: Rows | None) -> Rows | None:
+        whole = [part for part in parts if part is not None]
+        if len(whole) < len(parts):
+            return None
+        frame = pd.concat([part.frame for part in whole if len(part.frame)] or [whole[0].frame])
+        groups = self._groups(frame)
+        return self._kept(frame, groups, Tally.joined([p.tally for p in whole]).merged(groups))
+
+    def _groups(self, frame: pd.DataFrame) -> Groups:
+        return Groups.of((self._key(label, cells) for label, cells in frame.items()), len(frame))
+
+    def _key(self, label: Hashable, cells: pd.Series[Any]) -> Any:
+        if label == self.summed:
+            values = _floats(cells)
+            return np.where(values > 0, np.where(values < np.inf, 1.0, values), values)
+        if self.outline and holds_numbers(cells.dtype):
+            values = _floats(cells)
+            return np.isnan(values) + 2 * (np.floor(values) < values)
+        return cells
+
+    def _kept(self, frame: pd.DataFrame, groups: Groups, tally: Tally) -> Rows | None:
+        if len(groups.first) > self.most:
+            return None
+        if not self.outline:
+            return Rows(frame.iloc[groups.first], tally)
+        rows = np.unique(np.concatenate([groups.first, *_extremes(frame, groups)]))
+        spread = Tally._make(np.zeros(len(rows), values.dtype) for values in tally)
+        for target, values in zip(spread, tally, strict=True):
+            target[rows.searchsorted(groups.first)] = values
+        return Rows(frame.iloc[rows], spread)
+
+
+def _extremes(frame: pd.DataFrame, groups: Groups) -> Sequence[Any]:
+    """For each numeric column and group, a row with its least value and one with its greatest."""
+    found = []
+    for _, cells in frame.items():
+        for sign in (1, -1) if holds_numbers(cells.dtype) else ():
+            values = sign * _floats(cells)
+            rows = np.flatnonzero(values == groups.least(values)[groups.codes])
+            found.append(rows[~pd.Index(groups.codes[rows]).duplicated()])
+    return found
+
+
+def _floats(cells: pd.Series[Any]) -> Floats:
+    return cells.to_numpy(dtype=np.float64, na_value=np.nan)

@@ -1,0 +1,114 @@
+"""Group rows, and sum their weights without the order of the sums showing in the result."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, TypeVar
+
+import dask
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.model import Counts, Floats, Positions
+
+T = TypeVar("T")
+
+
+class Groups(NamedTuple):
+    """Each row's group, numbered in order of first appearance, and each group's first row."""
+
+    codes: Positions
+    first: Positions
+
+    @classmethod
+    def of(cls, columns: Iterable[Any], size: int) -> Groups:
+        combined, span = np.zeros(size, dtype=np.int64), 1
+        for column in columns:
+            codes, count = _codes(column)
+            if count > size:  # Every row differs already.
+                return cls(np.arange(size), np.arange(size))
+            if span * count >= 2**62:
+                combined, distinct = _factorize(combined)
+                span = len(distinct)
+            combined *= count
+            combined += codes
+            span *= count
+        codes, distinct = _factorize(combined)
+        return cls(codes, np.maximum.accumulate(codes).searchsorted(np.arange(len(distinct))))
+
+    def least(self, values: Floats) -> Floats:
+        least = values[self.first]
+        np.fmin.at(least, self.codes, values)
+        return least
+
+
+def _codes(column: Any) -> tuple[Any, int]:
+    """Numbers from 0 that tell a column's values apart, and how many such numbers there are."""
+    if column.dtype == np.int64 and len(column):  # Small whole numbers need no hashing.
+        values = np.asarray(column)
+        low, high = int(values.min()), int(values.max())
+        if high - low < min(len(values), 2**16):
+            return values - low, high - low + 1
+    codes, distinct = _factorize(column)
+    codes += 1
+    return codes, len(distinct) + 1
+
+
+def _factorize(column: Any) -> Any:
+    # Left to itself pandas makes a table for every value to differ, which overflows the cache.
+    plain = np.asarray(column) if isinstance(column.dtype, np.dtype) else column
+    return pd.factorize(plain, size_hint=1024)
+
+
+class Tally(NamedTuple):
+    """Per group: how many rows it stands for, and their weight as an exact part and a remainder."""
+
+    copies: Counts
+    high: Floats
+    low: Floats
+
+    @classmethod
+    def of_rows(cls, groups: Groups, weights: Floats | None) -> Tally:
+        copies = np.bincount(groups.codes, minlength=len(groups.first))
+        if weights is None:
+            return cls(copies, copies.astype(float), np.zeros(len(copies)))
+        high, low = split(weights, float(weights.sum()))
+        return cls(copies, _sums(groups, high), _sums(groups, low))
+
+    @classmethod
+    def joined(cls, parts: Sequence[Tally]) -> Tally:
+        return cls._make(map(np.concatenate, zip(*parts, strict=True)))
+
+    def merged(self, groups: Groups) -> Tally:
+        high, low = split(self.high, float(self.high.sum()))
+        copies = _sums(groups, self.copies).astype(np.int64)
+        return Tally(copies, _sums(groups, high), _sums(groups, low + self.low))
+
+    def take(self, rows: Any) -> Tally:
+        return Tally._make(values[rows] for values in self)
+
+    def rounded(self) -> tuple[Floats, Floats]:
+        """The weights as floats, and what that rounding took from them."""
+        weights = self.high + self.low
+        return weights, self.low - (weights - self.high)
+
+
+def split(weights: Floats, total: float) -> tuple[Floats, Floats]:
+    """Each weight as a multiple of one small power of two, which sum exactly, and the rest."""
+    quantum = math.ldexp(1.0, max(math.frexp(total)[1] - 52, -1000))
+    high = np.rint(weights / quantum) * quantum
+    return high, weights - high
+
+
+def _sums(groups: Groups, values: Any) -> Floats:
+    return np.bincount(groups.codes, values, len(groups.first)).astype(float)
+
+
+def reduced(partitions: Sequence[Any], each: Callable[..., T], join: Callable[..., T]) -> Any:
+    """A lazy ``join`` of ``each`` partition, two at a time, so that no task holds many results."""
+    level = [dask.delayed(each)(partition) for partition in partitions]
+    while len(level) > 1:
+        odd = level[len(level) // 2 * 2 :]
+        level = [*map(dask.delayed(join), level[::2], level[1::2]), *odd]
+    return level[0]

@@ -1,0 +1,152 @@
+"""A Dask table with a market's keywords: which columns to read, and the market that they make."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterable, Sequence
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import dask
+import pandas as pd
+
+from mixopt_pandas.dask.distinct import Reduction, Rows
+from mixopt_pandas.dask.grouping import Tally, split
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market import Market
+from mixopt_pandas.model import Model
+from mixopt_pandas.tables.cells import sort_cells
+from mixopt_pandas.tables.column import Column, narrow_type
+from mixopt_pandas.tables.cost_sheet import read_cost_sheet
+from mixopt_pandas.tables.numbers import holds_numbers
+from mixopt_pandas.tables.origin import Origin
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.totals import summary_rows
+from mixopt_pandas.tables.words import quote
+from mixopt_pandas.validation import build_model, find_column
+from mixopt_pandas.validation.build import price_position
+
+#: The key in Dask's configuration for the most rows that may be collected, and its default.
+MAX_ROWS = "mixopt.max-rows"
+_DEFAULT_MAX_ROWS = 1_000_000
+_TAIL = 200
+
+
+class Source:
+    """Passes over one table. Each reads only the columns that the market uses."""
+
+    def __init__(self, table: Any, keywords: dict[str, Any]) -> None:
+        self.whole, self.keywords = table, keywords
+        self.most = int(dask.config.get(MAX_ROWS, _DEFAULT_MAX_ROWS))
+        self.empty: pd.DataFrame = table._meta
+        self.price = self.empty.columns[price_position(Table(self.empty), keywords.get("price"))]
+        weight = keywords.get("weight")
+        self.weight = None if weight is None else find_column(self.empty, weight)
+
+    def columns(self, also: Sequence[Hashable] = ()) -> Any:
+        wanted = [self.price, self.weight, *self._qualities, *also]
+        return self.whole[[label for label in self.empty.columns if label in wanted]]
+
+    def distinct(self, also: Sequence[Hashable] = ()) -> Market | None:
+        """The market of the distinct rows, told apart by more columns too; None if too many."""
+        kind = None if self.weight is None else self.empty[self.weight].dtype
+        # Text and float32 weights must be read before they can be summed.
+        summable = holds_numbers(kind) and narrow_type(kind) is None and self.weight not in also
+        reduction = Reduction(self.most, self.weight if summable else None)
+        if (rows := reduction.compute(self.columns(also))) is None:
+            return None
+        frame, model = self._read(rows)
+        tally = rows.tally.take(model.kept)
+        if self.weight is not None and not summable:
+            high, low = split(model.weights, float(model.weights @ tally.copies))
+            tally = Tally(tally.copies, high * tally.copies, low * tally.copies)
+        return Market._of(frame, weighted(model, tally), self.keywords.get("qualities") is None)
+
+    def outline(self) -> Model:
+        """A model with every decision that the whole table leads to, but few of its customers."""
+        rows = Reduction(self.most, outline=True).compute(self.columns())
+        if rows is None:
+            raise MixoptError(
+                f"The text columns alone make over {self.most:,} different rows; convert those "
+                f"that hold numbers to numbers, or raise {MAX_ROWS!r} in Dask's configuration."
+            )
+        return self._read(rows)[1]
+
+    def _read(self, rows: Rows) -> tuple[pd.DataFrame, Model]:
+        frame = rows.frame.copy()
+        if self.keywords.get("qualities") is None:  # So that the notes can name what was skipped.
+            frame = frame.reindex(columns=self.empty.columns)
+        self._refuse_totals()
+        Origin(shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
+        return frame, build_model(frame, **self.keywords, copies=rows.tally.copies)
+
+    @cached_property
+    def _qualities(self) -> list[Hashable]:
+        qualities = self.keywords.get("qualities")
+        labels: list[Hashable] = list(self.empty.columns)
+        if qualities is None:
+            texts = self._texts(labels)
+            numeric = [label for label in labels if holds_numbers(self.empty[label].dtype)]
+            return [*numeric, *self._union(texts, _with_numbers)]
+        if isinstance(qualities, pd.DataFrame):
+            qualities = [entry.label for entry in read_cost_sheet(qualities, labels).entries]
+        elif isinstance(qualities, pd.Series):
+            qualities = qualities.index
+        elif isinstance(qualities, str) or not isinstance(qualities, Iterable):
+            qualities = [qualities]
+        return [find_column(self.empty, label) for label in qualities]
+
+    def _texts(self, labels: Iterable[Hashable]) -> list[Hashable]:
+        return [label for label in labels if self.empty[label].dtype.kind in "OU"]
+
+    def _union(self, labels: list[Hashable], find: Any) -> set[Any]:
+        parts = self.whole[labels].to_delayed() if labels else []
+        return set().union(*dask.compute(*map(dask.delayed(find), parts)))
+
+    def _marks_elsewhere(self, frame: pd.DataFrame) -> str:
+        """The decimal marks that unused columns prove, if a column in use leaves it in doubt."""
+        used = self._texts(self.columns().columns)
+        sorted_cells = (sort_cells(Column(frame[label], label).distinct().values) for label in used)
+        in_doubt = any(
+            any(group.spelling.punctuated for group in cells.spelled) and not cells.proved_marks()
+            for cells in sorted_cells
+        )
+        if not in_doubt or self.keywords.get("decimal"):
+            return ""
+        unused = [label for label in self._texts(self.empty.columns) if label not in used]
+        return "".join(sorted(self._union(unused, _proved_marks)))
+
+    def _refuse_totals(self) -> None:
+        """A total must not pass for a customer, and Dask's labels repeat too often to drop it."""
+        if not self._texts(self.empty.columns):
+            return
+        last = self.whole.partitions[-2:].to_delayed()
+        tail = pd.concat(dask.compute(*(part.tail(_TAIL) for part in last)))
+        if found := summary_rows(tail, unlabelled=False)[0]:
+            raise MixoptError(
+                f"Row {quote(tail.index[found[-1]])}, near the end of the table, is a total of "
+                "other rows and not a customer; filter it out first."
+            )
+
+
+def weighted(model: Model, tally: Tally) -> Model:
+    weights, residues = tally.rounded()
+    label = "rows" if model.weight_label is None else model.weight_label
+    return replace(
+        model, weight_label=label, weights=weights, residues=residues, copies=tally.copies
+    )
+
+
+def _with_numbers(frame: pd.DataFrame) -> set[Hashable]:
+    """The text columns that hold any number or yes/no, and so might turn out to be qualities."""
+    found = set()
+    for label, texts in frame.items():
+        cells = sort_cells(Column(texts, label).distinct().values)
+        if cells.number_count or cells.truths:
+            found.add(label)
+    return found
+
+
+def _proved_marks(frame: pd.DataFrame) -> set[str]:
+    table = Table(frame)
+    return set().union(*(table.proved_by(table.column(at)) for at in range(frame.shape[1])))

@@ -19,6 +19,8 @@ from mixopt_pandas.reports.tables import Table
 _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
 #: A table of up to so many rows is kept on one printed page.
 _SHORT = 15
+#: A table of more columns is set in smaller type.
+_WIDE = 10
 
 
 def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
@@ -62,7 +64,7 @@ def _shown(value: Any) -> Any:
 def _table(table: Table) -> Markup:
     if not table:
         return Markup()
-    kinds = ["number" if table.is_numeric(at) else "text" for at in range(len(table.headings))]
+    kinds = ["number" if table.is_right(at) else "text" for at in range(len(table.headings))]
 
     def row(tag: str, cells: Any, *, marked: bool = False) -> Markup:
         cell = Markup('<{0} class="{1}">{2}</{0}>')
@@ -74,5 +76,5 @@ def _table(table: Table) -> Markup:
     body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
     caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
     whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
-    length = "short" if len(table.rows) <= _SHORT else "long"
-    return whole.format(length, caption, row("th", table.headings), Markup().join(body))
+    shape = ["short"] * (len(table.rows) <= _SHORT) + ["wide"] * (len(table.headings) > _WIDE)
+    return whole.format(" ".join(shape), caption, row("th", table.headings), Markup().join(body))

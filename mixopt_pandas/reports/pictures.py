@@ -34,10 +34,12 @@ def render(
 ) -> tuple[bytes, str]:
     """An "svg" or "png" image, and its title."""
     image = io.BytesIO()
-    # The user's own style, or TeX, must not change a report.
+    # Of the user's own style only the font is kept, which her language may need.
     with matplotlib.rc_context(), warnings.catch_warnings():
+        family = matplotlib.rcParams["font.family"]
         matplotlib.rcdefaults()
         matplotlib.rcParams.update(_SETTINGS)
+        matplotlib.rcParams["font.family"] = family
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing|.*does not support .* natively")
         figure = Figure(inches, layout="constrained")

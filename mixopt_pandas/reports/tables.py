@@ -31,7 +31,8 @@ _FIGURES = {
     "profit_given_up": "Profit given up",
     "customers": "Customers",
 }
-_TAKEN = {"price", "proof", "segment", "product", *map(str.lower, _FIGURES.values())}
+_REMARK = "Note"
+_TAKEN = {"price", "proof", "note", "segment", "product", *map(str.lower, _FIGURES.values())}
 
 
 @dataclass(frozen=True)
@@ -54,8 +55,12 @@ class Table:
         rows = tuple(zip(*cells, strict=True))
         return cls(headings, rows, note.strip(), tuple(np.flatnonzero(marked).tolist()))
 
-    def is_numeric(self, column: int) -> bool:
-        return any(isinstance(row[column], Number) for row in self.rows)
+    def is_right(self, column: int) -> bool:
+        """Numbers are set right, and so is a column of levels after one, to keep them apart."""
+        is_remark = self.headings[column] == _REMARK
+        return not is_remark and any(
+            isinstance(c, Number) for row in self.rows for c in row[: column + 1]
+        )
 
 
 def heading(quality: Quality) -> str:
@@ -197,7 +202,7 @@ def segments(study: Study) -> Table:
         "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
         "only if no customer can buy another segment's product."
     )
-    return Table.of([*columns, *_proofs(study, rows), *[("Note", remarks)] * any(remarks)], note)
+    return Table.of([*columns, *_proofs(study, rows), *[(_REMARK, remarks)] * any(remarks)], note)
 
 
 def risk(study: Study) -> Table:

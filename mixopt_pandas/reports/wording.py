@@ -71,7 +71,8 @@ def outcome(study: Study) -> str:
     }
     after = joined([f"{money(size)} {name}" for name, size in deductions.items() if size])
     return (
-        f"It sells {amount(product.demand)} units, to {share(product.share)} of the market. "
+        f"It sells {amount(product.demand)} unit{'s' * (product.demand != 1)}, "
+        f"to {share(product.share)} of the market. "
         f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
         f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
         f"{after and ' after '}{after}."

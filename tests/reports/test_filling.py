@@ -5,6 +5,7 @@ import zipfile
 from pathlib import Path
 
 import openpyxl
+import pandas as pd
 import pytest
 import xlsxwriter
 
@@ -170,6 +171,26 @@ def test_a_table_brings_its_note_and_an_empty_one_brings_nothing(template):
     sheet = sheet_of(fill(template({"A1": "{{ tables.price_curve }}", "H1": "{{ tables.line }}"})))
     assert sheet["A7"].value == "The same levels at each price that covers their cost."
     assert sheet["H1"].value is None
+
+
+def test_a_row_grows_to_fit_wrapped_text_and_no_other(template):
+    def wrapped(book, sheet):
+        sheet.merge_range("A1:D1", "{{ outcome }}", book.add_format({"text_wrap": True}))
+
+    rows = sheet_of(fill(template({"A2": "{{ outcome }}"}, wrapped))).row_dimensions
+    assert rows[1].height >= 3 * 15
+    assert rows[2].height is None
+
+
+def test_a_number_too_long_for_its_column_shrinks(template):
+    market = Market(pd.DataFrame({"price": [1234.56789012]}))
+    sheet = sheet_of(fill(template({"A1": "{{ price }}", "A2": "{{ demand }}"}), market))
+    assert (sheet["A1"].value, sheet["A1"].number_format) == (1234.56789012, "#,##0.00000000")
+    assert [bool(cell.alignment.shrink_to_fit) for cell in sheet["A"]] == [True, False]
+
+
+def test_the_area_in_use_grows_with_a_table(template):
+    assert sheet_of(fill(template({"A1": "{{ tables.product }}"})), read_only=True).max_row == 5
 
 
 def test_a_missing_figure_is_not_a_zero(template):

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, MixoptError
+from mixopt_pandas.reports import placeholders
 from tests.reports import markets
 from tests.reports.programs import chromium
 
@@ -86,8 +87,14 @@ def test_a_template_of_the_first_version_still_fills(fill):
     assert (page.count("<table"), page.count("<img")) == (11, 7)
 
 
+def test_the_manual_lists_every_placeholder():
+    manual = (Path(__file__).parents[2] / "docs" / "reports.md").read_text(encoding="utf-8")
+    dotted = [f"{group}.{name}" for group, names in placeholders.GROUPS.items() for name in names]
+    assert [name for name in (*placeholders.VALUES, *dotted) if f"`{name}`" not in manual] == []
+
+
 def test_numbers_print_formatted_and_compute_unrounded(fill):
-    text = "{{ profit }} {{ profit > 1234.4 }} {{ (profit * 1000) | amount }} {{ (share / 8) | percent }}"
+    text = "{{profit}} {{profit > 1234.4}} {{(profit * 1000) | amount}} {{(share / 8) | percent}}"
     assert fill(text, Market(pd.DataFrame({"price": [1234.5]}))) == "1,234.50 True 1,234,500 12.5%"
 
 

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import textwrap
 from collections.abc import Mapping
 from typing import Any
 
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.reports.figures import Number
 from mixopt_pandas.reports.filling import drawing
 from mixopt_pandas.reports.filling.grid import Grid, as_cell_text
 from mixopt_pandas.reports.filling.package import Node, Package, append, children, text_of
@@ -15,6 +17,8 @@ from mixopt_pandas.reports.filling.styles import Styles
 from mixopt_pandas.reports.filling.text import Text
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.tables import Table
+
+_NOTE_WIDTH = 90
 
 
 def runs_of(string: Node) -> list[Node]:
@@ -33,7 +37,8 @@ def fill_cell(
 ) -> None:
     style = grid.style(*at)
     if not text.is_one_placeholder:
-        _fill_sentence(grid.emptied(*at, style), string, text, context)
+        filled = _fill_sentence(grid.emptied(*at, style), string, text, context)
+        _fit(styles, grid, *at, filled)
         return
     value = text.value(context)
     if isinstance(value, Table):
@@ -43,9 +48,19 @@ def fill_cell(
         drawing.place(package, grid, *at, value)
     else:
         grid.write(*at, value, styles.variant(style, getattr(value, "excel", "")))
+        _fit(styles, grid, *at, value)
 
 
-def _fill_sentence(cell: Node, string: Node, text: Text, context: Mapping[str, Any]) -> None:
+def _fit(styles: Styles, grid: Grid, row: int, column: int, value: str | float) -> None:
+    """Keep wrapped text from being cut off, and a long number from showing as ###."""
+    style = grid.style(row, column)
+    if isinstance(value, str) and (size := styles.wrapped_size(style)):
+        grid.heighten(row, column, value, size)
+    elif isinstance(value, Number) and len(str(value)) > grid.room(row, column)[0]:
+        grid.write(row, column, value, styles.shrinking(style))
+
+
+def _fill_sentence(cell: Node, string: Node, text: Text, context: Mapping[str, Any]) -> str:
     """Copy the text with its styled runs into the cell, since other cells may share it."""
     cell.setAttribute("t", "inlineStr")
     copy = append(cell, "is")
@@ -54,6 +69,7 @@ def _fill_sentence(cell: Node, string: Node, text: Text, context: Mapping[str, A
     for run in (runs := runs_of(copy)):
         run.setAttribute("xml:space", "preserve")
     text.fill(runs, context, as_cell_text)
+    return "".join(map(text_of, runs))
 
 
 def _copy(node: Node, parent: Node) -> None:
@@ -71,18 +87,20 @@ def _fill_table(styles: Styles, grid: Grid, top: int, left: int, table: Table) -
     grid.emptied(top, left, anchor if table else 0)
     if not table:
         return
-    rows = [table.headings, *table.rows, *[(table.note,)] * bool(table.note)]
+    note = [(line,) for line in textwrap.wrap(table.note, _NOTE_WIDTH)]
+    rows = [table.headings, *table.rows, *note]
     _check_room(grid, top, left, rows)
-    numeric = [table.is_numeric(at) for at in range(len(table.headings))]
+    sides = [table.is_right(at) for at in range(len(table.headings))]
     for down, cells in enumerate(rows):
         for across, cell in enumerate(cells):
             row, column = top + down, left + across
             style = grid.style(row, column)
             if down == 0 and ((row, column) not in grid.cells or not style):
                 style = anchor
-            right = numeric[across] and down <= len(table.rows)
+            right = sides[across] and down <= len(table.rows)
             style = styles.variant(style, getattr(cell, "excel", ""), right=right)
             grid.write(row, column, cell, style)
+            _fit(styles, grid, row, column, cell)
 
 
 def _check_room(grid: Grid, top: int, left: int, rows: list[Any]) -> None:

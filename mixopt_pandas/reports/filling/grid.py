@@ -6,7 +6,7 @@ import bisect
 import re
 from typing import NamedTuple
 
-from xlsxwriter.utility import xl_cell_to_rowcol, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_rowcol_to_cell
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports.filling.package import (
@@ -19,6 +19,7 @@ from mixopt_pandas.reports.filling.package import (
     descendants,
     set_text,
 )
+from mixopt_pandas.reports.heights import TALLEST, line_count, row_height
 
 _ROWS, _COLUMNS = 1_048_576, 16_384
 _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
@@ -58,9 +59,6 @@ class Grid:
         headed = [t for t in tables if t.getAttribute("headerRowCount") != "0"]
         areas = [Area.of(table.getAttribute("ref")) for table in headed]
         self._table_headings = [area._replace(bottom=area.top) for area in areas]
-        # It is optional, and would be wrong once a table has grown past it.
-        for stale in children(self.root, "dimension"):
-            self.root.removeChild(stale)
 
     def merged_area(self, row: int, column: int) -> Area | None:
         return next((area for area in self._merged if area.holds(row, column)), None)
@@ -97,6 +95,20 @@ class Grid:
             7 * sum(float(own or width) for own in widths),
             sum(float((row and row.getAttribute("ht")) or height) for row in rows) * 96 / 72,
         )
+
+    def heighten(self, row: int, column: int, text: str, size: float) -> None:
+        """Make room for wrapped text, which a spreadsheet does not always do on opening."""
+        width, height = self.room(row, column)
+        lines = line_count(text, width, size)
+        if lines > 1 and (lacking := row_height(lines, size) - height) > 0:
+            present = self.pixels(Area(row, column, row, column))[1] * 72 / 96
+            self._rows[row].setAttribute("ht", f"{min(present + lacking, TALLEST):.2f}")
+            self._rows[row].setAttribute("customHeight", "1")
+
+    def room(self, row: int, column: int) -> tuple[float, float]:
+        """A cell's width in digits and its height in points, with any cells merged into it."""
+        width, height = self.pixels(self.merged_area(row, column) or Area(row, column, row, column))
+        return width / 7, height * 72 / 96
 
     def emptied(self, row: int, column: int, style: int) -> Node:
         cell = self._cell(row, column)
@@ -143,7 +155,14 @@ class Grid:
             later = (c for c in cells if xl_cell_to_rowcol(c.getAttribute("r"))[1] > column)
             address = xl_rowcol_to_cell(row, column)
             self.cells[row, column] = append(line, "c", next(later, None), r=address)
+            self._stretch_to(row, column)
         return self.cells[row, column]
+
+    def _stretch_to(self, row: int, column: int) -> None:
+        """Some programs read only the area that the sheet says is in use."""
+        for used in children(self.root, "dimension"):
+            top, left, bottom, right = Area.of(used.getAttribute("ref"))
+            used.setAttribute("ref", xl_range(top, left, max(bottom, row), max(right, column)))
 
     def _column_setting(self, column: int, name: str) -> str:
         for node in self._columns:

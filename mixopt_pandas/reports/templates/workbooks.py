@@ -7,6 +7,10 @@ import io
 from mixopt_pandas.reports.workbook.sheet import Book, Sheet
 
 _PLOT_ROWS = 19
+_OTHER_FINDINGS = (
+    '{{ [findings.sensitivity, findings.line, findings.segments, findings.risk, " "]'
+    ' | select | join(". ") }}'
+)
 _ANALYSES = {
     "Price curve": "price_curve",
     "Sensitivity": "sensitivity",
@@ -23,50 +27,47 @@ def build(name: str) -> bytes:
     _summary(book.sheet("Summary"), "price_curve" if name == "one-pager" else "market")
     if name == "full":
         for title, part in _ANALYSES.items():
-            _analysis(book.sheet(title, landscape=True), title, part)
-        _assumptions(book)
+            _analysis(book.sheet(title), title, part)
+        _listing(book.sheet("Assumptions"), "assumptions", [22, 80])
+        _listing(book.sheet("Costs"), "costs", [24, 12, 24, 14])
+    _listing(book.sheet("Notes"), "notes", [100])
     book.close()
     return content.getvalue()
 
 
 def _summary(sheet: Sheet, plot: str) -> None:
-    sheet.set_widths([20, 16, 14, 3, 26, 16])
+    sheet.set_widths([20, 20, 14, 3, 26, 18])
     sheet.paragraph(0, "{{ title }} · {{ date }}", "muted")
     sheet.paragraph(1, "{{ headline }}", "title")
-    for row, (name, look) in enumerate(
-        {"recommendation": "lead", "outcome": "body", "proof": "proof"}.items(), 2
-    ):
-        sheet.paragraph(row, "{{ " + name + " }}", look, lines=3 if look == "lead" else 2)
-    sheet.raw.merge_range(6, 0, 6 + _PLOT_ROWS, 5, "{{ plots." + plot + " }}", sheet.book.look())
-    sheet.put(8 + _PLOT_ROWS, 0, "{{ tables.product }}", "heading")
-    sheet.put(8 + _PLOT_ROWS, 4, "{{ tables.earnings }}", "heading")
+    sheet.paragraph(2, "{{ recommendation }}", "lead")
+    sheet.paragraph(3, "{{ outcome }}", "body")
+    sheet.paragraph(4, "{{ proof }}", "proof")
+    sheet.paragraph(5, _OTHER_FINDINGS, "body")
+    row = _plot(sheet, 7, plot, 6)
+    sheet.put(row, 0, "{{ tables.product }}", "heading")
+    sheet.put(row, 4, "{{ tables.earnings }}", "heading")
     sheet.raw.fit_to_pages(1, 1)
 
 
 def _analysis(sheet: Sheet, title: str, part: str) -> None:
     sheet.set_widths([34 if part == "risk" else 16, *[14] * 11])
     sheet.put(0, 0, title, "title")
-    row = 2
-    if part == "segments":
-        sheet.put(1, 0, "{{ findings.segments }}")
-        row += 1
-    else:
-        last = 4 if part == "risk" else 6
-        sheet.raw.merge_range(
-            1, 0, 1 + _PLOT_ROWS, last, "{{ plots." + part + " }}", sheet.book.look()
-        )
-        row += _PLOT_ROWS + 1
-    sheet.put(row, 0, "{{ tables." + part + " }}", "heading")
+    finding = "findings.segments" if part == "segments" else '""'
+    sheet.put(1, 0, f'{{{{ {finding} if tables.{part} else "Not part of this report." }}}}')
+    row = 3 if part == "segments" else _plot(sheet, 2, part, 5 if part == "risk" else 7)
+    sheet.put(row, 0, f"{{{{ tables.{part} }}}}", "heading")
+    sheet.raw.repeat_rows(row)
+    sheet.raw.fit_to_pages(1, int(part == "price_curve"))
 
 
-def _assumptions(book: Book) -> None:
-    sheet = book.sheet("Assumptions")
-    sheet.raw.set_column(0, 0, 22, book.look("body"))
-    sheet.raw.set_column(1, 1, 80, book.look("body"))
-    sheet.put(0, 0, "{{ tables.assumptions }}", "heading")
-    sheet = book.sheet("Costs")
-    sheet.set_widths([24, 12, 24, 14])
-    sheet.put(0, 0, "{{ tables.costs }}", "heading")
-    sheet = book.sheet("Notes")
-    sheet.raw.set_column(0, 0, 100, book.look("body"))
-    sheet.put(0, 0, "{{ tables.notes }}", "heading")
+def _plot(sheet: Sheet, row: int, name: str, columns: int) -> int:
+    """Return the row where what follows can start."""
+    text = f"{{{{ plots.{name} }}}}"
+    sheet.raw.merge_range(row, 0, row + _PLOT_ROWS, columns - 1, text, sheet.book.look())
+    return row + _PLOT_ROWS + 2
+
+
+def _listing(sheet: Sheet, name: str, widths: list[int]) -> None:
+    for column, width in enumerate(widths):
+        sheet.raw.set_column(column, column, width, sheet.book.look("body"))
+    sheet.put(0, 0, f"{{{{ tables.{name} }}}}", "heading")

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -10,6 +9,7 @@ import xlsxwriter
 from xlsxwriter.exceptions import FileCreateError
 
 from mixopt_pandas.reports.figures import Cell
+from mixopt_pandas.reports.heights import USUAL_SIZE, line_count, row_height
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, PALE_BLUE, PALE_YELLOW, RED
 from mixopt_pandas.reports.tables import Table
 
@@ -26,10 +26,10 @@ _LOOKS: Mapping[str, Mapping[str, Any]] = {
     "marked": {**_RULED, "bold": True, "bg_color": PALE_BLUE},
     "input": {"bg_color": PALE_YELLOW, "border": 1, "border_color": GREY, "font_color": "#0000C0"},
     "warning": {"font_color": RED, "bold": True},
-    "right": {"align": "right", "indent": 1},
+    "right": {"align": "right"},
     "indented": {"align": "left", "indent": 1},
 }
-_WIDEST, _TALLEST = 60, 409
+_WIDEST = 60
 
 
 class _AllDigits(float):
@@ -102,19 +102,20 @@ class Sheet:
         look = self.book.look(*looks, number=number or getattr(value, "excel", "General"))
         self.raw.write_formula(row, column, text, look, value if isinstance(value, str) else +value)
 
-    def paragraph(
-        self, row: int, text: str, look: str, *, lines: int = 1, start: int = 0, span: int = 0
-    ) -> None:
+    def paragraph(self, row: int, text: str, look: str, *, start: int = 0, span: int = 0) -> None:
         """Wrapped text across ``span`` columns. Excel does not fit a merged row's height itself."""
-        widths, size = self.widths[start:][: span or None], _LOOKS[look].get("font_size", 11)
+        widths, size = (
+            self.widths[start:][: span or None],
+            _LOOKS[look].get("font_size", USUAL_SIZE),
+        )
         self.raw.merge_range(row, start, row, start + len(widths) - 1, "", self.book.look(look))
         self.put(row, start, text, look, "body")
-        self._fit(row, max(lines, _lines(text, sum(widths) * 11 / size)), size)
+        self.raw.set_row(row, row_height(line_count(text, sum(widths), size), size))
 
     def table(self, row: int, table: Table, column: int = 0) -> int:
         """Write headings and rows, and return the first row after them."""
         count = len(table.headings)
-        sides = ["right" if table.is_numeric(at) else "indented" for at in range(count)]
+        sides = ["right" if table.is_right(at) else "indented" for at in range(count)]
         self.row(row, column, table.headings, "heading", sides)
         for at, cells in enumerate(table.rows):
             self.row(row + 1 + at, column, cells, "marked" if at in table.marked else "cell", sides)
@@ -127,12 +128,9 @@ class Sheet:
         for at, (cell, side) in enumerate(zip(cells, sides, strict=True), column):
             self.put(row, at, cell, look, side, "body")
             if isinstance(cell, str):
-                lines = max(lines, _lines(cell, self.widths[at] - 2))
+                lines = max(lines, line_count(cell, self.widths[at] - 2))
         if lines > 1:
-            self._fit(row, lines, 11)
-
-    def _fit(self, row: int, lines: int, size: float) -> None:
-        self.raw.set_row(row, min(1.35 * size * lines + 4, _TALLEST))
+            self.raw.set_row(row, row_height(lines))
 
 
 def fitted(*tables: Table, least: Sequence[float] = ()) -> list[float]:
@@ -144,7 +142,3 @@ def fitted(*tables: Table, least: Sequence[float] = ()) -> list[float]:
             longest = max(len(str(cell)) for cell in [*words, *(row[at] for row in table.rows)])
             widths[at] = max(widths[at], min(1.1 * longest + 3.5, _WIDEST))
     return widths
-
-
-def _lines(text: str, width: float) -> int:
-    return len(textwrap.wrap(text, max(int(width), 1))) if len(text) > width else 1

@@ -25,6 +25,19 @@ def good_products(problem: Problem) -> list[Floats]:
     return [point, richest]
 
 
+def repriced(problem: Problem, point: Floats) -> Floats:
+    """The same levels at the price that suits them best, on every customer."""
+    served = np.flatnonzero(problem.considering(np.append(np.inf, point[1:])))
+    served = served[np.argsort(problem.points[0, served])]
+    prices, weights = problem.points[0, served], problem.weights[served]
+    demand = weights.cumsum()
+    profit = (-prices - problem.costs(point)) * demand
+    if problem.has_portfolio:
+        profit -= (weights * problem.table[problem.sides + LOSSES, served]).cumsum()
+    profit[demand < problem.min_demand] = -np.inf
+    return np.append(prices[profit.argmax()], point[1:])
+
+
 class _Grid:
     """A sample of the customers, each rounded up to a grid of their own values."""
 

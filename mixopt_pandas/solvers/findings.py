@@ -55,6 +55,9 @@ class Findings:
         self.add(variant, problem, np.array([[*problem.score(point), *point]]))
 
     def solution(self, upper_bound: float, finished: bool) -> Solution:
+        return Solution(self.candidates(), max(upper_bound, self.best), finished)
+
+    def candidates(self) -> list[Candidate]:
         candidates = []
         if self._batches:
             rows = np.concatenate(self._batches)
@@ -65,4 +68,4 @@ class Findings:
             rows = rows[np.lexsort([rows[:, 4], rows[:, 3], *rows[:, :4:-1].T])]
             distinct = dict.fromkeys(map(tuple, rows[:_MOST, 3:].tolist()))
             candidates = [Candidate(int(row[0]), np.array(row[1:])) for row in distinct]
-        return Solution(candidates, max(upper_bound, self.best), finished)
+        return candidates

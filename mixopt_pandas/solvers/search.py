@@ -7,6 +7,7 @@ from functools import partial
 
 import numpy as np
 
+from mixopt_pandas.solvers.ascent import repriced
 from mixopt_pandas.solvers.findings import Findings
 from mixopt_pandas.solvers.merging import merged
 from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, Variants
@@ -64,9 +65,22 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
             heapq.heappush(queue, (-pool.bound, variant))
 
     proved = findings.best / (1 - eps) if findings.best > 0 else findings.best
-    if not queue or (left := -queue[0][0]) < findings.cutoff:
-        return findings.solution(proved, finished=True)
-    return findings.solution(max(proved, min(left, variants.ceiling())), finished=False)
+    finished = not queue or -queue[0][0] < findings.cutoff
+    if not finished:
+        proved = max(proved, min(-queue[0][0], variants.ceiling()))
+    if eps or not finished:
+        _reprice(variants, findings)
+    return findings.solution(proved, finished)
+
+
+def _reprice(variants: Variants, findings: Findings) -> None:
+    """An answer that is not exact should at least be the top of its own price curve."""
+    before = -np.inf
+    while before < findings.best and (candidates := findings.candidates()):
+        before, (variant, point) = findings.best, candidates[0]
+        problem = variants.builders[variant]()
+        if problem.margin_cap == np.inf:
+            findings.try_point(variant, problem, repriced(problem, point))
 
 
 def _hopeless(problem: Problem, findings: Findings) -> bool:

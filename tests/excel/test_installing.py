@@ -14,7 +14,7 @@ from tests.excel.test_building import modules_of
 
 @pytest.fixture
 def computer(tmp_path, monkeypatch):
-    home = tmp_path / "Zoë Müller"
+    home = tmp_path / "Équipe Études Zürich"
     python = home / "my env" / "Scripts" / "python.exe"
     library = home / "my env" / f"xlwings64-{xlwings.__version__}.dll"
     startup = home / "AppData" / "Microsoft" / "Excel" / "XLSTART"

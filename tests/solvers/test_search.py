@@ -45,6 +45,7 @@ def test_families_match_the_grid(family, n, d, short_slices):
         near = market.best_product(eps=0.1)
         assert near.upper_bound >= optimum
         assert near.profit >= 0.9 * near.upper_bound
+        assert near.profit == pytest.approx(market.price_curve(near)["profit"].max())
         share = 1.1 * market.best_product().share
         if share <= 1 and (constrained := grid_optimum(table, weights, share)) > 0:
             assert market.best_product(min_share=share).profit == pytest.approx(constrained)

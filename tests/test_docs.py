@@ -49,5 +49,7 @@ def test_the_readme_lists_every_page():
 
 
 def test_the_computers_example():
-    printed = subprocess.check_output([sys.executable, ROOT / "examples" / "computers.py"], text=True)
+    printed = subprocess.check_output(
+        [sys.executable, ROOT / "examples" / "computers.py"], text=True
+    )
     assert "Profit  1,044,312.50\n\nProved: no product earns more." in printed

@@ -82,4 +82,7 @@ def test_a_stored_cost_sheet_still_gives_the_stored_json_result(capsys):
     assert not holds(stored | {"profit": 0}, stored)
     keywords = {"price": "max_price", "weight": "households", "base_cost": 310}
     market = Market(read_table(survey), qualities=read_table(costs), **keywords)
-    assert market.evaluate({"price": stored["price"], **stored["qualities"]}).profit == stored["profit"]
+    assert (
+        market.evaluate({"price": stored["price"], **stored["qualities"]}).profit
+        == stored["profit"]
+    )

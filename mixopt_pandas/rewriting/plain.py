@@ -76,7 +76,9 @@ class PlainForm:
             ladder.level_for(ladder.quality.needs[buyers].max())
             for ladder in self._chosen(candidate.variant)
         ]
-        return Design(0.0 - float(candidate.point[0]), np.array(keys))
+        # Beside a portfolio, a price under every buyer's can be what makes them move.
+        price = candidate.point[0] if problem.has_portfolio else problem.points[0, inside].max()
+        return Design(0.0 - float(price), np.array(keys))
 
     @cached_property
     def _prices(self) -> Floats:

@@ -33,7 +33,7 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
     """
     watch, count = settings.watch, len(variants.builders)
     ready(watch)
-    from mixopt_pandas.solvers import crew, worker
+    from mixopt_pandas.solvers import crew, sieve, worker
 
     # A hair under the user's eps, so that the promise holds in her arithmetic too.
     eps = settings.eps * (1 - 1e-6) if settings.eps >= LEAST_EPS else 0.0
@@ -54,6 +54,9 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
         if _hopeless(problem, findings):
             continue
         problem = merged(problem)
+        if sieve.applies(problem):
+            with watch.paused():
+                sieve.warm_up()
         if fresh:
             pool.put(worker.root_box(problem)[None])
         team = crew.Crew(variant, problem, pool, findings, eps, watch)
@@ -75,12 +78,14 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
 
 def _reprice(variants: Variants, findings: Findings) -> None:
     """An answer that is not exact should at least be the top of its own price curve."""
-    before = -np.inf
-    while before < findings.best and (candidates := findings.candidates()):
-        before, (variant, point) = findings.best, candidates[0]
+    priced = set()
+    while candidates := findings.candidates():
+        variant, point = candidates[0]
         problem = variants.builders[variant]()
-        if problem.margin_cap == np.inf:
-            findings.try_point(variant, problem, repriced(problem, point))
+        if (levels := (variant, *point[1:])) in priced or problem.margin_cap < np.inf:
+            return
+        priced.add(levels)
+        findings.try_point(variant, problem, repriced(problem, point))
 
 
 def _hopeless(problem: Problem, findings: Findings) -> bool:

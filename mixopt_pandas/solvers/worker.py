@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.solvers import sieve
 from mixopt_pandas.solvers.kernels import compiler, state
 from mixopt_pandas.solvers.kernels.explore import explore
 from mixopt_pandas.solvers.problem import Floats, Problem
@@ -40,12 +41,14 @@ class Worker:
         task.min_demand, task.margin_cap = problem.min_demand, problem.margin_cap
         task.has_portfolio = problem.has_portfolio
         task.depth = task.parked = 0
+        task.sieve_from = sieve.SHORTEST_LIST if sieve.applies(problem) else problem.size + 1
+        self._problem = problem
         self.park_below = -np.inf
         self.stack = np.empty((512, state.CORNERS + 2 * problem.sides))
         self.found = np.empty((256, 2 + problem.sides))
         room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
         # An odd number of cache lines a row keeps the rows from evicting each other.
-        arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
+        self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
         records = state.Box, state.Block, state.Bins, state.Steps, state.Shares
         scratch = [state.allocate(record) for record in records]
         self.arguments: tuple[Any, ...] = (
@@ -84,6 +87,23 @@ class Worker:
         """Work a little. Returns rows of profit, demand and point; and the boxes parked."""
         task = self.task
         task.best, task.park_below = best, self.park_below
-        task.work, task.found, task.parked = _SLICE, 0, 0
+        task.work, task.found, task.parked, task.to_sieve = _SLICE, 0, 0, False
         explore(*self.arguments)
-        return self.found[: task.found].copy(), self.stack[len(self.stack) - task.parked :].copy()
+        found, parked = (
+            self.found[: task.found].copy(),
+            self.stack[len(self.stack) - task.parked :].copy(),
+        )
+        return np.vstack([found, *self._sieve_top()]) if task.to_sieve else found, parked
+
+    def _sieve_top(self) -> list[Floats]:
+        """Sieve the box on top of the stack. Returns its best corner, if that is a real gain."""
+        task, problem = self.task, self._problem
+        task.depth -= 1
+        target = task.best / (1 - task.eps)
+        parts, profit, corner = sieve.sieve(problem, self._arena, self.stack[task.depth], target)
+        self.stack[task.depth : task.depth + len(parts)] = parts
+        task.depth += len(parts)
+        if profit <= 1.002 * task.best:  # Scoring it takes a pass over the whole market.
+            return []
+        point = problem.tightened(corner)
+        return [np.array([*problem.score(point), *point])]

@@ -8,7 +8,7 @@ import pytest
 
 from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
 from mixopt_pandas import Market
-from mixopt_pandas.solvers import crew, worker
+from mixopt_pandas.solvers import crew, sieve, worker
 from mixopt_pandas.solvers.kernels.explore import explore
 from tests.cases import grid_optimum
 
@@ -49,6 +49,25 @@ def test_families_match_the_grid(family, n, d, short_slices):
         share = 1.1 * market.best_product().share
         if share <= 1 and (constrained := grid_optimum(table, weights, share)) > 0:
             assert market.best_product(min_share=share).profit == pytest.approx(constrained)
+
+
+@pytest.mark.parametrize("family", FAMILIES)
+@pytest.mark.parametrize(("n", "d"), [(300, 0), *SHAPES])
+def test_sieved_boxes_give_the_same_product(family, n, d, monkeypatch):
+    sieved, real = [], sieve.sieve
+    monkeypatch.setattr(sieve, "sieve", lambda *arguments: sieved.append(1) or real(*arguments))
+    monkeypatch.setattr(sieve, "SHORTEST_LIST", 6)
+    monkeypatch.setattr(sieve, "_CUSTOMERS_A_CELL", 0.1 if d > 1 else 2)
+    for seed in range(4):
+        table = synthetic(family, n, max(d, 1), seed).iloc[:, : 1 + d].round(2 - seed)
+        weights = np.random.default_rng(seed).lognormal(0, seed / 2, n)
+        market = Market(table.assign(w=weights), weight="w")
+        best, near = market.best_product(), market.best_product(eps=0.1)
+        assert best.profit == pytest.approx(grid_optimum(table, weights), rel=1e-11)
+        assert best.to_frame().equals(market.best_product(method="exhaustive").to_frame())
+        assert near.upper_bound >= best.profit >= near.profit >= 0.9 * near.upper_bound
+        assert near.price in set(table["price"])
+    assert sieved
 
 
 @pytest.mark.parametrize("seed", range(12))

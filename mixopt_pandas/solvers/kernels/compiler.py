@@ -36,6 +36,11 @@ def reducing_kernel(function: F) -> F:
     return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc", "nnan", "nsz"})
 
 
+def stage(function: F) -> F:
+    """Paste a kernel into its one caller, which spares optimising what it calls a third time."""
+    return _compile(function, inline="always")
+
+
 def entry_point(function: F) -> F:
     """Compile a kernel that Python calls, and keep the result on disk if anywhere allows."""
     compiled: Any = _compile(function)

@@ -1,7 +1,7 @@
 """Depth-first branch and bound over boxes, run in slices of bounded work.
 
 Some best product is *tight*: each of its coordinates is some buyer's own. So a box may shrink to
-the values on its list, and every corner offered is made of customers' values.
+the values on its list, and a box that holds no tight product need not be searched.
 
 Lists are stored in an arena that grows and shrinks with the stack. When it is short of room a box
 passes on its parent's list, which is longer but as correct. That keeps memory linear.
@@ -12,7 +12,7 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.solvers.kernels import balance, bounds, branch, offers, scan
-from mixopt_pandas.solvers.kernels.compiler import entry_point, kernel
+from mixopt_pandas.solvers.kernels.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.kernels.state import (
     BLOCK,
     BOUND,
@@ -37,6 +37,8 @@ from mixopt_pandas.solvers.problem import Floats
 #: With fewer sides open, balancing costs more time than it saves.
 _SIDES_TO_BALANCE = 10
 _BALANCING_ROUNDS = 10
+#: Room kept on the stack for the parts of one box, halved or sieved.
+_SPARE_BOXES = 16
 
 
 @entry_point
@@ -52,8 +54,8 @@ def explore(
     steps: Steps,
     shares: Shares,
 ) -> None:
-    """Visit boxes until the work is spent, none is left, or ``stack`` or ``found`` is full."""
-    while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - 1:
+    """Visit boxes until the work is spent, none is left, one is to be sieved, or room runs low."""
+    while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - _SPARE_BOXES:
         if task.found + 2 > found.shape[0]:
             return
         task.depth -= 1
@@ -77,12 +79,15 @@ def explore(
         stored = box.kept <= room
         if not _survives(task, arena, free, stored, box, bins, steps, shares):
             continue
+        task.to_sieve = stored and box.kept >= task.sieve_from and _is_wide(task, box)
         if stored:
-            if 4 * box.kept < room or box.kept < 0.75 * size:
+            if task.to_sieve or 4 * box.kept < room or box.kept < 0.75 * size:
                 entry[START], entry[STOP] = free, free + box.kept
                 entry[WEIGHT], entry[LOSS] = box.weight, box.loss
             rows, at, size = arena, free, box.kept
         _split(task, rows, at, size, stack, box, steps)
+        if task.to_sieve:
+            return
 
 
 @kernel
@@ -103,7 +108,7 @@ def _open(task: Task, entry: Floats, box: Box) -> bool:
     return box.bound >= _to_beat(task) and margin > 0.0 and margin >= box.floor
 
 
-@kernel
+@stage
 def _scan(
     task: Task,
     rows: Floats,
@@ -140,7 +145,7 @@ def _scan(
         box.kept += kept
 
 
-@kernel
+@stage
 def _offer_corners(
     task: Task, rows: Floats, at: int, size: int, entry: Floats, box: Box, found: Floats
 ) -> None:
@@ -154,7 +159,7 @@ def _offer_corners(
         offers.offer(task, corner, box.floor, demand, loss, found)
 
 
-@kernel
+@stage
 def _survives(
     task: Task,
     arena: Floats,
@@ -204,6 +209,17 @@ def _survives(
 
 
 @kernel
+def _is_wide(task: Task, box: Box) -> bool:
+    """Whether a box holds products, and is far wider than rounding, so that cells can divide it."""
+    widest = 0.0
+    for side in range(task.sides):
+        if box.lo[side] > box.hi[side]:
+            return False
+        widest = max(widest, box.hi[side] - box.lo[side])
+    return widest > 1e9 * offers.margin_at(task, box.lo)[1]
+
+
+@stage
 def _split(
     task: Task, rows: Floats, at: int, size: int, stack: Floats, box: Box, steps: Steps
 ) -> None:
@@ -218,7 +234,7 @@ def _split(
         entry[CORNERS + each], entry[CORNERS + sides + each] = box.lo[each], box.hi[each]
     entry[BOUND], entry[FLOOR] = box.bound, box.floor
     task.depth += 1
-    if side < 0:
+    if side < 0 or task.to_sieve:
         return
     cut, upper_first = branch.choose_cut(side, origin, box, steps)
     below, above = branch.neighbours(rows, side, at, size, box.lo[side], cut)

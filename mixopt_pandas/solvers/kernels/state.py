@@ -63,6 +63,8 @@ class Task:
     depth: int  # boxes waiting at the start of the stack
     parked: int  # boxes set aside at its end
     park_below: float
+    sieve_from: int  # a box with a list so long is left on top for the caller to sieve
+    to_sieve: bool
     work: int  # values that may still be read in this slice
 
 

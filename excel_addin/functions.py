@@ -18,7 +18,7 @@ from excel_addin.worksheet import worksheet_function
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.results import Product
 
-# Each resample takes a moment even after time has run out.
+# More would rarely finish within a time limit that Excel can wait for.
 _MOST_RESAMPLES = 1_000
 _NO_EPS = "Not used here. It holds its place, so that every formula has the same arguments."
 _PRODUCT = (
@@ -221,7 +221,7 @@ def MIXOPT_STABILITY(
         raise MixoptError(f"n is {count:,} and the limit in Excel is {_MOST_RESAMPLES:,}.")
     search = question.search("method") | only(question.settings, ("weights",))
     return question.remembered(
-        lambda: spills.stability(question.market.bootstrap(count, **search)),
+        lambda: spills.stability(question.market.bootstrap(count, **search), count),
         "stability",
         count,
         search,

@@ -92,9 +92,9 @@ def segments(frame: pd.DataFrame) -> Rows:
     return table(frame.reset_index(allow_duplicates=True))
 
 
-def stability(result: Stability) -> Rows:
+def stability(result: Stability, asked: int) -> Rows:
     product, (low, high) = result.product, result.profit_interval
-    stopped = (result.resamples.iloc[:, -1] == "stopped").any()
+    stopped = len(result.resamples) < asked or (result.resamples.iloc[:, -1] == "stopped").any()
     figures = {
         "profit": product.profit,
         "profit_low": low,

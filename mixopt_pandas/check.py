@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.formatting import plain
 from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
 from mixopt_pandas.tables.words import quote, rows_text
 
@@ -207,9 +208,7 @@ def _plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
-    if value is None or isinstance(value, int | float):
-        return value
-    return str(value) or None
+    return None if isinstance(value, str) and not value else plain(value)
 
 
 def _aligned(columns: pd.DataFrame) -> list[str]:

@@ -23,6 +23,8 @@ from mixopt_pandas.tables.words import quote
 
 MOST_RESAMPLES = 100_000
 _BATCHES = 50
+#: With fewer, no resample falls in a 2.5% tail.
+_FEWEST_FOR_INTERVAL = 40
 Resample = tuple[Design | None, dict[str, Any]]
 
 
@@ -52,6 +54,8 @@ def bootstrap(
         )
     if len(rows) < n:
         notes.append(f"Time ran out after {len(rows):,} of the {n:,} resamples.")
+    if len(rows) < _FEWEST_FOR_INTERVAL:
+        notes.append(f"With under {_FEWEST_FOR_INTERVAL} resamples, the interval is too narrow.")
     if missing := sum(design is None for design in designs):
         notes.append(f"{missing:,} resamples had no product to offer, and count as earning 0.")
     excess = np.array([row["profit"] - row["table_profit"] for row in rows])

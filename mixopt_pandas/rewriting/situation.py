@@ -14,6 +14,9 @@ from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
 from mixopt_pandas.rewriting.matching import first_suitable
 from mixopt_pandas.solvers.problem import NOISE
 
+#: Margins closer than this part of the price plus the margin are equal.
+DEAD_HEAT = 4 * NOISE
+
 
 class Holding(NamedTuple):
     """Per customer: which of our products she buys (-1 for none), at what price and margin."""
@@ -144,7 +147,7 @@ def _preference(prices: Floats, margins: Floats) -> Positions:
 
 
 def _above(prices: Floats, margins: Floats) -> Floats:
-    above: Floats = margins + 4 * NOISE * (np.abs(prices) + np.abs(margins))
+    above: Floats = margins + DEAD_HEAT * (np.abs(prices) + np.abs(margins))
     return above
 
 

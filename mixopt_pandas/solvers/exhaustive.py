@@ -73,7 +73,7 @@ def _seconds(problem: Problem) -> float:
     left = problem.size / 2 ** min(max(problem.sides - 2, 0), 3)
     cells = math.prod(min(len(np.unique(problem.points[side])), left) for side in {0, free})
     slices = math.prod(float(len(values)) for values in choices)
-    return slices * (5e-5 + 1e-9 * problem.table.size + 8e-9 * cells)
+    return slices * (1.2e-4 + 2e-9 * problem.table.size + 2e-8 * cells)
 
 
 def _in_words(seconds: float) -> str:

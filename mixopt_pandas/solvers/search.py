@@ -46,8 +46,9 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
             remark = f"best so far {findings.best:,.0f}" if findings.best >= 1 else ""
             watch.show(1 - (len(queue) + team.volume) / count, remark)
 
-    # Even with no time at all, the first variant is climbed, for the sake of some answer.
-    while queue and not (watch.expired and pools):
+    team = None
+    # Even with no time at all, one variant is climbed, for the sake of some answer.
+    while queue and not (watch.expired and team):
         variant = heapq.heappop(queue)[1]
         problem, fresh = variants.builders[variant](), variant not in pools
         pool = pools.setdefault(variant, crew.Pool())

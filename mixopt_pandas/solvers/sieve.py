@@ -37,7 +37,8 @@ def sieve(
 ) -> tuple[Floats, float, Floats]:
     """The parts of a box that might reach the target, best last; and its best corner's score."""
     lo, hi = box[state.CORNERS :].reshape(2, -1)
-    at, size = int(box[state.START]), int(box[state.STOP] - box[state.START])
+    rows, at = (problem.table, 0) if box[state.START] < 0 else (arena, int(box[state.START]))
+    size = int(box[state.STOP]) - at
     width, shape = _cell_width(hi - lo, min(size / _CUSTOMERS_A_CELL, _MOST_CELLS))
     sides, cells = problem.sides, math.prod(shape)
     rounding = (sides + 2) * NOISE * (np.abs(lo).sum() + (hi - lo).sum() + abs(problem.base_cost))
@@ -56,7 +57,7 @@ def sieve(
         np.zeros(cells + 1),
         margins + rounding,
     )
-    bound_cells(lattice, arena, at, size, mass, base, bounds)
+    bound_cells(lattice, rows, at, size, mass, base, bounds)
 
     earned = margins * (box[state.WEIGHT] + base[:-1])
     corner = lo + width * np.array(np.unravel_index(earned.argmax(), shape))

@@ -79,11 +79,8 @@ class _Levels:
                 self._schedule(live[place - 1], live[place], step)
         best = live[0]
         demand = (self._before[step + 1] - self._before[best]) / self._unit
-        return self._profit(best, step), demand, -self._prices[step], self._needs[best]
-
-    def _profit(self, level: int, step: int) -> float:
-        demand = (self._before[step + 1] - self._before[level]) / self._unit
-        return (self._prices[step] - self._costs[level]) * demand
+        price = self._prices[step]
+        return (price - self._costs[best]) * demand, demand, -price, self._needs[best]
 
     def _schedule(self, higher: int, lower: int, now: int) -> None:
         """Queue the deletion of a level for when its lower neighbour overtakes it.
@@ -92,9 +89,14 @@ class _Levels:
         kept through a tie, because it has the greater demand.
         """
 
+        prices, before, unit = self._prices, self._before, self._unit
+        cost, start = self._costs[lower], before[lower]
+        saving, given_up = self._costs[higher] - cost, (start - before[higher]) / unit
+
         def overtaken(step: int) -> bool:
-            ahead = self._profit(lower, step)
-            return ahead - self._profit(higher, step) > TIE * abs(ahead)
+            """The lower level saves on each of its buyers, and gives up the higher's others."""
+            demand, margin = (before[step + 1] - start) / unit, prices[step] - cost
+            return saving * demand - (margin - saving) * given_up > TIE * abs(margin) * demand
 
         if higher in self._doomed_at:
             self._events.remove((self._doomed_at.pop(higher), higher))

@@ -72,7 +72,14 @@ def test_counts_are_many_customers_and_survey_weights_are_one():
         20, rel=0.5
     )
     assert 'weights="counts"' in survey.notes[-1]
-    assert market.bootstrap(5, weights="survey").notes == market.best_product().notes
+    assert market.bootstrap(40, weights="survey").notes == market.best_product().notes
+
+
+def test_out_of_time_it_makes_fewer_resamples_and_says_so():
+    stability = Market(synthetic("tiers", 80, 2)).bootstrap(time_limit=0)
+    assert len(stability.resamples) == 1
+    assert "after 1 of the 200 resamples" in stability.notes[-2]
+    assert "too narrow" in stability.notes[-1]
 
 
 def test_the_seed_decides_and_the_threads_do_not():

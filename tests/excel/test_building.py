@@ -13,7 +13,7 @@ from pyopenvba.apps.excel import ExcelApplication
 from excel_addin import vba
 from mixopt_pandas.cli import main
 
-PYTHON = "C:\\Users\\Zoë O'Neil & Co\\my env\\Scripts\\python.exe"
+PYTHON = "C:\\Users\\L'équipe R & D\\my env\\Scripts\\python.exe"
 TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
 
 

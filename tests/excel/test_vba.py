@@ -87,7 +87,7 @@ def interpreter(**modules):
     return application
 
 
-@pytest.mark.parametrize("text", ["", 'a "b"', "C:\\Zoë & Łukasz\\日本語\\python.exe", "é." * 129])
+@pytest.mark.parametrize("text", ["", 'a "b"', "C:\\Études & Łódź\\日本語\\python.exe", "é." * 129])
 def test_text_survives_as_a_literal(text):
     source = f"Function Given()\nGiven = {vba.literal(text)}\nEnd Function"
     assert source.isascii()

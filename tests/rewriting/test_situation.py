@@ -38,6 +38,15 @@ def test_the_result_says_whose_customers_we_take():
     assert "2 from competitor Low (at 15)" in repr(found)
 
 
+def test_margins_equal_on_paper_leave_her_with_the_product_she_has():
+    assert 0.6 - (0.1 + 0.2) < 0.6 - 0.3
+    table = pd.DataFrame({"price": [0.6], "a": [0], "b": [0]})
+    ours = pd.DataFrame({"price": [0.6], "a": [0.1], "b": [0.2]})
+    market = Market(table, portfolio=ours)
+    assert market.evaluate({"price": 0.6, "a": 0.3, "b": 0}).demand == 0
+    assert market.evaluate({"price": 0.6, "a": 0.29, "b": 0}).demand == 1
+
+
 def test_beside_a_portfolio_a_worse_and_dearer_level_can_be_best():
     table = pd.DataFrame({"price": [100, 20], "screen": ["good", "poor"]})
     ours = pd.DataFrame({"price": [100], "screen": ["good"]})

@@ -103,7 +103,9 @@ def test_repeated_rows_are_merged_without_changing_the_answer():
 
 
 @pytest.mark.parametrize("family", ["flat", "tiers"])
-def test_an_arena_too_small_for_the_lists_only_slows_the_search(family, monkeypatch):
+@pytest.mark.parametrize("sieve_from", [50, 10**6])
+def test_an_arena_too_small_for_the_lists_only_slows_the_search(family, sieve_from, monkeypatch):
+    monkeypatch.setattr(sieve, "SHORTEST_LIST", sieve_from)
     monkeypatch.setattr(worker, "_ARENA_BYTES", 0)
     table = synthetic(family, 2000, 1)
     assert table.mixopt.best_product().profit == pytest.approx(grid_optimum(table))

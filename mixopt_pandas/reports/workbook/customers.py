@@ -14,7 +14,7 @@ from mixopt_pandas.reports.figures import printable
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook.levels import Choice
 from mixopt_pandas.reports.workbook.sheet import Sheet
-from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.rewriting.situation import DEAD_HEAT, Situation
 
 SHEET = "Customers"
 MOST_ROWS = 50_000
@@ -119,7 +119,8 @@ def _buys_formula(choices: Sequence[Choice], inputs: Inputs, has_portfolio: bool
         tests.append(f'OR({need}="",{number}{choice.comparison}{need})')
     if has_portfolio:
         now, margin = (f"{xl_col_to_name(_NEEDS + len(choices) + at)}#" for at in (0, 1))
-        tests.append(f'OR({now}="",{price}<{now},AND({price}={now},{inputs.margin}>{margin}))')
+        higher = f"{inputs.margin}-{margin}>{DEAD_HEAT:.3E}*(ABS({now})+ABS({margin}))"
+        tests.append(f'OR({now}="",{price}<{now},AND({price}={now},{higher}))')
     return f"=IF(AND({','.join(tests)}),1,0)"
 
 

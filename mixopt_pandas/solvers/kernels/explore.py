@@ -79,7 +79,7 @@ def explore(
         stored = box.kept <= room
         if not _survives(task, arena, free, stored, box, bins, steps, shares):
             continue
-        task.to_sieve = stored and box.kept >= task.sieve_from and _is_wide(task, box)
+        task.to_sieve = box.kept >= task.sieve_from and _is_wide(task, box)
         if stored:
             if task.to_sieve or 4 * box.kept < room or box.kept < 0.75 * size:
                 entry[START], entry[STOP] = free, free + box.kept

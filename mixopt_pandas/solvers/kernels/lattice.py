@@ -118,8 +118,9 @@ def _accumulate(lattice: Lattice, axis: int, mass: Floats, base: Floats, margins
                     np.uint64(cell * sides + side),
                     np.uint64((cell - stride) * sides + side),
                 )
-                for step in range(STEPS if side != axis else 0):
-                    mass[here, step] += mass[before, step]
+                if side != axis:
+                    for step in range(STEPS):
+                        mass[here, step] += mass[before, step]
 
 
 @reducing_kernel

@@ -24,7 +24,7 @@ from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.findings import LEAST_PROFIT
 from mixopt_pandas.solvers.watch import Watch
 
-_PASSES = 5
+_PASSES = 10
 
 
 def witnesses(table: Any, reader: PartitionReader, design: Design | None) -> Situation:
@@ -58,6 +58,7 @@ def best_on_grid(
     partitions, whole = table.to_delayed(), reader
     most = max(most // 4, 1)  # A cell takes about four rows' memory.
     design, gain, bound, outside, stopped = None, 0.0, np.inf, 0.0, False
+    last_step = np.inf
     exact = replace(options, eps=0.0, method="search")
     with options.watch() as watch:
         step = _first_step(partitions[0], reader, most, options.within(watch, 4))
@@ -69,12 +70,13 @@ def best_on_grid(
             hopeful = cells.situation(reader.model, hopeful=True)
             # Only on the first pass does a share out of reach here mean that it truly is.
             above = (_attempt if done else solve)(hopeful, exact.within(watch, 2))
-            bound = min(bound, max(above.upper_bound, outside))
+            last_bound, bound = bound, min(bound, max(above.upper_bound, outside))
             below = _attempt(cells.situation(reader.model, hopeful=False), exact.within(watch, 2))
             if below.outcome is not None and below.outcome.gain > gain:
                 design, gain = below.outcome.design, below.outcome.gain
             stopped = watch.expired or "stopped" in (above.status, below.status)
-            if gain >= (1 - options.eps) * bound or stopped or above.outcome is None:
+            stalled, last_step = cells.step >= last_step and bound > 0.99 * last_bound, cells.step
+            if gain >= (1 - options.eps) * bound or stopped or stalled or above.outcome is None:
                 break
             watch.show((done + 1) / _PASSES)
             step = cells.step / 4

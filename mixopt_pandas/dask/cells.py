@@ -100,8 +100,8 @@ class Grid:
 
 def _whole(places: Floats) -> Floats | Counts:
     """As integers where that loses nothing, since those are grouped without hashing."""
-    fits = len(places) and np.abs(places).max() < 2**53 and (places == np.floor(places)).all()
-    return places.astype(np.int64) if fits else places
+    fits = len(places) and np.abs(places).max() < 2**52 and (places == np.floor(places)).all()
+    return (places - places.min()).astype(np.int64) if fits else places
 
 
 def _built(quality: Quality, needs: Floats) -> Floats:

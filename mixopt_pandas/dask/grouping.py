@@ -29,13 +29,17 @@ class Groups(NamedTuple):
             if count > size:  # Every row differs already.
                 return cls(np.arange(size), np.arange(size))
             if span * count >= 2**62:
-                combined, distinct = _factorize(combined)
-                span = len(distinct)
+                combined, span = _codes(combined)
             combined *= count
             combined += codes
             span *= count
-        codes, distinct = _factorize(combined)
-        return cls(codes, np.maximum.accumulate(codes).searchsorted(np.arange(len(distinct))))
+        if span > 4 * size:
+            combined, span = _codes(combined)
+        first = np.full(span, size)
+        np.minimum.at(first, combined, np.arange(size))
+        starts = np.sort(first[first < size])
+        first[combined[starts]] = np.arange(len(starts))
+        return cls(first[combined], starts)
 
     def least(self, values: Floats) -> Floats:
         least = values[self.first]
@@ -44,21 +48,15 @@ class Groups(NamedTuple):
 
 
 def _codes(column: Any) -> tuple[Any, int]:
-    """Numbers from 0 that tell a column's values apart, and how many such numbers there are."""
-    if column.dtype == np.int64 and len(column):  # Small whole numbers need no hashing.
-        values = np.asarray(column)
-        low, high = int(values.min()), int(values.max())
-        if high - low < min(len(values), 2**16):
-            return values - low, high - low + 1
-    codes, distinct = _factorize(column)
+    """Numbers from 0 that tell a column's values apart, and a number above them all."""
+    plain = np.asarray(column) if isinstance(column.dtype, np.dtype) else column.array
+    if plain.dtype == np.int64 and len(plain) and plain.min() >= 0 and plain.max() < 2**16:
+        ranks = (np.bincount(plain) > 0).cumsum() - 1  # Small whole numbers need no hashing.
+        return ranks[plain], int(ranks[-1]) + 1
+    # Left to itself pandas makes a table for every value to differ, which overflows the cache.
+    codes, distinct = pd.factorize(plain, size_hint=2**14)
     codes += 1
     return codes, len(distinct) + 1
-
-
-def _factorize(column: Any) -> Any:
-    # Left to itself pandas makes a table for every value to differ, which overflows the cache.
-    plain = np.asarray(column) if isinstance(column.dtype, np.dtype) else column
-    return pd.factorize(plain, size_hint=1024)
 
 
 class Tally(NamedTuple):

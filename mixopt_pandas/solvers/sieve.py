@@ -15,9 +15,9 @@ from mixopt_pandas.solvers.kernels import compiler, state
 from mixopt_pandas.solvers.kernels.lattice import MOST_SIDES, STEPS, Lattice, bound_cells
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
-SHORTEST_LIST = 8_000
-_CUSTOMERS_A_CELL = 4
-_MOST_CELLS = 16_000
+SHORTEST_LIST = 5_000
+_CUSTOMERS_A_CELL = 3
+_MOST_CELLS = 24_000
 Places = NDArray[np.intp]
 
 

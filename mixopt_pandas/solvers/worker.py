@@ -13,7 +13,7 @@ from mixopt_pandas.solvers.problem import Floats, Problem
 
 #: Values read in one slice: a millisecond or two, compiled or not.
 _SLICE = 400_000 if compiler.COMPILED else 4_000
-_ARENA_BYTES = 2**25
+_ARENA_BYTES = 2**26
 
 
 def root_box(problem: Problem) -> Floats:
@@ -46,9 +46,7 @@ class Worker:
         self.park_below = -np.inf
         self.stack = np.empty((512, state.CORNERS + 2 * problem.sides))
         self.found = np.empty((256, 2 + problem.sides))
-        # A sieve is as quick on a list too long to store, but halving needs the room.
-        wanted = self.size // (16 if sieve.applies(problem) else 4)
-        room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), wanted))
+        room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
         # An odd number of cache lines a row keeps the rows from evicting each other.
         self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
         records = state.Box, state.Block, state.Bins, state.Steps, state.Shares

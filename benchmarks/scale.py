@@ -57,9 +57,10 @@ def _measure(title: str, make: Any, count: int, columns: list[str], **keywords: 
             Client(cluster) as client,
         ):
             log = dd.read_parquet(folder)
-            reads = [dask.delayed(len)(part) for part in log[columns].to_delayed()]
+            parts = log[columns].to_delayed()
             log.partitions[0].mixopt.best_product(**keywords)
-            reading = seconds(lambda: dask.compute(*reads))
+            # New tasks each time, as the scheduler may still hold the last ones' results.
+            reading = seconds(lambda: dask.compute(*map(dask.delayed(len), parts)))
             start = time.perf_counter()
             best = log.mixopt.best_product(**keywords)
             took, workers = time.perf_counter() - start, client.run(peak_megabytes).values()

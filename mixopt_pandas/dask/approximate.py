@@ -88,6 +88,7 @@ def best_on_grid(
                     reader, model=replace(narrower, competitors=whole.model.competitors)
                 )
                 step = min(_step_for(design, reader.model, options.eps), cells.step / 2)
+                step = max(step, _finest_step(cells, reader, most))
 
     situation = witnesses(table, whole, design)
     outcome = design and situation.outcome(design)
@@ -145,8 +146,18 @@ def _first_step(partition: Any, reader: PartitionReader, most: int, options: Opt
 
 def _step_for(design: Design, model: Model, eps: float) -> float:
     """The hopeful market flatters a margin by up to a step on each side that is rounded."""
-    rounded = 1 + sum(quality.per_unit for quality in model.qualities)
-    return 0.9 * eps * (design.price - model.unit_cost(design.keys)) / rounded
+    return 0.9 * eps * (design.price - model.unit_cost(design.keys)) / _rounded_sides(model)
+
+
+def _finest_step(cells: Cells, reader: PartitionReader, most: int) -> float:
+    """The finest step whose cells should fit within narrowed limits, and so not be doubled."""
+    left = Grid(reader, cells.step, most).gather(cells.situation(reader.model, hopeful=True))
+    filled = len(left.tally.copies) / most
+    return float(1.02 * cells.step * filled ** (1 / _rounded_sides(reader.model)))
+
+
+def _rounded_sides(model: Model) -> int:
+    return 1 + sum(quality.per_unit for quality in model.qualities)
 
 
 def _narrowed(

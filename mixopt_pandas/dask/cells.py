@@ -61,7 +61,9 @@ class Grid:
     most: int
 
     def each(self, frame: pd.DataFrame) -> Cells:
-        situation = Situation.of(self.reader.read(frame))
+        return self.gather(Situation.of(self.reader.read(frame)))
+
+    def gather(self, situation: Situation) -> Cells:
         model = situation.model
         rows = np.flatnonzero((own_margins(situation) > 0) & (model.weights > 0))
         prices = model.allowed_price(situation.caps[rows])

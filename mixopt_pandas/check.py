@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.formatting import plain
+from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
 from mixopt_pandas.tables.words import quote, rows_text
 
@@ -215,8 +215,7 @@ def _aligned(columns: pd.DataFrame) -> list[str]:
     shown = columns.dropna(axis="columns", how="all")
     rows = [["column", *shown.columns]]
     rows += [["" if cell is None else _text(cell) for cell in row] for row in shown.itertuples()]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in rows]
+    return aligned(rows)
 
 
 def _text(cell: Any) -> str:

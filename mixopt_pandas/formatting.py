@@ -58,10 +58,16 @@ def records(frame: pd.DataFrame) -> list[dict[Any, Any]]:
     return [dict(zip(labels, map(plain, row), strict=True)) for row in rows]
 
 
+def aligned(rows: Sequence[Sequence[str]], *, right: bool = False) -> list[str]:
+    """Rows of cells as lines whose columns line up."""
+    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
+    pad = str.rjust if right else str.ljust
+    return ["  ".join(map(pad, row, widths)).rstrip() for row in rows]
+
+
 def as_text(title: str, rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> str:
     """A heading, aligned rows, and paragraphs."""
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    table = "\n".join("  " + "  ".join(map(str.ljust, row, widths)).rstrip() for row in rows)
+    table = "\n".join(f"  {line}" for line in aligned(rows))
     wrapped = "\n".join(
         textwrap.fill(remark, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
         for remark in remarks

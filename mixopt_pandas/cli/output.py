@@ -18,7 +18,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
-from mixopt_pandas.formatting import plain
+from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.tables.cost_sheet import escaped
 
 _ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out)(\s+)([a-z_]+)=(?:"([^"]*)")?')
@@ -106,8 +106,7 @@ def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespa
 def _as_text(frame: pd.DataFrame) -> str:
     rows = [[str(label) for label in frame.columns]]
     rows += [[_cell_text(cell) for cell in row] for row in frame.itertuples(index=False, name=None)]
-    widths = [max(map(len, cells)) for cells in zip(*rows, strict=True)]
-    return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in rows)
+    return "\n".join(aligned(rows, right=True))
 
 
 def _cell_text(cell: Any) -> str:

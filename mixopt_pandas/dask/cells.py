@@ -15,9 +15,10 @@ import pandas as pd
 
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
+from mixopt_pandas.dask.source import MAX_ROWS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Model, Quality
-from mixopt_pandas.rewriting.plain import own_margins
+from mixopt_pandas.rewriting.plain import profitable_customers
 from mixopt_pandas.rewriting.situation import Situation
 
 
@@ -65,7 +66,7 @@ class Grid:
 
     def gather(self, situation: Situation) -> Cells:
         model = situation.model
-        rows = np.flatnonzero((own_margins(situation) > 0) & (model.weights > 0))
+        rows = profitable_customers(situation)
         prices = model.allowed_price(situation.caps[rows])
         sides = np.array([-prices, *(_built(q, q.needs[rows]) for q in model.qualities)])
         groups, step = self._groups(sides, self.step)
@@ -95,7 +96,7 @@ class Grid:
             if all(np.abs(cells).max() <= 1 for cells in scaled):
                 raise MixoptError(
                     f"The listed levels alone make over {self.most:,} kinds of customer; leave out "
-                    "a quality, or raise 'mixopt.max-rows' in Dask's configuration."
+                    f"a quality, or raise {MAX_ROWS!r} in Dask's configuration."
                 )
             step *= 2
 

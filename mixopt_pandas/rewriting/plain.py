@@ -167,6 +167,11 @@ class PlainForm:
         return margin_bound(Problem(table, 1, margin_cap=cap))
 
 
+def profitable_customers(situation: Situation) -> Positions:
+    """Those who have some weight, and could be served at a positive margin."""
+    return np.flatnonzero((own_margins(situation) > 0) & (situation.model.weights > 0))
+
+
 def own_margins(situation: Situation) -> Floats:
     """The most that one sale to each customer could earn; 0 if she cannot be served at a profit."""
     model = situation.model

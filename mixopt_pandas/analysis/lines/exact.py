@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.lines.value import Plan, plan_of
 from mixopt_pandas.model import Design, Floats, Mask, Model
-from mixopt_pandas.rewriting.plain import own_margins
+from mixopt_pandas.rewriting.plain import profitable_customers
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.problem import NOISE
 from mixopt_pandas.solvers.runs import best_runs
@@ -33,7 +33,7 @@ def plans_by_runs(situation: Situation) -> Iterator[Plan] | None:
     quality = model.qualities[0]
     levels = quality.buildable()
     level_costs = quality.rate * levels if quality.per_unit else quality.costs
-    rows = np.flatnonzero((own_margins(situation) > 0) & (model.weights > 0))
+    rows = profitable_customers(situation)
     prices = model.allowed_price(situation.caps[rows])
     rungs = np.searchsorted(levels, quality.needs[rows])
     order = np.lexsort((-rungs, -prices))
@@ -98,7 +98,7 @@ class Catalogue:
 def _kinds(situation: Situation) -> Situation | None:
     """The situation with customers who behave alike made one, unless there are still many."""
     model = situation.model
-    rows = np.flatnonzero((own_margins(situation) > 0) & (model.weights > 0))
+    rows = profitable_customers(situation)
     columns = [model.allowed_price(situation.reach), *(q.needs for q in model.qualities)]
     if situation.holding is not None:
         columns.append(situation.holding.product.astype(float))

@@ -3,9 +3,11 @@
 import dataclasses
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pandas as pd
+import pytest
 
 import mixopt_pandas
 from mixopt_pandas import Market, cli, data, read_table
@@ -60,8 +62,42 @@ def surface():
     yield from (f"columns of {name}: {' '.join(frame)}" for name, frame in frames.items())
 
 
-def test_public_names_signatures_and_columns():
-    assert list(surface()) == (V1 / "surface.txt").read_text(encoding="utf-8").splitlines()
+def still_holds(released, now):
+    """A line of the released surface is there yet, though more may have been added at its end."""
+    if released.endswith(")"):
+        # Whatever is added to a signature must have a default.
+        added = now.removeprefix(released[:-1])
+        return added != now and re.fullmatch(r"((, )?(\*|\w+=[^,]+))*\)", added) is not None
+    if released.startswith("columns of"):
+        return f"{now} ".startswith(f"{released} ")
+    title, colon, names = released.partition(": ")
+    return now == released or (
+        bool(colon) and now.startswith(title + colon) and set(names.split()) <= set(now.split())
+    )
+
+
+def test_everything_in_v1_still_holds():
+    now, released = list(surface()), (V1 / "surface.txt").read_text(encoding="utf-8").splitlines()
+    assert [old for old in released if not any(still_holds(old, new) for new in now)] == []
+
+
+@pytest.mark.parametrize(
+    ("released", "now", "kept"),
+    [
+        ("f(a, *, b=1)", "f(a, *, b=1, c=None)", True),
+        ("f()", "f(*, c=None)", True),
+        ("f(a, *, b=1)", "f(a, *, b=1, c)", False),
+        ("f(a, *, b=1)", "f(a, *, b=12)", False),
+        ("f(a, b=1)", "f(a, c=2, b=1)", False),
+        ("columns of t: a b", "columns of t: a b c", True),
+        ("columns of t: a b", "columns of t: a c b", False),
+        ("data: a c", "data: a b c", True),
+        ("data: a c", "data: a b", False),
+        ("Line.gap", "Line.gaps", False),
+    ],
+)
+def test_what_counts_as_holding(released, now, kept):
+    assert still_holds(released, now) is kept
 
 
 def holds(now, stored):

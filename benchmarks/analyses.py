@@ -44,6 +44,29 @@ def speed() -> None:
     row("`frontier()`, Computers", seconds(pcs.frontier), "", f"{len(pcs.frontier())} rows")
 
 
+def time_limits() -> None:
+    """How long each method takes with a limit of one second, and without one if that is short."""
+    heading("With `time_limit=1`", "Call", "Market", "s", "Without a limit, s")
+    small = Market(synthetic("survey", 60_000, 2), qualities=["q1", "q2"])
+    large, hard = (Market(synthetic(*shape)) for shape in (("tiers", 10**6, 2), ("flat", 10**5, 5)))
+    small.best_product()
+    many, few = (pd.Series(np.arange(n) % k) for n, k in ((60_000, 3000), (10**6, 50)))
+    calls = [
+        ("`best_by`, 3,000 segments", "survey 60,000 x 2", partial(small.best_by, many), True),
+        ("`best_by`, 50 segments", "tiers 1,000,000 x 2", partial(large.best_by, few), True),
+        ("`best_product`", "tiers 1,000,000 x 2", large.best_product, True),
+    ]
+    for name, market in (("tiers 1,000,000 x 2", large), ("flat 100,000 x 5", hard)):
+        calls += [
+            ("`frontier`", name, market.frontier, False),
+            ("`best_line(5)`", name, partial(market.best_line, 5), False),
+            ("`bootstrap`", name, market.bootstrap, False),
+        ]
+    for name, market_name, call, short in calls:
+        limited = seconds(partial(call, time_limit=1))
+        row(name, market_name, limited, seconds(call) if short else "")
+
+
 def lines() -> None:
     """Local search, with the exact route switched off, against that route given all it needs."""
     heading(
@@ -109,4 +132,4 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    run_sections([speed, lines, coverage])
+    run_sections([speed, time_limits, lines, coverage])

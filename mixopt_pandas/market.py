@@ -151,8 +151,7 @@ class Market:
             By default a bar appears after two seconds, in terminals and notebooks.
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
-        notes = best.share_notes(self._situation, options)
-        return products.product_of(self._situation, best.solve(self._situation, options), notes)
+        return products.best_product(self._situation, options)
 
     @overload
     def evaluate(self, product: pd.DataFrame | list[Any]) -> pd.DataFrame: ...
@@ -164,7 +163,7 @@ class Market:
         A DataFrame of products gives a DataFrame, each product judged alone.
         """
         if isinstance(product, pd.DataFrame | list):
-            return products.evaluate_table(self._situation, product)
+            return products.evaluate_table(self._model, product, lambda _: self._situation)
         return products.evaluate(self._situation, product)
 
     def best_line(
@@ -227,7 +226,7 @@ class Market:
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         columns = segmenting.segment_columns(self._table, by)
         if self._default_qualities:
-            situation = Situation.of(segmenting.without(self._model, [c.name for c in columns]))
+            situation = Situation.of(segmenting.without(self._model, self._table, columns))
         else:
             situation = self._situation
         return segmenting.best_by(situation, columns, options, executor)

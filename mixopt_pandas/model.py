@@ -71,6 +71,11 @@ class Quality:
     def per_unit(self) -> bool:
         return not self.names
 
+    @property
+    def range_is_inferred(self) -> bool:
+        """Whether ``lowest`` comes from the customers' answers, and not from the user's limit."""
+        return self.per_unit and self.floor < self.lowest
+
     def met_by(self, key: float) -> Mask:
         """Which customers a product at this level satisfies."""
         if self.rule == "one of":

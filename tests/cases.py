@@ -42,7 +42,7 @@ def random_case(seed, *, rows=10, qualities=3, rivals=False, portfolio=False, ki
             for _ in range(r.randint(1, 4))
         ]
     if portfolio:
-        choices = {n: spec.choices([row[n] for row in table]) for n, spec in specs.items()}
+        choices = {name: case.levels(name) for name in specs}
         case.portfolio = [
             {"price": r.choice(table)["price"]} | {n: r.choice(c) for n, c in choices.items()}
             for _ in range(r.randint(1, 2))

@@ -6,10 +6,14 @@ A market is a `Case`. A product is a dict of "price" and each quality's name to 
 import itertools
 from dataclasses import dataclass, field
 from fractions import Fraction
+from functools import cache
+
+import numpy as np
 
 TIE = Fraction(1, 10**12)
 
 
+@cache
 def exact(number):
     return Fraction(str(number))
 
@@ -139,25 +143,39 @@ class Case:
             and (self.max_price is None or price <= self.max_price)
         )
 
-    def products(self):
-        """Every product with a positive margin and a buyer."""
-        choices = [
-            spec.choices([row[name] for row in self.rows]) for name, spec in self.specs.items()
-        ]
-        for values in itertools.product(self.allowed_prices(), *choices):
+    def levels(self, name):
+        """What can be built. A customer of weight 0 has no say in that."""
+        return self.specs[name].choices([row[name] for row in self.rows if self.weight(row)])
+
+    def selling(self, prices=None, levels=None):
+        """Every product with a buyer, whatever its margin."""
+        levels = levels or [self.levels(name) for name in self.specs]
+        for values in itertools.product(prices or self.allowed_prices(), *levels):
             product = dict(zip(["price", *self.specs], values, strict=True))
-            if self.margin(product) > 0 and self.demand(product) > 0:
+            if self.demand(product) > 0:
                 yield product
 
+    def pays(self, product):
+        return self.margin(product) > 0 or self.gains(product)
+
+    def products(self):
+        """Every product with a buyer, and a positive margin or a gain."""
+        return filter(self.pays, self.selling())
+
     def gains(self, product):
-        return self.gain([product]) > TIE * self.margin(product) * self.demand(product)
+        return self.gain([product]) > TIE * abs(self.margin(product)) * self.demand(product)
 
     def best(self, min_share=0):
-        """The best product by the rule for ties, or None."""
+        """The best product by the rule for ties, or None.
+
+        Beside a portfolio, a share may call for a price that is in no table. Give price points.
+        """
         needed = exact(min_share) * self.total
-        products = [product for product in self.products() if self.demand(product) >= needed]
+        products = [product for product in self.selling() if self.demand(product) >= needed]
         if not min_share:
             products = [product for product in products if self.gains(product)]
+        if not any(map(self.pays, products)):
+            return None
         for merit in (lambda p: self.gain([p]), self.demand, lambda p: -self.cost(p)):
             scores = [merit(product) for product in products]
             most = max(scores, default=0)
@@ -165,18 +183,38 @@ class Case:
                 p for p, s in zip(products, scores, strict=True) if s >= most - TIE * abs(most)
             ]
         ranks = lambda p: [spec.rank(p[name]) for name, spec in self.specs.items()]  # noqa: E731
-        return min(products, key=ranks, default=None)
+        return min(products, key=ranks)
 
     def widest(self):
         return max(map(self.demand, self.products()), default=0) / self.total
 
+    def line_gains(self, k, products=None):
+        """The most gained by a line of at most 1, 2, ... k products, trying every one.
+
+        Offers are numbered in the order that customers prefer, so each buys the lowest that she
+        considers. A line is known by what it makes each customer buy.
+        """
+        offers = [*self.portfolio, *(self.selling() if products is None else products)]
+        margins = [self.margin(offer) for offer in offers]
+        order = sorted(range(len(offers)), key=lambda at: (offers[at]["price"], -margins[at]))
+        considered = np.full((len(offers) + 1, len(self.rows)), len(offers))
+        for number, at in enumerate(order):
+            for column, (row, cap) in enumerate(zip(self.rows, self.caps(), strict=True)):
+                if offers[at]["price"] <= cap and self.suits(offers[at], row):
+                    considered[at, column] = number
+        earned = np.array([float(margins[at]) for at in order] + [0.0])
+        weights = np.array([float(self.weight(row)) for row in self.rows])
+        ours = len(self.portfolio)
+        lines = considered[[*range(ours), -1]].min(axis=0, keepdims=True)
+        before, gains = earned[lines[0]], []
+        for size in range(1, k + 1):
+            lines = np.minimum(lines[:, None], considered[ours:]).reshape(-1, len(self.rows))
+            gains.append(float(((earned[lines] - before) @ weights).max()))
+            lines = np.unique(lines, axis=0) if size < k else lines
+        return gains
+
     def best_line_profit(self, k):
-        """The most profit from one to k products, or 0 if none gains."""
-        products = list(self.products())
-        lines = (
-            line for size in range(1, k + 1) for line in itertools.combinations(products, size)
-        )
-        gains = [(self.gain(line), len(line)) for line in lines]
-        return max(
-            (gain - size * exact(self.fixed_cost) for gain, size in gains if gain > 0), default=0
-        )
+        """The most profit from one to k products; 0 if none does better than one left unsold."""
+        rounding = 1e-13 * max(abs(row["price"]) for row in self.rows) * float(self.total)
+        profit = max(g - size * self.fixed_cost for size, g in enumerate(self.line_gains(k), 1))
+        return profit if profit + self.fixed_cost > rounding else 0

@@ -69,4 +69,4 @@ def test_solvers_know_no_pandas_and_only_the_compiler_knows_numba():
     for path, own, names, _ in every_import():
         users.get(names[0], set()).add(own if names[0] == "pandas" else path.name)
     assert "solvers" not in users["pandas"]
-    assert users["numba"] == {"compiler.py"}
+    assert users["numba"] == {"compiler.py", "cache.py"}

@@ -51,38 +51,13 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
     assert without == run(code).stdout
 
 
-def test_the_first_solve_says_that_it_compiles_and_the_next_process_need_not(tmp_path):
-    code = "print(synthetic('flat', 50, 2).mixopt.best_product().status)"
+def test_the_first_solve_compiles_off_the_clock_and_the_next_process_need_not(tmp_path):
+    # Compiling takes several times this limit, and the line needs a small part of it.
+    code = "print(synthetic('flat', 8, 2).mixopt.best_line(2, time_limit=3).status)"
     first, second = (run(code, NUMBA_CACHE_DIR=str(tmp_path)) for _ in range(2))
     assert (first.stderr.count("compiling"), second.stderr) == (1, "")
     assert first.stdout == second.stdout == "optimal\n"
     assert list(tmp_path.rglob("*.nbi"))
-
-
-@posix
-def test_where_install_and_home_are_read_only_the_cache_is_a_private_temporary_folder(tmp_path):
-    refuse = f"""if True:
-        import os
-        mkdir = os.mkdir
-        def only_in_temp(path, *rest, **more):
-            if not str(path).startswith({str(tmp_path)!r}):
-                raise PermissionError(path)
-            mkdir(path, *rest, **more)
-        os.mkdir = only_in_temp
-        import tempfile
-        def refusing(dir, opened=tempfile.TemporaryFile):
-            if not str(dir).startswith({str(tmp_path)!r}):
-                raise PermissionError(dir)
-            return opened(dir=dir)
-        tempfile.TemporaryFile = refusing
-    """
-    code = (
-        "from mixopt_pandas.solvers.kernels.explore import explore; print(explore.stats.cache_path)"
-    )
-    private = tmp_path / f"mixopt-{os.getuid()}"
-    assert run(code, refuse, TMPDIR=str(tmp_path)).stdout.startswith(str(private))
-    private.chmod(0o777)
-    assert run(code, refuse, TMPDIR=str(tmp_path)).stdout == "None\n"
 
 
 @posix

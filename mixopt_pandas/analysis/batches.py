@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import math
 import threading
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor, Future, ThreadPoolExecutor
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable
+from concurrent.futures import FIRST_EXCEPTION, Executor, Future, ThreadPoolExecutor, wait
 from dataclasses import replace
+from itertools import takewhile
 from typing import Any, TypeVar
 
 from mixopt_pandas.analysis.options import Options
@@ -18,68 +18,79 @@ from mixopt_pandas.tables.words import quote
 
 T = TypeVar("T")
 R = TypeVar("R")
+#: Short waits keep the bar moving, and Ctrl-C working on Windows.
+_POLL_SECONDS = 0.1
 
 
 def run_all(
     work: Callable[[T, Options], R],
-    items: Sequence[T],
+    items: Iterable[T],
+    count: int,
     options: Options,
     executor: Executor | None,
     watch: Watch,
-) -> list[R]:
-    """``work(item, options)`` for each item, in order, each with its part of the time limit."""
+) -> dict[int, R]:
+    """``work(item, options)`` for ``count`` items, by position, each with its part of the time.
+
+    Once time is up no more are started, so results may be missing, though never the first.
+    """
     if executor is not None and not callable(getattr(executor, "submit", None)):
         raise MixoptError(
             f"executor must be a concurrent.futures executor, not {quote(executor)}; "
             "for Dask, pass client.get_executor()."
         )
-    threaded = executor is not None or ready(watch)
-    lanes = min(options.jobs, len(items)) if threaded else 1
+    lanes = min(options.jobs, count) if executor is not None or ready() else 1
+    in_time = takewhile(lambda pair: not (pair[0] and watch.expired), enumerate(items))
 
-    def part(options: Options, started: int) -> Options:
-        return options.within(watch, math.ceil((len(items) - started) / lanes))
+    def part(started: int) -> Options:
+        share = options.within(watch, math.ceil((count - started) / lanes))
+        return replace(share, jobs=1 if executor is not None else options.jobs // lanes)
 
     if executor is not None:
-        each = replace(part(options, 0), jobs=1)
-        return _gather([executor.submit(work, item, each) for item in items], watch)
+        each = part(0)
+        return _gather([executor.submit(work, item, each) for _, item in in_time], watch)
+
+    results: dict[int, R] = {}
+    turn, abandoned = threading.Lock(), threading.Event()
+
+    def run_lane(shows_progress: bool) -> None:
+        while not abandoned.is_set():
+            with turn:
+                if (pair := next(in_time, None)) is None:
+                    return
+            at, item = pair
+            results[at] = work(item, replace(part(at), abandon=abandoned))
+            if shows_progress:
+                watch.show(len(results) / count)
+
     if lanes == 1:
-        results = []
-        for at, item in enumerate(items):
-            results.append(work(item, part(options, at)))
-            watch.show((at + 1) / len(items))
+        run_lane(shows_progress=True)
         return results
-    with _threads(lanes) as (threads, abandoned):
-        shared = replace(options, jobs=options.jobs // lanes, abandon=abandoned)
-
-        def run(at: int) -> R:
-            return work(items[at], part(shared, at))
-
-        return _gather([threads.submit(run, at) for at in range(len(items))], watch)
-
-
-@contextmanager
-def _threads(count: int) -> Iterator[tuple[Executor, threading.Event]]:
-    """Threads, and a signal that stops their solves when the caller leaves, as on Ctrl-C."""
-    abandoned = threading.Event()
-    with ThreadPoolExecutor(count, thread_name_prefix="mixopt") as threads:
+    with ThreadPoolExecutor(lanes, thread_name_prefix="mixopt") as threads:
         try:
-            yield threads, abandoned
+            running = {threads.submit(run_lane, shows_progress=False) for _ in range(lanes)}
+            while running:
+                done, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
+                for lane in done:
+                    lane.result()
+                watch.show(len(results) / count)
         finally:
-            abandoned.set()
-
-
-def _gather(futures: list[Future[Any]], watch: Watch) -> list[Any]:
-    results: list[Any] = []
-    try:
-        while len(results) < len(futures):
-            # Short waits keep the bar moving, and Ctrl-C working on Windows.
-            if _finishes(futures[len(results)], 0.1):
-                results.append(futures[len(results)].result())
-            watch.show(len(results) / len(futures))
-    finally:
-        for future in futures[len(results) :]:
-            future.cancel()
+            abandoned.set()  # Stops the other lanes' solves after an error or Ctrl-C.
     return results
+
+
+def _gather(futures: list[Future[R]], watch: Watch) -> dict[int, R]:
+    """The results that arrive in time. The rest are cancelled, or end by their own limits."""
+    try:
+        for at, future in enumerate(futures):
+            while not (at and watch.overdue) and not _finishes(future, _POLL_SECONDS):
+                watch.show(at / len(futures))
+            if future.done():
+                future.result()  # An error is told at once.
+        return {at: future.result() for at, future in enumerate(futures) if future.done()}
+    finally:
+        for future in futures:
+            future.cancel()
 
 
 def _finishes(future: Future[Any], seconds: float) -> bool:

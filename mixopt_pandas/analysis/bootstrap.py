@@ -12,9 +12,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
+from mixopt_pandas.analysis.best import solve_if_reachable
 from mixopt_pandas.analysis.options import Options, whole
-from mixopt_pandas.analysis.products import figures, labels_of, product_of, shown, table_of
+from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.results import Stability
@@ -22,6 +22,7 @@ from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import quote
 
 MOST_RESAMPLES = 100_000
+#: An executor is sent the market once for each batch of resamples, so batches are few.
 _BATCHES = 50
 #: With fewer, no resample falls in a 2.5% tail.
 _FEWEST_FOR_INTERVAL = 40
@@ -40,13 +41,13 @@ def bootstrap(
     if n > MOST_RESAMPLES:
         raise MixoptError(f"n is {n:,} and the limit is {MOST_RESAMPLES:,}; 200 is usually enough.")
     people, notes = _respondents(model, weights)
-    batches = [batch.tolist() for batch in np.array_split(np.arange(n), min(n, _BATCHES))]
+    count = n if executor is None else min(n, _BATCHES)
+    batches = (range(n * at // count, n * (at + 1) // count) for at in range(count))
     with options.watch("Resampling") as watch:
-        product = product_of(situation, solve(situation, options.within(watch, 4)))
-        done = run_all(
-            partial(_resample_batch, situation, people), batches, options, executor, watch
-        )
-    designs, rows = zip(*(resample for batch in done for resample in batch), strict=True)
+        product = best_product(situation, options.within(watch, 4))
+        work = partial(_resample_batch, situation, people)
+        done = run_all(work, batches, count, options, executor, watch)
+    designs, rows = zip(*(resample for at in sorted(done) for resample in done[at]), strict=True)
     statuses = Counter(row["status"] for row in rows)
     if statuses["stopped"]:
         notes.append(
@@ -117,7 +118,7 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
 
 
 def _resample_batch(
-    situation: Situation, people: Counts, numbers: list[int], options: Options
+    situation: Situation, people: Counts, numbers: range, options: Options
 ) -> list[Resample]:
     watch = options.watch()
     return [
@@ -136,10 +137,7 @@ def _resample(situation: Situation, people: Counts, number: int, options: Option
 
     # Seeded by its number, so that the result does not depend on who runs it or when.
     seen, unseen = map(scaled, draw(people, np.random.default_rng([options.seed, number])))
-    try:
-        answer = solve(seen, options)
-    except UnreachableShareError:
-        answer = Answer(None, 0.0, "no_product", options.method)
+    answer = solve_if_reachable(seen, options)
     design = answer.outcome and answer.outcome.design
     row: dict[str, Any] = figures(model, answer.outcome)
     for name, market in (("table_profit", situation), ("holdout_profit", unseen)):

@@ -10,7 +10,7 @@ import pandas as pd
 from mixopt_pandas.model import Design, Floats, Mask
 from mixopt_pandas.rewriting.situation import Holding, Situation
 from mixopt_pandas.solvers.findings import tied
-from mixopt_pandas.solvers.problem import NOISE
+from mixopt_pandas.solvers.problem import NOISE, TIE
 
 
 class Curve(NamedTuple):
@@ -53,10 +53,11 @@ class Pricing:
         return Curve(prices, demand, (prices - unit_cost) * demand - lost, matters)
 
     def best_price(self, keys: Floats) -> float | None:
-        """The price that earns most, of those with a positive margin and a buyer."""
+        """The price that earns most, of those with a buyer, and a positive margin or a gain."""
         prices, demand, gain, matters = self.curve(keys)
         margins = prices - self._situation.model.unit_cost(keys)
-        usable = np.flatnonzero(matters & (demand > 0) & (margins > 2 * NOISE * np.abs(prices)))
+        pays = (margins > 2 * NOISE * np.abs(prices)) | (gain > TIE * np.abs(prices) * demand)
+        usable = np.flatnonzero(matters & (demand > 0) & pays)
         if not len(usable):
             return None
         return float(prices[usable[tied(gain[usable], demand[usable], -prices[usable])[0]]])

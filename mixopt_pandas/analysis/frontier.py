@@ -10,14 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.best import Answer, solve, widest
+from mixopt_pandas.analysis.best import Answer, solve
+from mixopt_pandas.analysis.cautions import NOT_REACHED, Ranges, on_answer
+from mixopt_pandas.analysis.min_share import widest
 from mixopt_pandas.analysis.options import Options, share
 from mixopt_pandas.analysis.products import assurance, figures, labels_of, table_of
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.results import figure_label
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.problem import TIE
-from mixopt_pandas.solvers.watch import Watch
 from mixopt_pandas.tables.words import quote
 
 
@@ -25,25 +26,33 @@ def frontier(situation: Situation, shares: Any, options: Options) -> pd.DataFram
     """The best product at each minimum share.
 
     With no shares given: the best product, then each whole point up to the most that can be
-    reached, less those points that the product before already meets.
+    reached, less those points that the product before already meets. A share that time did not
+    reach keeps a row, with a bound and no product.
     """
     model = situation.model
     wanted = None if shares is None else _checked(shares)
     with options.watch("Frontier") as watch:
         best = latest = solve(situation, options.within(watch, 4))
+        complete = True
         if wanted is None:
-            wanted = _whole_points(situation, options, watch)
+            most, complete, _ = widest(situation, options, options.within(watch, 4).watch())
+            wanted = sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
         answers: dict[float, Answer] = {}
         for done, minimum in enumerate(wanted):
-            if _share(situation, latest) < minimum * (1 - TIE):
+            if _share(situation, latest) >= minimum * (1 - TIE):
+                if answers and shares is None:
+                    continue
+            elif watch.expired:
+                # A larger share only rules products out, so the last bound still holds.
+                latest = Answer(None, latest.upper_bound, "stopped", "search", (NOT_REACHED,))
+            else:
                 # Early shares may overrun their part of the time, as many later ones are skipped.
                 part = options.within(watch, math.sqrt(len(wanted) - done))
                 latest = solve(situation, replace(part, min_share=minimum))
-            elif answers and shares is None:
-                continue
             answers[minimum] = latest
             watch.show(done / len(wanted))
 
+    ranges = Ranges(situation)
     rows = [figures(model, answer.outcome) for answer in [best, *answers.values()]]
     table: list[dict[str, Any]] = []
     for before, row, answer in zip(rows, rows[1:], answers.values(), strict=False):
@@ -51,7 +60,10 @@ def frontier(situation: Situation, shares: Any, options: Options) -> pd.DataFram
         given_up = rows[0]["profit"] - row["profit"] if answer.outcome else np.nan
         per_point = (before["profit"] - row["profit"]) / points if points > 0 else np.nan
         costs = {"profit_given_up": given_up, "cost_per_point": per_point}
-        table.append(row | costs | assurance(model, answer))
+        notes = on_answer(answer, ranges)
+        if not complete and len(table) == len(answers) - 1:
+            notes.append("Time ran out before larger shares were ruled out.")
+        table.append(row | costs | assurance(model, answer) | {"note": " ".join(notes)})
     frame = table_of(model, [a.outcome and a.outcome.design for a in answers.values()], table)
     frame.insert(0, figure_label("min_share", labels_of(model)), list(answers))
     return frame
@@ -62,11 +74,6 @@ def _checked(shares: Any) -> list[float]:
     if not listed:
         raise MixoptError(f"shares must be a list such as [0.2, 0.3], not {quote(shares)}.")
     return sorted({share(value, "Each of the shares") for value in listed})
-
-
-def _whole_points(situation: Situation, options: Options, watch: Watch) -> list[float]:
-    most, _ = widest(situation, options, options.within(watch, 4).watch())
-    return sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
 
 
 def _share(situation: Situation, answer: Answer) -> float:

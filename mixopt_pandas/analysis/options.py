@@ -16,6 +16,8 @@ from mixopt_pandas.solvers.watch import Watch
 from mixopt_pandas.tables.words import listing, quote
 
 METHODS = ("auto", "search", "sweep", "exhaustive", "sampling")
+#: Seconds. A small market is solved sooner than it is stopped, so a time limit is cut no finer.
+_SHORTEST_PART = 0.2
 
 
 @dataclass(frozen=True)
@@ -70,8 +72,9 @@ class Options:
 
     def within(self, watch: Watch, parts: float = 1) -> Options:
         """For one of ``parts`` solves that share what is left of a watch's time, and its bar."""
-        left = max(watch.limit - watch.elapsed, 0.0) / parts
-        return replace(self, time_limit=None if self.time_limit is None else left, progress=False)
+        left = max(watch.limit - watch.elapsed, 0.0)
+        part = min(left, max(left / parts, _SHORTEST_PART))
+        return replace(self, time_limit=None if self.time_limit is None else part, progress=False)
 
 
 def share(value: Any, name: str) -> float:

@@ -2,20 +2,23 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.best import Answer
+from mixopt_pandas.analysis import cautions
+from mixopt_pandas.analysis.best import Answer, solve
+from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.formatting import amount, exact
+from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design, Mask, Model
 from mixopt_pandas.results import FIGURES, Product, product_frame
 from mixopt_pandas.rewriting.situation import Outcome, Situation, buyers_of_each
 from mixopt_pandas.tables.words import label_positions
 from mixopt_pandas.validation import read_products
+from mixopt_pandas.validation.values import warn
 
 
 def labels_of(model: Model) -> list[Hashable]:
@@ -47,11 +50,13 @@ def figures(model: Model, outcome: Outcome | None) -> dict[str, float]:
 
 def assurance(model: Model, answer: Answer) -> dict[str, Any]:
     """A solve's ``upper_bound``, ``gap`` and ``status``."""
-    if answer.status == "no_product":
-        return {"upper_bound": 0.0, "gap": 0.0, "status": answer.status}
-    bound, gain = answer.upper_bound, 0.0 if answer.outcome is None else answer.outcome.gain
-    gap = 0.0 if bound == gain else (bound - gain) / max(abs(bound), abs(gain))
-    return {"upper_bound": bound - model.fixed_cost, "gap": gap, "status": answer.status}
+    bound, gain = answer.upper_bound, answer.gain
+    if answer.outcome is None:  # Building nothing earns 0, and pays no fixed cost.
+        net, gap = max(bound - model.fixed_cost, 0.0), float(answer.status != "no_product")
+    else:
+        net = bound - model.fixed_cost
+        gap = 0.0 if bound == gain else (bound - gain) / max(abs(bound), abs(gain))
+    return {"upper_bound": net, "gap": gap, "status": answer.status}
 
 
 def table_of(
@@ -66,13 +71,16 @@ def table_of(
     return product_frame(labels_of(model), [shown(model, d) for d in designs], columns, index)
 
 
-def product_of(situation: Situation, answer: Answer, notes: Sequence[str] = ()) -> Product:
+def best_product(situation: Situation, options: Options) -> Product:
+    answer = solve(situation, options)
+    return product_of(situation, answer, cautions.on_answer(answer, cautions.Ranges(situation)))
+
+
+def product_of(situation: Situation, answer: Answer, notes: Sequence[str]) -> Product:
     model, outcome = situation.model, answer.outcome
     buys = np.zeros(len(model.prices), dtype=bool) if outcome is None else outcome.buys
     price, *levels = shown(model, outcome and outcome.design)
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
-    if outcome is not None and answer.status != "evaluated":
-        notes = [*notes, *shortfall(outcome.gain, model.fixed_cost)]
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
     return Product(
         price=price,
@@ -87,18 +95,6 @@ def product_of(situation: Situation, answer: Answer, notes: Sequence[str] = ()) 
         **numbers,
         **assurance(model, answer),
     )
-
-
-def shortfall(gain: float, fixed_cost: float) -> list[str]:
-    """A note, if what is recommended loses money."""
-    if gain < 0:
-        return ["This share can be had only at a loss: our other products lose more than it earns."]
-    if gain < fixed_cost:
-        return [
-            f"Earnings of {amount(gain)} do not cover the fixed cost of {amount(fixed_cost)}, "
-            "so it is better to build nothing."
-        ]
-    return []
 
 
 def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
@@ -149,12 +145,21 @@ def evaluate(situation: Situation, product: Any) -> Product:
     design, notes = read_design(model, product), []
     if model.allowed_price(np.array([design.price]))[0] != design.price:
         notes.append(f"The price {exact(design.price)} is not among those allowed in this market.")
-    answer = Answer(situation.outcome(design), np.nan, "evaluated", "evaluate")
-    return product_of(situation, answer, notes)
+    outcome = situation.outcome(design)
+    notes += cautions.outside_ranges(model, outcome)
+    return product_of(situation, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 
-def evaluate_table(situation: Situation, products: Any) -> pd.DataFrame:
-    """Each product judged alone."""
-    offers = read_products(situation.model, products, what="products")
-    rows = [figures(situation.model, situation.outcome(design)) for design in offers.designs()]
-    return table_of(situation.model, offers.designs(), rows, offers.index)
+def evaluate_table(
+    model: Model, products: Any, market_for: Callable[[Design], Situation]
+) -> pd.DataFrame:
+    """Each product judged alone, on the market given for it. A table has no notes, so it warns."""
+    offers, rows, notes = read_products(model, products, what="products"), [], []
+    for design in offers.designs():
+        situation = market_for(design)
+        outcome = situation.outcome(design)
+        rows.append(figures(situation.model, outcome))
+        notes += cautions.outside_ranges(model, outcome)
+    for note in dict.fromkeys(notes):
+        warn(note, [])
+    return table_of(model, offers.designs(), rows, offers.index)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Iterator
 from concurrent.futures import Executor
 from dataclasses import replace
 from typing import Any
@@ -10,17 +10,20 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
+from mixopt_pandas.analysis.best import Answer, solve_if_reachable
 from mixopt_pandas.analysis.options import Options
-from mixopt_pandas.analysis.products import assurance, figures, shortfall, table_of
+from mixopt_pandas.analysis.products import assurance, figures, table_of
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Model, Offers, Positions
+from mixopt_pandas.rewriting.plain import own_margins
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import fold, is_error_value, quote
 from mixopt_pandas.validation import find_column
 
 MOST_SEGMENTS = 10_000
+Row = tuple[Design | None, dict[str, Any]]
 
 
 def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
@@ -37,8 +40,16 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
     return columns
 
 
-def without(model: Model, labels: list[Hashable]) -> Model:
-    """The model less the columns that were taken for qualities but turn out to be ``by``."""
+def without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Model:
+    """The model less the columns that were taken for qualities but turn out to be ``by``.
+
+    A Series made from a column, such as ``df.ram > 8``, has its name but is not that column.
+    """
+    labels = [
+        q.label
+        for q in model.qualities
+        if any(column.name == q.label and column.equals(table[q.label]) for column in by)
+    ]
     kept = [at for at, quality in enumerate(model.qualities) if quality.label not in labels]
 
     def narrowed(offers: Offers | None) -> Offers | None:
@@ -57,23 +68,38 @@ def best_by(
 ) -> pd.DataFrame:
     """One row for each segment, solved as a market of its own."""
     index, members = _groups([column[situation.model.kept] for column in columns])
-    parts = [situation.subset(rows) for rows in members]
     with options.watch("Segments") as watch:
-        solved = run_all(_solve_segment, parts, options, executor, watch)
-    return table_of(situation.model, [d for d, _ in solved], [row for _, row in solved], index)
+        parts = map(situation.subset, members)
+        solved = run_all(_solve_segment, parts, len(members), options, executor, watch)
+    if missed := [at for at in range(len(members)) if at not in solved]:
+        solved.update(
+            zip(missed, _not_reached(situation, [members[at] for at in missed]), strict=True)
+        )
+    designs, rows = zip(*(solved[at] for at in range(len(members))), strict=True)
+    return table_of(situation.model, designs, rows, index)
 
 
-def _solve_segment(situation: Situation, options: Options) -> tuple[Design | None, dict[str, Any]]:
-    model, notes = situation.model, []
-    try:
-        answer = solve(situation, options)
-    except UnreachableShareError as error:
-        answer, notes = Answer(None, 0.0, "no_product", options.method), [str(error)]
-    if answer.outcome is not None:
-        notes = shortfall(answer.outcome.gain, model.fixed_cost)
+def _solve_segment(situation: Situation, options: Options) -> Row:
+    answer = solve_if_reachable(situation, options)
+    notes = cautions.on_answer(answer, cautions.Ranges(situation))
+    return _row(situation.model, answer, situation.model.total_weight, notes)
+
+
+def _not_reached(situation: Situation, segments: list[Positions]) -> Iterator[Row]:
+    """Rows with no product. No customer adds more than her own margin, less what she yields now."""
+    model = situation.model
+    most = model.weights * np.maximum(own_margins(situation) - situation.earned, 0.0)
+    for rows in segments:
+        answer = Answer(None, float(most[rows].sum()) * (1 + 1e-9), "stopped", "search")
+        yield _row(model, answer, model.weight_of(rows), [cautions.NOT_REACHED])
+
+
+def _row(model: Model, answer: Answer, customers: float, notes: list[str]) -> Row:
     row = figures(model, answer.outcome) | assurance(model, answer)
-    row |= {"customers": model.total_weight, "note": " ".join(notes)}
-    return answer.outcome and answer.outcome.design, row
+    return answer.outcome and answer.outcome.design, row | {
+        "customers": customers,
+        "note": " ".join(notes),
+    }
 
 
 def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Positions]]:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -11,10 +10,12 @@ import dask
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.best import Answer, UnreachableShareError, solve
+from mixopt_pandas.analysis.best import Answer, solve, solve_if_reachable
+from mixopt_pandas.analysis.min_share import out_of_reach, widest
 from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.dask.cells import Cells, Grid, with_customers
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
+from mixopt_pandas.dask.narrowing import limits_around, narrowed_limits
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS, weighted
 from mixopt_pandas.errors import MixoptError
@@ -22,9 +23,13 @@ from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.results import Status
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.findings import LEAST_PROFIT
+from mixopt_pandas.solvers.problem import TIE
 from mixopt_pandas.solvers.watch import Watch
 
 _PASSES = 10
+#: How many times finer one pass may be than the last. A step too fine is doubled until it fits.
+_MOST_REFINEMENT = 2**10
+_MORE_CELLS = f"raise {MAX_ROWS!r} in Dask's configuration"
 
 
 def witnesses(table: Any, reader: PartitionReader, design: Design | None) -> Situation:
@@ -53,54 +58,122 @@ def _by_conduct(
 
 def best_on_grid(
     table: Any, reader: PartitionReader, most: int, options: Options
-) -> tuple[Situation, Answer, list[str]]:
+) -> tuple[Situation, Answer]:
     """Solve on a grid; while the bound is too loose, narrow the search and refine the grid."""
-    partitions, whole = table.to_delayed(), reader
     most = max(most // 4, 1)  # A cell takes about four rows' memory.
-    design, gain, bound, outside, stopped = None, 0.0, np.inf, 0.0, False
-    last_step = np.inf
-    exact = replace(options, eps=0.0, method="search")
     with options.watch() as watch:
-        step = _first_step(partitions[0], reader, most, options.within(watch, 4))
+        search = _GridSearch(table.to_delayed(), reader, most, options, watch)
         for done in range(_PASSES):
-            # What is too fine for one partition is too fine for all, so the rest need not try it.
-            step = _cells_of(partitions[0], Grid(reader, step, most)).step
-            grid = Grid(reader, step, most)
-            cells: Cells = reduced(partitions, grid.each, grid.join).compute()
-            hopeful = cells.situation(reader.model, hopeful=True)
-            # Only on the first pass does a share out of reach here mean that it truly is.
-            above = (_attempt if done else solve)(hopeful, exact.within(watch, 2))
-            last_bound, bound = bound, min(bound, max(above.upper_bound, outside))
-            below = _attempt(cells.situation(reader.model, hopeful=False), exact.within(watch, 2))
-            if below.outcome is not None and below.outcome.gain > gain:
-                design, gain = below.outcome.design, below.outcome.gain
-            stopped = watch.expired or "stopped" in (above.status, below.status)
-            stalled, last_step = cells.step >= last_step and bound > 0.99 * last_bound, cells.step
-            if gain >= (1 - options.eps) * bound or stopped or stalled or above.outcome is None:
+            if not search.refine(last=done == _PASSES - 1):
                 break
             watch.show((done + 1) / _PASSES)
-            step = cells.step / 4
-            if design is not None:
-                outside = gain / (1 - options.eps) * (1 - 1e-9)
-                centres = [design, above.outcome.design]
-                narrower = _narrowed(hopeful, centres, outside, cells.step, exact, watch)
-                reader = replace(
-                    reader, model=replace(narrower, competitors=whole.model.competitors)
-                )
-                step = min(_step_for(design, reader.model, options.eps), cells.step / 2)
-                step = max(step, _finest_step(cells, reader, most))
+        if options.min_share and search.design is None and not search.stopped:
+            search.seek_share()
 
-    situation = witnesses(table, whole, design)
-    outcome = design and situation.outcome(design)
+    situation = witnesses(table, reader, search.design)
+    outcome = search.design and situation.outcome(search.design)
     gain, notes = 0.0 if outcome is None else outcome.gain, []
-    status: Status = "stopped" if stopped else "approximate"
-    if gain >= (1 - options.eps) * bound:
+    status: Status = "stopped" if search.stopped else "approximate"
+    if gain >= (1 - options.eps) * search.bound:
         status = "no_product" if outcome is None else "within_eps"
-    elif not stopped:
-        notes = [
-            f"{most:,} cells were too few to prove eps; raise {MAX_ROWS!r} in Dask's configuration."
-        ]
-    return situation, Answer(outcome, max(bound * (1 + 1e-12), gain), status, "grid"), notes
+    elif not search.stopped:
+        notes = [f"{most:,} cells were too few to prove eps; {_MORE_CELLS}."]
+    bound = max(search.bound * (1 + 1e-12), gain)
+    return situation, Answer(outcome, bound, status, "grid", tuple(notes))
+
+
+class _GridSearch:
+    """The best product and bound so far, and the limits and step for the next pass."""
+
+    def __init__(
+        self, partitions: Any, reader: PartitionReader, most: int, options: Options, watch: Watch
+    ) -> None:
+        self.design: Design | None = None
+        self.gain, self.bound, self.stopped = 0.0, np.inf, False
+        self._partitions, self._reader, self._most = partitions, reader, most
+        self._eps, self._watch = options.eps, watch
+        self._exact = replace(options, eps=0.0, method="search")
+        self._step = _first_step(partitions[0], reader, most, options.within(watch, 4))
+        self._last_step = np.inf
+        self._outside = 0.0  # No product beyond the narrowed limits gains more.
+        self._whole = reader  # without the narrowed limits
+        self._first: Cells | None = None
+
+    def refine(self, *, last: bool) -> bool:
+        """Make one pass over the table. True if another is needed and could help."""
+        reader, watch = self._reader, self._watch
+        cells = self._cells(reader, self._step)
+        hopeful, safe = (cells.situation(reader.model, hopeful=h) for h in (True, False))
+        self._first = self._first or cells
+        above, below = (
+            solve_if_reachable(market, self._exact.within(watch, 2)) for market in (hopeful, safe)
+        )
+        last_bound, self.bound = self.bound, min(self.bound, max(above.upper_bound, self._outside))
+        if below.outcome is not None and below.gain > self.gain:
+            self.design, self.gain = below.outcome.design, below.gain
+        self.stopped = watch.expired or "stopped" in (above.status, below.status)
+        stalled = cells.step >= self._last_step and self.bound > 0.99 * last_bound
+        proved = self.gain >= (1 - self._eps) * self.bound
+        if last or proved or stalled or self.stopped or above.outcome is None:
+            return False
+        self._narrow(cells, hopeful, above.outcome.design)
+        self.stopped = watch.expired
+        return not self.stopped
+
+    def _narrow(self, cells: Cells, hopeful: Situation, promising: Design) -> None:
+        """With no product yet, only what cannot pay or reach the share at all is cut off."""
+        self._outside = self.gain / (1 - self._eps) * (1 - 1e-9)
+        centres = [promising] if self.design is None else [self.design, promising]
+        target = max(self._outside, LEAST_PROFIT)
+        model = narrowed_limits(hopeful, centres, target, cells.step, self._exact, self._watch)
+        model = replace(model, competitors=self._reader.model.competitors)
+        self._reader = replace(self._reader, model=model)
+        wanted = 0.0 if self.design is None else _step_for(self.design, model, self._eps)
+        finest = _finest_step(cells, self._reader, self._most)
+        self._step = max(min(wanted, cells.step / 2), finest, cells.step / _MOST_REFINEMENT)
+        self._last_step = cells.step
+
+    def seek_share(self) -> None:
+        """Find a product for a share that no pass has reached, or else say why there is none.
+
+        Rounding against us loses the buyers at a product's edge. So look ever more finely around
+        the product of most share, which also shows a share that can really be had.
+        """
+        assert self._first is not None
+        cells, model, share = self._first, self._whole.model, self._exact.min_share
+        if not len(cells.tally.copies):
+            return  # Nobody can be served at a profit, whatever the share.
+        safe = coarse = cells.situation(model, hopeful=False)
+        most = 0.0
+        for _ in range(_PASSES):
+            found = widest(safe, self._exact, self._watch.silent())
+            gained, most = found.share > most, max(most, found.share)
+            if not self.bound:
+                raise out_of_reach(share, most, "found on the grid")
+            if found.design is not None and most >= share * (1 - TIE):
+                below = solve_if_reachable(safe, self._exact.within(self._watch))
+                self.design = found.design if below.outcome is None else below.outcome.design
+            self.stopped = self._watch.expired
+            if self.design is not None or self.stopped:
+                return
+            if found.design is None or not gained:
+                break
+            near = limits_around(coarse.model, found.design, cells.step)
+            near = replace(near, competitors=model.competitors)
+            cells = self._cells(replace(self._whole, model=near), cells.step / _MOST_REFINEMENT)
+            safe = cells.situation(near, hopeful=False)
+        raise MixoptError(
+            f"{self._most:,} cells were too few to tell whether a share of {100 * share:.6g}% can "
+            f"be reached. The most found is {100 * most:.4g}%; lower min_share, or {_MORE_CELLS}."
+        )
+
+    def _cells(self, reader: PartitionReader, step: float) -> Cells:
+        """One pass over the table, on the finest grid from ``step`` up that fits."""
+        # What is too fine for one partition is too fine for all, so the rest need not try it.
+        step = _cells_of(self._partitions[0], Grid(reader, step, self._most)).step
+        grid = Grid(reader, step, self._most)
+        cells: Cells = reduced(self._partitions, grid.each, grid.join).compute()
+        return cells
 
 
 def refuse_without_bound(keywords: dict[str, Any], most: int, options: Options) -> None:
@@ -118,16 +191,8 @@ def refuse_without_bound(keywords: dict[str, Any], most: int, options: Options) 
 def too_many_rows(most: int, remedy: str) -> MixoptError:
     return MixoptError(
         f"The table has over {most:,} distinct rows, too many to collect for an exact answer. "
-        f"{remedy}; or raise {MAX_ROWS!r} in Dask's configuration."
+        f"{remedy}; or {_MORE_CELLS}."
     )
-
-
-def _attempt(situation: Situation, options: Options, at_least: float = LEAST_PROFIT) -> Answer:
-    """A solve on which a share out of reach is no error, as the true market may yet reach it."""
-    try:
-        return solve(situation, options, at_least)
-    except UnreachableShareError:
-        return Answer(None, 0.0, "no_product", "search")
 
 
 def _cells_of(partition: Any, grid: Grid) -> Cells:
@@ -158,51 +223,3 @@ def _finest_step(cells: Cells, reader: PartitionReader, most: int) -> float:
 
 def _rounded_sides(model: Model) -> int:
     return 1 + sum(quality.per_unit for quality in model.qualities)
-
-
-def _narrowed(
-    hopeful: Situation,
-    centres: Sequence[Design],
-    target: float,
-    step: float,
-    options: Options,
-    watch: Watch,
-) -> Model:
-    """Limits on the price and per-unit levels, outside which no product reaches the target.
-
-    Each limit starts beside the best products, and moves out until a search beyond it finds none.
-    """
-    model = hopeful.model
-    narrowed = model
-    for side in range(-1, len(model.qualities)):
-        if side >= 0 and not (model.qualities[side].per_unit and model.qualities[side].rate):
-            continue
-        stated = model.prices[:-1] if side < 0 else model.qualities[side].needs[:-1]
-        values, unit = np.unique(stated), step / (1.0 if side < 0 else model.qualities[side].rate)
-        for sign in (-1, 1):
-            edge = sign * max(sign * _along(design, side) for design in centres)
-            for doubled in range(2, 40):
-                beyond = values[sign * values >= sign * edge + 2**doubled * unit]
-                if not len(beyond):
-                    break
-                limit = float(sign * (sign * beyond).min())
-                outer = replace(hopeful, model=_limited(model, side, limit, upper=sign < 0))
-                found = _attempt(outer, options.within(watch, 4), target)
-                if found.status == "no_product":
-                    narrowed = _limited(narrowed, side, limit, upper=sign > 0)
-                if found.outcome is None:
-                    break
-                edge = _along(found.outcome.design, side)
-    return narrowed.subset(np.empty(0, dtype=np.intp))
-
-
-def _along(design: Design, side: int) -> float:
-    return design.price if side < 0 else float(design.keys[side])
-
-
-def _limited(model: Model, side: int, limit: float, *, upper: bool) -> Model:
-    if side < 0:
-        return replace(model, max_price=limit) if upper else replace(model, min_price=limit)
-    qualities, old = list(model.qualities), model.qualities[side]
-    qualities[side] = replace(old, highest=limit) if upper else replace(old, lowest=limit)
-    return replace(model, qualities=tuple(qualities))

@@ -18,7 +18,7 @@ from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Model, Quality
-from mixopt_pandas.rewriting.plain import profitable_customers
+from mixopt_pandas.rewriting.plain import possible_buyers
 from mixopt_pandas.rewriting.situation import Situation
 
 
@@ -66,7 +66,7 @@ class Grid:
 
     def gather(self, situation: Situation) -> Cells:
         model = situation.model
-        rows = profitable_customers(situation)
+        rows = possible_buyers(situation)
         prices = model.allowed_price(situation.caps[rows])
         sides = np.array([-prices, *(_built(q, q.needs[rows]) for q in model.qualities)])
         groups, step = self._groups(sides, self.step)

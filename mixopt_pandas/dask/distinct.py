@@ -40,11 +40,15 @@ class Reduction:
     outline
         Keep of the numbers only what validation needs: for each kind of row, a blank, a fraction,
         the least and the greatest. Rows kept only as such witnesses stand for no rows.
+    weight
+        In an outline, the weight column. Rows of weight 0 are a kind of their own, as they have no
+        say in the least level that can be built.
     """
 
     most: int
     summed: Hashable | None = None
     outline: bool = False
+    weight: Hashable | None = None
 
     def compute(self, table: Any) -> Rows | None:
         partitions = table.to_delayed()
@@ -78,7 +82,8 @@ class Reduction:
             return np.where(values > 0, np.where(values < np.inf, 1.0, values), values)
         if self.outline and holds_numbers(cells.dtype):
             values = _floats(cells)
-            return np.isnan(values) + 2 * (np.floor(values) < values)
+            weightless = (values == 0) & (label == self.weight)
+            return np.isnan(values) + 2 * (np.floor(values) < values) + 4 * weightless
         return cells
 
     def _kept(self, frame: pd.DataFrame, groups: Groups, tally: Tally) -> Rows | None:

@@ -12,7 +12,7 @@ from typing import Any, Self
 
 import pandas as pd
 
-from mixopt_pandas.analysis import products
+from mixopt_pandas.analysis import cautions, products
 from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.check import Check
 from mixopt_pandas.dask import approximate
@@ -23,6 +23,7 @@ from mixopt_pandas.market import Market
 from mixopt_pandas.model import Model
 from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.validation import find_column, read_products
 
 _ONLY_TWO = "Only best_product with an eps, and evaluate, work on so many; round or filter it first"
@@ -90,8 +91,12 @@ class DaskMarket(Market):
         if self._distinct is not None:
             return self._with_lazy_buyers(self._distinct.best_product(eps, **keywords))
         approximate.refuse_without_bound(self._source.keywords, most, options)
-        found = approximate.best_on_grid(self._source.columns(), self._reader, most, options)
-        return self._with_lazy_buyers(products.product_of(*found))
+        table = self._source.columns()
+        situation, answer = approximate.best_on_grid(table, self._reader, most, options)
+        # The outline shows which qualities have blanks, but not what those customers could add.
+        ranges = cautions.Ranges(Situation.of(self._decided), is_whole_market=False)
+        notes = cautions.on_answer(answer, ranges)
+        return self._with_lazy_buyers(products.product_of(situation, answer, notes))
 
     @wraps(Market.evaluate)
     def evaluate(self, product: Any) -> Any:
@@ -106,10 +111,7 @@ class DaskMarket(Market):
         if not several:
             situation = judge(products.read_design(model, product))
             return self._with_lazy_buyers(products.evaluate(situation, product))
-        offers = read_products(model, product, what="products")
-        judged = ((judge(design), design) for design in offers.designs())
-        rows = [products.figures(on.model, on.outcome(design)) for on, design in judged]
-        return products.table_of(model, offers.designs(), rows, offers.index)
+        return products.evaluate_table(model, product, judge)
 
     @wraps(Market.best_line)
     def best_line(self, *args: Any, **keywords: Any) -> Line:

@@ -64,7 +64,7 @@ class Source:
 
     def outline(self) -> Model:
         """A model with every decision that the whole table leads to, but few of its customers."""
-        rows = Reduction(self.most, outline=True).compute(self.columns())
+        rows = Reduction(self.most, outline=True, weight=self.weight).compute(self.columns())
         if rows is None:
             raise MixoptError(
                 f"The text columns alone make over {self.most:,} different rows; convert those "

@@ -12,6 +12,8 @@ from mixopt_pandas.model import BLANK, Floats, Model, Positions, Quality
 #: Customers times distinct products times qualities: about a minute's work at worst.
 MOST_COMPARISONS = 10**12
 _WORD = 64
+#: So few products are compared one by one, which is quicker than ranking every requirement.
+_FEW = 8
 
 
 def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) -> Positions:
@@ -26,6 +28,10 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
     if len(model.qualities) == 1 and model.qualities[0].rule != "one of":
         place = np.searchsorted(np.maximum.accumulate(keys[kept, 0]), model.qualities[0].needs)
         chosen, kept = np.append(kept, -1)[place], kept[:0]
+    if len(kept) <= _FEW:
+        for at in kept[::-1]:
+            chosen[model.satisfied(keys[at])] = at
+        return np.where(np.append(prices, np.inf)[chosen] <= budgets, chosen, -1)
     if len(kept) * len(budgets) * len(model.qualities) > MOST_COMPARISONS:
         raise MixoptError(
             f"Comparing {len(budgets):,} customers with {len(kept):,} different products would "

@@ -12,7 +12,7 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Floats, Mask, Positions
 from mixopt_pandas.rewriting.ladders import Ladder, ladders
-from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.rewriting.situation import DEAD_HEAT, Situation
 from mixopt_pandas.solvers.problem import (
     HINGES,
     LOSSES,
@@ -40,12 +40,17 @@ class PlainForm:
     reserves
         If given, a margin that each customer yields already: she buys only where that would rise,
         whatever the price. It takes the place of the portfolio in the bound on product lines.
+    max_loss
+        Beside a portfolio, search all margins above minus this. Solvers take only positive
+        margins, so it is added both to every margin and to what each customer yields already.
+        Their difference, which is the gain, does not change.
     """
 
     situation: Situation
     min_demand: float = 0.0
     demand_only: bool = False
     reserves: Floats | None = None
+    max_loss: float = 0.0
 
     def __post_init__(self) -> None:
         self._latest: tuple[int, Problem, Positions | slice] | None = None
@@ -110,7 +115,7 @@ class PlainForm:
             live = live & ladder.serves()
         rows = slice(None) if live.all() else np.flatnonzero(live)
         ordered = [ladder for ladder in chosen if ladder.quality.rule != "one of"]
-        base_cost = model.base_cost
+        base_cost = model.base_cost - self.max_loss
         for ladder in chosen:
             if ladder.quality.rule == "one of" and ladder.costs is not None:
                 base_cost += float(ladder.costs[0])
@@ -126,8 +131,9 @@ class PlainForm:
             extra[LOSSES] = extra[SWITCHES] = self.reserves[rows]
             extra[HINGES] = np.inf
         elif held is not None:
-            extra[SWITCHES] = held.switch[rows]
-            extra[LOSSES] = 0.0 if self.demand_only else held.margin[rows]
+            # Larger margins round more coarsely, so a dead heat must be as much wider.
+            extra[SWITCHES] = held.switch[rows] + self.max_loss * (1 + DEAD_HEAT)
+            extra[LOSSES] = 0.0 if self.demand_only else held.margin[rows] + self.max_loss
             extra[HINGES] = np.where(held.price[rows] == -table[0], table[0], -np.inf)
             if self.min_demand or self.demand_only:
                 table = self._with_prices_under(table, sides)
@@ -138,15 +144,10 @@ class PlainForm:
         """Add a weightless customer at the next price under each of the portfolio's.
 
         Only such a price takes those who would stay at an equal one, which a share may call for.
+        Without price points it is the next float, so that no price at all is left out.
         """
-        situation, model = self.situation, self.situation.model
-        known = model.price_points
-        if known is None:
-            ours = [design.price for design in situation.ours]
-            known = np.concatenate([model.prices, situation.caps, ours, [model.min_price]])
-        known = np.unique(np.append(model.allowed_price(known), -np.inf))
         hinges = -np.unique(table[sides + HINGES])
-        under = known[np.searchsorted(known, hinges[hinges < np.inf]) - 1]
+        under = self.situation.model.allowed_price(np.nextafter(hinges[hinges < np.inf], -np.inf))
         added = np.zeros((len(table), np.count_nonzero(under > -np.inf)))
         if added.size:
             added[:sides] = table[:sides].min(axis=1, keepdims=True)
@@ -154,26 +155,31 @@ class PlainForm:
         return np.hstack([table, added])
 
     def _ceiling(self) -> float:
-        if self._count == 1:
+        if self._count == 1 and not self.max_loss:
             return margin_bound(self._problem(0))
-        margins = own_margins(self.situation)
-        losses = (
-            np.zeros(len(margins))
-            if self.situation.holding is None
-            else self.situation.holding.margin
-        )
-        table = np.array([-margins, self.situation.model.weights, losses, losses, losses])
-        cap = DEMAND_ONLY if self.demand_only else np.inf
-        return margin_bound(Problem(table, 1, margin_cap=cap))
+        earned = self.situation.earned if self.reserves is None else self.reserves
+        return quick_bound(own_margins(self.situation), self.situation.model.weights, earned)
 
 
-def profitable_customers(situation: Situation) -> Positions:
-    """Those who have some weight, and could be served at a positive margin."""
-    return np.flatnonzero((own_margins(situation) > 0) & (situation.model.weights > 0))
+def quick_bound(margins: Floats, weights: Floats, earned: Floats) -> float:
+    """A bound on what any one product gains, from each customer's `own_margins`.
+
+    At a margin ``m`` only those whose own margin is at least ``m`` can buy. And no customer adds
+    more than her own margin, less what she yields already.
+    """
+    by_margin = margin_bound(Problem(np.array([-margins, weights]), 1))
+    by_margin -= float(weights @ np.minimum(earned, 0.0))
+    return min(by_margin, float(weights @ np.maximum(margins - earned, 0.0))) * (1 + 1e-9)
+
+
+def possible_buyers(situation: Situation) -> Positions:
+    """Those who have some weight, and could buy a product whose margin is high enough to gain."""
+    payable = own_margins(situation) > -situation.deepest_loss
+    return np.flatnonzero(payable & (situation.model.weights > 0))
 
 
 def own_margins(situation: Situation) -> Floats:
-    """The most that one sale to each customer could earn; 0 if she cannot be served at a profit."""
+    """The highest margin of a product that each customer would buy; minus infinity if none."""
     model = situation.model
     margins = model.allowed_price(situation.reach) - model.base_cost
     for quality in model.qualities:
@@ -184,4 +190,4 @@ def own_margins(situation: Situation) -> Floats:
             ladder.write_costs(rows, costs)
             cheapest[rows] = np.minimum(cheapest[rows], costs)
         margins -= cheapest
-    return np.maximum(margins, 0.0)
+    return margins

@@ -12,7 +12,7 @@ import numpy as np
 
 from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
 from mixopt_pandas.rewriting.matching import first_suitable
-from mixopt_pandas.solvers.problem import NOISE
+from mixopt_pandas.solvers.problem import NOISE, TIE
 
 #: Margins closer than this part of the price plus the margin are equal.
 DEAD_HEAT = 4 * NOISE
@@ -45,8 +45,18 @@ class Outcome(NamedTuple):
         return self.design.price - self.unit_cost
 
     @property
+    def has_margin(self) -> bool:
+        return self.margin > self._rounding
+
+    @property
     def gain(self) -> float:
-        return self.margin * self.demand - self.cannibalised
+        gain = self.margin * self.demand - self.cannibalised
+        rounding = self._rounding * self.demand + TIE * abs(self.cannibalised)
+        return gain if abs(gain) > rounding else 0.0
+
+    @property
+    def _rounding(self) -> float:
+        return NOISE * abs(self.design.price)
 
 
 @dataclass(frozen=True, eq=False)
@@ -98,6 +108,22 @@ class Situation:
     def reach(self) -> Floats:
         """The highest price at which each customer might take a new product."""
         return self.caps if self.holding is None else np.minimum(self.caps, self.holding.price)
+
+    @property
+    def earned(self) -> Floats:
+        """The margin that each customer yields already."""
+        return np.zeros(len(self.caps)) if self.holding is None else self.holding.margin
+
+    @property
+    def deepest_loss(self) -> float:
+        """The most that we lose on one sale today; 0 if no product of ours sells at a loss.
+
+        A new product with a margin of minus this, or less, gains from nobody. Above that it can
+        gain even with no margin, by moving customers off the product that loses more.
+        """
+        if self.holding is None:
+            return 0.0
+        return 0.0 - float(self.holding.margin.min(initial=0.0, where=self.model.weights > 0))
 
     def outcome(self, design: Design) -> Outcome:
         unit_cost = self.model.unit_cost(design.keys)

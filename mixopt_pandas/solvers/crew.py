@@ -20,6 +20,9 @@ from mixopt_pandas.solvers.worker import Worker
 
 #: Most small markets finish within this many slices, before threads or a climb would pay.
 _SOLO_SLICES = 4
+#: The part of a time limit that is searched depth first. Highest bound first takes about half as
+#: long again, so it gets only the rest, lest a limit slow a search that fits within it.
+_DEPTH_FIRST = 0.8
 _BATCH = 32
 _POOL_BYTES = 2**25
 
@@ -62,8 +65,8 @@ class Crew:
     """Searches a pool's boxes depth first, handing the largest to any thread that runs dry.
 
     Depth first finishes soonest, but until it does its bound is little better than the root's. So
-    once half of a time limit is spent, boxes are taken highest bound first, and parked again as
-    soon as their bound has fallen a little.
+    near the end of a time limit, boxes are taken highest bound first, and parked again as soon as
+    their bound has fallen a little.
     """
 
     def __init__(
@@ -146,7 +149,7 @@ class Crew:
 
     @property
     def _tightening(self) -> bool:
-        return self._watch.elapsed > self._watch.limit / 2 and not self._pool.full
+        return self._watch.elapsed > _DEPTH_FIRST * self._watch.limit and not self._pool.full
 
     def _load(self, worker: Worker) -> None:
         if self._tightening:

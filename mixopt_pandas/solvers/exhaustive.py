@@ -34,6 +34,8 @@ def exhaustive(variants: Variants, settings: Settings, findings: Findings) -> So
     """Try every price and level that some customer states (Lemma 1)."""
     watch, total, done = settings.watch, 0.0, 0.0
     for build in variants.builders:
+        if watch.overdue:
+            return findings.solution(variants.ceiling(), finished=False)
         total += _seconds(build())
         if total > MOST_SECONDS:
             raise MixoptError(

@@ -31,6 +31,8 @@ def sampling(variants: Variants, settings: Settings, findings: Findings) -> Solu
     loss = 1 - math.sqrt(1 - settings.eps)
     random, watch = np.random.default_rng(settings.seed), settings.watch
     for variant, build in enumerate(variants.builders):
+        if variant and watch.overdue:
+            break
         problem = build()
         problem = problem.among(np.flatnonzero(problem.allows(problem.points)))
         if not problem.size:
@@ -88,7 +90,7 @@ def _deep_point(
 ) -> Floats | None:
     """Aronov and Har-Peled's search: halve a guess at the depth until a sample bears it out."""
     guess = float(plane.weights.sum())
-    while guess > to_beat:
+    while guess > to_beat and not settings.watch.expired:
         guess = max(guess / 2, to_beat)
         sample = sample_of(plane, guess, loss, random)
         point = deepest_point(sample, guess * (1 - loss / 2), settings)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import heapq
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -11,15 +11,16 @@ from mixopt_pandas.solvers.ascent import repriced
 from mixopt_pandas.solvers.findings import Findings
 from mixopt_pandas.solvers.merging import merged
 from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, Variants
-from mixopt_pandas.solvers.watch import Watch
+from mixopt_pandas.solvers.watch import clock_stopped
 
 #: Below this, eps is lost in the allowance for rounding, and the search is exact.
 LEAST_EPS = 1e-8
 
 
-def ready(watch: Watch) -> bool:
-    """Load or compile the kernels, off the clock. True if threads can share their work."""
-    with watch.paused():
+@cache
+def ready() -> bool:
+    """Import numba and load the kernel, off the clock. True if threads can share its work."""
+    with clock_stopped():
         from mixopt_pandas.solvers import worker
 
         return worker.warm_up()
@@ -32,7 +33,7 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
     turn, and then the one with the highest bound goes on, so that the bound reported is useful.
     """
     watch, count = settings.watch, len(variants.builders)
-    ready(watch)
+    ready()
     from mixopt_pandas.solvers import crew, sieve, worker
 
     # A hair under the user's eps, so that the promise holds in her arithmetic too.
@@ -48,7 +49,7 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
 
     team = None
     # Even with no time at all, one variant is climbed, for the sake of some answer.
-    while queue and not (watch.expired and team):
+    while queue and not (watch.expired if team else pools and watch.overdue):
         variant = heapq.heappop(queue)[1]
         problem, fresh = variants.builders[variant](), variant not in pools
         pool = pools.setdefault(variant, crew.Pool())
@@ -56,8 +57,7 @@ def search(variants: Variants, settings: Settings, findings: Findings) -> Soluti
             continue
         problem = merged(problem)
         if sieve.applies(problem):
-            with watch.paused():
-                sieve.warm_up()
+            sieve.warm_up()
         if fresh:
             pool.put(worker.root_box(problem)[None])
         team = crew.Crew(variant, problem, pool, findings, eps, watch)

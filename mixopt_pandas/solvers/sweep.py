@@ -34,6 +34,8 @@ def sweep(variants: Variants, settings: Settings, findings: Findings) -> Solutio
     """Lower the price customer by customer, keeping the levels that could still be best."""
     watch, count = settings.watch, len(variants.builders)
     for variant, build in enumerate(variants.builders):
+        if variant and watch.overdue:
+            return findings.solution(variants.ceiling(), finished=False)
         problem = build()
         problem = problem.among(pareto_order(problem, variant))
         levels = _Levels(problem)

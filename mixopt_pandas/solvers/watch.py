@@ -8,11 +8,50 @@ import time
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
-from threading import Event
+from threading import Event, Lock
 from typing import Any, Self
 
 _QUIET_SECONDS = 2.0
 _STEPS = 1000
+#: Seconds past a limit for which it is still worth waiting, rather than have no answer at all.
+_OVERTIME = 0.25
+
+
+class _Clock:
+    """The seconds that time limits count. They stand still while any thread loads a kernel.
+
+    One clock serves the process, as a search may be nested in several limits, on several threads.
+    """
+
+    def __init__(self) -> None:
+        self._lock = Lock()
+        self._loading = 0
+        # One tuple, so that reading needs no lock: the seconds lost, and since when if stopped.
+        self._state: tuple[float, float | None] = (0.0, None)
+
+    def now(self) -> float:
+        lost, stopped_at = self._state
+        return (time.monotonic() if stopped_at is None else stopped_at) - lost
+
+    @contextmanager
+    def stopped(self) -> Iterator[None]:
+        self._count(+1)
+        try:
+            yield
+        finally:
+            self._count(-1)
+
+    def _count(self, change: int) -> None:
+        with self._lock:
+            self._loading += change
+            lost, stopped_at = self._state
+            real = time.monotonic()
+            lost += 0.0 if stopped_at is None else real - stopped_at
+            self._state = (lost, real if self._loading else None)
+
+
+_CLOCK = _Clock()
+clock_stopped = _CLOCK.stopped
 
 
 class Watch:
@@ -36,7 +75,7 @@ class Watch:
     ) -> None:
         self._abandon = abandon
         self.limit = math.inf if limit is None else limit
-        self._started = time.monotonic()
+        self._started = _CLOCK.now()
         self._title = title
         self._bar: Any = None
         watched = progress is None and _is_watched()
@@ -51,23 +90,20 @@ class Watch:
 
     @property
     def elapsed(self) -> float:
-        return time.monotonic() - self._started
+        return _CLOCK.now() - self._started
 
     @property
     def expired(self) -> bool:
         return self.elapsed >= self.limit or (self._abandon is not None and self._abandon.is_set())
 
     @property
+    def overdue(self) -> bool:
+        return self.expired and not self.limit <= self.elapsed < self.limit + _OVERTIME
+
+    @property
     def due(self) -> bool:
         """Whether `show` would draw anything now."""
         return self.elapsed >= self._show_after
-
-    @contextmanager
-    def paused(self) -> Iterator[None]:
-        """Leave compiling off the clock, lest a first call return before it has searched."""
-        before = time.monotonic()
-        yield
-        self._started += time.monotonic() - before
 
     def silent(self) -> Watch:
         """A watch for part of the work: the same deadline, and no bar of its own."""

@@ -70,7 +70,7 @@ def build_model(
         prices=budgets,
         weight_label=None if weight_at is None else customers.labels[weight_at],
         weights=weights,
-        qualities=_read_qualities(rows, qualities, roles, keywords),
+        qualities=_read_qualities(rows, qualities, roles, keywords, weights),
         base_cost=keywords.amount(base_cost, "base_cost"),
         fixed_cost=keywords.amount(fixed_cost, "fixed_cost", signed=False),
         price_points=None if prices is None else keywords.price_points(prices),
@@ -146,7 +146,7 @@ def _read_customers(
 
 
 def _read_qualities(
-    rows: Rows, qualities: Any, roles: dict[int, str], keywords: Keywords
+    rows: Rows, qualities: Any, roles: dict[int, str], keywords: Keywords, weights: Floats
 ) -> tuple[Quality, ...]:
     table, sheet = rows.table, None
     if qualities is None:
@@ -160,7 +160,8 @@ def _read_qualities(
     else:
         entries = typed_entries(qualities, table, keywords)
     check_counts(entries)
-    reader = QualityReader(table, None if sheet is None else sheet.table)
+    weighty = None if weights.all() else weights > 0
+    reader = QualityReader(table, None if sheet is None else sheet.table, weighty)
     read = []
     for entry in entries:
         at = table.find(entry.label)

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Quality, Rule
+from mixopt_pandas.model import BLANK, Floats, Mask, Quality, Rule
 from mixopt_pandas.tables import words
 from mixopt_pandas.tables.cells import (
     DATE,
@@ -43,10 +43,13 @@ def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
 
 
 class QualityReader:
-    """Reads the customers' requirements against costs from code or from a cost sheet."""
+    """Reads the customers' requirements against costs from code or from a cost sheet.
 
-    def __init__(self, customers: Table, sheet: Table | None) -> None:
-        self.customers, self.sheet = customers, sheet
+    ``weighty`` marks the customers whose weight is above 0, or is None if that is all of them.
+    """
+
+    def __init__(self, customers: Table, sheet: Table | None, weighty: Mask | None) -> None:
+        self.customers, self.sheet, self.weighty = customers, sheet, weighty
         self.notes = customers.notes
 
     def read(self, column: Column, entry: CostEntry) -> Quality:
@@ -103,6 +106,10 @@ class QualityReader:
         style, at_most = numbers.style, entry.rule == "at most"
         floor, highest = self._limits(entry, style)
         stated = 0.0 - style.high if at_most else style.low
+        if self.weighty is not None:  # A customer of weight 0 must not change what can be built.
+            values = numbers.values[self.weighty]
+            if not np.isnan(values).all():
+                stated = float(np.nanmin(0.0 - values if at_most else values))
         lowest = floor if np.isfinite(floor) else min(stated, highest)
         if style.kind is bool:  # Both yes and no can be built, whichever the customers named.
             worse, better = (-1.0, 0.0) if at_most else (0.0, 1.0)

@@ -39,6 +39,8 @@ def test_min_share_is_exact_or_names_the_most_that_can_be_reached(options):
     refused = 0
     for seed in range(1000, 1120):
         case = random_case(seed, **options)
+        if case.portfolio:  # Without price points, there may be no best price.
+            case.prices = case.allowed_prices() or case.prices
         share = random.Random(seed).choice([0.1, 0.25, 0.5, 0.6, 1.0])
         market, expected, widest = market_of(case), case.best(share), case.widest()
         for method in ("search", "exhaustive"):

@@ -16,7 +16,9 @@ def scaled(case, counts):
     ]
     factor = float(case.total) / sum(weights)
     rows = [row | {"weight": w * factor} for row, w in zip(case.rows, weights, strict=True)]
-    return replace(case, rows=rows, weighted=True)
+    resample = replace(case, rows=rows, weighted=True)
+    resample.levels = case.levels  # What can be built is the whole table's.
+    return resample
 
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)

@@ -28,11 +28,10 @@ def assert_consistent(line, case):
 
 
 def small_cases(options, count):
-    cases = (random_case(seed, rows=6, qualities=2, **options) for seed in range(count))
-    for case in cases:
-        products = len(list(case.products()))
-        if products <= 30:
-            yield case, 3 if products <= 14 else 2
+    # At seeds 561 and 663, no product gains beside the portfolio but a pair does.
+    for seed in [*range(count), 561, 663]:
+        case = random_case(seed, rows=6, qualities=2, **options)
+        yield case, 3 if len(list(case.selling())) <= 30 else 2
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)

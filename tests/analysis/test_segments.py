@@ -84,3 +84,10 @@ def test_refusals(by, keywords, message):
         TABLE.assign(region=["a", "#N/A", "a", "b", "b"]).mixopt.best_by(
             by, qualities=["q"], **keywords
         )
+
+
+def test_a_series_made_from_a_quality_leaves_it_a_quality():
+    table = pd.DataFrame({"price": [100, 90, 200, 210], "ram": [4, 8, 16, 32]})
+    found = table.mixopt.best_by(table.ram > 8)
+    assert found[["ram", "profit"]].to_numpy().tolist() == [[8, 164], [32, 336]]
+    assert "ram" not in table.mixopt.best_by(table["ram"])

@@ -12,9 +12,11 @@ pytestmark = pytest.mark.parametrize(
 )
 
 
-def solved(options, count):
+def solved(options, count, *, price_points=False):
     for seed in range(3000, 3000 + count):
         case = random_case(seed, qualities=2, **options)
+        if price_points:
+            case.prices = case.allowed_prices() or case.prices
         if (best := case.best()) is not None:
             yield case, market_of(case), best
 
@@ -70,7 +72,7 @@ def test_sensitivity(options):
 
 
 def test_frontier(options):
-    for case, market, best in solved(options, 30):
+    for case, market, best in solved(options, 30, price_points="portfolio" in options):
         table = market.frontier()
         assert table["profit"].iloc[0] == profit(case, best)
         assert table["share"].iloc[-1] == pytest.approx(float(case.widest()))

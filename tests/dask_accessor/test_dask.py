@@ -204,6 +204,41 @@ def test_a_grid_too_coarse_for_eps_says_so_and_keeps_its_bound_true(family):
     assert 0 < found.profit <= table.mixopt.best_product().profit <= found.upper_bound
 
 
+@pytest.mark.parametrize("family", ["independent", "tiers", "saturated", "flat"])
+def test_a_share_near_the_most_gets_a_product_as_on_pandas(family):
+    table = synthetic(family, 4000, 2)
+    share = 0.95 * table.mixopt.frontier()["share"].iloc[-1]
+    with few(3000):
+        found = spread(table, 3).mixopt.best_product(0.05, min_share=share)
+    assert found.share >= share
+    assert (
+        0 < found.profit <= table.mixopt.best_product(min_share=share).profit <= found.upper_bound
+    )
+    assert all(found.qualities[name] in set(table[name]) for name in ("q1", "q2"))
+
+
+def test_a_share_that_the_grid_refuses_names_one_that_can_be_had():
+    table = synthetic("tiers", 4000, 2)
+    most = table.mixopt.frontier()["share"].iloc[-1]
+    with few(400):
+        with pytest.raises(MixoptError, match="No product with a positive margin") as error:
+            spread(table, 3).mixopt.best_product(0.05, min_share=0.9)
+        named = float(str(error.value).split("lower min_share to ")[1].split()[0])
+        assert spread(table, 3).mixopt.best_product(0.05, min_share=named).share >= named > 0
+        with pytest.raises(MixoptError, match="too few to tell whether a share"):
+            spread(table, 3).mixopt.best_product(0.05, min_share=most + 1e-4)
+
+
+@pytest.mark.parametrize("most", [1000, 20])
+def test_an_inferred_range_ignores_weight_zero_and_draws_its_note(most):
+    table = pd.DataFrame({"price": 500.0 + np.arange(60), "ram": [np.nan] * 58 + [64, 4], "w": 1})
+    table.loc[59, "w"] = 0
+    with few(most):
+        found = spread(table).mixopt.best_product(0.2, weight="w", qualities={"ram": 6})
+    assert found.qualities["ram"] == 64
+    assert "64 for 'ram'" in " ".join(found.notes)
+
+
 @pytest.mark.parametrize(
     ("call", "message"),
     [

@@ -11,6 +11,7 @@ from mixopt_pandas import Market
 from mixopt_pandas.solvers import crew, sieve, worker
 from mixopt_pandas.solvers.kernels.explore import explore
 from tests.cases import grid_optimum
+from tests.clock import ticking
 
 SHAPES = [(1500, 1), (130, 2), (35, 3)]
 
@@ -119,22 +120,12 @@ def test_thread_count_changes_nothing_even_among_many_ties(short_slices):
     assert answers[0].equals(market.best_product(method="exhaustive").to_frame())
 
 
-class Ticks:
-    """A clock that moves when it is read, so that time limits bite repeatably."""
-
-    now = 0.0
-
-    def monotonic(self):
-        self.now += 1
-        return self.now
-
-
 def test_a_time_limit_leaves_a_true_bound_that_tightens_with_time(monkeypatch):
     market = Market(synthetic("tiers", 3000, 7))
     optimum = market.best_product().profit
     monkeypatch.setattr(worker, "_SLICE", 20_000)
-    monkeypatch.setattr("mixopt_pandas.solvers.watch.time", Ticks())
-    found = [market.best_product(time_limit=limit, n_jobs=1) for limit in (0, 300, 3000)]
+    with ticking(1):
+        found = [market.best_product(time_limit=limit, n_jobs=1) for limit in (0, 300, 3000)]
     assert [product.status for product in found] == ["stopped"] * 3
     assert all(
         0.8 * optimum < product.profit <= optimum <= product.upper_bound for product in found

@@ -37,13 +37,13 @@ def ceilings(
 ) -> Iterator[Ceiling]:
     """Bounds from reserves that a subgradient method moves towards the best."""
     model = situation.model
-    held = np.zeros(len(model.prices)) if situation.holding is None else situation.holding.margin
+    held = situation.earned
     least = np.maximum(held, 0.0)
     most = np.maximum(own_margins(situation), least)
     yield Ceiling(float(model.weights @ (most - held)), 0.0)
-    sold = situation.adding(plan.designs).holding
-    assert sold is not None
-    reserves = np.clip(0.15 * sold.margin + 0.25 * most, least, most)
+    if watch.expired:
+        return
+    reserves = np.clip(0.15 * situation.adding(plan.designs).earned + 0.25 * most, least, most)
     drift = np.zeros(len(most))
     for done in range(_ROUNDS if len(most) <= 50_000 else 3):
         if watch.expired:

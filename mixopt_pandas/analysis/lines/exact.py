@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.lines.value import Plan, plan_of
-from mixopt_pandas.model import Design, Floats, Mask, Model
-from mixopt_pandas.rewriting.plain import profitable_customers
+from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
+from mixopt_pandas.rewriting.plain import possible_buyers
 from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.problem import NOISE
 from mixopt_pandas.solvers.runs import best_runs
@@ -33,7 +33,7 @@ def plans_by_runs(situation: Situation) -> Iterator[Plan] | None:
     quality = model.qualities[0]
     levels = quality.buildable()
     level_costs = quality.rate * levels if quality.per_unit else quality.costs
-    rows = profitable_customers(situation)
+    rows = possible_buyers(situation)
     prices = model.allowed_price(situation.caps[rows])
     rungs = np.searchsorted(levels, quality.needs[rows])
     order = np.lexsort((-rungs, -prices))
@@ -52,7 +52,8 @@ class Catalogue:
     """Every product that could be in a best line, when there are few enough to list.
 
     Some best line charges only prices that are some customer's most, and of the designs that serve
-    one set of customers it needs only the cheapest.
+    one set of customers it needs only the cheapest. It needs no margin at or below that of our
+    worst product on sale: withdraw all such, and their buyers yield no less.
     """
 
     def __init__(
@@ -61,19 +62,30 @@ class Catalogue:
         self._situation, self._designs, self._takes, self._gains = situation, designs, takes, gains
 
     @classmethod
-    def of(cls, situation: Situation) -> Catalogue | None:
-        kinds = _kinds(situation)
-        if kinds is None or (listed := _cheapest_designs(kinds.model)) is None:
+    def of(cls, situation: Situation, watch: Watch) -> Catalogue | None:
+        if watch.expired:
+            return None
+        if not len(rows := possible_buyers(situation)):
+            return cls(situation, [], np.empty((0, 0), dtype=bool), np.empty((0, 0)))
+        kinds = _kinds(situation, rows)
+        if kinds is None or (listed := _cheapest_designs(kinds.model, watch)) is None:
             return None
         model, (keys, serves) = kinds.model, listed
         prices = np.unique(model.allowed_price(kinds.reach))
         if serves.size * len(prices) > 10 * _MOST_CELLS:
             return None
         costs = np.array([model.unit_cost(row) for row in keys])
-        designs, takes, gains = [], [], []
+        designs: list[Design] = []
+        takes, gains, loss = (
+            [serves[:0]],
+            [np.empty((0, len(model.prices)))],
+            situation.deepest_loss,
+        )
         for price in prices[prices > -np.inf].tolist():
+            if watch.expired:
+                return None
             viable = np.argsort(costs, kind="stable")
-            viable = viable[price - costs[viable] > 2 * NOISE * abs(price)]
+            viable = viable[price - costs[viable] > 2 * NOISE * abs(price) - loss]
             margins, buys = price - costs[viable, None], serves[viable] & (kinds.caps >= price)
             if kinds.holding is not None:
                 _, paid, earned = kinds.holding
@@ -83,7 +95,7 @@ class Catalogue:
             designs += [Design(price, keys[at]) for at in viable[first]]
             takes.append(buys[first])
             gains.append((buys * margins * model.weights)[first])
-        if not designs or len(designs) * len(model.prices) > _MOST_CELLS:
+        if len(designs) * len(model.prices) > _MOST_CELLS:
             return None
         return cls(situation, designs, np.concatenate(takes), np.concatenate(gains))
 
@@ -95,10 +107,9 @@ class Catalogue:
         return plan, proved
 
 
-def _kinds(situation: Situation) -> Situation | None:
-    """The situation with customers who behave alike made one, unless there are still many."""
+def _kinds(situation: Situation, rows: Positions) -> Situation | None:
+    """These customers, with those who behave alike made one; None if there are still many."""
     model = situation.model
-    rows = profitable_customers(situation)
     columns = [model.allowed_price(situation.reach), *(q.needs for q in model.qualities)]
     if situation.holding is not None:
         columns.append(situation.holding.product.astype(float))
@@ -106,19 +117,19 @@ def _kinds(situation: Situation) -> Situation | None:
     for values in columns:
         codes, distinct = pd.factorize(values[rows])
         kind, kinds = pd.factorize(kind * len(distinct) + codes)
-        if not 0 < len(kinds) <= _MOST_KINDS:
+        if len(kinds) > _MOST_KINDS:
             return None
     first = rows[np.unique(kind, return_index=True)[1]]
     return situation.subset(first).reweighted(np.bincount(kind, model.weights[rows]).astype(float))
 
 
-def _cheapest_designs(model: Model) -> tuple[Floats, Mask] | None:
+def _cheapest_designs(model: Model, watch: Watch) -> tuple[Floats, Mask] | None:
     """For each set of customers that some design serves, the cheapest such design."""
     keys, costs = np.empty((1, 0)), np.zeros(1)
     serves = np.ones((1, len(model.prices)), dtype=bool)
     for quality in model.qualities:
         levels = quality.buildable()
-        if serves.size * len(levels) > 10 * _MOST_CELLS:
+        if serves.size * len(levels) > 10 * _MOST_CELLS or watch.expired:
             return None
         met = np.array([quality.met_by(level) for level in levels])
         serves = (serves[:, None] & met).reshape(-1, met.shape[1])

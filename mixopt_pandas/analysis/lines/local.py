@@ -26,7 +26,9 @@ class LocalSearch:
         self._responses: dict[tuple[tuple[float, ...], ...], Plan] = {}
         self.cut_short = False
         self._random = np.random.default_rng(options.seed)
-        worth = own_margins(situation) * situation.model.weights
+        # What each customer could add, were we to earn nothing from her now or lose what we do.
+        worth = own_margins(situation) - np.minimum(situation.earned, 0.0)
+        worth = np.maximum(worth, 0.0) * situation.model.weights
         rows = np.flatnonzero(worth)
         self._by_price = rows[np.argsort(situation.reach[rows], kind="stable")]
         self._worth_below = worth[self._by_price].cumsum()
@@ -40,7 +42,7 @@ class LocalSearch:
         yield self._descend(self._respond(smaller), count)
         size = len(self._by_price)
         for start in range(6 if size <= 1000 else 3 if size <= 50_000 else 1):
-            if self._watch.expired:
+            if self._watch.expired or not size:
                 return
             cuts = np.arange(1, count) + (
                 self._random.uniform(-0.7, 0.7, count - 1) if start else 0
@@ -59,6 +61,8 @@ class LocalSearch:
 
     def _respond(self, plan: Plan, known: float = 0.0) -> Plan:
         """The plan and its best addition, of which one is ``known`` to gain so much."""
+        if self._watch.expired:
+            return plan
         if plan.key not in self._responses:
             added = self._best(self._situation.adding(plan.designs), known * (1 - 1e-6))
             self._responses[plan.key] = plan_of(self._situation, [*plan.designs, *added])
@@ -69,12 +73,12 @@ class LocalSearch:
         designs: list[Design] = []
         edges = np.searchsorted(self._worth_below, np.multiply(cuts, self._worth_below[-1]))
         for band in np.split(self._by_price, edges):
-            if len(band):
+            if len(band) and not self._watch.expired:
                 designs += self._best(self._situation.subset(band).adding(designs))
         return plan_of(self._situation, designs)
 
     def _best(self, situation: Situation, at_least: float = 0.0) -> list[Design]:
         options = self._options.within(self._watch, 4)
-        outcome, _, status, _ = solve(situation, options, max(at_least, LEAST_PROFIT))
-        self.cut_short |= status == "stopped"
-        return [] if outcome is None else [outcome.design]
+        answer = solve(situation, options, max(at_least, LEAST_PROFIT))
+        self.cut_short |= answer.status == "stopped"
+        return [] if answer.outcome is None else [answer.outcome.design]

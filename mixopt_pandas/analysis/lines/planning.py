@@ -7,13 +7,14 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.best import Answer, solve
 from mixopt_pandas.analysis.lines.bound import Ceiling, ceilings
 from mixopt_pandas.analysis.lines.exact import Catalogue, plans_by_runs
 from mixopt_pandas.analysis.lines.local import LocalSearch
-from mixopt_pandas.analysis.lines.value import Plan, assignment_of, outcomes, plan_of
+from mixopt_pandas.analysis.lines.value import NO_PLAN, Plan, assignment_of, outcomes, plan_of
 from mixopt_pandas.analysis.options import Options, whole
-from mixopt_pandas.analysis.products import figures, shortfall, table_of
+from mixopt_pandas.analysis.products import figures, table_of
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.results import Line, Status
 from mixopt_pandas.rewriting.situation import Situation
@@ -42,33 +43,37 @@ def best_line(situation: Situation, k: Any, options: Options) -> Line:
     fixed_cost = situation.model.fixed_cost
     with options.watch("Planning") as watch:
         single = solve(situation, options.within(watch, 1 if k == 1 else 3))
-        if single.outcome is None:
-            return _line(situation, Plan((), 0.0), single.upper_bound, single.status, single.method)
+        # Without a portfolio, a product earns no more in a line than alone. With one, it can: the
+        # others may hold on to buyers that it would have taken from the portfolio at a loss.
+        if single.status == "no_product" and (k == 1 or situation.holding is None):
+            return _line(situation, NO_PLAN, 0.0, "no_product", single.method, k)
         found = _by_runs(situation, single, k, watch) or _by_search(
             situation, single, k, options, watch
         )
-        plan = found.plans[0]
-        for other in found.plans[1:]:
+        plan = NO_PLAN
+        for other in found.plans:
             if _profit(other, fixed_cost) > _profit(plan, fixed_cost) + TIE * plan.gain:
                 plan = other
-        bound = _profit(plan, fixed_cost)
+        profit = bound = _profit(plan, fixed_cost)
         if found.proved < k:
             bound = max(bound, _bound(situation, single, found, k, options, watch))
     status: Status = "stopped" if found.stopped else "approximate"
-    if bound - _profit(plan, fixed_cost) <= TIE * plan.gain:
-        status, bound = "optimal", _profit(plan, fixed_cost)
+    if not plan.designs:
+        status, bound = ("no_product", 0.0) if bound <= 0 else (status, bound)
+    elif bound - profit <= TIE * plan.gain:
+        status, bound = "optimal", profit
     elif plan.gain >= (1 - options.eps) * (bound + fixed_cost * len(plan.designs)):
         status = "within_eps"
-    return _line(situation, plan, bound, status, found.method)
+    return _line(situation, plan, bound, status, found.method, k)
 
 
 def _profit(plan: Plan, fixed_cost: float) -> float:
-    return plan.gain - fixed_cost * len(plan.designs)
+    """No plan counts as one product that nobody buys, which any plan must beat to be offered."""
+    return plan.gain - fixed_cost * max(len(plan.designs), 1)
 
 
 def _first(situation: Situation, single: Answer) -> Plan:
-    assert single.outcome is not None
-    return plan_of(situation, [single.outcome.design])
+    return NO_PLAN if single.outcome is None else plan_of(situation, [single.outcome.design])
 
 
 def _by_runs(situation: Situation, single: Answer, k: int, watch: Watch) -> _Progress | None:
@@ -87,11 +92,13 @@ def _by_runs(situation: Situation, single: Answer, k: int, watch: Watch) -> _Pro
 def _by_search(
     situation: Situation, single: Answer, k: int, options: Options, watch: Watch
 ) -> _Progress:
-    plans, proved = [_first(situation, single)], int(single.status == "optimal")
+    plans, proved = [_first(situation, single)], int(single.status in ("optimal", "no_product"))
     if k == 1:
         return _Progress(plans, proved, single.method, single.status == "stopped")
     clock = options.within(watch, 1 / _SEARCHING).watch()
-    local, catalogue = LocalSearch(situation, options, clock), Catalogue.of(situation)
+    if clock.expired:
+        return _Progress(plans, proved, "local search", stopped=True)
+    local, catalogue = LocalSearch(situation, options, clock), Catalogue.of(situation, clock)
     if catalogue is not None and not proved:
         plans[0], proved = catalogue.improve(plans[0], 1, clock)
     for count in range(2, k + 1):
@@ -117,6 +124,7 @@ def _bound(
     """The most profit that a line could make with a number of products not yet proved."""
     counts = np.arange(found.proved + 1, k + 1)
     gains = np.full(len(counts), np.inf)
+    # As above, a line earns at most the sum of its products alone only if there is no portfolio.
     known = [Ceiling(0.0, single.upper_bound)] if situation.holding is None or k == 1 else []
     if k > 1:
         for ceiling in ceilings(situation, found.plans[-1], k, options, watch):
@@ -127,9 +135,14 @@ def _bound(
     return float((gains - counts * situation.model.fixed_cost).max())
 
 
-def _line(situation: Situation, plan: Plan, bound: float, status: Status, method: str) -> Line:
+def _line(
+    situation: Situation, plan: Plan, bound: float, status: Status, method: str, k: int
+) -> Line:
     model, sold = situation.model, outcomes(situation, plan.designs)
-    demand, profit = sum(o.demand for o in sold), _profit(plan, model.fixed_cost)
+    demand, profit = sum(o.demand for o in sold), plan.gain - model.fixed_cost * len(sold)
+    # In a line, any sale that a wider range makes possible may add to what the others earn.
+    notes = cautions.Ranges(situation, in_a_line=k > 1).notes(plan.gain if k == 1 else 0.0)
+    notes += cautions.on_margins(sold) + cautions.on_loss(plan.gain, model.fixed_cost * len(sold))
     before_fixed = bound + model.fixed_cost * len(sold)
     return Line(
         products=table_of(model, plan.designs, [figures(model, outcome) for outcome in sold]),
@@ -141,7 +154,7 @@ def _line(situation: Situation, plan: Plan, bound: float, status: Status, method
         gap=(bound - profit) / before_fixed if before_fixed else 0.0,
         status=status,
         method=method,
-        notes=(*model.notes, *shortfall(plan.gain, model.fixed_cost * len(sold))),
+        notes=(*model.notes, *notes),
         assignment=assignment_of(situation, plan.designs),
         _design_columns=1 + len(model.qualities),
     )

@@ -10,6 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.model import Design
 from mixopt_pandas.rewriting.situation import Outcome, Situation
+from mixopt_pandas.solvers.problem import TIE
 
 
 class Plan(NamedTuple):
@@ -21,6 +22,9 @@ class Plan(NamedTuple):
     @property
     def key(self) -> tuple[tuple[float, ...], ...]:
         return tuple(map(_key, self.designs))
+
+
+NO_PLAN = Plan((), 0.0)
 
 
 def outcomes(situation: Situation, designs: Sequence[Design]) -> list[Outcome]:
@@ -45,7 +49,10 @@ def assignment_of(situation: Situation, designs: Sequence[Design]) -> pd.Series[
 def plan_of(situation: Situation, designs: Sequence[Design]) -> Plan:
     """A plan of these products, less any that nobody would buy."""
     sold = [o for o in outcomes(situation, sorted(designs, key=_key)) if o.demand > 0]
-    return Plan(tuple(outcome.design for outcome in sold), sum(outcome.gain for outcome in sold))
+    gains = [outcome.gain for outcome in sold]
+    # Gains and losses that cancel leave only rounding.
+    gain = sum(gains) if abs(sum(gains)) > TIE * sum(map(abs, gains)) else 0.0
+    return Plan(tuple(outcome.design for outcome in sold), gain)
 
 
 def _key(design: Design) -> tuple[float, ...]:

@@ -1,15 +1,12 @@
-"""Decorators that compile a kernel, and the folder in which compiled code is kept."""
+"""Decorators that compile a kernel, or leave it as Python where numba is missing."""
 
 from __future__ import annotations
 
-import hashlib
-import os
 import sys
-import tempfile
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
 from typing import Any, TypeVar, cast
+
+from mixopt_pandas.solvers.watch import clock_stopped
 
 try:
     import numba
@@ -44,14 +41,11 @@ def stage(function: F) -> F:
 def entry_point(function: F) -> F:
     """Compile a kernel that Python calls, and keep the result on disk if anywhere allows."""
     compiled: Any = _compile(function)
-    if COMPILED and (folder := _cache_folder()):
-        theirs, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-        try:
-            compiled.enable_caching()
-        except RuntimeError:
-            pass  # Frozen or zipped sources cannot be cached; each process then compiles.
-        finally:
-            numba.config.CACHE_DIR = theirs
+    if COMPILED:
+        from mixopt_pandas.solvers.kernels.cache import KernelCache, cache_folder
+
+        if folder := cache_folder():
+            compiled._cache = KernelCache(function.__name__, folder)
     return cast(F, compiled)
 
 
@@ -67,7 +61,7 @@ def prepare(entry: Any, *arguments: Any) -> None:
         def on_end(self, ended: Any) -> None:
             """Nothing is said once compiling is over."""
 
-    with event.install_listener("numba:compile", Announcer()):
+    with clock_stopped(), event.install_listener("numba:compile", Announcer()):
         entry.compile(tuple(numba.typeof(argument) for argument in arguments))
 
 
@@ -75,43 +69,3 @@ def _compile(function: F, **options: Any) -> F:
     # A kernel that does not say otherwise inherits its caller's fastmath.
     options = {"fastmath": False, **_OPTIONS, **options}
     return cast(F, numba.njit(**options)(function)) if COMPILED else function
-
-
-@cache
-def _cache_folder() -> Path | None:
-    """A writable folder named after the kernels' source.
-
-    numba notices a change to an entry point's own file, but not to the files that it calls.
-    """
-    digest = hashlib.sha256()
-    for source in sorted(Path(__file__).parent.glob("*.py")):
-        digest.update(source.read_bytes())
-    for parent in _cache_parents():
-        folder = parent / f"mixopt-{digest.hexdigest()[:16]}"
-        try:
-            folder.mkdir(parents=True, exist_ok=True)
-            tempfile.TemporaryFile(dir=folder).close()
-        except OSError:
-            continue
-        return folder
-    return None
-
-
-def _cache_parents() -> Iterator[Path]:
-    if numba.config.CACHE_DIR:
-        yield Path(numba.config.CACHE_DIR)
-    yield Path(__file__).parent / "__pycache__"
-    home = os.environ.get("LOCALAPPDATA") or os.environ.get("XDG_CACHE_HOME")
-    personal = Path(home or os.path.expanduser("~/.cache"))
-    if personal.is_absolute():
-        yield personal / "mixopt"
-    if hasattr(os, "getuid"):
-        # Cached code is executed, so in the shared temporary folder it must be ours alone.
-        try:
-            private = Path(tempfile.gettempdir()) / f"mixopt-{os.getuid()}"
-            private.mkdir(mode=0o700, exist_ok=True)
-            status = private.lstat()
-        except OSError:
-            return
-        if status.st_uid == os.getuid() and not status.st_mode & 0o077:
-            yield private

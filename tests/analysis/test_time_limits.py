@@ -1,0 +1,110 @@
+"""Once time is up no more searches start, and what was not reached keeps a row and a true bound."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks.markets import synthetic
+from mixopt_pandas import Market, OneOf
+from mixopt_pandas.analysis import best
+from mixopt_pandas.rewriting.plain import PlainForm
+from mixopt_pandas.solvers import search
+from mixopt_pandas.solvers.watch import Watch, clock_stopped
+from tests.clock import ticking
+
+
+@pytest.fixture
+def searches(monkeypatch):
+    started = []
+    search.ready()
+    monkeypatch.setitem(best._SOLVERS, "search", lambda *a: started.append(1) or search.search(*a))
+    return started
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_segments_that_were_not_reached(searches, n_jobs):
+    market = Market(
+        synthetic("tiers", 900, 2).assign(g=np.arange(900) % 300), qualities=["q1", "q2"]
+    )
+    rushed = market.best_by("g", time_limit=0, n_jobs=n_jobs)
+    assert len(searches) == 1
+    whole = market.best_by("g")
+    assert rushed.index.equals(whole.index)
+    assert rushed["customers"].equals(whole["customers"])
+    assert (rushed["upper_bound"] >= whole["profit"]).all()
+    assert set(rushed["status"][1:]) == {"stopped"}
+    assert set(rushed["note"][1:]) == {"Time ran out before this was reached."}
+
+
+def test_a_limit_shared_among_many_segments_does_not_stop_small_ones(searches):
+    market = Market(
+        synthetic("tiers", 900, 2).assign(g=np.arange(900) % 300), qualities=["q1", "q2"]
+    )
+    with ticking(0.001):
+        statuses = market.best_by("g", time_limit=1, n_jobs=1)["status"]
+    assert 10 < len(searches) < 300
+    assert set(statuses[: len(searches) - 1]) == {"optimal"}
+
+
+def test_an_executor_that_falls_behind_is_not_waited_for():
+    release = threading.Event()
+
+    class Stuck(ThreadPoolExecutor):
+        def submit(self, work, *arguments):
+            self.count = getattr(self, "count", 0) + 1
+            return (
+                super().submit(work, *arguments)
+                if self.count == 1
+                else super().submit(release.wait)
+            )
+
+    table = pd.DataFrame({"price": [5, 6, 7], "g": list("abc")})
+    with Stuck(1) as executor:
+        found = table.mixopt.best_by("g", time_limit=0.3, executor=executor)
+        release.set()
+    assert found["status"].tolist()[1:] == ["stopped", "stopped"]
+    assert found["upper_bound"].tolist()[1:] == pytest.approx([6, 7])
+
+
+def test_shares_that_were_not_reached(searches):
+    market, shares = Market(synthetic("independent", 400, 2)), [0.24, 0.26, 0.28]
+    rushed = market.frontier(shares, time_limit=0)
+    assert len(searches) == 1
+    assert rushed["min_share"].tolist() == shares
+    assert set(rushed["status"]) == {"stopped"}
+    assert (rushed["upper_bound"] >= market.frontier(shares)["profit"]).all()
+    assert "larger shares" in market.frontier(time_limit=0)["note"].iloc[-1]
+
+
+def test_a_long_line_stops_after_its_first_product(searches):
+    assert Market(synthetic("tiers", 400, 2)).best_line(50, time_limit=0).status == "stopped"
+    assert len(searches) == 1
+
+
+@pytest.mark.parametrize("method", ["search", "exhaustive", "sampling", "sweep"])
+def test_combinations_that_sell_nothing_do_not_outlast_the_limit(method, monkeypatch):
+    levels = OneOf(dict.fromkeys(range(29), 50) | {29: 0})
+    table = pd.DataFrame({"price": 9, "q": 1, "a": range(30), "b": range(30)})
+    built, build = [], PlainForm._build
+    monkeypatch.setattr(PlainForm, "_build", lambda *a: built.append(1) or build(*a))
+    search.ready()
+    with ticking(0.01):
+        found = table.mixopt.best_product(
+            0.1, method=method, time_limit=0.1, qualities={"q": 1, "a": levels, "b": levels}
+        )
+    assert (found.status, found.upper_bound) == ("stopped", pytest.approx(8))
+    assert len(built) < 50
+
+
+def test_every_limit_stands_still_while_any_thread_compiles():
+    with ticking(1):
+        outer = Watch(10)
+        with clock_stopped():
+            before, inner = outer.elapsed, Watch(10)
+            with clock_stopped():
+                assert [outer.elapsed for _ in range(20)] == [before] * 20
+            assert (outer.elapsed, inner.elapsed) == (before, 0)
+        assert (outer.elapsed, inner.elapsed) == (before + 1, 2)

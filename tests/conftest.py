@@ -1,0 +1,26 @@
+from hypothesis import HealthCheck, settings
+
+QUICK_MARKETS = 800
+QUESTIONS = 4
+
+
+def pytest_addoption(parser):
+    parser.addoption(
+        "--markets",
+        type=int,
+        help="how many fresh random markets tests/test_promises.py tries, for a long run",
+    )
+
+
+def pytest_configure(config):
+    count = config.getoption("--markets")
+    settings.register_profile(
+        "mixopt",
+        max_examples=-(-(count or QUICK_MARKETS) // QUESTIONS),
+        derandomize=count is None,
+        database=None,
+        deadline=None,
+        print_blob=True,
+        suppress_health_check=list(HealthCheck),
+    )
+    settings.load_profile("mixopt")

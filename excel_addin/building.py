@@ -14,15 +14,12 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 
 _TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
-_LONGEST_PATH = 259
 
 
 def build(path: str | os.PathLike[str], interpreter: str) -> None:
-    """Write an add-in whose formulas run in ``interpreter``, a Windows path or command."""
+    """Write an add-in whose formulas run in ``interpreter``, a full path or a program's name."""
     if Path(path).suffix.lower() != ".xlam":
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlam.")
-    if not 0 < len(interpreter) <= _LONGEST_PATH or any(c in interpreter for c in '"<>|\r\n'):
-        raise MixoptError(f"{interpreter!r} is not the path of a python.exe.")
     refuse_foreign(Path(path).expanduser())
     with ExcelFile(_TEMPLATE) as book:
         project = book.vba_project()
@@ -46,7 +43,8 @@ def is_current(path: Path, interpreter: str) -> bool:
 
 def _modules(template: ExcelFile, interpreter: str) -> dict[str, str]:
     sources = {
-        "xlwings": vba.bridge(template.get_module("xlwings"), interpreter),
+        "xlwings": vba.bridge(template.get_module("xlwings")),
+        "mixopt_start": vba.start(interpreter),
         "ThisWorkbook": vba.ON_OPEN,
         FUNCTIONS_MODULE: vba.wrappers(),
         "mixopt_help": vba.descriptions(),

@@ -1,4 +1,4 @@
-"""Install the add-in, remove it, and say what stands in its way. It is one file and no more."""
+"""Install the add-in, if it has what it needs, and remove it. It is one file and no more."""
 
 from __future__ import annotations
 
@@ -26,10 +26,11 @@ _NEW_PYTHON = "use a Python from python.org, or a virtual environment of one"
 
 
 class Finding(NamedTuple):
-    """One thing that the add-in needs. It is in order if it has no ``remedy``."""
+    """One need of the add-in. It is met unless it has a ``remedy`` or is ``unchecked``."""
 
     subject: str
     remedy: str = ""
+    unchecked: str = ""
 
 
 def missing_packages() -> list[str]:
@@ -39,9 +40,9 @@ def missing_packages() -> list[str]:
 def install() -> Path:
     if not places.on_windows():
         raise MixoptError(OFF_WINDOWS)
-    for subject, remedy in _prerequisites():
-        if remedy:
-            raise MixoptError(f"{subject}: {remedy}")
+    for finding in prerequisites():
+        if finding.remedy:
+            raise MixoptError(f"{finding.subject}: {finding.remedy}")
     from excel_addin.building import build
 
     path = places.installed_path()
@@ -70,22 +71,14 @@ def uninstall() -> Path | None:
     return path
 
 
-def diagnose() -> list[Finding]:
-    if not places.on_windows():
-        return [*_packages(), Finding("Windows", OFF_WINDOWS)]
-    findings = list(_prerequisites())
-    compared = not any(finding.remedy for finding in findings)
-    return [*findings, _excel(), _addin(compared), _compiler()]
-
-
-def _packages() -> Iterator[Finding]:
+def packages() -> Iterator[Finding]:
     missing = missing_packages()
     for name in _EXTRA:
         yield Finding(f"The package {name}", f"missing; {GET_EXTRA}" if name in missing else "")
 
 
-def _prerequisites() -> Iterator[Finding]:
-    yield from _packages()
+def prerequisites() -> Iterator[Finding]:
+    yield from packages()
     has_pywin32 = importlib.util.find_spec("win32com") is not None
     yield Finding("The package pywin32", "" if has_pywin32 else "missing; run: pip install pywin32")
     yield Finding(f"The Python at {sys.executable}", _python_remedy())
@@ -97,7 +90,9 @@ def _python_remedy() -> str:
     if "WindowsApps" in sys.base_prefix:
         return f"the Microsoft Store's Python hides what it writes from Excel; {_NEW_PYTHON}"
     if places.interpreter() is None:
-        return "Excel cannot start a path with these letters; put Python in a plainly named folder"
+        return (
+            "Excel cannot start a path with these characters; put Python in a plainly named folder"
+        )
     return ""
 
 
@@ -107,39 +102,3 @@ def _library() -> Finding:
     found = any((folder / name).is_file() for folder in Path(sys.executable).parents[:2])
     remedy = "not beside Python; install mixopt in a virtual environment, and not with --user"
     return Finding(f"The library {name}", "" if found else remedy)
-
-
-def _excel() -> Finding:
-    return Finding("Excel", "" if _has_excel() else "not found; install the desktop application")
-
-
-def _has_excel() -> bool:
-    if sys.platform == "win32":
-        import winreg
-
-        try:
-            winreg.OpenKey(winreg.HKEY_CLASSES_ROOT, "Excel.Application").Close()
-        except OSError:
-            return False
-    return sys.platform == "win32"
-
-
-def _addin(compared: bool) -> Finding:
-    path, remedy = places.installed_path(), ""
-    if not path.is_file():
-        remedy = "not installed; run: mixopt excel install"
-    elif not places.is_ours(path):
-        remedy = "not built by mixopt; move it, then run: mixopt excel install"
-    elif compared:
-        from excel_addin.building import is_current
-
-        if not is_current(path, places.interpreter() or sys.executable):
-            remedy = "built for another Python, xlwings or mixopt; run: mixopt excel install"
-    return Finding(f"The add-in {path}", remedy)
-
-
-def _compiler() -> Finding:
-    from mixopt_pandas.solvers.kernels.compiler import COMPILED
-
-    remedy = "not working, so large markets will be slow; run: pip install --upgrade numba"
-    return Finding("The compiler numba", "" if COMPILED else remedy)

@@ -47,21 +47,22 @@ def refuse_foreign(path: Path) -> None:
 def interpreter() -> str | None:
     """This Python, spelled so that Excel can start it; None if it cannot be.
 
-    xlwings uses the ANSI calls of Windows, which know only the letters of the system's code page.
+    xlwings uses the ANSI calls of Windows, which know only the letters of the system's code page,
+    and takes ``$(`` for the start of a variable.
     """
-    if _is_ansi(sys.executable):
+    if _can_start(sys.executable):
         return sys.executable
     short = _short_name(sys.executable)
-    return short if short and _is_ansi(short) else None
+    return short if short and _can_start(short) else None
 
 
 def _code_page() -> str:
     return "mbcs" if sys.platform == "win32" else "cp1252"
 
 
-def _is_ansi(text: str) -> bool:
+def _can_start(text: str) -> bool:
     try:
-        return text.encode(_code_page()).decode(_code_page()) == text
+        return "$(" not in text and text.encode(_code_page()).decode(_code_page()) == text
     except UnicodeError:
         return False
 

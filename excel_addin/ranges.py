@@ -21,10 +21,11 @@ MOST_CELLS = 10_000_000
 #: A larger range is first cut to the part of its sheet that is in use.
 _READ_WHOLE = 500_000
 
-# On Windows, a process that imported xlwings kills every windowless Excel as it exits. We start
-# none, so any such Excel is somebody else's work.
-if _cleanup := getattr(sys.modules.get("xlwings._xlwindows"), "cleanup", None):
-    atexit.unregister(_cleanup)
+# As a process that imported xlwings exits, it kills every windowless Excel on Windows, and runs a
+# macro in any open Excel on a Mac. We start no Excel, so each is somebody else's work.
+for _engine in ("xlwings._xlwindows", "xlwings._xlmac"):
+    if _cleanup := getattr(sys.modules.get(_engine), "cleanup", None):
+        atexit.unregister(_cleanup)
 
 
 class CellsAccessor(Accessor):  # type: ignore[misc]

@@ -6,18 +6,93 @@ import re
 import textwrap
 from collections.abc import Iterable
 
-from excel_addin import functions
+from excel_addin import command, functions
 from excel_addin.cells import FAILURE
 from excel_addin.worksheet import CATEGORY, SIGNATURES, Signature
 from mixopt_pandas.errors import MixoptError
 
 _WRAPPER = """\
 Function {name}({parameters})
+    {name} = ReasonNotToCall()
+    If {name} <> "" Then Exit Function
     On Error GoTo failed
     {name} = XLPy.CallUDF("{module}", "{name}", Array({arguments}))
     Exit Function
 failed:
     {name} = {failure} & Err.Description
+End Function
+"""
+
+_RETRY = """\
+Sub MixoptRetry()
+    ForgetFailedStart
+    Application.CalculateFull
+End Sub
+"""
+
+# xlwings' own test for the function wizard, the disabled "New" button, also holds while a workbook
+# opens, and then leaves a placeholder in every cell. A cell with no formula yet cannot keep one.
+_START = """\
+Option Explicit
+Option Private Module
+
+Private failedStart As String
+
+Function ReasonNotToCall() As String
+    Dim server
+    If IsNewFormulaInWizard() Then
+        ReasonNotToCall = {in_wizard}
+        Exit Function
+    End If
+    ReasonNotToCall = failedStart
+    If failedStart <> "" Then Exit Function
+    On Error GoTo failed
+    Set server = XLPy()
+    Exit Function
+failed:
+    failedStart = {not_started} & Err.Description
+    ReasonNotToCall = failedStart
+End Function
+
+Sub ForgetFailedStart()
+    failedStart = ""
+End Sub
+
+Private Function IsNewFormulaInWizard() As Boolean
+    On Error GoTo unknown
+    If Application.Caller.HasFormula = False Then
+        IsNewFormulaInWizard = Not Application.CommandBars("Standard").Controls(1).Enabled
+    End If
+unknown:
+End Function
+
+' Left to itself, Windows would look for a bare name in Excel's current folder first.
+Function PythonProgram() As String
+    Dim program As String, folder As String, entry
+    program = Replace(ExpandEnvironmentStrings({interpreter}), "/", "\\")
+    PythonProgram = program
+    If IsFullPath(program) Then Exit Function
+    For Each entry In Split(ExpandEnvironmentStrings("%PATH%"), ";")
+        folder = Replace(entry, Chr(34), "")
+        If Right(folder, 1) <> "\\" Then folder = folder & "\\"
+        If IsFullPath(folder) Then
+            PythonProgram = folder & program
+            If FileExists(folder & program) Then Exit Function
+        End If
+    Next
+    Err.Raise 1000, , program & " is neither a full path nor on the PATH."
+End Function
+
+Private Function IsFullPath(ByVal text As String) As Boolean
+    IsFullPath = (Mid(text, 2, 2) = ":\\" Or Left(text, 2) = "\\\\")
+End Function
+"""
+
+# xlwings' own command names the active workbook, and runs under a cmd.exe that outlives a failed
+# Python, so that the DLL waits two minutes for it.
+_COMMAND = """\
+Function XLPyCommand()
+    XLPyCommand = Chr(34) & PythonProgram() & Chr(34) & {arguments}
 End Function
 """
 
@@ -44,7 +119,7 @@ Function GetConfig(configKey As String, Optional default As String = "", _
         Optional source As String = "") As Variant
     Select Case UCase(configKey)
         Case "INTERPRETER_WIN"
-            GetConfig = ExpandEnvironmentStrings({interpreter})
+            GetConfig = PythonProgram()
         Case "ADD_WORKBOOK_TO_PYTHONPATH"
             GetConfig = "false"
         Case "DEBUG UDFS", "SHOW CONSOLE"
@@ -73,7 +148,19 @@ def literal(text: str) -> str:
 
 def wrappers() -> str:
     """A VBA function for each worksheet function, which hands its arguments to Python."""
-    return "Option Explicit\n\n" + "\n".join(map(_wrapper, SIGNATURES.values()))
+    return "Option Explicit\n\n" + "\n".join([*map(_wrapper, SIGNATURES.values()), _RETRY])
+
+
+def start(interpreter: str) -> str:
+    """The procedures that find Python, start it once, and remember if that failed."""
+    return _START.format(
+        interpreter=literal(interpreter),
+        in_wizard=literal(f"{FAILURE}This is worked out when you press OK."),
+        not_started=literal(
+            f'{FAILURE}Python did not start; run "mixopt excel doctor". To try again, '
+            "press Alt+F8 and run MixoptRetry. "
+        ),
+    )
 
 
 def _wrapper(signature: Signature) -> str:
@@ -108,14 +195,15 @@ def _continued(items: Iterable[str]) -> str:
     return ", _\n    ".join(items)
 
 
-def bridge(source: str, interpreter: str) -> str:
-    """xlwings' own module, pointed at one interpreter and kept out of Excel's function list."""
+def bridge(source: str) -> str:
+    """xlwings' own module, with our settings and command, and kept out of Excel's function list."""
     source = source.replace("\r\n", "\n")
     edits = {
         r'(?<=\AAttribute VB_Name = "xlwings"\n)': "Option Private Module\n",
         r'(?<=Const PROJECT_NAME As String = )"\w+"': '"mixopt"',
-        r"^Function GetConfig\(.*?^End Function\n": _SETTINGS.format(
-            interpreter=literal(interpreter)
+        r"^Function GetConfig\(.*?^End Function\n": _SETTINGS,
+        r"^Function XLPyCommand\(.*?^End Function\n": _COMMAND.format(
+            arguments=literal(" " + " ".join(command.ARGUMENTS))
         ),
     }
     for pattern, text in edits.items():

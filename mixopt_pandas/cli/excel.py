@@ -25,7 +25,7 @@ def register(subparsers: Any) -> None:
     for run, summary in (
         (run_install, "add the formulas to Excel for Windows"),
         (run_uninstall, "remove them again"),
-        (run_doctor, "say what the add-in is missing"),
+        (run_doctor, "check what the add-in needs, and try one formula"),
         (run_example, "write a workbook with every formula in place"),
         (run_build, "write the add-in without installing it"),
     ):
@@ -37,7 +37,8 @@ def register(subparsers: Any) -> None:
     parsers["build"].add_argument(
         "--python",
         metavar="PATH",
-        help="the python.exe that will run the formulas (default: this one, on Windows)",
+        help="the full path of the python.exe that will run the formulas (default: this one on "
+        "Windows; elsewhere, the first on the PATH of the computer that runs Excel)",
     )
 
 
@@ -64,14 +65,19 @@ def run_uninstall(args: argparse.Namespace) -> None:
 
 
 def run_doctor(args: argparse.Namespace) -> int:
-    from excel_addin import installing
+    from excel_addin.doctor import diagnose
 
-    findings = installing.diagnose()
-    for subject, remedy in findings:
-        print(f"PROBLEM  {subject}: {remedy}" if remedy else f"ok       {subject}")
+    findings = diagnose()
+    for subject, remedy, unchecked in findings:
+        label = "PROBLEM" if remedy else "unknown" if unchecked else "ok"
+        print(f"{label:<9}{subject}{': ' if remedy or unchecked else ''}{remedy or unchecked}")
     if any(finding.remedy for finding in findings):
         return NOT_READY
-    print("\nNothing is missing. If Excel shows #NAME?, restart it and check that macros may run.")
+    print(
+        "\nNo problem was found in the lines marked ok. Excel itself was not started, and its "
+        "macro settings were not checked.\nIf it shows #NAME?, restart it and check that macros "
+        "may run."
+    )
     return 0
 
 
@@ -87,10 +93,11 @@ def run_build(args: argparse.Namespace) -> None:
     _require_extra()
     from excel_addin import places
     from excel_addin.building import build
+    from excel_addin.command import checked_interpreter
 
     path = os.path.join(args.path, places.FILE_NAME) if os.path.isdir(args.path) else args.path
-    here = (places.interpreter() or sys.executable) if places.on_windows() else "python"
-    interpreter = here if args.python is None else args.python
+    here = (places.interpreter() or sys.executable) if places.on_windows() else "python.exe"
+    interpreter = here if args.python is None else checked_interpreter(args.python)
     build(path, interpreter)
     version = sys.modules["xlwings"].__version__
     print(f"Wrote {path}. It runs {interpreter}, which needs mixopt-pandas and xlwings {version}.")

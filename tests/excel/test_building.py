@@ -1,30 +1,18 @@
 """The built add-in, read back by oletools, which shares no code with the writer."""
 
 import re
-import warnings
 import zipfile
 from pathlib import Path
 
 import olefile
 import pytest
 import xlwings
-from pyopenvba.apps.excel import ExcelApplication
 
 from excel_addin import vba
 from mixopt_pandas.cli import main
+from tests.excel.vba_host import PYTHON, modules_of
 
-PYTHON = "C:\\Users\\L'équipe R & D\\my env\\Scripts\\python.exe"
 TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
-
-
-def modules_of(path):
-    with warnings.catch_warnings(action="ignore"):  # of the old names that it calls pyparsing by
-        from oletools.olevba import VBA_Parser
-
-    parser = VBA_Parser(str(path))
-    found = {name.split(".")[0]: code for _, _, name, code in parser.extract_macros()}
-    parser.close()
-    return {name: code.replace("\r\n", "\n") for name, code in found.items()}
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +26,8 @@ def addin(tmp_path_factory):
 def test_it_holds_the_functions_their_help_and_the_installed_xlwings(addin):
     modules = modules_of(addin)
     assert modules.keys() == {
-        *("ThisWorkbook", "Sheet2", "Dictionary", "xlwings", "mixopt_functions", "mixopt_help")
+        *("ThisWorkbook", "Sheet2", "Dictionary", "xlwings"),
+        *("mixopt_start", "mixopt_functions", "mixopt_help"),
     }
     assert modules["mixopt_functions"].endswith(vba.wrappers())
     assert modules["mixopt_help"].endswith(vba.descriptions())
@@ -59,23 +48,6 @@ def test_only_the_vba_differs_from_the_template(addin):
             declared = project.openstream("PROJECT").read().decode("cp1252")
     listed = re.findall(r"^(?:Module|Class|Document)=(\w+)", declared, re.MULTILINE)
     assert sorted(listed) == sorted(modules_of(addin))
-
-
-def test_it_starts_the_chosen_python_whatever_the_workbook_says(addin):
-    application = ExcelApplication()
-    application.add_workbook()
-    application.sheet(1).set_value("A1", "Interpreter_Win")
-    application.sheet(1).set_value("B1", "other.exe")
-    application.sheet(1).sheet.vba_set("Name", "mixopt.conf")
-    for name, code in modules_of(addin).items():
-        if name in ("xlwings", "mixopt_functions", "mixopt_help"):
-            # The interpreter has no Windows to call, and takes no comment after a directive.
-            code = code.replace("WScript.ExpandEnvironmentStrings(s)", "s")
-            application.add_module(re.sub(r"(?m)^( *#.*?)'.*", r"\1", code), name=name)
-    command = application.run("XLPyCommand")
-    assert command.startswith(f'cmd.exe  /K ""{PYTHON}" -B -c ')
-    assert 'prepare_sys_path(\\"false;' in command
-    assert "xlwings.serve" in command
 
 
 @pytest.mark.parametrize(

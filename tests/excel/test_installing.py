@@ -1,15 +1,18 @@
 """The installer, on a folder laid out as a Windows profile."""
 
+import re
 import sys
 from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
 import xlwings
+from pyopenvba import ExcelFile
 
-from excel_addin import installing, places, vba
+from excel_addin import blockers, doctor, installing, places, vba
+from mixopt_pandas import MixoptError
 from mixopt_pandas.cli import main
-from tests.excel.test_building import modules_of
+from tests.excel.vba_host import modules_of
 
 
 @pytest.fixture
@@ -26,8 +29,15 @@ def computer(tmp_path, monkeypatch):
     monkeypatch.setattr(sys, "executable", str(python))
     monkeypatch.setattr(places, "on_windows", lambda: True)
     monkeypatch.setattr(places, "_code_page", lambda: "cp1252")
-    monkeypatch.setattr(installing, "_has_excel", lambda: True)
+    monkeypatch.setattr(doctor, "_has_excel", lambda: True)
+    monkeypatch.setattr(doctor, "try_server", (tried := []).append)
+    says = {"Get-AppxPackage": [], "Get-MpPreference": []}
+    monkeypatch.setattr(
+        blockers, "_powershell", lambda script: next(says[name] for name in says if name in script)
+    )
     return SimpleNamespace(
+        tried=tried,
+        powershell=says,
         python=python,
         library=library,
         addin=startup / "mixopt.xlam",
@@ -50,7 +60,7 @@ def test_install_adds_one_file_and_uninstall_takes_it_away(computer, run):
     after = computer.files()
     del after[computer.addin]
     assert after == before
-    assert vba.literal(str(computer.python)) in modules_of(computer.addin)["xlwings"]
+    assert vba.literal(str(computer.python)) in modules_of(computer.addin)["mixopt_start"]
     assert run("uninstall") == (0, f"Removed {computer.addin}.\n")
     assert computer.files() == before
     assert run("uninstall") == (0, "The add-in is not installed.\n")
@@ -105,14 +115,74 @@ def test_doctor_follows_the_addins_life(computer, run, monkeypatch):
     assert f"{computer.library.name}: not beside Python" in problems()
 
 
-def test_a_path_outside_the_code_page_takes_its_short_name(computer, run, monkeypatch):
-    monkeypatch.setattr(sys, "executable", str(computer.python.with_name("Łukasz.exe")))
+@pytest.fixture
+def installed(computer, run, monkeypatch):
+    monkeypatch.setattr("mixopt_pandas.solvers.kernels.compiler.COMPILED", True)
+    monkeypatch.setattr(installing, "warm_solver", lambda: None)
+    assert run("install")[0] == 0
+    return computer
+
+
+def test_doctor_tries_the_server_and_says_what_it_left_unchecked(installed, run, monkeypatch):
+    def fail(_):
+        raise MixoptError("Python ended")
+
+    status, said = run("doctor")
+    assert (status, installed.tried) == (0, [str(installed.python)])
+    assert "Excel itself was not started" in said
+    monkeypatch.setattr(doctor, "try_server", fail)
+    status, said = run("doctor")
+    assert status == 1
+    assert re.search("PROBLEM  Starting Python.*: Python ended; in a new virtual", said)
+    installed.library.unlink()
+    assert re.findall(r"unknown  (\w+ \w+)", run("doctor")[1]) == ["The add", "Starting Python"]
+
+
+RULE, OTHER_RULE = blockers.CHILD_PROCESS_RULE, "26190899-1602-49e8-8b27-eb1d0a1ce869"
+
+
+@pytest.mark.parametrize(
+    ("command", "printed", "line"),
+    [
+        ("Get-AppxPackage", ["Microsoft.Office.Desktop.Excel"], "PROBLEM  Excel from outside"),
+        ("Get-AppxPackage", None, "unknown  Excel from outside"),
+        ("Get-MpPreference", [OTHER_RULE, RULE.upper(), "0", "1"], "PROBLEM  Microsoft Defender"),
+        ("Get-MpPreference", [RULE, "6"], "PROBLEM  Microsoft Defender"),
+        ("Get-MpPreference", [OTHER_RULE, RULE, "1", "2"], "ok       Microsoft Defender"),
+        ("Get-MpPreference", [RULE], "unknown  Microsoft Defender"),
+        ("Get-MpPreference", None, "unknown  Microsoft Defender"),
+    ],
+)
+def test_doctor_looks_for_the_two_blockers(installed, run, command, printed, line):
+    installed.powershell[command] = printed
+    status, said = run("doctor")
+    assert line in said
+    assert status == line.startswith("PROBLEM")
+
+
+def test_without_powershell_the_blockers_are_unknown(tmp_path, monkeypatch):
+    monkeypatch.setenv("SYSTEMROOT", str(tmp_path))
+    assert (blockers.has_store_excel(), blockers.defender_blocks_python()) == (None, None)
+
+
+def test_doctor_notices_an_addin_that_starts_python_the_old_way(installed, run):
+    with ExcelFile(installed.addin) as book:
+        book.vba_project().delete_module("mixopt_start")
+        book.save(old := installed.addin.with_name("old.xlam"))
+    old.replace(installed.addin)
+    assert "another Python, xlwings or mixopt; run: mixopt excel install" in run("doctor")[1]
+    assert run("install")[0] == run("doctor")[0] == 0
+
+
+@pytest.mark.parametrize("name", ["Łukasz.exe", "US$(2026).exe"])
+def test_a_path_that_xlwings_cannot_start_takes_its_short_name(computer, run, monkeypatch, name):
+    monkeypatch.setattr(sys, "executable", str(computer.python.with_name(name)))
     monkeypatch.setattr(places, "_short_name", lambda path: path)
     assert "plainly named folder" in run("install")[1]
     assert not computer.addin.exists()
     monkeypatch.setattr(places, "_short_name", lambda _: "C:\\UKASZ~1\\python.exe")
     assert run("install")[0] == 0
-    assert '("C:\\UKASZ~1\\python.exe")' in modules_of(computer.addin)["xlwings"]
+    assert '("C:\\UKASZ~1\\python.exe")' in modules_of(computer.addin)["mixopt_start"]
 
 
 def test_the_stores_python_is_refused(computer, run, monkeypatch):

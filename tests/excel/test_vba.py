@@ -38,7 +38,7 @@ not nothing null on open option optional or paramarray preserve print private ps
 raiseevent redim rem resume return rset scale seek select set sgn shared single spc static stop
 string sub tab then to true type typeof ubound unlock until variant wend while with withevents
 write xor
-caller err failed xlpy
+caller err failed reasonnottocall xlpy
 """
 
 
@@ -98,7 +98,8 @@ def test_text_survives_as_a_literal(text):
 
 def with_server(body):
     server = f"Function CallUDF(script, fname, args)\n{body}\nEnd Function"
-    bridge = "Function XLPy()\nSet XLPy = New Server\nEnd Function"
+    bridge = "Function XLPy()\nSet XLPy = New Server\nEnd Function\n"
+    bridge += "Function ReasonNotToCall()\nEnd Function"
     return interpreter(Server=server, Bridge=bridge, Wrappers=vba.wrappers())
 
 
@@ -144,4 +145,4 @@ def test_opening_registers_the_help_and_leaves_the_addin_hidden(refuses, describ
 
 def test_an_unknown_template_is_refused():
     with pytest.raises(MixoptError, match="template that mixopt does not know"):
-        vba.bridge('Attribute VB_Name = "xlwings"\n', "python")
+        vba.bridge('Attribute VB_Name = "xlwings"\n')

@@ -43,8 +43,13 @@ class Host:
 
 
 def start():
-    import xlwings
+    load_xlwings()
+    sys.modules["xlwings.udfs"].get_udf_module(MODULE, None)
+    _count_solves()
 
+
+def load_xlwings():
+    """Import xlwings as Windows does. The stand-ins come first, so they replace a real pywin32."""
     for name in _STOOD_IN.split():
         sys.modules[name] = module = mock.MagicMock(name=name, __file__=name)
         if "." in name:
@@ -54,21 +59,33 @@ def start():
     types.TimeType, types.IID, types.com_error = datetime.datetime, str, OSError
     client.CDispatch, client.DispatchBaseClass = type("Late", (), {}), type("Early", (), {})
     sys.modules["win32com.server.util"].unwrap = _not_wrapped
+    sys.modules["xlwings._xlmac"] = None
+    _withhold_xlwings_exit_hooks()
+    import xlwings
+
+    # On Windows that import has loaded these three already.
     libraries = dict.fromkeys(("oledll", "windll", "PyDLL"), mock.MagicMock())
-    hooks = _seen.exit_hooks
-    with (
-        mock.patch.multiple(ctypes, create=True, **libraries),
-        mock.patch.object(atexit, "register", lambda hook, *_: hooks.append(hook) or hook),
-    ):
+    with mock.patch.multiple(ctypes, create=True, **libraries):
         from xlwings import _xlwindows, com_server, udfs  # noqa: F401
 
     xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
     xlwings.engines.active = xlwings.engines["excel"]
     xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
-    assert _xlwindows.cleanup in hooks
-    with mock.patch.object(atexit, "unregister", lambda hook: hook in hooks and hooks.remove(hook)):
-        udfs.get_udf_module(MODULE, None)
-    _count_solves()
+    assert kills_excel_on_exit()
+
+
+def _withhold_xlwings_exit_hooks():
+    """They are only listed, since on Windows they would kill the tester's own Excel."""
+    hooks, register, unregister = _seen.exit_hooks, atexit.register, atexit.unregister
+
+    def listed(hook, *arguments, **named):
+        if not str(getattr(hook, "__module__", "")).startswith("xlwings"):
+            return register(hook, *arguments, **named)
+        hooks.append(hook)
+        return hook
+
+    atexit.register = listed
+    atexit.unregister = lambda hook: hooks.remove(hook) if hook in hooks else unregister(hook)
 
 
 def _not_wrapped(value):

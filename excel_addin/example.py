@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import os
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -10,7 +11,7 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.utility import xl_range_abs
 
-from excel_addin import functions
+from excel_addin import functions, linking
 from excel_addin.cells import FAILURE, Rows, as_rows
 from excel_addin.settings import TIME_LIMIT
 from excel_addin.worksheet import SIGNATURES
@@ -54,6 +55,8 @@ _AMOUNTS = (
 _GREEN, _BLUE, _GREY = "#548235", "#1F4E79", "#595959"
 _LISTS = ("Best", "Stability", "Check")
 _RESULT_ROW, _MOST_ROWS, _MOST_COLUMNS = 3, 5000, 40
+#: That of Excel 2021 and 365, which recalculate on opening any file that names an older one.
+_CALCULATION_VERSION = 191029
 
 
 class Formula(NamedTuple):
@@ -104,8 +107,11 @@ def write_example(path: str | os.PathLike[str]) -> None:
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx.")
     if Path(path).expanduser().exists():
         raise MixoptError(f"{path} exists and may hold your work; choose another name.")
-    inputs = _inputs()
-    with atomic_write(path) as temporary, xlsxwriter.Workbook(str(temporary)) as book:
+    inputs, unlinked = _inputs(), io.BytesIO()
+    with xlsxwriter.Workbook(unlinked) as book:
+        # The saved values are right, and calculating without the add-in would give #NAME?.
+        book.set_calc_mode("auto", calc_id=_CALCULATION_VERSION)
+        book.calc_on_load = False
         writer = _Writer(book)
         writer.start()
         for name, rows in inputs.items():
@@ -113,6 +119,8 @@ def write_example(path: str | os.PathLike[str]) -> None:
         writer.explain_options()
         for formula in _FORMULAS:
             writer.formula(formula, formula.result(inputs))
+    with atomic_write(path) as temporary:
+        linking.save_linked(unlinked, temporary, SIGNATURES)
 
 
 def _inputs() -> dict[str, Rows]:
@@ -209,7 +217,8 @@ class _Writer:
             sheet.set_column(0, _MOST_COLUMNS, 16, self._style(**style))
             self._follow_names(sheet, is_list)
         area = top, left, top + len(rows) - 1, left + len(rows[0]) - 1
-        sheet.write_dynamic_array_formula(*area, formula.text, self._style(**style), rows[0][0])
+        linked = f"={linking.PREFIX}{formula.text[1:]}"
+        sheet.write_dynamic_array_formula(*area, linked, self._style(**style), rows[0][0])
         for at, row in enumerate(rows):
             for column, value in enumerate(row):
                 if at or column:

@@ -47,7 +47,7 @@ def argument(book, text):
 
 def test_every_function_is_there_as_a_dynamic_array(path, formulas):
     assert all(isinstance(cell.value, ArrayFormula) for cell in formulas)
-    assert sorted(cell.value.text[1:].split("(")[0] for cell in formulas) == sorted(SIGNATURES)
+    assert sorted(cell.value.text[5:].split("(")[0] for cell in formulas) == sorted(SIGNATURES)
     with zipfile.ZipFile(path) as package:
         sheets = b"".join(package.read(n) for n in package.namelist() if "worksheets/sheet" in n)
         assert b'fDynamic="1"' in package.read("xl/metadata.xml")
@@ -55,9 +55,21 @@ def test_every_function_is_there_as_a_dynamic_array(path, formulas):
     assert len(re.findall(rb'<c [^>]*cm="1"[^>]*><f t="array"', sheets)) == len(SIGNATURES)
 
 
+def test_its_formulas_are_linked_to_the_addin_in_xlstart(path):
+    (link,) = openpyxl.load_workbook(path)._external_links
+    assert link.file_link.Target == "mixopt.xlam"
+    assert link.file_link.Type.endswith("/xlStartup")
+    assert [name.name for name in link.externalBook.definedNames] == list(SIGNATURES)
+
+
+def test_it_does_not_ask_to_be_calculated_on_opening(path):
+    with zipfile.ZipFile(path) as package:
+        assert b'<calcPr calcId="191029"/>' in package.read("xl/workbook.xml")
+
+
 def test_its_formulas_give_the_values_saved_in_it(excel, saved, formulas):
     for cell in formulas:
-        name, arguments = re.fullmatch(r"=MIXOPT_(\w+)\((.*)\)", cell.value.text).groups()
+        name, arguments = re.fullmatch(r"=\[1]!MIXOPT_(\w+)\((.*)\)", cell.value.text).groups()
         result = excel(name, *(argument(saved, text) for text in arguments.split(",")))
         rows = result if isinstance(result, list) else [[result]]
         shown = values(saved, cell.parent.title, cell.value.ref)

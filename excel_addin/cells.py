@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import marshal
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from functools import cached_property
@@ -54,6 +54,8 @@ class Cells:
         Where it lies. An array lies on no sheet, and its rows count from 1.
     problem
         Why it could not be read. xlwings would show an exception as a traceback, so it waits here.
+    number_format
+        Asks Excel for the format at a row and column of ``rows``. An array has none.
     """
 
     rows: Rows
@@ -64,6 +66,7 @@ class Cells:
     top: int = 1
     left: int = 1
     problem: str = ""
+    number_format: Callable[[int, int], str] | None = None
 
     @classmethod
     def of(cls, value: Any) -> Cells:

@@ -39,7 +39,9 @@ def MIXOPT_BEST(
     """The product that earns most: its price, levels, figures and status, then any notes."""
     question = Question(data, costs, eps, options, competitors, portfolio)
     time_limit = question.settings["time_limit"]
-    return spills.best(question.best(), time_limit, with_portfolio=portfolio is not None)
+    return spills.best(
+        question.best(), time_limit, question.notes(), with_portfolio=portfolio is not None
+    )
 
 
 @worksheet_function()
@@ -220,11 +222,13 @@ def MIXOPT_STABILITY(
     if isinstance(count, int) and count > _MOST_RESAMPLES:
         raise MixoptError(f"n is {count:,} and the limit in Excel is {_MOST_RESAMPLES:,}.")
     search = question.search("method") | only(question.settings, ("weights",))
+    notes = question.notes()
     return question.remembered(
-        lambda: spills.stability(question.market.bootstrap(count, **search), count),
+        lambda: spills.stability(question.market.bootstrap(count, **search), count, notes),
         "stability",
         count,
         search,
+        notes,
     )
 
 
@@ -239,4 +243,5 @@ def MIXOPT_CHECK(
 ) -> Any:
     """How the ranges were read: each column's role, rows left out, and anything odd."""
     question = Question(data, costs, eps, options, competitors, portfolio)
-    return question.remembered(lambda: spills.check(question.reading.market.check()), "check")
+    market, notes = question.reading.market, question.notes()
+    return question.remembered(lambda: spills.check(market.check(), notes), "check", notes)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cells import Cells, Rows
 from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
@@ -49,6 +50,7 @@ class Question:
     ) -> None:
         self.data, self.settings = data, read_settings(options, eps)
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
+        self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
         content = ascii([digests, only(self.settings, (*MARKET, *LAYOUT))])
         self._key = hashlib.sha256(content.encode()).digest()
@@ -65,8 +67,28 @@ class Question:
     @property
     def market(self) -> Market:
         """The market, for a result with no room for notes. So a doubt about it is refused."""
-        _refuse_doubts(self.reading.market._model.notes)
+        self._refuse_doubts(self.reading.market._model.notes)
         return self.reading.market
+
+    def notes(self) -> list[str]:
+        """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
+        model, header_row = self.reading.market._model, self.reading.header_row
+        return [
+            *percentages.on_columns(model, self.data, header_row),
+            *percentages.on_costs(self._others["qualities"], self._options),
+            *(self._possible_dates() or [lite.DATES_NOTE] * lite.is_running()),
+        ]
+
+    def _possible_dates(self) -> list[str]:
+        if not lite.is_running() or self._others["qualities"] is not None:
+            return []
+        return list(lite.on_dates(self.reading.market._model))
+
+    def _refuse_doubts(self, notes: Iterable[str]) -> None:
+        """Python would warn of these, but a cell cannot, and they change every figure."""
+        row_ids = [note for note in notes if "looks like a row id" in note]
+        if doubts := row_ids or self._possible_dates():
+            raise MixoptError(doubts[0])
 
     def _read(self) -> Reading:
         table = table_of(self.data, **only(self.settings, LAYOUT))
@@ -94,7 +116,7 @@ class Question:
     def proved_best(self) -> Product:
         """The best product, for a result with no room to say that it may not be."""
         product = self.best()
-        _refuse_doubts(product.notes)
+        self._refuse_doubts(product.notes)
         if product.status == "stopped":
             short = percent_up(product.gap) if product.gap < 1 else "far"
             raise MixoptError(
@@ -143,10 +165,3 @@ def table_of(cells: Cells, **layout: Any) -> pd.DataFrame:
         return table_from_cells(cells.rows, first_row=cells.top, **layout)
     except MixoptError as error:
         raise MixoptError(f"In {cells.name}: {error}") from None
-
-
-def _refuse_doubts(notes: Iterable[str]) -> None:
-    """Python would warn of this, but a cell cannot, and it changes every figure."""
-    for note in notes:
-        if "looks like a row id" in note:
-            raise MixoptError(note)

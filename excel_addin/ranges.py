@@ -60,7 +60,11 @@ def _from_sheet(area: Any) -> Cells:
             return replace(empty, problem=problem)
         corner = area.row + rows - 1, area.column + columns - 1
         area = area.sheet.range((area.row, area.column), corner)
-    return replace(empty, rows=Cells.of(_values(area)).rows)
+
+    def number_format(row: int, column: int) -> str:
+        return str(area.sheet.range((empty.top + row, empty.left + column)).number_format)
+
+    return replace(empty, rows=Cells.of(_values(area)).rows, number_format=number_format)
 
 
 def _values(area: Any) -> Rows:

@@ -35,13 +35,15 @@ def in_sheet_terms(text: str) -> str:
     return _ADVICE.sub(advice, text)
 
 
-def best(product: Product, time_limit: float, *, with_portfolio: bool) -> Rows:
+def best(
+    product: Product, time_limit: float, more_notes: list[str], *, with_portfolio: bool
+) -> Rows:
     levels = list(product.qualities.items())
     labels = [label for label, _ in levels]
     price = product._price_label if "price" in _folded(labels) else "price"
     names = [*FIGURES, "upper_bound", "gap", "status", *["cannibalised"] * with_portfolio]
     figures = _beside(labels, {name: getattr(product, name) for name in names})
-    notes = list(product.notes)
+    notes = [*product.notes, *more_notes]
     if product.status == "stopped":
         notes.insert(0, f"The time_limit of {time_limit:g} s is an option; raise it, or eps.")
     if product.status != "optimal":
@@ -92,7 +94,7 @@ def segments(frame: pd.DataFrame) -> Rows:
     return table(frame.reset_index(allow_duplicates=True))
 
 
-def stability(result: Stability, asked: int) -> Rows:
+def stability(result: Stability, asked: int, more_notes: list[str]) -> Rows:
     product, (low, high) = result.product, result.profit_interval
     stopped = len(result.resamples) < asked or (result.resamples.iloc[:, -1] == "stopped").any()
     figures = {
@@ -106,10 +108,10 @@ def stability(result: Stability, asked: int) -> Rows:
     }
     labels = result.wins["column"].tolist()
     wins = [list(result.wins.columns), *result.wins.itertuples(index=False, name=None)]
-    return _rectangle([*_beside(labels, figures), (), *wins], result.notes, labels)
+    return _rectangle([*_beside(labels, figures), (), *wins], [*result.notes, *more_notes], labels)
 
 
-def check(result: Check) -> Rows:
+def check(result: Check, more_notes: list[str]) -> Rows:
     figures = {
         "rows": result.rows,
         "customers": result.customers,
@@ -125,7 +127,9 @@ def check(result: Check) -> Rows:
         notes.append("dominated_share is estimated from a sample.")
     columns = result.to_frame()
     described = [["column", *columns.columns], *columns.itertuples(name=None)]
-    return _rectangle([*_beside(columns.index, figures), (), *described], notes, columns.index)
+    return _rectangle(
+        [*_beside(columns.index, figures), (), *described], notes + more_notes, columns.index
+    )
 
 
 def _folded(labels: Iterable[Hashable]) -> set[str]:

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 import xlwings
 
+from excel_addin import lite
 from excel_addin.cells import FAILURE, Cells
 from excel_addin.ranges import CellsAccessor
 from excel_addin.spills import in_sheet_terms
@@ -95,6 +96,10 @@ def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> C
 def _read(argument: Argument, value: Any) -> Cells | None:
     cells = Cells.of(value).checked(argument.name)
     if not cells.is_blank:
+        if lite.is_running():
+            if argument.optional and lite.is_lone_zero(cells):
+                return None
+            lite.refuse_doubtful_zeros(cells)
         return cells
     is_block = cells.height * cells.width > 1
     if not argument.optional or (is_block and argument.name in _NEVER_AN_EMPTY_BLOCK):

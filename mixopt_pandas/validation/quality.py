@@ -89,6 +89,7 @@ class QualityReader:
             if numbers.has_blanks:
                 raise column.error(0, "is not a number")
             self.notes += numbers.notes
+            self.notes += remarks.on_percentages(column, numbers.style, style)
             # A limit may lie far from every answer, so its size says nothing about its unit.
             sized = numbers.style.unit or style.unit == "%"
             ends.append(float(comparable(column, numbers, style if sized else _bare(style))[0]))
@@ -139,6 +140,8 @@ class QualityReader:
     ) -> Quality:
         self.notes += listed.notes
         numbers = self.customers.numbers(column)
+        self.notes += remarks.on_percentages(column, numbers.style, listed.style)
+        self.notes += remarks.on_percentages(levels, listed.style, numbers.style)
         names = _shown_names(levels, listed, from_sheet=self.sheet is not None)
         keys = to_keys(comparable(levels, listed, numbers.style), entry.rule, has_blanks=False)
         style = replace(numbers.style, unit=numbers.style.unit or listed.style.unit)

@@ -9,7 +9,7 @@ import numpy as np
 from mixopt_pandas.model import BLANK, Quality
 from mixopt_pandas.tables.column import Column
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.style import Numbers
+from mixopt_pandas.tables.style import Numbers, Style
 from mixopt_pandas.tables.words import quote
 
 _BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
@@ -25,6 +25,12 @@ def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[
             f"{column.name} holds only 1 and blanks, so every product has it; "
             "give it a min of 0 if it can be left out."
         )
+
+
+def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[str]:
+    """Percentages set against plain numbers. A formula would read the same cells as fractions."""
+    if own.unit == "%" and (beside is None or beside.unit != "%"):
+        yield f"{column.name}: 15% is read as 15, not 0.15."
 
 
 def on_lost_levels(column: Column, quality: Quality) -> Iterator[str]:

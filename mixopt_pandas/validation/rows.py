@@ -12,6 +12,7 @@ from mixopt_pandas.tables.style import Numbers
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.totals import FEWEST_SUMMED, summary_rows
 from mixopt_pandas.tables.words import quote, rows_text
+from mixopt_pandas.validation import remarks
 from mixopt_pandas.validation.values import warn
 
 
@@ -50,6 +51,7 @@ class Rows:
         """
         column = self.column(at)
         numbers = self.table.numbers(column, role, bands=bands)
+        self.table.notes += remarks.on_percentages(column, numbers.style)
         if not numbers.has_blanks:
             return numbers
         if np.isnan(numbers.style.low):

@@ -15,6 +15,10 @@ class Money(float):
     """A cell formatted as currency, which ``Value`` rounds to four places."""
 
 
+class Percent(float):
+    """A cell formatted as a percentage."""
+
+
 def grid(table):
     """A DataFrame or rows as Excel sends an array: tuples, every number a float, blanks None."""
     if isinstance(table, pd.DataFrame):
@@ -70,14 +74,21 @@ class Range:
     def Value2(self):
         return self._read(float)
 
+    @property
+    def NumberFormat(self):
+        sheet = self.Worksheet
+        cell = sheet.rows[self.Row - sheet.top][self.Column - sheet.left]
+        return "0.0%" if type(cell) is Percent else "General"
+
     def _read(self, money):
         sheet, height, width = self.Worksheet, self.Rows.Count, self.Columns.Count
         assert height < SHEET_ROWS, "A whole column was read."
         rows = _window(sheet.rows, self.Row - sheet.top, height, ())
         rows = [_window(row, self.Column - sheet.left, width, None) for row in rows]
+        sent = {Money: money, Percent: float}
         for at, row in enumerate(rows):
-            if Money in map(type, row):
-                rows[at] = tuple(money(cell) if type(cell) is Money else cell for cell in row)
+            if not {Money, Percent}.isdisjoint(map(type, row)):
+                rows[at] = tuple(sent.get(type(cell), lambda same: same)(cell) for cell in row)
         return rows[0][0] if height == width == 1 else tuple(rows)
 
 

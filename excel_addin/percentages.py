@@ -1,0 +1,62 @@
+"""Notes on cells shown as 15%, which a formula reads as 0.15 and `read_table` as 15."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Iterator
+from itertools import islice
+
+import numpy as np
+
+from excel_addin.cells import Cells
+from mixopt_pandas.model import Floats, Model
+from mixopt_pandas.tables.formats import format_unit
+from mixopt_pandas.tables.words import label_positions, quote
+
+#: Each cell's format takes a call to Excel.
+_MOST_CHECKED = 1_000
+_READING = "15% is read as 0.15"
+_ELSEWHERE = "read_table and the command line read it as 15."
+
+
+def on_columns(model: Model, data: Cells, header_row: int) -> Iterator[str]:
+    """A note for each column of percentages whose scale bears on a cost."""
+    if not model.price_style.unit:
+        yield from _on_column(model, data, header_row, model.price_label, model.prices, "")
+    if model.weight_label is not None and data.number_format:
+        yield from _on_column(model, data, header_row, model.weight_label, model.weights, "")
+    for quality in model.qualities:
+        if not quality.named and not quality.style.unit:  # The text "15%" is 15 in a formula too.
+            effect = ", so the cost is per 100 points" if quality.per_unit else ""
+            yield from _on_column(model, data, header_row, quality.label, quality.needs, effect)
+
+
+def _on_column(
+    model: Model, data: Cells, header_row: int, label: Hashable, values: Floats, effect: str
+) -> Iterator[str]:
+    sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
+    columns = label_positions(data.rows[header_row - data.top], label)
+    if data.number_format and columns:
+        row = int(model.index[model.kept][int(sizes.argmax())]) - data.top
+        if format_unit(data.number_format(row, columns[0])) == "%":
+            yield f"Column {quote(label)} holds percentages: {_READING}{effect}. {_ELSEWHERE}"
+    elif sizes.max() <= 1 and (sizes % 1).any():
+        # An array has no formats, so fractions are the only sign.
+        yield f"If column {quote(label)} holds percentages, {_READING}{effect}. {_ELSEWHERE}"
+
+
+def on_costs(costs: Cells | None, options: Cells | None) -> Iterator[str]:
+    """A note for the first percentage in the cost sheet, and among base_cost and fixed_cost."""
+    for cells in (costs, options):
+        if cells is None or cells.number_format is None:
+            continue
+        numbers = (
+            (at, column, value)
+            for at, row in enumerate(cells.rows)
+            if cells is costs or "cost" in str(row[0]).casefold()
+            for column, value in enumerate(row)
+            if type(value) is float and value
+        )
+        for at, column, value in islice(numbers, _MOST_CHECKED):
+            if format_unit(cells.number_format(at, column)) == "%":
+                yield f"{cells.place(at, column)} shows {value * 100:g}%, and is read as {value:g}."
+                break

@@ -14,13 +14,13 @@ from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 
-GET_EXTRA = 'run: pip install "mixopt-pandas[excel]"'
+GET_EXTRA = 'run this in mixopt\'s source folder: pip install ".[excel]"'
 OFF_WINDOWS = """\
 The add-in works only in Excel for Windows. From here you can:
-  - use the same formulas on a Mac or the web, through the free xlwings Lite add-in:
-    add xlwings and mixopt-pandas to its requirements.txt
+  - solve a saved workbook: mixopt best survey.xlsx
+  - write a workbook whose what-if sheet needs no add-in: mixopt report survey.xlsx -o report.xlsx
   - build the add-in for a Windows computer: mixopt excel build mixopt.xlam --python PATH
-  - solve a saved workbook without any add-in: mixopt best survey.xlsx"""
+  - try the formulas in xlwings Lite, which is experimental: see docs/excel.md"""
 _EXTRA = ("xlwings", "pyopenvba", "xlsxwriter")
 _NEW_PYTHON = "use a Python from python.org, or a virtual environment of one"
 

@@ -8,6 +8,7 @@ from collections.abc import Iterable
 
 from excel_addin import command, functions
 from excel_addin.cells import FAILURE
+from excel_addin.installing import GET_EXTRA
 from excel_addin.worksheet import CATEGORY, SIGNATURES, Signature
 from mixopt_pandas.errors import MixoptError
 
@@ -210,7 +211,7 @@ def bridge(source: str) -> str:
         if (found := re.search(pattern, source, re.DOTALL | re.MULTILINE)) is None:
             raise MixoptError(
                 "This version of xlwings has an add-in template that mixopt does not know; "
-                'run: pip install "mixopt-pandas[excel]"'
+                + GET_EXTRA
             )
         source = source[: found.start()] + text + source[found.end() :]
     return source

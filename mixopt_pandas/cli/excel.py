@@ -100,4 +100,7 @@ def run_build(args: argparse.Namespace) -> None:
     interpreter = here if args.python is None else checked_interpreter(args.python)
     build(path, interpreter)
     version = sys.modules["xlwings"].__version__
-    print(f"Wrote {path}. It runs {interpreter}, which needs mixopt-pandas and xlwings {version}.")
+    print(
+        f"Wrote {path}. It runs {interpreter}, which needs xlwings {version}, and mixopt "
+        "installed from its source folder."
+    )

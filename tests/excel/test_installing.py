@@ -196,7 +196,7 @@ def test_off_windows_the_choices_are_explained(run, monkeypatch):
     for action, expected in (("install", 2), ("doctor", 1)):
         status, said = run(action)
         assert status == expected
-        assert "xlwings Lite" in said
+        assert said.index("mixopt best") < said.index("mixopt report") < said.index("xlwings Lite")
         assert "mixopt excel build" in said
 
 
@@ -206,4 +206,4 @@ def test_without_the_extra(computer, run, monkeypatch, tmp_path, command):
     monkeypatch.setitem(sys.modules, "xlwings", None)
     status, said = run(*command.split())
     assert status != 0
-    assert 'pip install "mixopt-pandas[excel]"' in said
+    assert 'pip install ".[excel]"' in said

@@ -59,19 +59,24 @@ def load_xlwings():
     types.TimeType, types.IID, types.com_error = datetime.datetime, str, OSError
     client.CDispatch, client.DispatchBaseClass = type("Late", (), {}), type("Early", (), {})
     sys.modules["win32com.server.util"].unwrap = _not_wrapped
-    sys.modules["xlwings._xlmac"] = None
     _withhold_xlwings_exit_hooks()
-    import xlwings
+    libraries = ["PyDLL", *(name for name in ("oledll", "windll") if not hasattr(ctypes, name))]
+    with (
+        mock.patch.multiple(ctypes, create=True, **dict.fromkeys(libraries, mock.MagicMock())),
+        mock.patch.object(sys, "platform", _WindowsToXlwings(sys.platform)),
+    ):
+        import xlwings
 
-    # On Windows that import has loaded these three already.
-    libraries = dict.fromkeys(("oledll", "windll", "PyDLL"), mock.MagicMock())
-    with mock.patch.multiple(ctypes, create=True, **libraries):
-        from xlwings import _xlwindows, com_server, udfs  # noqa: F401
-
-    xlwings.engines.add(xlwings.Engine(impl=_xlwindows.engine))
-    xlwings.engines.active = xlwings.engines["excel"]
-    xlwings.func, xlwings.arg, xlwings.ret = udfs.xlfunc, udfs.xlarg, udfs.xlret
+    assert xlwings.has_pywin32
     assert kills_excel_on_exit()
+
+
+class _WindowsToXlwings(str):
+    """``sys.platform``, which other libraries must still read as it is."""
+
+    def startswith(self, prefix):
+        asker = sys._getframe(1).f_globals["__name__"]
+        return str.startswith("win32" if asker.startswith("xlwings") else self, prefix)
 
 
 def _withhold_xlwings_exit_hooks():

@@ -1,5 +1,6 @@
 """What only a process of its own can show: start-up, signals, forks and terminals."""
 
+import contextlib
 import os
 import signal
 import subprocess
@@ -60,7 +61,7 @@ def test_the_first_solve_compiles_off_the_clock_and_the_next_process_need_not(tm
     assert list(tmp_path.rglob("*.nbi"))
 
 
-@posix
+@pytest.mark.skipif(sys.platform != "linux", reason="Windows has no fork, and macOS no safe one")
 def test_a_forked_child_can_solve_with_threads():
     code = """
         market = synthetic("flat", 3000, 3).mixopt.market()
@@ -110,10 +111,15 @@ def test_progress_shows_in_a_terminal_and_not_in_a_pipe():
     assert "Searching" not in run(SLOW).stderr
     ours, theirs = pty.openpty()
     termios.tcsetwinsize(theirs, (24, 80))
-    subprocess.run(command(SLOW), cwd=ROOT, stderr=theirs, timeout=120, check=True)
-    os.write(theirs, b"end")
-    shown = os.read(ours, 65536)
-    os.close(ours), os.close(theirs)
+    # Read while it runs: a terminal on macOS holds so little that the writer would wait for ever.
+    with subprocess.Popen(command(SLOW), cwd=ROOT, stderr=theirs) as process:
+        os.close(theirs)
+        shown = b""
+        with contextlib.suppress(OSError):  # Linux reports a terminal's end as an error.
+            while more := os.read(ours, 4096):
+                shown += more
+    os.close(ours)
+    assert process.returncode == 0
     assert b"Searching" in shown
     assert b"best so far" in shown
 

@@ -1,4 +1,3 @@
-import multiprocessing
 import os
 import warnings
 from pathlib import Path
@@ -261,9 +260,6 @@ def test_only_the_columns_in_use_are_read():
     assert list(source.columns().columns) == ["max_price", "ram_gb"]
 
 
-@pytest.mark.skipif(
-    "forkserver" not in multiprocessing.get_all_start_methods(), reason="POSIX only"
-)
 def test_a_real_cluster_survives_a_killed_worker_and_serves_as_an_executor(tmp_path):
     table, marker = demo_table(), str(tmp_path / "killed")
 

@@ -132,7 +132,8 @@ def test_a_first_customer_is_never_taken_for_a_header_or_units(load):
         ("price,ram\n1,200,8\n950,8\n", "Row 2 has 3 cells under 2"),
         ("price,ram\n950,8\n1,200,\n900,4\n", "Row 3 has 3 cells under 2"),
         ('price,size,ram\n1,"15,8\n2,13",4\n3,14,4\n', "Row 2 has a quotation mark"),
-        ('price,size\n1,"15\n' + "2,13\n" * 40_000, "quotation mark"),
+        # pytest puts the id in an environment variable, which Windows limits to 32,767 characters.
+        pytest.param('price,size\n1,"15\n' + "2,13\n" * 40_000, "quotation mark", id="unclosed"),
         (b"%PDF-1.7", "PDF"),
         (b"<html><table>", "web page"),
         (bytes(range(256)) * 4, "not a table of text"),

@@ -73,11 +73,11 @@ class Question:
     def notes(self) -> list[str]:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
         model, header_row = self.reading.market._model, self.reading.header_row
-        return [
-            *percentages.on_columns(model, self.data, header_row),
-            *percentages.on_costs(self._others["qualities"], self._options),
-            *(self._possible_dates() or [lite.DATES_NOTE] * lite.is_running()),
-        ]
+        notes = list(percentages.on_columns(model, self.data, header_row))
+        notes += percentages.on_costs(self._others["qualities"], self._options)
+        if lite.is_running():
+            notes += self._possible_dates() or [lite.DATES_NOTE]
+        return notes
 
     def _possible_dates(self) -> list[str]:
         if not lite.is_running() or self._others["qualities"] is not None:

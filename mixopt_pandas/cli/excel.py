@@ -70,7 +70,8 @@ def run_doctor(args: argparse.Namespace) -> int:
     findings = diagnose()
     for subject, remedy, unchecked in findings:
         label = "PROBLEM" if remedy else "unknown" if unchecked else "ok"
-        print(f"{label:<9}{subject}{': ' if remedy or unchecked else ''}{remedy or unchecked}")
+        detail = remedy or unchecked
+        print(f"{label:<9}{subject}: {detail}" if detail else f"{label:<9}{subject}")
     if any(finding.remedy for finding in findings):
         return NOT_READY
     print(

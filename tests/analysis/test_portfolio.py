@@ -4,7 +4,10 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, MixoptError, OneOf
+from mixopt_pandas.analysis import best as solving
 from mixopt_pandas.analysis.lines import exact
+from mixopt_pandas.analysis.lines.local import LocalSearch
+from mixopt_pandas.analysis.options import Options
 
 
 def market(customers, ours, **keywords):
@@ -30,12 +33,35 @@ def test_a_line_can_gain_where_no_product_does(only_a_pair_gains):
     assert (line.profit, line.status) == (40, "optimal")
 
 
-@pytest.mark.parametrize("time_limit", [0, None])
-def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, time_limit, monkeypatch):
+def test_local_search_finds_that_pair(only_a_pair_gains, monkeypatch):
     monkeypatch.setattr(exact, "_MOST_KINDS", 0)
-    line = only_a_pair_gains.best_line(2, time_limit=time_limit)
+    assert only_a_pair_gains.best_line(2).profit == 40
+
+
+def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, monkeypatch):
+    monkeypatch.setattr(exact, "_MOST_KINDS", 0)
+    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    line = only_a_pair_gains.best_line(2)
+    assert (line.status, line.profit) == ("approximate", 0)
     assert line.upper_bound >= 40
-    assert line.profit == (0 if time_limit == 0 else 40)
+    assert only_a_pair_gains.best_line(2, time_limit=0).upper_bound >= 40
+
+
+def test_the_exact_line_has_products_with_no_margin(loss_leader, monkeypatch):
+    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    line = loss_leader.best_line(2)
+    assert (line.status, line.profit) == ("optimal", 160)
+
+
+@pytest.mark.parametrize("loss", [10**power + 0.1 for power in range(2, 10)])
+def test_a_great_loss_does_not_blur_a_dead_heat(loss):
+    # A copy of our second product moves nobody, and no other price is allowed.
+    table = pd.DataFrame({"price": [0.7] * 3 + [0.1], "q": ["a"] * 3 + ["b"]})
+    ours = pd.DataFrame({"price": [0.1, 0.7], "q": ["b", "a"]})
+    keywords = {"qualities": {"q": OneOf({"a": 0.3, "b": loss})}, "base_cost": 0.1, "prices": [0.7]}
+    assert (
+        table.mixopt.best_product(portfolio=ours, min_share=0.6, **keywords).status == "no_product"
+    )
 
 
 def test_one_products_bound_is_not_the_lines_when_nothing_was_found_in_time():
@@ -98,3 +124,11 @@ def test_where_a_share_loses_anyway_selling_under_cost_may_lose_least():
     keywords = {"qualities": {"q": OneOf({"a": 0, "b": 10})}, "prices": [9, 20, 100]}
     best = table.mixopt.best_product(min_share=0.3, portfolio=ours, **keywords)
     assert (best.qualities["q"], best.profit, best.status) == ("b", -2, "optimal")
+
+
+def test_a_search_stopped_among_losses_allows_for_those_products(monkeypatch):
+    table = pd.DataFrame({"price": [100, 100, 20], "q": 0})
+    stopped = solving.Answer(None, -50.0, "stopped", "search")
+    monkeypatch.setattr(solving, "_solve_form", lambda *_: stopped)
+    choice = Market(table, portfolio=table[:1])._situation
+    assert solving.solve(choice, Options(min_share=0.9)).upper_bound == 0

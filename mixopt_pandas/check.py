@@ -11,7 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
-from mixopt_pandas.tables.words import quote, rows_text
+from mixopt_pandas.tables.words import quote, rows_note, rows_text
 
 #: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
 EXACT_CUSTOMERS = 5_000
@@ -71,7 +71,7 @@ class Check:
             "dominated": round(self.dominated_share * self.customers),
             "dominated_is_estimate": self.dominated is None,
             "columns": columns,
-            "notes": list(self.notes),
+            "notes": [str(note) for note in self.notes],
         }
 
     def __repr__(self) -> str:
@@ -181,7 +181,7 @@ def _requirements(quality: Quality) -> dict[str, Any]:
 
 def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
     """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
-    notes = []
+    notes: list[str] = []
     columns = {model.price_label: model.prices}
     columns |= {
         quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
@@ -198,7 +198,8 @@ def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
             ((values > _OUTLYING * high) & (high > 0), f"over {_OUTLYING} times most others"),
         ):
             if (odd := odd & stated).any():
-                notes.append(f"Column {quote(label)} is {what} in {rows_text(customers[odd])}.")
+                wording = f"Column {quote(label)} is {what} in {{rows}}."
+                notes.append(rows_note(wording, customers[odd]))
     if weightless := np.count_nonzero(model.weights == 0):
         notes.append(f"Customers with a weight of 0, who count for nothing: {weightless:,}.")
     return notes

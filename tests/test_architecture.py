@@ -18,7 +18,7 @@ LAYERS = [
     ["model", "qualities"],
     ["tables"],
     ["solvers", "data", "files", "formatting"],
-    ["errors", "__version__"],
+    ["errors", "notes", "__version__"],
 ]
 #: Allowed inside a function only: market.plot and market.report, and the command "mixopt excel".
 DEFERRED = {("market", "reports"), ("cli", "excel_addin")}

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas import results
+from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.figures import amount, level, printable, share
 from mixopt_pandas.reports.study import Study
 from mixopt_pandas.results import Line, Stability
@@ -87,12 +88,16 @@ def proof(study: Study) -> str:
     return results.proof(product.status, product.upper_bound, product.gap, noun)
 
 
-def notes(study: Study) -> list[str]:
-    """What had to be decided while reading the data, and what looks odd in it."""
+def notes(study: Study, *, name_rows: bool = False) -> list[str]:
+    """What had to be decided while reading the data, and what looks odd in it.
+
+    A row's label may be a customer's e-mail address, so ``name_rows`` is only for a report that
+    lists the customers anyway.
+    """
     found = [*study.product.notes, *study.check.notes]
     found += study.line.notes if study.has("line") else ()
     found += study.risk.notes if study.has("risk") else ()
-    return [printable(note) for note in dict.fromkeys(found)]
+    return [printable(note if name_rows else anonymous(note)) for note in dict.fromkeys(found)]
 
 
 def market(study: Study) -> str:

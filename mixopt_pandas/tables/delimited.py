@@ -16,7 +16,7 @@ from mixopt_pandas.tables.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.header import filled_rows, find_header, is_name
 from mixopt_pandas.tables.origin import Origin
 from mixopt_pandas.tables.spelling import is_number
-from mixopt_pandas.tables.words import quote, rows_text
+from mixopt_pandas.tables.words import quote, rows_note
 
 #: Files above this size go to pandas' parser, after their first part has been looked at here.
 HEAD_BYTES = 1 << 16
@@ -66,10 +66,8 @@ def read_delimited(
     short = _check_lengths(rows, header, separator)
     frame = frame_under(rows, header, 1, layout, origin)
     if len(short_rows := frame.index.intersection(pd.Index(short, dtype="int64"))):
-        origin.notes.append(
-            f"Fewer cells than column names in {rows_text(short_rows)}; "
-            "the last columns were taken as blank."
-        )
+        wording = "Fewer cells than column names in {rows}; the last columns were taken as blank."
+        origin.notes.append(rows_note(wording, short_rows))
     return frame
 
 

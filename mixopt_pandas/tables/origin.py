@@ -11,6 +11,8 @@ from typing import Any
 
 import pandas as pd
 
+from mixopt_pandas.notes import Note, anonymous
+
 _KEY = "mixopt"
 
 
@@ -41,7 +43,10 @@ class Origin:
         return self.columns.get(str(label), {})
 
     def attach(self, frame: pd.DataFrame) -> pd.DataFrame:
-        frame.attrs[_KEY] = asdict(self)
+        frame.attrs[_KEY] = asdict(self) | {
+            "notes": [str(note) for note in self.notes],
+            "anonymous_notes": {str(note): anonymous(note) for note in self.notes},
+        }
         return frame
 
 
@@ -50,4 +55,7 @@ def origin_of(frame: pd.DataFrame) -> Origin:
     known = Origin.__dataclass_fields__
     if not isinstance(stored, dict):
         return Origin()
-    return Origin(**{name: value for name, value in stored.items() if name in known})
+    origin = Origin(**{name: value for name, value in stored.items() if name in known})
+    wordings = stored.get("anonymous_notes", {})
+    origin.notes = [Note(note, wordings.get(note)) for note in origin.notes]
+    return origin

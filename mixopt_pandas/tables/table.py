@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import located
 from mixopt_pandas.tables.cells import looks_numeric, sort_cells
 from mixopt_pandas.tables.column import Column, is_empty
 from mixopt_pandas.tables.numbers import Marks, Role, check_amounts, holds_numbers, read_numbers
@@ -36,7 +37,7 @@ class Table:
         self.frame, self.where = frame, where
         self.labels: list[Hashable] = list(frame.columns)
         self.origin = origin_of(frame)
-        self.notes = [f"In {where}: {note}" if where else note for note in self.origin.notes]
+        self.notes = [located(note, where) for note in self.origin.notes]
         self.marks = Marks(decimal, self.shown_mark, likely or self.origin.likely)
         self._related = likely
         self._shown: str | None = None
@@ -66,7 +67,7 @@ class Table:
                 f"market's {wanted!r}; pass decimal= to read_table to say which it has."
             )
         style = replace(numbers.style, unit=learnt["unit"], decimal=learnt["decimal"])
-        notes = [f"In {self.where}: {note}" if self.where else note for note in learnt["notes"]]
+        notes = [located(note, self.where) for note in learnt["notes"]]
         numbers = replace(numbers, style=style, notes=tuple(notes))
         if role != "quality":
             check_amounts(column, numbers, role)

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.column import Column, is_empty
 from mixopt_pandas.tables.numbers import Marks, read_numbers
 from mixopt_pandas.tables.spelling import is_number
@@ -18,7 +19,7 @@ from mixopt_pandas.tables.words import (
     is_cost_sheet,
     label_positions,
     quote,
-    rows_text,
+    rows_note,
 )
 
 _SUMS = (
@@ -33,6 +34,7 @@ _SUMMARY = re.compile(
 _SUBTOTAL = re.compile(rf"(?:.* )?(?:{_SUMS})|(?:sub-? ?)?total\b.*")
 _SUM_WORD = re.compile(_SUMS, re.IGNORECASE)
 _NEVER_A_NAME = re.compile(r"grand total|sub-? ?total|gesamt(?:summe|ergebnis)")
+_SUMS_UP = "Left out {}, which sums up the rows above."
 _MOST_SUMMARIES = 8
 #: Larger tables are exports, and are searched for subtotals only if they end in a total.
 _MOST_HAND_MADE = 100_000
@@ -55,8 +57,9 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
     labelled = _labelled_rows(frame)
     body = frame.iloc[: min(labelled, default=len(frame))]
     found = _subtotals(body) if labelled or len(frame) <= _MOST_HAND_MADE else []
-    notes = [f"Left out {rows_text(frame.index[found])}: totals of other rows."] if found else []
+    notes: list[str] = []
     if found:
+        notes.append(rows_note("Left out {rows}: totals of other rows.", frame.index[found]))
         body = body.iloc[np.setdiff1d(np.arange(len(body)), found)]
     for row, (at, word) in sorted(labelled.items()):
         name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
@@ -64,12 +67,13 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
             continue
         if _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
             found.append(row)
-            notes.append(f"Left out {name}, which sums up the rows above.")
+            wording = _SUMS_UP
         else:
-            notes.append(f"Kept {name}, as its numbers are not totals; delete it if it is one.")
+            wording = "Kept {}, as its numbers are not totals; delete it if it is one."
+        notes.append(Note(wording.format(name), wording.format("a row labelled like a total")))
     if unlabelled and not labelled and not found and _is_bare_sum(frame):
         found.append(len(frame) - 1)
-        notes.append(f"Left out row {quote(frame.index[-1])}, which sums up the rows above.")
+        notes.append(rows_note(_SUMS_UP.format("{rows}"), frame.index[-1:]))
     return found, notes
 
 

@@ -13,7 +13,7 @@ from mixopt_pandas.tables.header import is_name, is_numeric
 from mixopt_pandas.tables.origin import Origin
 from mixopt_pandas.tables.totals import is_summary_word, summary_rows
 from mixopt_pandas.tables.units import is_known_unit
-from mixopt_pandas.tables.words import fold, is_blank_word, rows_text, truth
+from mixopt_pandas.tables.words import fold, is_blank_word, rows_note, truth
 
 _FOOTNOTE = re.compile(
     r"[#*†`©].*|(?:source|notes?|quelle|base|n|generated|exported|created)\b ?[:=]?.+"
@@ -29,7 +29,7 @@ def trim(frame: pd.DataFrame, origin: Origin, *, keep_totals: bool) -> pd.DataFr
         (_footnotes, "a note under the table"),
     ):
         if len(frame) and (found := find(frame)):
-            origin.notes.append(f"Left out {rows_text(frame.index[found])}: {what}.")
+            origin.notes.append(rows_note(f"Left out {{rows}}: {what}.", frame.index[found]))
             frame = _without(frame, found)
     if len(frame) and not keep_totals:
         found, notes = summary_rows(frame, unlabelled=True)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
@@ -75,6 +76,13 @@ def listing(values: Sequence[Any], most: int = 8) -> str:
 
 def rows_text(labels: Any) -> str:
     return f"row{'' if len(labels) == 1 else 's'} {listing(labels, 5)}"
+
+
+def rows_note(wording: str, labels: Any) -> Note:
+    """A note with some rows in place of ``{rows}``: named, or in its anonymous wording counted."""
+    before, _, after = wording.rpartition("{rows}")
+    counted = f"{len(labels):,} row{'' if len(labels) == 1 else 's'}"
+    return Note(before + rows_text(labels) + after, before + counted + after)
 
 
 def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:

@@ -6,6 +6,7 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Mask
+from mixopt_pandas.notes import Note, located
 from mixopt_pandas.tables.column import Column
 from mixopt_pandas.tables.numbers import Role
 from mixopt_pandas.tables.style import Numbers
@@ -38,8 +39,7 @@ class Rows:
         if self.table.origin.trimmed:
             return
         found, notes = summary_rows(self.table.frame, unlabelled=False)
-        where = self.table.where
-        self.table.notes += [f"In {where}: {note}" if where else note for note in notes]
+        self.table.notes += [located(note, self.table.where) for note in notes]
         if found:
             self.mask = self.kept()
             self.mask[found] = False
@@ -64,11 +64,12 @@ class Rows:
         self.mask = kept & ~blank
         if len(named):
             among = "among them " if count > len(named) else ""
-            message = (
+            counted = (
                 f"Left out {count:,} row{'' if count == 1 else 's'} "
                 f"{self.table.where and 'of ' + self.table.where + ' '}"
-                f"with a blank {quote(column.label)}: {among}{rows_text(named)}."
+                f"with a blank {quote(column.label)}"
             )
+            message = Note(f"{counted}: {among}{rows_text(named)}.", f"{counted}.")
             if loud:
                 warn(message, self.table.notes)
             else:
@@ -87,8 +88,6 @@ def warn_of_bare_total(prices: Floats, rows: Rows) -> None:
     others = prices[:-1]
     if others.min() < others.max() and np.isclose(prices[-1], others.sum(), rtol=1e-9, atol=0):
         row = rows.table.frame.index[np.flatnonzero(rows.kept())[-1]]
-        warn(
-            f"The price in row {quote(row)} is the sum of all the others; "
-            "delete the row if it is a total.",
-            rows.table.notes,
-        )
+        wording = "The price in {} is the sum of all the others; delete the row if it is a total."
+        note = Note(wording.format(f"row {quote(row)}"), wording.format("the last row"))
+        warn(note, rows.table.notes)

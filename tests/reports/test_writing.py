@@ -61,7 +61,7 @@ def test_the_other_analyses_get_the_options_too(monkeypatch):
 @pytest.mark.parametrize("name", ["r.xlsx", "r.html"])
 def test_a_failure_leaves_the_old_file_whole(tmp_path, monkeypatch, name):
     (tmp_path / name).write_text("old")
-    monkeypatch.setattr(wording, "notes", lambda _: (_ for _ in ()).throw(KeyboardInterrupt))
+    monkeypatch.setattr(wording, "notes", lambda *_, **__: (_ for _ in ()).throw(KeyboardInterrupt))
     with pytest.raises(KeyboardInterrupt):
         markets.five(qualities={}).report(tmp_path / name)
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(name, "old")]

@@ -27,7 +27,7 @@ def write_workbook(study: Study, path: Path) -> None:
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
     curve = _analyses(study, book)
     _summary(study, summary, curve, what_if.obstacle if what_if else "")
-    _assumptions(study, book.sheet("Assumptions"))
+    _assumptions(study, book.sheet("Assumptions"), name_rows=inputs is not None)
     if what_if and inputs:
         what_if.write(inputs)
     book.close()
@@ -139,7 +139,7 @@ def _add_chart(source: Source, chart: Any) -> None:
         sheet.raw.insert_chart(top + 1, len(table.headings), chart, {"x_offset": 16})
 
 
-def _assumptions(study: Study, sheet: Sheet) -> None:
+def _assumptions(study: Study, sheet: Sheet, *, name_rows: bool) -> None:
     model = study.model
     titled = {"Costs": assumptions.costs(study)}
     for name, offers in (("Competitors", model.competitors), ("Our products", model.portfolio)):
@@ -156,7 +156,7 @@ def _assumptions(study: Study, sheet: Sheet) -> None:
         if table:
             sheet.paragraph(row + 1, f"{title}{table.note and '. '}{table.note}", "section")
             row = sheet.table(row + 2, table)
-    if notes := wording.notes(study):
+    if notes := wording.notes(study, name_rows=name_rows):
         sheet.paragraph(row + 1, "Notes on the data", "section")
         for at, note in enumerate(notes, row + 2):
             sheet.paragraph(at, note, "body")

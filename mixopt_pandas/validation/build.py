@@ -12,6 +12,7 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
+from mixopt_pandas.tables.foreign import refuse_foreign
 from mixopt_pandas.tables.numbers import check_decimal
 from mixopt_pandas.tables.style import Style
 from mixopt_pandas.tables.table import Table
@@ -26,6 +27,7 @@ from mixopt_pandas.validation.values import Keywords, check_currency, frozen
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
     """A column's own label, given regardless of case and stray spaces."""
+    refuse_foreign(label, "A column must be given by name or come from pandas")
     labels: list[Hashable] = list(table.columns)
     return labels[find_label(labels, label)]
 
@@ -98,7 +100,9 @@ def build_model(
 
 def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
     if not isinstance(table, pd.DataFrame):
-        raise MixoptError(f"The customers must be a DataFrame, not a {type(table).__name__}.")
+        requirement = "The customers must be a pandas DataFrame"
+        refuse_foreign(table, requirement)
+        raise MixoptError(f"{requirement}, not a {type(table).__name__}.")
     if table.empty:
         raise MixoptError("The table is empty; it needs a row for each customer, with her price.")
     check_decimal(decimal)

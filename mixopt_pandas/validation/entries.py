@@ -16,6 +16,7 @@ from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cells import looks_numeric, sort_cells
 from mixopt_pandas.tables.column import Column, typed
 from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.foreign import is_table, refuse_foreign
 from mixopt_pandas.tables.numbers import holds_numbers
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.words import fold, label_positions, listing, quote
@@ -30,6 +31,8 @@ _FEWEST_IDS = 20
 
 def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[CostEntry]:
     """Entries from a mapping of labels to costs, or from labels that cost 1 each."""
+    if is_table(qualities):  # Another library's column can serve as a list of labels.
+        refuse_foreign(qualities, "The cost sheet must be a pandas DataFrame")
     if isinstance(qualities, str | PathLike):
         if isinstance(qualities, PathLike) or (
             "." in qualities and not label_positions(table.labels, qualities)

@@ -12,6 +12,7 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
 from mixopt_pandas.tables.column import Column
+from mixopt_pandas.tables.foreign import refuse_foreign
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.words import label_positions, listing, quote
 from mixopt_pandas.validation.levels import LevelNames, not_listed
@@ -121,6 +122,7 @@ def _table(model: Model, products: Any, what: str) -> Table:
                 columns=[model.price_label, *(q.label for q in model.qualities)]
             )
     if not isinstance(products, pd.DataFrame):
+        refuse_foreign(products, f"The {what} must be a pandas DataFrame")
         raise MixoptError(
             f"The {what} must be a DataFrame, or a mapping of columns to values, "
             f"not {quote(products)}."

@@ -16,6 +16,7 @@ from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.tables import units
 from mixopt_pandas.tables.column import Column, typed
+from mixopt_pandas.tables.foreign import is_table
 from mixopt_pandas.tables.numbers import Marks, Role, read_numbers
 from mixopt_pandas.tables.style import Numbers, Style, undo_widening
 from mixopt_pandas.tables.words import quote
@@ -111,7 +112,7 @@ class Keywords:
         return float(undo_widening(np.array([self.amount(value, title)]), self.prices.narrow)[0])
 
     def price_points(self, points: Any) -> Floats:
-        if isinstance(points, Mapping | pd.DataFrame):
+        if isinstance(points, Mapping) or is_table(points):
             raise MixoptError("prices must be a list of allowed prices, such as [499, 599].")
         if isinstance(points, pd.Series | pd.Index):
             points = points.to_numpy()

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market
+from mixopt_pandas.model import Quality
 from tests.reports import markets
 
 
@@ -106,3 +107,18 @@ def test_control_characters_do_not_damage_the_file(tmp_path):
     market = Market(pd.DataFrame({"price": [5], "a\x07b": [1]}, index=["\x01"]))
     book = openpyxl.load_workbook(market.report(tmp_path / "r.xlsx", title="x\x00y"))
     assert book["Summary"]["A3"].value == "Build a product with a b 1, and charge 5."
+
+
+def test_twice_the_levels_need_twice_the_work_and_no_longer_formulas(tmp_path, monkeypatch):
+    looked_up, shown = [], Quality.shown
+    monkeypatch.setattr(Quality, "shown", lambda *given: looked_up.append(1) or shown(*given))
+
+    def sizes(count):
+        looked_up.clear()
+        market = Market(markets.FIVE, qualities={"size": {n: n / 10 for n in range(count)}})
+        book = openpyxl.load_workbook(market.report(tmp_path / "r.xlsx", frontier=False))
+        return len(looked_up), sum(len(c.value) for c in cells(book) if c.data_type == "f")
+
+    (work, formulas), (more_work, more_formulas) = sizes(200), sizes(400)
+    assert work < more_work <= 2 * work
+    assert more_formulas == formulas

@@ -7,6 +7,7 @@ such as "a*" or ">5" as a pattern. Levels are compared as numbers: a text level 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -32,7 +33,7 @@ class Choice:
     keys: Floats
     top: int
 
-    @property
+    @cached_property
     def is_text(self) -> bool:
         return self.quality.named or any(isinstance(self._level(key), str) for key in self.keys)
 

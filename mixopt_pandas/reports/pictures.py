@@ -6,20 +6,12 @@ import io
 import warnings
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
 
-import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from mixopt_pandas.reports.plots import style
-
-# Text stays text in SVG, so that the browser's fonts supply any script that matplotlib's lack.
-_SETTINGS: Any = {
-    "svg.fonttype": "none",
-    "svg.hashsalt": "mixopt",
-    "font.sans-serif": ["Segoe UI", "Arial", "DejaVu Sans"],
-}
+from mixopt_pandas.reports.settings import report_style
 
 
 @dataclass(frozen=True)
@@ -34,12 +26,7 @@ def render(
 ) -> tuple[bytes, str]:
     """An "svg" or "png" image, and its title."""
     image = io.BytesIO()
-    # Of the user's own style only the font is kept, which her language may need.
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        family = matplotlib.rcParams["font.family"]
-        matplotlib.rcdefaults()
-        matplotlib.rcParams.update(_SETTINGS)
-        matplotlib.rcParams["font.family"] = family
+    with report_style(), warnings.catch_warnings():
         if kind == "svg":
             warnings.filterwarnings("ignore", "Glyph .* missing|.*does not support .* natively")
         figure = Figure(inches, layout="constrained")

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Collection, Iterator, Mapping
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 from jinja2 import StrictUndefined, meta, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
+from matplotlib.axes import Axes
 
 from mixopt_pandas import __version__
 from mixopt_pandas.errors import MixoptError
@@ -71,16 +72,27 @@ TABLES: Mapping[str, Callable[[Study], Table]] = {
     "portfolio": lambda study: assumptions.offers(study, study.model.portfolio),
     "notes": assumptions.notes,
 }
+
+
+def _plot(draw: Callable[[Study, Axes], Axes], analysis: str) -> Callable[[Study], Picture]:
+    def picture(study: Study) -> Picture:
+        getattr(study, analysis)  # Solved now, since other threads wait while a plot is drawn.
+        return Picture(partial(draw, study))
+
+    return picture
+
+
 PLOTS: Mapping[str, Callable[[Study], Picture]] = {
-    "market": lambda study: Picture(lambda ax: market_plot.draw(study, ax)),
-    "price_curve": lambda study: Picture(lambda ax: curves.draw_price_curve(study, ax)),
-    "landscape": lambda study: Picture(lambda ax: landscape.draw(study, ax)),
-    "sensitivity": lambda study: Picture(lambda ax: bars.draw_sensitivity(study, ax)),
-    "frontier": lambda study: Picture(
-        lambda ax: curves.draw_frontier(study, ax, study.frontier, mark_product=True)
+    "market": _plot(market_plot.draw, "product"),
+    "price_curve": _plot(curves.draw_price_curve, "price_curve"),
+    "landscape": _plot(landscape.draw, "product"),
+    "sensitivity": _plot(bars.draw_sensitivity, "sensitivity"),
+    "frontier": _plot(
+        lambda study, ax: curves.draw_frontier(study, ax, study.frontier, mark_product=True),
+        "frontier",
     ),
-    "line": lambda study: Picture(lambda ax: bars.draw_line(study, ax, study.line)),
-    "risk": lambda study: Picture(lambda ax: bars.draw_stability(study, ax, study.risk)),
+    "line": _plot(lambda study, ax: bars.draw_line(study, ax, study.line), "line"),
+    "risk": _plot(lambda study, ax: bars.draw_stability(study, ax, study.risk), "risk"),
 }
 GROUPS: Mapping[str, Mapping[str, Callable[[Study], Any]]] = {
     "findings": FINDINGS,

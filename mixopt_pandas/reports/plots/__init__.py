@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mixopt_pandas.reports.settings import DRAWING
 from mixopt_pandas.reports.study import Study
 from mixopt_pandas.results import Line, Stability
 
@@ -32,7 +33,7 @@ class Plots:
         """Who buys and who does not, by price and one quality, with the rivals and the product."""
         from mixopt_pandas.reports.plots.market import draw
 
-        return draw(Study(self._market, given=product), ax, quality)
+        return _drawn(draw, self._solved(product), ax, quality)
 
     __call__ = market
 
@@ -40,7 +41,7 @@ class Plots:
         """Profit at each price, for one product's levels."""
         from mixopt_pandas.reports.plots.curves import draw_price_curve
 
-        return draw_price_curve(Study(self._market, given=product), ax)
+        return _drawn(draw_price_curve, self._solved(product), ax)
 
     def landscape(
         self, product: Any = None, *, quality: Hashable | None = None, ax: Axes | None = None
@@ -48,27 +49,27 @@ class Plots:
         """Profit over price and one quality, the product's other levels held."""
         from mixopt_pandas.reports.plots.landscape import draw
 
-        return draw(Study(self._market, given=product), ax, quality)
+        return _drawn(draw, self._solved(product), ax, quality)
 
     def sensitivity(self, product: Any = None, *, ax: Axes | None = None) -> Axes:
         """The change in profit when one quality moves to another level."""
         from mixopt_pandas.reports.plots.bars import draw_sensitivity
 
-        return draw_sensitivity(Study(self._market, given=product), ax)
+        return _drawn(draw_sensitivity, self._solved(product), ax)
 
     def frontier(self, frontier: pd.DataFrame | None = None, *, ax: Axes | None = None) -> Axes:
         """The most profit to be had at each share, from a result of ``market.frontier()``."""
         from mixopt_pandas.reports.plots.curves import draw_frontier
 
         table = self._market.frontier() if frontier is None else frontier
-        return draw_frontier(Study(self._market), ax, table)
+        return _drawn(draw_frontier, Study(self._market), ax, table)
 
     def line(self, line: Line | int, *, ax: Axes | None = None) -> Axes:
         """What each product of a line earns. Give a result of ``best_line``, or its ``k``."""
         from mixopt_pandas.reports.plots.bars import draw_line
 
         best = line if isinstance(line, Line) else self._market.best_line(line)
-        return draw_line(Study(self._market), ax, best)
+        return _drawn(draw_line, Study(self._market), ax, best)
 
     def stability(self, stability: Stability | int = 200, *, ax: Axes | None = None) -> Axes:
         """How often each price and level wins. Give a result of ``bootstrap``, or its ``n``."""
@@ -76,4 +77,14 @@ class Plots:
 
         if not isinstance(stability, Stability):
             stability = self._market.bootstrap(stability)
-        return draw_stability(Study(self._market), ax, stability)
+        return _drawn(draw_stability, Study(self._market), ax, stability)
+
+    def _solved(self, product: Any) -> Study:
+        study = Study(self._market, given=product)
+        _ = study.product  # Solved now, since other threads wait while a plot is drawn.
+        return study
+
+
+def _drawn(draw: Callable[..., Axes], *arguments: Any) -> Axes:
+    with DRAWING:
+        return draw(*arguments)

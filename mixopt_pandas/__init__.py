@@ -3,6 +3,12 @@
 Importing this package gives every DataFrame the accessor ``df.mixopt``.
 """
 
+import _mixopt_launcher
+
+# "python -m mixopt_pandas" runs this file, and so imports pandas, before it reaches __main__.py.
+if _mixopt_launcher.is_python_dash_m():
+    _mixopt_launcher.exit_on_ctrl_c()
+
 from mixopt_pandas import accessor as _accessor  # noqa: F401
 from mixopt_pandas.check import Check
 from mixopt_pandas.errors import DataWarning, MixoptError

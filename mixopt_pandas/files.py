@@ -11,6 +11,9 @@ from pathlib import Path
 
 from mixopt_pandas.errors import MixoptError
 
+#: The temporary files in use. The command's Ctrl-C handler removes them, as it runs no `finally`.
+UNFINISHED: set[Path] = set()
+
 
 @contextlib.contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
@@ -19,8 +22,9 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     The temporary file has the same suffix, for writers that choose a format by it. A file that is
     replaced keeps its permissions, a new one gets the usual ones, and a link is written through.
     """
-    target = Path(os.path.realpath(Path(path).expanduser()))
-    temporary = target.with_name(f".mixopt-{secrets.token_hex(6)}{target.suffix}")
+    target = Path(os.path.realpath(os.path.expanduser(path)))
+    temporary = target.parent / f".mixopt-{secrets.token_hex(6)}{target.suffix}"
+    UNFINISHED.add(temporary)
     try:
         _check_target(path, target)
         temporary.touch(exist_ok=False)
@@ -40,6 +44,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
+        UNFINISHED.discard(temporary)
 
 
 def _check_target(path: str | os.PathLike[str], target: Path) -> None:

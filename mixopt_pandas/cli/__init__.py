@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import argparse
-import os
-import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
 from mixopt_pandas import __version__
 from mixopt_pandas.cli import analyses, best, excel, inspection, report
-from mixopt_pandas.cli.output import in_options, tell, tolerate_any_console
+from mixopt_pandas.cli.output import in_options, tell
+from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
 
 __all__ = ["main"]
@@ -53,7 +52,28 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    tolerate_any_console()
+    with lossy_stderr():
+        try:
+            with collected_stdout():
+                return _run(argv)
+        except MixoptError as error:
+            tell(f"mixopt: {in_options(str(error), names=True)}")
+            return BAD_INPUT
+        except MemoryError:
+            tell("mixopt: There is not enough memory for this table; use fewer rows or columns.")
+            return BAD_INPUT
+        except KeyboardInterrupt:
+            tell("mixopt: Stopped.")
+            return INTERRUPTED
+        except BrokenPipeError:
+            return BROKEN_PIPE
+        except OSError as error:
+            subject = f"Cannot use {error.filename}: " if error.filename else ""
+            tell(f"mixopt: {subject}{error.strerror or error}.")
+            return BAD_INPUT
+
+
+def _run(argv: Sequence[str] | None) -> int:
     parser = build_parser()
     try:
         args = parser.parse_args(argv)
@@ -62,27 +82,7 @@ def main(argv: Sequence[str] | None = None) -> int:
     if not hasattr(args, "run"):
         parser.print_help()
         return 0
-    try:
-        return _run(args)
-    except MixoptError as error:
-        tell(f"mixopt: {in_options(str(error), names=True)}")
-        return BAD_INPUT
-    except MemoryError:
-        tell("mixopt: There is not enough memory for this table; use fewer rows or columns.")
-        return BAD_INPUT
-    except KeyboardInterrupt:
-        tell("mixopt: Stopped.")
-        return INTERRUPTED
-    except BrokenPipeError:
-        # Python flushes again on exit, and would report the closed pipe then.
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-        return BROKEN_PIPE
-
-
-def _run(args: argparse.Namespace) -> int:
     with warnings.catch_warnings():
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
-        status = args.run(args)
-    sys.stdout.flush()
-    return int(status or 0)
+        return int(args.run(args) or 0)

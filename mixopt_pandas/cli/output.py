@@ -19,6 +19,7 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.formatting import aligned, plain
+from mixopt_pandas.reports.figures import printable
 from mixopt_pandas.tables.cost_sheet import escaped
 
 _ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out)(\s+)([a-z_]+)=(?:"([^"]*)")?')
@@ -27,13 +28,7 @@ _KEYWORDS = re.compile(
     r"|n_jobs|^prices|^eps|^undercut|^separator|^method|^seed)\b(?![.\w-]*\.\w+:)"
 )
 _FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
-
-
-def tolerate_any_console() -> None:
-    """A Windows code page lacks most characters. Showing an escape is better than crashing."""
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
+_SHEET_ROWS = 1_048_576
 
 
 def in_options(text: str, *, names: bool = False) -> str:
@@ -124,12 +119,14 @@ def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> Non
     if suffix not in (".csv", ".xlsx"):
         raise MixoptError(f"Cannot write {path}; give a name that ends in .csv or .xlsx.")
     refuse_to_replace_input(path, args)
+    if suffix == ".xlsx" and len(frame) >= _SHEET_ROWS:
+        raise MixoptError(f"Cannot write {path}: a sheet has too few rows; use .csv.")
     with atomic_write(path) as temporary:
         if suffix == ".csv":
             # Without the byte-order mark, Excel takes UTF-8 for the local code page.
             temporary.write_bytes(as_csv(frame).encode("utf-8-sig"))
         else:
-            _write_workbook(_rows(frame), temporary)
+            temporary.write_bytes(_as_workbook(frame))
 
 
 def refuse_to_replace_input(path: str | os.PathLike[str], args: argparse.Namespace) -> None:
@@ -150,17 +147,17 @@ def as_csv(frame: pd.DataFrame) -> str:
     return text.getvalue()
 
 
-def _write_workbook(rows: list[list[Any]], path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+def _as_workbook(frame: pd.DataFrame) -> bytes:
+    from mixopt_pandas.reports.workbook.sheet import Book, Sheet
 
-    book = Workbook()
-    sheet = book.worksheets[0]
-    for number, row in enumerate(rows, 1):
-        for column, value in enumerate(row, 1):
-            if isinstance(value, str):
-                sheet.cell(number, column, ILLEGAL_CHARACTERS_RE.sub(" ", value)).data_type = "s"
-            else:
-                sheet.cell(number, column, str(value) if isinstance(value, list) else value)
-    sheet.freeze_panes = "A2"
-    book.save(path)
+    book = Book()
+    sheet = Sheet(book, book.raw.add_worksheet("Sheet"))
+    for number, row in enumerate(_rows(frame)):
+        for column, value in enumerate(row):
+            if isinstance(value, bool):
+                sheet.raw.write_boolean(number, column, value)
+            elif value is not None:
+                is_number = isinstance(value, int | float)
+                sheet.put(number, column, value if is_number else printable(value))
+    sheet.raw.freeze_panes(1, 0)
+    return book.finished()

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import os
 from pathlib import Path
 from typing import Any
 
@@ -50,7 +51,7 @@ def run_report(args: argparse.Namespace) -> None:
 
 
 def run_templates(args: argparse.Namespace) -> None:
-    folder = Path(args.folder).expanduser()
+    folder = Path(os.path.expanduser(args.folder))
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

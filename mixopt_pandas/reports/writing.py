@@ -65,7 +65,7 @@ def _checked(market: Market, request: Request) -> Request:
 def _path(value: Any, name: str) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise MixoptError(f"{name} must be a file's name, not {quote(value)}.")
-    return Path(value).expanduser()
+    return Path(os.path.expanduser(value))
 
 
 def _read_template(template: Any, kind: str, target: Path) -> bytes:

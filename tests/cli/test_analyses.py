@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import openpyxl
 import pandas as pd
 import pytest
 
@@ -83,3 +84,18 @@ def test_refusals(run, command, options, message):
     result = run(command, MARKET, options)
     assert result.status == 2
     assert message in result.err
+
+
+def test_a_workbook_keeps_text_as_text_and_every_digit(run):
+    price = 0.1 + 0.2
+    Path("odd.csv").write_text(f"price,level\n{price!r},=1+1\n")
+    Path("levels.csv").write_text("quality,level,cost\nlevel,=1+1,0\n,dear,9\n")
+    assert run("sensitivity odd.csv --costs levels.csv -o out.xlsx").status == 0
+    headings, own, dear = openpyxl.load_workbook("out.xlsx").active
+    assert [cell.value for cell in headings[:3]] == ["quality", "level", "price"]
+    assert [(c.value, c.data_type) for c in (*own[1:3], own[-1])] == [
+        ("=1+1", "s"),
+        (price, "n"),
+        (True, "b"),
+    ]
+    assert dear[2].value is None

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import io
-
 from mixopt_pandas.reports.workbook.sheet import Book, Sheet
 
 _PLOT_ROWS = 19
@@ -22,8 +20,7 @@ _ANALYSES = {
 
 
 def build(name: str) -> bytes:
-    content = io.BytesIO()
-    book = Book(content, in_memory=True)
+    book = Book()
     _summary(book.sheet("Summary"), "price_curve" if name == "one-pager" else "market")
     if name == "full":
         for title, part in _ANALYSES.items():
@@ -31,8 +28,7 @@ def build(name: str) -> bytes:
         _listing(book.sheet("Assumptions"), "assumptions", [22, 80])
         _listing(book.sheet("Costs"), "costs", [24, 12, 24, 14])
     _listing(book.sheet("Notes"), "notes", [100])
-    book.close()
-    return content.getvalue()
+    return book.finished()
 
 
 def _summary(sheet: Sheet, plot: str) -> None:

@@ -21,7 +21,7 @@ _MOST_BARS, _SHORT = 40, 8
 
 
 def write_workbook(study: Study, path: Path) -> None:
-    book, what_if = Book(path), WhatIf(study) if study.request.what_if else None
+    book, what_if = Book(), WhatIf(study) if study.request.what_if else None
     book.raw.set_properties({"title": study.title})
     summary = book.sheet("Summary")
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
@@ -30,7 +30,7 @@ def write_workbook(study: Study, path: Path) -> None:
     _assumptions(study, book.sheet("Assumptions"), name_rows=inputs is not None)
     if what_if and inputs:
         what_if.write(inputs)
-    book.close()
+    path.write_bytes(book.finished())
 
 
 def _summary(study: Study, sheet: Sheet, curve: Source | None, remark: str) -> None:

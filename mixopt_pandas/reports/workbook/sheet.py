@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
+import io
 from collections.abc import Mapping, Sequence
 from typing import Any
 
 import xlsxwriter
-from xlsxwriter.exceptions import FileCreateError
 
 from mixopt_pandas.reports.figures import Cell
 from mixopt_pandas.reports.heights import USUAL_SIZE, line_count, row_height
@@ -40,8 +40,11 @@ class _AllDigits(float):
 
 
 class Book:
-    def __init__(self, target: Any, **options: Any) -> None:
-        self.raw = xlsxwriter.Workbook(target, options)
+    """A workbook made in memory, as XlsxWriter leaves its temporary files behind if it fails."""
+
+    def __init__(self) -> None:
+        self._file = io.BytesIO()
+        self.raw = xlsxwriter.Workbook(self._file, {"in_memory": True})
         self._formats: dict[tuple[str, ...], Any] = {}
 
     def look(self, *names: str, number: str = "General") -> Any:
@@ -63,11 +66,9 @@ class Book:
             raw.set_landscape()
         return Sheet(self, raw)
 
-    def close(self) -> None:
-        try:
-            self.raw.close()
-        except FileCreateError as error:
-            raise error.args[0] from None
+    def finished(self) -> bytes:
+        self.raw.close()
+        return self._file.getvalue()
 
 
 class Sheet:

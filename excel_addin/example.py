@@ -108,7 +108,7 @@ def write_example(path: str | os.PathLike[str]) -> None:
     if Path(path).expanduser().exists():
         raise MixoptError(f"{path} exists and may hold your work; choose another name.")
     inputs, unlinked = _inputs(), io.BytesIO()
-    with xlsxwriter.Workbook(unlinked) as book:
+    with xlsxwriter.Workbook(unlinked, {"in_memory": True}) as book:
         # The saved values are right, and calculating without the add-in would give #NAME?.
         book.set_calc_mode("auto", calc_id=_CALCULATION_VERSION)
         book.calc_on_load = False

@@ -129,7 +129,7 @@ class Product(_Printable):
             "qualities": {plain(label): plain(level) for label, level in self.qualities.items()},
             **{name: plain(getattr(self, name)) for name in names},
             "taken_from": records(self.taken_from),
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
 
     def _page(self) -> Page:
@@ -202,7 +202,7 @@ class Line(_Printable):
         """Everything but ``assignment``, in types that strict JSON can hold."""
         names = "demand share profit cannibalised upper_bound gap status method"
         figures = {name: plain(getattr(self, name)) for name in names.split()}
-        return {"products": records(self.products), **figures, "notes": list(self.notes)}
+        return {"products": records(self.products), **figures, "notes": list(map(str, self.notes))}
 
     def _page(self) -> Page:
         remarks = [proof(self.status, self.upper_bound, self.gap, "line"), *_noted(self.notes)]
@@ -257,7 +257,7 @@ class Stability(_Printable):
             "holdout_profit": plain(self.holdout_profit),
             "optimism": plain(self.optimism),
             "wins": records(self.wins),
-            "notes": list(self.notes),
+            "notes": list(map(str, self.notes)),
         }
 
     def _page(self) -> Page:

@@ -279,7 +279,7 @@ def test_a_real_cluster_survives_a_killed_worker_and_serves_as_an_executor(tmp_p
         warnings.catch_warnings(action="ignore"),
         LocalCluster(local_directory=str(tmp_path), **settings) as cluster,
         Client(cluster) as client,
-        dask.config.set(scheduler=client),
+        dask.config.set(scheduler="distributed"),
     ):
         lazy = spread(table, 12)
         found = lazy.map_partitions(die_once, meta=lazy._meta).mixopt.best_product(**DEMO)

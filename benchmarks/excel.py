@@ -11,8 +11,8 @@ from functools import partial
 from benchmarks.loading import REPEATS, seconds
 from benchmarks.markets import synthetic
 from mixopt_pandas.data import demo_costs, demo_table
-from tests.excel import windows
-from tests.excel.com import SHEET_ROWS, Money, grid, placed
+from tests.excel_addin import windows
+from tests.excel_addin.com import SHEET_ROWS, Money, grid, placed
 
 TEN = ("BEST", "PRICE", "PROFIT", "BUYERS", "CURVE", "SENSITIVITY", *["PRICE", "PROFIT"] * 2)
 

@@ -9,7 +9,7 @@ import xlwings
 from pyopenvba import ExcelFile
 
 from excel_addin import vba
-from excel_addin.places import FUNCTIONS_MODULE, refuse_foreign
+from excel_addin.paths import FUNCTIONS_MODULE, refuse_foreign
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 

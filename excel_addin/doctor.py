@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import sys
 
-from excel_addin import blockers, installing, places
+from excel_addin import blockers, installing, paths
 from excel_addin.installing import Finding
 from excel_addin.trial import try_server
 from mixopt_pandas.errors import MixoptError
@@ -20,10 +20,10 @@ _DEFENDER_REMEDY = (
 
 
 def diagnose() -> list[Finding]:
-    if not places.on_windows():
+    if not paths.on_windows():
         return [*installing.packages(), Finding("Windows", installing.OFF_WINDOWS)]
     findings = list(installing.prerequisites())
-    python = None if any(finding.remedy for finding in findings) else places.interpreter()
+    python = None if any(finding.remedy for finding in findings) else paths.interpreter()
     return [
         *findings,
         Finding("Excel", "" if _has_excel() else "not found; install the desktop application"),
@@ -59,11 +59,11 @@ def _blocker(subject: str, found: bool | None, remedy: str) -> Finding:
 
 
 def _addin(python: str | None) -> Finding:
-    path = places.installed_path()
+    path = paths.installed_path()
     subject = f"The add-in {path}"
     if not path.is_file():
         return Finding(subject, "not installed; run: mixopt excel install")
-    if not places.is_ours(path):
+    if not paths.is_ours(path):
         return Finding(subject, "not built by mixopt; move it, then run: mixopt excel install")
     if python is None:
         return Finding(subject, unchecked="mend the problems above first")
@@ -74,7 +74,7 @@ def _addin(python: str | None) -> Finding:
 
 
 def _compiler() -> Finding:
-    from mixopt_pandas.solvers.kernels.compiler import COMPILED
+    from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
 
     remedy = "not working, so large markets will be slow; run: pip install --upgrade numba"
     return Finding("The compiler numba", "" if COMPILED else remedy)

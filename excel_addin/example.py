@@ -12,7 +12,7 @@ import xlsxwriter
 from xlsxwriter.utility import xl_range_abs
 
 from excel_addin import functions, linking
-from excel_addin.cells import FAILURE, Rows, as_rows
+from excel_addin.cell_range import FAILURE, Rows, as_rows
 from excel_addin.settings import TIME_LIMIT
 from excel_addin.worksheet import SIGNATURES
 from mixopt_pandas import data

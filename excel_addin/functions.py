@@ -11,8 +11,8 @@ from typing import Any
 
 import pandas as pd
 
-from excel_addin import spills
-from excel_addin.question import Question
+from excel_addin import layouts
+from excel_addin.request import Question
 from excel_addin.settings import number, only
 from excel_addin.worksheet import worksheet_function
 from mixopt_pandas.errors import MixoptError
@@ -39,7 +39,7 @@ def MIXOPT_BEST(
     """The product that earns most: its price, levels, figures and status, then any notes."""
     question = Question(data, costs, eps, options, competitors, portfolio)
     time_limit = question.settings["time_limit"]
-    return spills.best(
+    return layouts.best(
         question.best(), time_limit, question.notes(), with_portfolio=portfolio is not None
     )
 
@@ -90,7 +90,7 @@ def MIXOPT_EVALUATE(
     """What each of your own products would earn, judged alone."""
     question = Question(data, costs, eps, options, competitors, portfolio)
     table = question.products(products)
-    return spills.evaluated(question.market.evaluate(table), table)
+    return layouts.evaluated(question.market.evaluate(table), table)
 
 
 @worksheet_function(product=_PRODUCT)
@@ -110,7 +110,7 @@ def MIXOPT_BUYERS(
         buys = pd.Series(False, index=reading.table.index)
     else:
         buys = question.market.evaluate(chosen).buyers
-    return spills.buyers(buys, data, reading.header_row)
+    return layouts.buyers(buys, data, reading.header_row)
 
 
 @worksheet_function(k="The most products. Each is charged the fixed cost.")
@@ -129,7 +129,7 @@ def MIXOPT_LINE(
         raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
     most, search = number(k.single()), question.search("method", "min_share")
     return question.remembered(
-        lambda: spills.line(question.market.best_line(most, **search)), "line", most
+        lambda: layouts.line(question.market.best_line(most, **search)), "line", most
     )
 
 
@@ -145,7 +145,7 @@ def MIXOPT_CURVE(
 ) -> Any:
     """Demand, share, revenue and profit at each price, for one product."""
     question = Question(data, costs, eps, options, competitors, portfolio)
-    return spills.table(question.market.price_curve(question.product(product)))
+    return layouts.table(question.market.price_curve(question.product(product)))
 
 
 @worksheet_function(
@@ -165,7 +165,7 @@ def MIXOPT_FRONTIER(
     wanted = shares and [number(share) for share in shares.values()]
     search = question.search("method", "min_share", "seed")
     return question.remembered(
-        lambda: spills.table(question.market.frontier(wanted, **search)), "frontier", wanted
+        lambda: layouts.table(question.market.frontier(wanted, **search)), "frontier", wanted
     )
 
 
@@ -181,7 +181,7 @@ def MIXOPT_SENSITIVITY(
 ) -> Any:
     """Each quality moved to each of its levels in turn, with the price chosen afresh."""
     question = Question(data, costs, eps, options, competitors, portfolio)
-    return spills.table(question.market.sensitivity(question.product(product)))
+    return layouts.table(question.market.sensitivity(question.product(product)))
 
 
 @worksheet_function(
@@ -202,7 +202,7 @@ def MIXOPT_SEGMENTS(
     if len(columns) > len(data.rows[0]):
         raise MixoptError('by must be the name of a column, such as "region", not its cells.')
     return question.remembered(
-        lambda: spills.segments(question.market.best_by(columns, **search)), "segments", columns
+        lambda: layouts.segments(question.market.best_by(columns, **search)), "segments", columns
     )
 
 
@@ -224,7 +224,7 @@ def MIXOPT_STABILITY(
     search = question.search("method") | only(question.settings, ("weights",))
     notes = question.notes()
     return question.remembered(
-        lambda: spills.stability(question.market.bootstrap(count, **search), count, notes),
+        lambda: layouts.stability(question.market.bootstrap(count, **search), count, notes),
         "stability",
         count,
         search,
@@ -244,4 +244,4 @@ def MIXOPT_CHECK(
     """How the ranges were read: each column's role, rows left out, and anything odd."""
     question = Question(data, costs, eps, options, competitors, portfolio)
     market, notes = question.reading.market, question.notes()
-    return question.remembered(lambda: spills.check(market.check(), notes), "check", notes)
+    return question.remembered(lambda: layouts.check(market.check(), notes), "check", notes)

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from excel_addin import places
+from excel_addin import paths
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
@@ -38,19 +38,19 @@ def missing_packages() -> list[str]:
 
 
 def install() -> Path:
-    if not places.on_windows():
+    if not paths.on_windows():
         raise MixoptError(OFF_WINDOWS)
     for finding in prerequisites():
         if finding.remedy:
             raise MixoptError(f"{finding.subject}: {finding.remedy}")
     from excel_addin.building import build
 
-    path = places.installed_path()
+    path = paths.installed_path()
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise MixoptError(f"Cannot make the folder {path.parent}: {error.strerror}.") from error
-    build(path, places.interpreter() or sys.executable)
+    build(path, paths.interpreter() or sys.executable)
     return path
 
 
@@ -61,9 +61,9 @@ def warm_solver() -> None:
 
 def uninstall() -> Path | None:
     """Remove the add-in, and return where it was."""
-    if not places.on_windows() or not (path := places.installed_path()).is_file():
+    if not paths.on_windows() or not (path := paths.installed_path()).is_file():
         return None
-    places.refuse_foreign(path)
+    paths.refuse_foreign(path)
     try:
         path.unlink()
     except OSError as error:
@@ -89,7 +89,7 @@ def prerequisites() -> Iterator[Finding]:
 def _python_remedy() -> str:
     if "WindowsApps" in sys.base_prefix:
         return f"the Microsoft Store's Python hides what it writes from Excel; {_NEW_PYTHON}"
-    if places.interpreter() is None:
+    if paths.interpreter() is None:
         return (
             "Excel cannot start a path with these characters; put Python in a plainly named folder"
         )

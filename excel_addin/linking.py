@@ -10,7 +10,7 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO
 
-from excel_addin.places import FILE_NAME
+from excel_addin.paths import FILE_NAME
 
 #: In a saved formula, this marks a function of the first linked file.
 PREFIX = "[1]!"

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from excel_addin.cells import Cells
+from excel_addin.cell_range import Cells
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model
-from mixopt_pandas.tables.column import is_empty
+from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.words import quote
 
 #: Excel's numbers for the first days of 1990 and 2100.

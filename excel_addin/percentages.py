@@ -7,9 +7,9 @@ from itertools import islice
 
 import numpy as np
 
-from excel_addin.cells import Cells
+from excel_addin.cell_range import Cells
 from mixopt_pandas.model import Floats, Model
-from mixopt_pandas.tables.formats import format_unit
+from mixopt_pandas.tables.files.number_formats import format_unit
 from mixopt_pandas.tables.words import label_positions, quote
 
 #: Each cell's format takes a call to Excel.

@@ -6,11 +6,11 @@ import argparse
 import re
 from typing import Any
 
-from excel_addin.cells import Cells
-from mixopt_pandas.analysis.options import Options
-from mixopt_pandas.cli.values import decimal_mark, fraction, price_points
+from excel_addin.cell_range import Cells
+from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.column import is_empty
+from mixopt_pandas.options import Options
+from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.words import find_label, fold, quote, truth
 
 #: Seconds. Excel waits for each formula, and cannot be interrupted meanwhile.

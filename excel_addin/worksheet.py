@@ -11,9 +11,9 @@ from typing import Any, NamedTuple
 import xlwings
 
 from excel_addin import lite
-from excel_addin.cells import FAILURE, Cells
-from excel_addin.ranges import CellsAccessor
-from excel_addin.spills import in_sheet_terms
+from excel_addin.cell_range import FAILURE, Cells
+from excel_addin.converter import CellsAccessor
+from excel_addin.layouts import in_sheet_terms
 from mixopt_pandas.errors import DataWarning, MixoptError
 
 CATEGORY = "mixopt"

@@ -11,14 +11,15 @@ from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
 
 import pandas as pd
 
-from mixopt_pandas.analysis import best, bootstrap, curves, frontier, lines, products
+from mixopt_pandas.analysis import bootstrap, curves, frontier, lines, products
 from mixopt_pandas.analysis import segments as segmenting
-from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.analysis.sensitivity import sensitivity
 from mixopt_pandas.check import Check, check
+from mixopt_pandas.choice.limits import best_response
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.model import Design, Model
+from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
-from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import listing
 from mixopt_pandas.validation import build_model
 
@@ -298,7 +299,7 @@ class Market:
             False leaves out the frontier, which is the slowest part; or the what-if sheet, and
             with it the customers' rows.
         """
-        from mixopt_pandas.reports.study import Request
+        from mixopt_pandas.reports.report_data import Request
         from mixopt_pandas.reports.writing import write_report
 
         search = {"eps": eps, "method": method, "time_limit": time_limit, "min_share": min_share}
@@ -308,7 +309,7 @@ class Market:
 
     def _design(self, product: Any) -> Design | None:
         if product is None:
-            outcome = best.solve(self._situation, Options.checked()).outcome
+            outcome = best_response.solve(self._situation, Options.checked()).outcome
             return outcome and outcome.design
         if isinstance(product, Product) and pd.isna(product.price):
             return None

@@ -18,7 +18,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mixopt_pandas.tables.style import Style
+from mixopt_pandas.tables.values.style import Style
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

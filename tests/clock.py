@@ -2,7 +2,7 @@
 
 from unittest import mock
 
-from mixopt_pandas.solvers import watch
+from mixopt_pandas.solvers import deadline
 
 
 class Ticks:
@@ -15,4 +15,4 @@ class Ticks:
 
 
 def ticking(seconds):
-    return mock.patch.object(watch, "time", Ticks(seconds))
+    return mock.patch.object(deadline, "time", Ticks(seconds))

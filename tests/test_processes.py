@@ -98,7 +98,7 @@ def test_ctrl_c_ends_a_solve_of_hours_and_its_threads(call):
 
 
 SLOW = """
-    mixopt_pandas.solvers.watch._QUIET_SECONDS = 0.1
+    mixopt_pandas.solvers.deadline._QUIET_SECONDS = 0.1
     synthetic("independent", 20_000, 14).mixopt.best_product(time_limit=0.8)
 """
 

@@ -16,9 +16,9 @@ from hypothesis import event, given
 from hypothesis import strategies as st
 
 from mixopt_pandas import MixoptError
-from mixopt_pandas.analysis.lines import exact as exact_lines
-from mixopt_pandas.solvers import worker
-from mixopt_pandas.solvers.search import ready
+from mixopt_pandas.choice.limits import exact_lines as exact_lines
+from mixopt_pandas.solvers.branch_and_bound import worker
+from mixopt_pandas.solvers.branch_and_bound.search import ready
 from tests.cases import frame_of, keywords_of, market_of
 from tests.clock import ticking
 from tests.naive import Case, Spec, exact

@@ -10,10 +10,10 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Any, TypeVar
 
-from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.solvers.search import ready
-from mixopt_pandas.solvers.watch import Watch
+from mixopt_pandas.options import Options
+from mixopt_pandas.solvers.branch_and_bound.search import ready
+from mixopt_pandas.solvers.deadline import Watch
 from mixopt_pandas.tables.words import quote
 
 T = TypeVar("T")

@@ -12,13 +12,13 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.best import solve_if_reachable
-from mixopt_pandas.analysis.options import Options, whole
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
+from mixopt_pandas.choice.limits.best_response import solve_if_reachable
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Design, Floats, Model
+from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability
-from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.tables.words import quote
 
 MOST_RESAMPLES = 100_000

@@ -7,11 +7,11 @@ from functools import cached_property
 
 import numpy as np
 
-from mixopt_pandas.analysis.best import Answer
+from mixopt_pandas.choice.limits.best_response import Answer
+from mixopt_pandas.choice.limits.canonical import own_margins, quick_bound
+from mixopt_pandas.choice.limits.rule import Outcome, Situation
 from mixopt_pandas.formatting import amount, exact
 from mixopt_pandas.model import BLANK, Model, Quality
-from mixopt_pandas.rewriting.plain import own_margins, quick_bound
-from mixopt_pandas.rewriting.situation import Outcome, Situation
 from mixopt_pandas.tables.words import quote
 
 NOT_REACHED = "Time ran out before this was reached."

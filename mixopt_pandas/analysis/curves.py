@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.choice.limits.rule import Holding, Situation
 from mixopt_pandas.model import Design, Floats, Mask
-from mixopt_pandas.rewriting.situation import Holding, Situation
-from mixopt_pandas.solvers.findings import tied
+from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
 

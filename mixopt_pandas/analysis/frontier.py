@@ -10,14 +10,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.best import Answer, solve
 from mixopt_pandas.analysis.cautions import NOT_REACHED, Ranges, on_answer
-from mixopt_pandas.analysis.min_share import widest
-from mixopt_pandas.analysis.options import Options, share
 from mixopt_pandas.analysis.products import assurance, figures, labels_of, table_of
+from mixopt_pandas.choice.limits.best_response import Answer, solve
+from mixopt_pandas.choice.limits.min_share import widest
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
-from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.solvers.problem import TIE
 from mixopt_pandas.tables.words import quote
 

@@ -9,16 +9,16 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis import cautions
-from mixopt_pandas.analysis.best import Answer, solve
-from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.choice.limits.best_response import Answer, solve
+from mixopt_pandas.choice.limits.rule import Outcome, Situation, buyers_of_each
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design, Mask, Model
+from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, product_frame
-from mixopt_pandas.rewriting.situation import Outcome, Situation, buyers_of_each
 from mixopt_pandas.tables.words import label_positions
 from mixopt_pandas.validation import read_products
-from mixopt_pandas.validation.values import warn
+from mixopt_pandas.validation.keywords import warn
 
 
 def labels_of(model: Model) -> list[Hashable]:

@@ -12,13 +12,13 @@ import pandas as pd
 
 from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.best import Answer, solve_if_reachable
-from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.analysis.products import assurance, figures, table_of
+from mixopt_pandas.choice.limits.best_response import Answer, solve_if_reachable
+from mixopt_pandas.choice.limits.canonical import own_margins
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Model, Offers, Positions
-from mixopt_pandas.rewriting.plain import own_margins
-from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.options import Options
 from mixopt_pandas.tables.words import fold, is_error_value, quote
 from mixopt_pandas.validation import find_column
 

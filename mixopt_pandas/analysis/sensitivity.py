@@ -7,8 +7,8 @@ import pandas as pd
 
 from mixopt_pandas.analysis.curves import Pricing
 from mixopt_pandas.analysis.products import figures
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.model import Design, Floats, Quality
-from mixopt_pandas.rewriting.situation import Situation
 
 #: A per-unit quality with more stated values is tried at this many of them, evenly by rank.
 MOST_VALUES = 50

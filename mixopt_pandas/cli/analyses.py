@@ -8,8 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.cli import options, values
-from mixopt_pandas.cli.options import SOLVER_OPTIONS
+from mixopt_pandas.cli import arguments, option_values
+from mixopt_pandas.cli.arguments import SOLVER_OPTIONS
 from mixopt_pandas.cli.output import show, show_table, tell, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.words import label_positions
@@ -29,11 +29,11 @@ def register(subparsers: Any) -> None:
         """Add a command, and return the group for the options that are its own."""
         name = run.__name__.removeprefix("run_")
         examples = f"example:\n  mixopt {name} {_MARKET} {example}".rstrip()
-        parser = options.add_command(subparsers, name, summary, examples)
+        parser = arguments.add_command(subparsers, name, summary, examples)
         own = parser.add_argument_group(f"{name} options")
-        options.add_market_options(parser)
-        options.add_solver_options(parser, without=without)
-        options.add_output_options(parser, table=True)
+        arguments.add_market_options(parser)
+        arguments.add_solver_options(parser, without=without)
+        arguments.add_output_options(parser, table=True)
         parser.set_defaults(run=run)
         return own
 
@@ -55,7 +55,7 @@ def register(subparsers: Any) -> None:
     own.add_argument(
         "--share",
         action="append",
-        type=values.fraction,
+        type=option_values.fraction,
         help="a minimum share; repeat for each (default: every point that can be reached)",
     )
 
@@ -79,15 +79,15 @@ def _add_product(group: Any, meaning: str) -> None:
 
 
 def _product(args: argparse.Namespace) -> dict[str, Any] | None:
-    return None if args.set is None else values.assignments(args.set, "--set")
+    return None if args.set is None else option_values.assignments(args.set, "--set")
 
 
 def run_evaluate(args: argparse.Namespace) -> None:
     product = _product(args)
-    table = options.other_table(args, "products", [args.price or "price"])
+    table = arguments.other_table(args, "products", [args.price or "price"])
     if (product is None) == (table is None):
         raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
-    market = options.market_from(args)
+    market = arguments.market_from(args)
     if product is not None:
         _show_result(market.evaluate(product), args)
     elif table is not None:
@@ -113,31 +113,35 @@ def _show_result(result: Any, args: argparse.Namespace) -> None:
 
 
 def run_line(args: argparse.Namespace) -> None:
-    _show_result(options.market_from(args).best_line(args.k, **options.solver_options(args)), args)
+    _show_result(
+        arguments.market_from(args).best_line(args.k, **arguments.solver_options(args)), args
+    )
 
 
 def run_curve(args: argparse.Namespace) -> None:
-    market = options.market_from(args)
+    market = arguments.market_from(args)
     show_table(market.price_curve(_product(args)), market.check().notes, args)
 
 
 def run_sensitivity(args: argparse.Namespace) -> None:
-    market = options.market_from(args)
+    market = arguments.market_from(args)
     show_table(market.sensitivity(_product(args)), market.check().notes, args)
 
 
 def run_frontier(args: argparse.Namespace) -> None:
-    market = options.market_from(args)
-    frontier = market.frontier(args.share, **options.solver_options(args))
+    market = arguments.market_from(args)
+    frontier = market.frontier(args.share, **arguments.solver_options(args))
     show_table(frontier, market.check().notes, args)
 
 
 def run_segments(args: argparse.Namespace) -> None:
-    market = options.market_from(args)
-    show_table(market.best_by(args.by, **options.solver_options(args)), market.check().notes, args)
+    market = arguments.market_from(args)
+    show_table(
+        market.best_by(args.by, **arguments.solver_options(args)), market.check().notes, args
+    )
 
 
 def run_bootstrap(args: argparse.Namespace) -> None:
-    market = options.market_from(args)
-    stability = market.bootstrap(args.n, weights=args.weights, **options.solver_options(args))
+    market = arguments.market_from(args)
+    stability = market.bootstrap(args.n, weights=args.weights, **arguments.solver_options(args))
     _show_result(stability, args)

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas import data
-from mixopt_pandas.cli import options
+from mixopt_pandas.cli import arguments
 from mixopt_pandas.cli.output import say, show, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
@@ -22,20 +22,20 @@ examples:
 
 
 def register(subparsers: Any) -> None:
-    best = options.add_command(subparsers, "best", "find the most profitable product", _EXAMPLES)
-    options.add_market_options(best)
-    options.add_solver_options(best)
-    options.add_output_options(best)
+    best = arguments.add_command(subparsers, "best", "find the most profitable product", _EXAMPLES)
+    arguments.add_market_options(best)
+    arguments.add_solver_options(best)
+    arguments.add_output_options(best)
     best.set_defaults(run=run_best)
 
-    demo = options.add_command(subparsers, "demo", "solve a synthetic laptop survey")
+    demo = arguments.add_command(subparsers, "demo", "solve a synthetic laptop survey")
     demo.add_argument("--save", metavar="FOLDER", help="also copy its three files there")
-    options.add_output_options(demo)
+    arguments.add_output_options(demo)
     demo.set_defaults(run=run_demo)
 
 
 def run_best(args: argparse.Namespace) -> None:
-    show(options.market_from(args).best_product(**options.solver_options(args)), args)
+    show(arguments.market_from(args).best_product(**arguments.solver_options(args)), args)
 
 
 def run_demo(args: argparse.Namespace) -> None:

@@ -7,7 +7,7 @@ import os
 import sys
 from typing import Any
 
-from mixopt_pandas.cli.options import add_command
+from mixopt_pandas.cli.arguments import add_command
 from mixopt_pandas.errors import MixoptError
 
 NOT_READY = 1
@@ -92,12 +92,12 @@ def run_example(args: argparse.Namespace) -> None:
 
 def run_build(args: argparse.Namespace) -> None:
     _require_extra()
-    from excel_addin import places
+    from excel_addin import paths
     from excel_addin.building import build
     from excel_addin.command import checked_interpreter
 
-    path = os.path.join(args.path, places.FILE_NAME) if os.path.isdir(args.path) else args.path
-    here = (places.interpreter() or sys.executable) if places.on_windows() else "python.exe"
+    path = os.path.join(args.path, paths.FILE_NAME) if os.path.isdir(args.path) else args.path
+    here = (paths.interpreter() or sys.executable) if paths.on_windows() else "python.exe"
     interpreter = here if args.python is None else checked_interpreter(args.python)
     build(path, interpreter)
     version = sys.modules["xlwings"].__version__

@@ -19,7 +19,7 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.formatting import aligned, plain
-from mixopt_pandas.reports.figures import printable
+from mixopt_pandas.reports.display import printable
 from mixopt_pandas.tables.cost_sheet import escaped
 
 _ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out)(\s+)([a-z_]+)=(?:"([^"]*)")?')

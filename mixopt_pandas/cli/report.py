@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mixopt_pandas.cli import options
+from mixopt_pandas.cli import arguments
 from mixopt_pandas.cli.output import refuse_to_replace_input, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
@@ -22,7 +22,9 @@ _PASSED_ON = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
 
 
 def register(subparsers: Any) -> None:
-    report = options.add_command(subparsers, "report", "write a workbook or a web page", _EXAMPLES)
+    report = arguments.add_command(
+        subparsers, "report", "write a workbook or a web page", _EXAMPLES
+    )
     add = report.add_argument_group("report options").add_argument
     add("-o", "--output", required=True, metavar="FILE", help="the report: .xlsx or .html")
     add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.NAMES)}")
@@ -33,11 +35,11 @@ def register(subparsers: Any) -> None:
     add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
     add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
     add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
-    options.add_market_options(report)
-    options.add_solver_options(report)
+    arguments.add_market_options(report)
+    arguments.add_solver_options(report)
     report.set_defaults(run=run_report)
 
-    copy = options.add_command(subparsers, "templates", "copy the report templates out, to edit")
+    copy = arguments.add_command(subparsers, "templates", "copy the report templates out, to edit")
     copy.add_argument("folder", metavar="FOLDER", help="where to put them")
     copy.set_defaults(run=run_templates)
 
@@ -45,8 +47,8 @@ def register(subparsers: Any) -> None:
 def run_report(args: argparse.Namespace) -> None:
     refuse_to_replace_input(args.output, args)
     contents = {name: getattr(args, name) for name in _PASSED_ON}
-    market = options.market_from(args)
-    market.report(args.output, args.template, **contents, **options.solver_options(args))
+    market = arguments.market_from(args)
+    market.report(args.output, args.template, **contents, **arguments.solver_options(args))
     tell(f"Wrote {args.output}.")
 
 

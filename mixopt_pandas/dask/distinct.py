@@ -16,7 +16,7 @@ import pandas as pd
 
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
 from mixopt_pandas.model import Floats
-from mixopt_pandas.tables.numbers import holds_numbers
+from mixopt_pandas.tables.values.numbers import holds_numbers
 
 #: Partitions tried first, so that a table of far too many distinct rows is seen at once.
 _TRIAL = 4

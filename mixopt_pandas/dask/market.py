@@ -13,17 +13,17 @@ from typing import Any, Self
 import pandas as pd
 
 from mixopt_pandas.analysis import cautions, products
-from mixopt_pandas.analysis.options import Options
 from mixopt_pandas.check import Check
-from mixopt_pandas.dask import approximate
+from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.dask import grid_search
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import Source
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.model import Model
+from mixopt_pandas.options import Options
 from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.results import Line, Product, Stability
-from mixopt_pandas.rewriting.situation import Situation
 from mixopt_pandas.validation import find_column, read_products
 
 _ONLY_TWO = "Only best_product with an eps, and evaluate, work on so many; round or filter it first"
@@ -68,7 +68,7 @@ class DaskMarket(Market):
     def _collected(self, also: Sequence[Hashable] = ()) -> Market:
         market = self._source.distinct(also) if also else self._distinct
         if market is None:
-            raise approximate.too_many_rows(self._source.most, _ONLY_TWO)
+            raise grid_search.too_many_rows(self._source.most, _ONLY_TWO)
         return market
 
     def _labels(self, by: Any) -> list[Hashable]:
@@ -90,9 +90,9 @@ class DaskMarket(Market):
         options, most = Options.checked(eps, **keywords), self._source.most
         if self._distinct is not None:
             return self._with_lazy_buyers(self._distinct.best_product(eps, **keywords))
-        approximate.refuse_without_bound(self._source.keywords, most, options)
+        grid_search.refuse_without_bound(self._source.keywords, most, options)
         table = self._source.columns()
-        situation, answer = approximate.best_on_grid(table, self._reader, most, options)
+        situation, answer = grid_search.best_on_grid(table, self._reader, most, options)
         # The outline shows which qualities have blanks, but not what those customers could add.
         ranges = cautions.Ranges(Situation.of(self._decided), is_whole_market=False)
         notes = cautions.on_answer(answer, ranges)
@@ -106,7 +106,7 @@ class DaskMarket(Market):
             return found if several else self._with_lazy_buyers(found)
         model, judge = (
             self._decided,
-            partial(approximate.witnesses, self._source.columns(), self._reader),
+            partial(grid_search.witnesses, self._source.columns(), self._reader),
         )
         if not several:
             situation = judge(products.read_design(model, product))

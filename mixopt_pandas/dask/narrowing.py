@@ -7,11 +7,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixopt_pandas.analysis.best import solve_if_reachable
-from mixopt_pandas.analysis.options import Options
+from mixopt_pandas.choice.limits.best_response import solve_if_reachable
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.model import Design, Floats, Model
-from mixopt_pandas.rewriting.situation import Situation
-from mixopt_pandas.solvers.watch import Watch
+from mixopt_pandas.options import Options
+from mixopt_pandas.solvers.deadline import Watch
 
 _STEPS_AROUND = 2
 

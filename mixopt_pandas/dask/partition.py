@@ -9,14 +9,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.lines.value import assignment_of
+from mixopt_pandas.analysis.lines.plans import assignment_of
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.model import Design, Floats, Model
-from mixopt_pandas.rewriting.situation import Situation
-from mixopt_pandas.tables.cells import sort_cells
-from mixopt_pandas.tables.column import Column
-from mixopt_pandas.tables.numbers import Marks, holds_numbers, read_numbers
-from mixopt_pandas.tables.spelling import values_of
-from mixopt_pandas.validation.levels import LevelNames
+from mixopt_pandas.tables.values.cells import sort_cells
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
+from mixopt_pandas.tables.values.spelling import values_of
+from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.quality import to_keys
 
 

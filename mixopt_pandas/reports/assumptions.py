@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.model import BLANK, Offers, Quality
-from mixopt_pandas.reports import figures, wording
-from mixopt_pandas.reports.figures import MISSING, Cell, amount, level, printable
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports import display, wording
+from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.reports.tables import Table, heading
 
 MOST_OFFERS = MOST_LEVELS = 30
@@ -55,10 +55,10 @@ def costs(study: Study) -> Table:
     for quality in study.model.qualities:
         label = printable(quality.label)
         if quality.per_unit:
-            rows.append((label, quality.rule, span(quality), figures.price(unit_rate(quality))))
+            rows.append((label, quality.rule, span(quality), display.price(unit_rate(quality))))
             continue
         listed = zip(quality.names[:MOST_LEVELS], quality.costs, strict=False)
-        rows += [(label, quality.rule, level(name), figures.price(cost)) for name, cost in listed]
+        rows += [(label, quality.rule, level(name), display.price(cost)) for name, cost in listed]
         if (more := len(quality.names) - MOST_LEVELS) > 0:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
     return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
@@ -71,7 +71,7 @@ def offers(study: Study, products: Offers | None) -> Table:
     return Table.of(
         [
             ("Product", [wording.offer_name(name) for name in products.index[:MOST_OFFERS]]),
-            ("Price", figures.prices(products.prices[:MOST_OFFERS])),
+            ("Price", display.prices(products.prices[:MOST_OFFERS])),
             *(
                 (heading(quality), [level(value_of(quality, key)) for key in keys[:, at]])
                 for at, quality in enumerate(study.model.qualities)

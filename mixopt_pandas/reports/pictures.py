@@ -10,8 +10,8 @@ from dataclasses import dataclass
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from mixopt_pandas.reports.plots import style
-from mixopt_pandas.reports.settings import report_style
+from mixopt_pandas.reports.drawing_lock import report_style
+from mixopt_pandas.reports.plots import theme
 
 
 @dataclass(frozen=True)
@@ -22,7 +22,7 @@ class Picture:
 
 
 def render(
-    picture: Picture, kind: str, inches: tuple[float, float] = style.SIZE
+    picture: Picture, kind: str, inches: tuple[float, float] = theme.SIZE
 ) -> tuple[bytes, str]:
     """An "svg" or "png" image, and its title."""
     image = io.BytesIO()

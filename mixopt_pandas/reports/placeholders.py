@@ -13,12 +13,12 @@ from matplotlib.axes import Axes
 
 from mixopt_pandas import __version__
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.reports import assumptions, figures, tables, wording
-from mixopt_pandas.reports.figures import amount
+from mixopt_pandas.reports import assumptions, display, tables, wording
+from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
-from mixopt_pandas.reports.plots import market as market_plot
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.plots import scatter as market_plot
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.words import label_positions, listing, nearest, quote
 
@@ -31,17 +31,17 @@ VALUES: Mapping[str, Callable[[Study], Any]] = {
     "outcome": wording.outcome,
     "proof": wording.proof,
     "status": lambda study: study.product.status,
-    "currency": lambda study: figures.currency_of(study.model),
-    "price": lambda study: figures.price(study.product.price),
+    "currency": lambda study: display.currency_of(study.model),
+    "price": lambda study: display.price(study.product.price),
     "unit_cost": lambda study: amount(study.product.unit_cost),
     "margin": lambda study: amount(study.product.margin),
     "demand": lambda study: amount(study.product.demand),
-    "share": lambda study: figures.share(study.product.share),
+    "share": lambda study: display.share(study.product.share),
     "revenue": lambda study: amount(study.product.revenue),
     "profit": lambda study: amount(study.product.profit),
     "cannibalised": lambda study: amount(study.product.cannibalised),
     "upper_bound": lambda study: amount(study.product.upper_bound),
-    "gap": lambda study: figures.share(study.product.gap),
+    "gap": lambda study: display.share(study.product.gap),
     "base_cost": lambda study: amount(study.model.base_cost),
     "fixed_cost": lambda study: amount(study.model.fixed_cost),
     "customers": lambda study: amount(len(study.model.prices)),
@@ -128,7 +128,7 @@ def context(study: Study) -> dict[str, Any]:
         members = GROUPS[name]
         return Group(name, members, lambda part: members[part](study) if study.has(part) else empty)
 
-    levels = dict(zip(study.labels[1:], map(figures.level, study.product.qualities), strict=True))
+    levels = dict(zip(study.labels[1:], map(display.level, study.product.qualities), strict=True))
     return {
         **{name: value(study) for name, value in VALUES.items()},
         **{name: group(name) for name in GROUPS},
@@ -144,7 +144,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(undefined=StrictUndefined, **options)
-        self.filters |= {"amount": amount, "percent": figures.share}
+        self.filters |= {"amount": amount, "percent": display.share}
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         return obj[attribute] if isinstance(obj, Group) else super().getattr(obj, attribute)

@@ -12,9 +12,9 @@ import pandas as pd
 from mixopt_pandas import results
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.model import Quality
-from mixopt_pandas.reports import figures, wording
-from mixopt_pandas.reports.figures import MISSING, Cell, Number, amount, amounts, level, share
-from mixopt_pandas.reports.study import Study, spread_over
+from mixopt_pandas.reports import display, wording
+from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
+from mixopt_pandas.reports.report_data import Study, spread_over
 
 #: The most prices, and the most levels of one quality, in a table for a page.
 PAGE_PRICES, PAGE_LEVELS = 40, 12
@@ -65,7 +65,7 @@ class Table:
 
 def heading(quality: Quality) -> str:
     """A quality's label, told apart from a figure of the same name."""
-    label = figures.printable(quality.label)
+    label = display.printable(quality.label)
     return f"{label} (level)" if label.lower().replace("_", " ") in _TAKEN else label
 
 
@@ -87,7 +87,7 @@ def product(study: Study) -> Table:
 def earnings(study: Study) -> Table:
     best = study.product
     cost, margin = amounts([best.unit_cost, best.margin])
-    rows = [("Price", figures.price(best.price)), ("Unit cost", cost), ("Margin", margin)]
+    rows = [("Price", display.price(best.price)), ("Unit cost", cost), ("Margin", margin)]
     rows += [("Demand", amount(best.demand)), ("Share", share(best.share))]
     rows.append(("Revenue", amount(best.revenue)))
     if study.has("portfolio"):
@@ -111,7 +111,7 @@ def sources(study: Study) -> Table:
         names.append(f"{len(taken) - most:,} more")
         prices.append(np.nan)
         demand.append(taken["demand"][most:].sum())
-    columns = [("Its price", figures.prices(prices)), ("Demand", amounts(demand))]
+    columns = [("Its price", display.prices(prices)), ("Demand", amounts(demand))]
     return Table.of([("Our buyers would otherwise buy", names), *columns])
 
 
@@ -138,7 +138,7 @@ def price_curve(study: Study, most: int = PAGE_PRICES) -> Table:
     if len(rows) < above:
         note += f" Shown are {len(rows):,} of {above:,} prices, the most profitable among them."
     columns = [_column(name, rows[name]) for name in ("demand", "share", "revenue", "profit")]
-    columns.insert(0, ("Price", figures.prices(rows["price"])))
+    columns.insert(0, ("Price", display.prices(rows["price"])))
     return Table.of(columns, note, rows["price"] == best.price)
 
 
@@ -153,9 +153,9 @@ def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
         note += " A level with no price cannot be sold above its cost."
     return Table.of(
         [
-            ("Quality", [figures.printable(label) for label in rows["quality"]]),
+            ("Quality", [display.printable(label) for label in rows["quality"]]),
             ("Level", [level(value) for value in rows["level"]]),
-            ("Price", figures.prices(rows["price"])),
+            ("Price", display.prices(rows["price"])),
             *(_column(name, rows[name]) for name in ("unit_cost", "share", "profit")),
             ("Change", amounts(rows["change"])),
         ],
@@ -197,7 +197,7 @@ def segments(study: Study) -> Table:
     rows = study.segments
     columns = _products(study, rows, "customers", "share", "profit")
     columns.insert(0, ("Segment", [wording.segment_name(key) for key in rows.index]))
-    remarks = [figures.printable(remark) for remark in study.figure(rows, "note")]
+    remarks = [display.printable(remark) for remark in study.figure(rows, "note")]
     note = (
         "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
         "only if no customer can buy another segment's product."
@@ -235,7 +235,7 @@ def _column(name: str, values: Any) -> tuple[str, Sequence[Cell]]:
 def _products(study: Study, rows: pd.DataFrame, *names: str) -> list[tuple[str, Sequence[Cell]]]:
     designs = study.designs(rows)
     return [
-        ("Price", figures.prices(design[0] for design in designs)),
+        ("Price", display.prices(design[0] for design in designs)),
         *(
             (heading(quality), [level(design[at]) for design in designs])
             for at, quality in enumerate(study.model.qualities, 1)

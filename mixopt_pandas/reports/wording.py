@@ -10,8 +10,8 @@ import pandas as pd
 
 from mixopt_pandas import results
 from mixopt_pandas.notes import anonymous
-from mixopt_pandas.reports.figures import amount, level, printable, share
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.display import amount, level, printable, share
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.results import Line, Stability
 from mixopt_pandas.solvers.problem import TIE
 

@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from mixopt_pandas.analysis.options import Options, whole
 from mixopt_pandas.analysis.segments import segment_columns
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
+from mixopt_pandas.options import Options, whole
 from mixopt_pandas.reports import templates
-from mixopt_pandas.reports.study import Request, Study
+from mixopt_pandas.reports.report_data import Request, Study
 from mixopt_pandas.tables.words import listing, quote
 
 if TYPE_CHECKING:
@@ -39,11 +39,11 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
 
             write_workbook(study, temporary)
         elif kind == ".html":
-            from mixopt_pandas.reports.page import write_page
+            from mixopt_pandas.reports.html import write_page
 
             write_page(study, source, str(template), temporary)
         else:
-            from mixopt_pandas.reports.filling import fill_workbook
+            from mixopt_pandas.reports.xlsx_template import fill_workbook
 
             fill_workbook(study, source, str(template), temporary)
     return target

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.watch import Watch
+from mixopt_pandas.solvers.deadline import Watch
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]

@@ -8,12 +8,12 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables import units
-from mixopt_pandas.tables.cells import Cells, sort_cells
-from mixopt_pandas.tables.column import Column, Distinct
-from mixopt_pandas.tables.grid import compact, with_columns
-from mixopt_pandas.tables.numbers import Marks, read_sorted
-from mixopt_pandas.tables.origin import Origin
+from mixopt_pandas.tables.layout.grid import compact, with_columns
+from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.values import units
+from mixopt_pandas.tables.values.cells import Cells, sort_cells
+from mixopt_pandas.tables.values.column import Column, Distinct
+from mixopt_pandas.tables.values.numbers import Marks, read_sorted
 from mixopt_pandas.tables.words import fold, is_cost_sheet, label_positions
 
 _SAMPLE = 100

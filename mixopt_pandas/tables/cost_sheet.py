@@ -11,9 +11,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.cells import ERROR_VALUE
-from mixopt_pandas.tables.column import Column, is_empty
 from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.cells import ERROR_VALUE
+from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.words import (
     find_label,
     fold,

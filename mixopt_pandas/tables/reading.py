@@ -12,12 +12,12 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.conversion import convert_text_columns
-from mixopt_pandas.tables.delimited import read_delimited
-from mixopt_pandas.tables.grid import Layout, frame_under, locate_header
-from mixopt_pandas.tables.numbers import check_decimal
-from mixopt_pandas.tables.origin import Origin
+from mixopt_pandas.tables.files.delimited import read_delimited
+from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
+from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
+from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.words import nearest, quote
-from mixopt_pandas.tables.workbooks import is_workbook, read_sheet
 
 _OTHER_FORMATS = {
     (b"%PDF",): "a PDF",

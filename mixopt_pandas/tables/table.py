@@ -12,11 +12,17 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located
-from mixopt_pandas.tables.cells import looks_numeric, sort_cells
-from mixopt_pandas.tables.column import Column, is_empty
-from mixopt_pandas.tables.numbers import Marks, Role, check_amounts, holds_numbers, read_numbers
-from mixopt_pandas.tables.origin import origin_of
-from mixopt_pandas.tables.style import Numbers
+from mixopt_pandas.tables.provenance import origin_of
+from mixopt_pandas.tables.values.cells import looks_numeric, sort_cells
+from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.numbers import (
+    Marks,
+    Role,
+    check_amounts,
+    holds_numbers,
+    read_numbers,
+)
+from mixopt_pandas.tables.values.style import Numbers
 from mixopt_pandas.tables.words import find_label
 
 

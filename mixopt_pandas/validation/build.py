@@ -12,17 +12,17 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
-from mixopt_pandas.tables.foreign import refuse_foreign
-from mixopt_pandas.tables.numbers import check_decimal
-from mixopt_pandas.tables.style import Style
+from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.numbers import check_decimal
+from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.tables.words import find_label, label_positions, listing, nearest, quote
-from mixopt_pandas.validation.entries import default_entries, typed_entries
+from mixopt_pandas.validation.cost_entries import default_entries, typed_entries
+from mixopt_pandas.validation.keywords import Keywords, check_currency, frozen
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
-from mixopt_pandas.validation.products import read_own, read_rivals
+from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.quality import QualityReader
 from mixopt_pandas.validation.rows import Rows, filled, warn_of_bare_total
-from mixopt_pandas.validation.values import Keywords, check_currency, frozen
 
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:

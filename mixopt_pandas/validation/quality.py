@@ -10,7 +10,9 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Mask, Quality, Rule
 from mixopt_pandas.tables import words
-from mixopt_pandas.tables.cells import (
+from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.cells import (
     DATE,
     ERROR_VALUE,
     INFINITE,
@@ -19,16 +21,14 @@ from mixopt_pandas.tables.cells import (
     problem_with,
     sort_cells,
 )
-from mixopt_pandas.tables.column import Column, is_empty
-from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
-from mixopt_pandas.tables.numbers import Marks, holds_numbers, read_numbers
-from mixopt_pandas.tables.spelling import is_number
-from mixopt_pandas.tables.style import Numbers, Style
-from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
+from mixopt_pandas.tables.values.spelling import is_number
+from mixopt_pandas.tables.values.style import Numbers, Style
 from mixopt_pandas.tables.words import quote
-from mixopt_pandas.validation import remarks
-from mixopt_pandas.validation.levels import LevelNames
-from mixopt_pandas.validation.values import comparable, frozen
+from mixopt_pandas.validation import quality_notes
+from mixopt_pandas.validation.keywords import comparable, frozen
+from mixopt_pandas.validation.level_names import LevelNames
 
 MOST_LEVELS = 100_000
 
@@ -89,7 +89,7 @@ class QualityReader:
             if numbers.has_blanks:
                 raise column.error(0, "is not a number")
             self.notes += numbers.notes
-            self.notes += remarks.on_percentages(column, numbers.style, style)
+            self.notes += quality_notes.on_percentages(column, numbers.style, style)
             # A limit may lie far from every answer, so its size says nothing about its unit.
             sized = numbers.style.unit or style.unit == "%"
             ends.append(float(comparable(column, numbers, style if sized else _bare(style))[0]))
@@ -121,7 +121,7 @@ class QualityReader:
                 f"{column.name} is blank for every customer; leave it out, or give its "
                 f"{'max' if at_most else 'min'}."
             )
-        self.notes += remarks.on_per_unit(column, numbers, entry)
+        self.notes += quality_notes.on_per_unit(column, numbers, entry)
         needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
         return Quality(
             column.label,
@@ -140,8 +140,8 @@ class QualityReader:
     ) -> Quality:
         self.notes += listed.notes
         numbers = self.customers.numbers(column)
-        self.notes += remarks.on_percentages(column, numbers.style, listed.style)
-        self.notes += remarks.on_percentages(levels, listed.style, numbers.style)
+        self.notes += quality_notes.on_percentages(column, numbers.style, listed.style)
+        self.notes += quality_notes.on_percentages(levels, listed.style, numbers.style)
         names = _shown_names(levels, listed, from_sheet=self.sheet is not None)
         keys = to_keys(comparable(levels, listed, numbers.style), entry.rule, has_blanks=False)
         style = replace(numbers.style, unit=numbers.style.unit or listed.style.unit)
@@ -163,7 +163,7 @@ class QualityReader:
             names=tuple(names[at] for at in order),
             style=style,
         )
-        self.notes += remarks.on_order(quality)
+        self.notes += quality_notes.on_order(quality)
         return quality
 
     def _named_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
@@ -197,8 +197,8 @@ class QualityReader:
             named=True,
         )
         if not self.customers.origin.trimmed:
-            self.notes += remarks.on_lost_levels(column, quality)
-        self.notes += remarks.on_order(quality)
+            self.notes += quality_notes.on_lost_levels(column, quality)
+        self.notes += quality_notes.on_order(quality)
         return quality
 
     def _mark_for(self, names: list[Any]) -> str:

@@ -7,14 +7,14 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located
-from mixopt_pandas.tables.column import Column
-from mixopt_pandas.tables.numbers import Role
-from mixopt_pandas.tables.style import Numbers
+from mixopt_pandas.tables.layout.totals import FEWEST_SUMMED, summary_rows
 from mixopt_pandas.tables.table import Table
-from mixopt_pandas.tables.totals import FEWEST_SUMMED, summary_rows
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.numbers import Role
+from mixopt_pandas.tables.values.style import Numbers
 from mixopt_pandas.tables.words import quote, rows_text
-from mixopt_pandas.validation import remarks
-from mixopt_pandas.validation.values import warn
+from mixopt_pandas.validation import quality_notes
+from mixopt_pandas.validation.keywords import warn
 
 
 class Rows:
@@ -51,7 +51,7 @@ class Rows:
         """
         column = self.column(at)
         numbers = self.table.numbers(column, role, bands=bands)
-        self.table.notes += remarks.on_percentages(column, numbers.style)
+        self.table.notes += quality_notes.on_percentages(column, numbers.style)
         if not numbers.has_blanks:
             return numbers
         if np.isnan(numbers.style.low):

@@ -9,10 +9,10 @@ import pytest
 
 from benchmarks.markets import synthetic
 from mixopt_pandas import Market, OneOf
-from mixopt_pandas.analysis import best
-from mixopt_pandas.rewriting.plain import PlainForm
-from mixopt_pandas.solvers import search
-from mixopt_pandas.solvers.watch import Watch, clock_stopped
+from mixopt_pandas.choice.limits import best_response
+from mixopt_pandas.choice.limits.canonical import PlainForm
+from mixopt_pandas.solvers.branch_and_bound import search
+from mixopt_pandas.solvers.deadline import Watch, clock_stopped
 from tests.clock import ticking
 
 
@@ -20,7 +20,9 @@ from tests.clock import ticking
 def searches(monkeypatch):
     started = []
     search.ready()
-    monkeypatch.setitem(best._SOLVERS, "search", lambda *a: started.append(1) or search.search(*a))
+    monkeypatch.setitem(
+        best_response._SOLVERS, "search", lambda *a: started.append(1) or search.search(*a)
+    )
     return started
 
 

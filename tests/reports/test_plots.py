@@ -9,8 +9,8 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.reports.plots.market import MOST_DOTS
-from mixopt_pandas.reports.plots.style import SIZE
+from mixopt_pandas.reports.plots.scatter import MOST_DOTS
+from mixopt_pandas.reports.plots.theme import SIZE
 from tests.reports import markets
 
 ARGUMENTS = {

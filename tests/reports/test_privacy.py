@@ -12,7 +12,7 @@ import pytest
 
 from mixopt_pandas import Market, read_table
 from mixopt_pandas.notes import Note, anonymous
-from mixopt_pandas.reports.workbook import customers
+from mixopt_pandas.reports.workbook import customer_sheet
 
 pytestmark = pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning")
 DOMAIN = "example.org"
@@ -68,7 +68,7 @@ def test_rows_are_named_only_if_the_what_if_sheet_is_there(market, tmp_path, mon
     named = f"Left out 1 row with a blank 'price': row 'person3@{DOMAIN}'."
     assert named in market.best_product().notes
     assert named in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
-    monkeypatch.setattr(customers, "MOST_ROWS", 5)
+    monkeypatch.setattr(customer_sheet, "MOST_ROWS", 5)
     assert DOMAIN not in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
 
 

@@ -8,7 +8,7 @@ import pytest
 from matplotlib.figure import Figure
 
 from mixopt_pandas import Market
-from mixopt_pandas.reports import pictures, settings
+from mixopt_pandas.reports import drawing_lock, pictures
 from tests.reports import markets
 
 OURS = {"font.size": 30, "axes.facecolor": "black", "lines.linewidth": 7, "svg.fonttype": "path"}
@@ -46,7 +46,7 @@ def test_a_plot_keeps_the_user_s_style_while_another_thread_draws_for_a_report()
         sizes.append(matplotlib.rcParams["font.size"]) or annotate(*a, **k)
     )
     with ThreadPoolExecutor(1) as threads:
-        with settings.report_style():
+        with drawing_lock.report_style():
             plotted = threads.submit(market.plot.price_curve, best, ax=ax)
             wait([plotted], timeout=0.5)  # Its chance to draw too early.
         plotted.result()
@@ -66,7 +66,7 @@ def test_a_setting_made_during_a_drawing_stays_even_if_the_drawing_fails():
 
 def test_no_thread_waits_for_another_s_search(tmp_path, monkeypatch):
     lock, held = threading.Lock(), {}
-    monkeypatch.setattr(settings, "DRAWING", lock)
+    monkeypatch.setattr(drawing_lock, "DRAWING", lock)
     monkeypatch.setattr("mixopt_pandas.reports.plots.DRAWING", lock)
 
     def watched(method):

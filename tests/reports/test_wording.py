@@ -3,7 +3,7 @@ import pytest
 
 from mixopt_pandas import Market
 from mixopt_pandas.reports import wording
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.report_data import Study
 from tests.reports.markets import FIVE, demo, five, study_of
 
 

@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.analysis import best
+from mixopt_pandas.choice.limits import best_response
 from mixopt_pandas.cli import main
 from mixopt_pandas.reports import tables, wording
 from tests.reports import markets
@@ -32,9 +32,9 @@ def test_markets_with_little_to_show(tmp_path, name):
 
 
 def test_the_best_product_is_solved_once_with_the_options_given(tmp_path, monkeypatch):
-    asked, solve = [], best.solve
+    asked, solve = [], best_response.solve
     monkeypatch.setattr(
-        best, "solve", lambda s, options: asked.append(options) or solve(s, options)
+        best_response, "solve", lambda s, options: asked.append(options) or solve(s, options)
     )
     markets.five().report(
         tmp_path / "r.html", frontier=False, eps=0.1, min_share=0.8, time_limit=99

@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables import delimited, read_table
+from mixopt_pandas.tables import read_table
+from mixopt_pandas.tables.files import delimited
 from mixopt_pandas.validation import build_model
 
 HEADER = "price,kg,café"

@@ -8,18 +8,18 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mixopt_pandas.analysis import cautions
-from mixopt_pandas.analysis.best import Answer, solve
-from mixopt_pandas.analysis.lines.bound import Ceiling, ceilings
-from mixopt_pandas.analysis.lines.exact import Catalogue, plans_by_runs
-from mixopt_pandas.analysis.lines.local import LocalSearch
-from mixopt_pandas.analysis.lines.value import NO_PLAN, Plan, assignment_of, outcomes, plan_of
-from mixopt_pandas.analysis.options import Options, whole
+from mixopt_pandas.analysis.lines.local_search import LocalSearch
+from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, outcomes, plan_of
 from mixopt_pandas.analysis.products import figures, table_of
+from mixopt_pandas.choice.limits.best_response import Answer, solve
+from mixopt_pandas.choice.limits.exact_lines import Catalogue, plans_by_runs
+from mixopt_pandas.choice.limits.line_bounds import Ceiling, ceilings
+from mixopt_pandas.choice.limits.rule import Situation
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Line, Status
-from mixopt_pandas.rewriting.situation import Situation
+from mixopt_pandas.solvers.deadline import Watch
 from mixopt_pandas.solvers.problem import TIE
-from mixopt_pandas.solvers.watch import Watch
 
 MOST_PRODUCTS = 100
 #: The part of a time limit that goes to finding a line; the rest goes to bounding it.

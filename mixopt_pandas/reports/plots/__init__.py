@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
-from mixopt_pandas.reports.settings import DRAWING
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.drawing_lock import DRAWING
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.results import Line, Stability
 
 if TYPE_CHECKING:
@@ -31,7 +31,7 @@ class Plots:
         self, product: Any = None, *, quality: Hashable | None = None, ax: Axes | None = None
     ) -> Axes:
         """Who buys and who does not, by price and one quality, with the rivals and the product."""
-        from mixopt_pandas.reports.plots.market import draw
+        from mixopt_pandas.reports.plots.scatter import draw
 
         return _drawn(draw, self._solved(product), ax, quality)
 

@@ -11,10 +11,10 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from mixopt_pandas.model import Floats
-from mixopt_pandas.reports import figures, tables, wording
+from mixopt_pandas.reports import display, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
-from mixopt_pandas.reports.plots import style
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports.plots import theme
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.results import Line, Stability
 
 _MOST_PRODUCTS, _MOST_WINNERS = 12, 6
@@ -22,77 +22,77 @@ _RARE = 0.08
 
 
 def draw_sensitivity(study: Study, ax: Axes | None) -> Axes:
-    ax = style.axes(ax, grid="x")
+    ax = theme.axes(ax, grid="x")
     if study.design is None:
-        return style.nothing(ax)
+        return theme.nothing(ax)
     rows, count = tables.best_changes(study), int((~study.sensitivity["current"]).sum())
     if rows.empty:
-        return style.nothing(ax, "There is no other level to build")
+        return theme.nothing(ax, "There is no other level to build")
     names = [
-        f"{style.short(quality, 16)}: {style.short(style.brief(level), 16)}"
+        f"{theme.short(quality, 16)}: {theme.short(theme.brief(level), 16)}"
         for quality, level in zip(rows["quality"], rows["level"], strict=True)
     ]
     changes = rows["change"].to_numpy()
     texts = [
         f"{'+' * bool(change > 0)}{figure}{' (no sale)' * bool(np.isnan(price))}"
         for change, figure, price in zip(
-            changes, figures.amounts(changes), rows["price"], strict=True
+            changes, display.amounts(changes), rows["price"], strict=True
         )
     ]
     margin = _bars(ax, names, changes, texts)
-    style.money_axis(ax.xaxis, "Change in profit", study)
+    theme.money_axis(ax.xaxis, "Change in profit", study)
     detail = f"One level changed, and the price chosen afresh.{wording.baseline(study)}"
     if len(rows) < count:
         detail += f" Shown are {len(rows)} of {count:,}: the best of each quality."
-    return style.title(ax, wording.sensitivity(study), detail, margin=margin)
+    return theme.title(ax, wording.sensitivity(study), detail, margin=margin)
 
 
 def draw_line(study: Study, ax: Axes | None, line: Line) -> Axes:
-    ax, products = style.axes(ax, grid="x"), line.products
+    ax, products = theme.axes(ax, grid="x"), line.products
     if products.empty:
-        return style.nothing(ax)
+        return theme.nothing(ax)
     shown = np.sort(np.argsort(-study.figure(products, "profit"))[:_MOST_PRODUCTS])
     rows = products.iloc[shown]
     profits, shares = study.figure(rows, "profit"), study.figure(rows, "share")
     lines = max(min(16 // len(rows) - 2, 3), 0)
     names = [_product_name(study, design, lines) for design in study.designs(rows)]
     texts = [
-        f"{profit} ({figures.share(share)})"
-        for profit, share in zip(figures.amounts(profits), shares, strict=True)
+        f"{profit} ({display.share(share)})"
+        for profit, share in zip(display.amounts(profits), shares, strict=True)
     ]
     margin = _bars(ax, names, profits, texts)
-    style.money_axis(ax.xaxis, "Profit", study)
+    theme.money_axis(ax.xaxis, "Profit", study)
     detail = "Each product's profit, and its share of the market."
     if len(rows) < len(products):
         detail += f" Shown are the {len(rows)} that earn most."
-    return style.title(ax, wording.line(study, line), detail, margin=margin)
+    return theme.title(ax, wording.line(study, line), detail, margin=margin)
 
 
 def draw_stability(study: Study, ax: Axes | None, stability: Stability) -> Axes:
-    ax, product, wins = style.axes(ax, grid=None), stability.product, stability.wins
+    ax, product, wins = theme.axes(ax, grid=None), stability.product, stability.wins
     if wins.empty or np.isnan(product.price):
-        return style.nothing(ax)
+        return theme.nothing(ax)
     chosen = (product.price, *product.qualities)
-    names = ["Price", *(style.short(label) for label in study.labels[1:])]
-    room = style.letters(style.width(ax)) - max(max(map(len, names)) - 8, 0)
+    names = ["Price", *(theme.short(label) for label in study.labels[1:])]
+    room = theme.letters(theme.width(ax)) - max(max(map(len, names)) - 8, 0)
     for at, (label, own) in enumerate(zip(study.labels, chosen, strict=True)):
         rows = wins[[column == label for column in wins["column"]]]
         _stack(ax, at, list(zip(rows["value"], rows["frequency"], strict=True)), own, room)
     _name_bars(ax, names)
     ax.set_xlim(0, 1)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
-    style.name_axis(ax.xaxis, "How often it was best")
+    theme.name_axis(ax.xaxis, "How often it was best")
     detail = (
         f"The best price and levels in {wording.counted(len(stability.resamples), 'resample')} of "
         "the customers. Blue is the best on the table as it is."
     )
-    return style.title(ax, wording.risk(study, stability), detail, margin=max(map(len, names)))
+    return theme.title(ax, wording.risk(study, stability), detail, margin=max(map(len, names)))
 
 
 def _product_name(study: Study, design: tuple[Any, ...], lines: int) -> str:
     pairs = zip(study.labels[1:], design[1:], strict=True)
     # No-break spaces keep a level on the line of its quality.
-    levels = ", ".join(f"{style.short(q)} {style.brief(v)}".replace(" ", "\xa0") for q, v in pairs)
+    levels = ", ".join(f"{theme.short(q)} {theme.brief(v)}".replace(" ", "\xa0") for q, v in pairs)
     wrapped = textwrap.wrap(levels, 30, max_lines=lines, placeholder=" …") if lines else []
     return "\n".join([f"Price {study.price(design[0])}", *wrapped])
 
@@ -100,13 +100,13 @@ def _product_name(study: Study, design: tuple[Any, ...], lines: int) -> str:
 def _bars(ax: Axes, names: Sequence[str], values: Floats, texts: Sequence[str]) -> int:
     """Draw labelled bars, and return how many letters wide their names are."""
     bars = ax.barh(range(len(names)), values, 0.68, color=np.where(values < 0, ORANGE, BLUE))
-    ax.bar_label(bars, list(texts), padding=3, fontsize=style.SMALL - 0.5, color=INK)
+    ax.bar_label(bars, list(texts), padding=3, fontsize=theme.SMALL - 0.5, color=INK)
     ax.axvline(0, color=GREY, linewidth=0.8)
     _name_bars(ax, names)
     margin = max(len(line) for name in names for line in name.split("\n"))
     low, high = min(values.min(), 0), max(values.max(), 0)
     ends = [bool(low < 0), bool((values >= 0).any())]
-    room = style.letters(style.width(ax)) - max(margin - 8, 0)
+    room = theme.letters(theme.width(ax)) - max(margin - 8, 0)
     part = min((max(map(len, texts)) + 1) / max(room, 1), 0.7 / sum(ends))
     extra = ((high - low) or 1) * part / (1 - part * sum(ends))
     ax.set_xlim(low - extra * ends[0], high + extra * ends[1])
@@ -114,7 +114,7 @@ def _bars(ax: Axes, names: Sequence[str], values: Floats, texts: Sequence[str]) 
 
 
 def _name_bars(ax: Axes, names: Sequence[str]) -> None:
-    ax.set_yticks(range(len(names)), [style.literal(name) for name in names])
+    ax.set_yticks(range(len(names)), [theme.literal(name) for name in names])
     ax.set_ylim(max(len(names), 3) - 0.4, -0.6)
     ax.tick_params(axis="y", length=0)
     ax.spines["left"].set_visible(False)
@@ -125,11 +125,11 @@ def _stack(ax: Axes, at: int, wins: list[tuple[Any, float]], own: Any, room: int
     wins.sort(key=lambda win: win[0] != own)
     common = sum(often >= _RARE or value == own for value, often in wins)
     count = len(wins) if len(wins) <= _MOST_WINNERS else min(common, _MOST_WINNERS - 1)
-    parts = [(style.brief(v), often, BLUE if v == own else FAINT) for v, often in wins[:count]]
+    parts = [(theme.brief(v), often, BLUE if v == own else FAINT) for v, often in wins[:count]]
     if rest := [value for value, _ in wins[count:]]:
         name = f"{len(rest):,} others"
         if not any(isinstance(value, str) for value in rest):
-            name += f", {style.brief(min(rest))} to {style.brief(max(rest))}"
+            name += f", {theme.brief(min(rest))} to {theme.brief(max(rest))}"
         parts.append((name, sum(often for _, often in wins[count:]), FAINT))
     left = 0.0
     for name, often, colour in parts:
@@ -139,5 +139,5 @@ def _stack(ax: Axes, at: int, wins: list[tuple[Any, float]], own: Any, room: int
         if fitting:
             ink = "white" if colour == BLUE else INK
             centre = (left + often / 2, at)
-            style.note(ax, fitting[0], centre, (0, 0), ha="center", va="center", color=ink)
+            theme.note(ax, fitting[0], centre, (0, 0), ha="center", va="center", color=ink)
         left += often

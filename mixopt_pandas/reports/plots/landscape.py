@@ -12,18 +12,18 @@ from mixopt_pandas.analysis.curves import Pricing
 from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
-from mixopt_pandas.reports.plots import style
-from mixopt_pandas.reports.plots.scale import Scale, chosen_quality
-from mixopt_pandas.reports.study import Study, spread_over
+from mixopt_pandas.reports.plots import theme
+from mixopt_pandas.reports.plots.quality_axis import Scale, chosen_quality
+from mixopt_pandas.reports.report_data import Study, spread_over
 
 _MOST_PRICES, _MOST_LEVELS = 120, 36
 
 
 def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     model, at = study.model, chosen_quality(study.model, label)
-    ax, design, quality = style.axes(ax, grid=None), study.design, model.qualities[at]
+    ax, design, quality = theme.axes(ax, grid=None), study.design, model.qualities[at]
     if design is None:
-        return style.nothing(ax)
+        return theme.nothing(ax)
     keys = _levels(quality, design.keys[at])
     prices, gains = _grid(study, design, at, keys)
     scale, profits = Scale(quality, keys), gains - model.fixed_cost
@@ -37,13 +37,13 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
         vmax=max(profits.max(), 1e-9 - model.fixed_cost),
         rasterized=True,
     )
-    ax.plot(scale.place(design.keys[at : at + 1]), [design.price], **style.STAR)
+    ax.plot(scale.place(design.keys[at : at + 1]), [design.price], **theme.STAR)
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=25)
     bar.ax.spines[:].set_visible(False)
-    bar.ax.tick_params(labelsize=style.SMALL, length=0)
-    style.money_axis(bar.ax.yaxis, "Profit", study)
-    style.money_axis(ax.yaxis, "Price", study)
-    scale.label(ax, style.short(quality.label, 40))
+    bar.ax.tick_params(labelsize=theme.SMALL, length=0)
+    theme.money_axis(bar.ax.yaxis, "Profit", study)
+    theme.money_axis(ax.yaxis, "Price", study)
+    scale.label(ax, theme.short(quality.label, 40))
 
     row, column = np.unravel_index(gains.argmax(), gains.shape)
     (peak,) = wording.described([quality.label], [quality.shown(keys[row])])
@@ -51,7 +51,7 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     if gains.max() <= 0:
         finding = "No price and level here adds to profit"
     detail = "The star is the product; its other levels are held. Grey earns nothing."
-    return style.title(ax, finding, detail)
+    return theme.title(ax, finding, detail)
 
 
 def _levels(quality: Quality, own: float) -> Floats:

@@ -6,8 +6,8 @@ import datetime
 from pathlib import Path
 from typing import Any
 
-from mixopt_pandas.reports import assumptions, figures, tables, wording
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports import assumptions, display, tables, wording
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook import charts
 from mixopt_pandas.reports.workbook.charts import Source
@@ -103,7 +103,7 @@ def _sensitivity(study: Study, book: Book) -> None:
     source = _analysis(book, "Sensitivity", wording.sensitivity(study), table)
     sheet, left, rows = source.sheet, len(table.headings) + 1, tables.best_changes(study)
     names = wording.described(rows["quality"], rows["level"])
-    best = Table.of([("In the chart", names), ("Change", figures.amounts(rows["change"]))])
+    best = Table.of([("In the chart", names), ("Change", display.amounts(rows["change"]))])
     sheet.set_widths([*sheet.widths, *fitted(best)])
     sheet.table(_HEADINGS_ROW, best, left)
     sheet.raw.print_area(0, 0, max(_HEADINGS_ROW + len(table.rows), 30), left - 1)

@@ -8,9 +8,9 @@ from typing import Any
 
 import xlsxwriter
 
-from mixopt_pandas.reports.figures import Cell
-from mixopt_pandas.reports.heights import USUAL_SIZE, line_count, row_height
+from mixopt_pandas.reports.display import Cell
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, PALE_BLUE, PALE_YELLOW, RED
+from mixopt_pandas.reports.row_heights import USUAL_SIZE, line_count, row_height
 from mixopt_pandas.reports.tables import Table
 
 _RULED = {"bottom": 1, "bottom_color": FAINT}

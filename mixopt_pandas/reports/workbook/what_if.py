@@ -7,12 +7,12 @@ import math
 import numpy as np
 
 from mixopt_pandas.model import BLANK, Design
-from mixopt_pandas.reports import figures
-from mixopt_pandas.reports.figures import MISSING, Cell
-from mixopt_pandas.reports.study import Study
+from mixopt_pandas.reports import display
+from mixopt_pandas.reports.display import MISSING, Cell
+from mixopt_pandas.reports.report_data import Study
 from mixopt_pandas.reports.tables import heading
-from mixopt_pandas.reports.workbook import customers, levels
-from mixopt_pandas.reports.workbook.levels import Choice, literal
+from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
+from mixopt_pandas.reports.workbook.level_sheet import Choice, literal
 from mixopt_pandas.reports.workbook.sheet import Sheet
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
@@ -30,7 +30,7 @@ class WhatIf:
 
     def __init__(self, study: Study) -> None:
         self._study, self._model, self._situation = study, study.model, study.market._situation
-        self._rows = customers.rows_for(self._situation)
+        self._rows = customer_sheet.rows_for(self._situation)
         self.obstacle = self._obstacle()
         self._start = self._situation.outcome(study.design or self._plainest())
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
@@ -39,7 +39,7 @@ class WhatIf:
 
     def write(self, sheet: Sheet) -> None:
         book, keys = sheet.book, self._start.design.keys
-        choices, points = levels.write_levels(book.sheet(levels.SHEET), self._model, keys)
+        choices, points = level_sheet.write_levels(book.sheet(level_sheet.SHEET), self._model, keys)
         shown = [choice.shown(choice.keys) for choice in choices]
         longest = max((len(str(level)) for listed in shown for level in listed), default=0)
         wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 50)
@@ -60,16 +60,16 @@ class WhatIf:
 
         here = f"'{sheet.raw.name}'!"
         numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
-        inputs = customers.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
-        listing = book.sheet(customers.SHEET, landscape=True)
-        customers.write_customers(
+        inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
+        listing = book.sheet(customer_sheet.SHEET, landscape=True)
+        customer_sheet.write_customers(
             listing, self._situation, self._rows, choices, inputs, self._start.buys
         )
 
     def _obstacle(self) -> str:
         points = self._model.price_points
         sizes = {
-            "different customers": (len(self._rows.members), customers.MOST_ROWS),
+            "different customers": (len(self._rows.members), customer_sheet.MOST_ROWS),
             "qualities": (len(self._model.qualities), MOST_QUALITIES),
             "price points": (0 if points is None else len(points), MOST_PRICE_POINTS),
         }
@@ -120,7 +120,7 @@ class WhatIf:
 
     def _price(self, sheet: Sheet, points: str) -> None:
         model, cell, price = self._model, _cell(_PRICE_ROW), self._start.design.price
-        self._input(sheet, _PRICE_ROW, "Price", figures.price(price))
+        self._input(sheet, _PRICE_ROW, "Price", display.price(price))
         limits = {">=": model.min_price, "<=": model.max_price}
         tests = [f"{cell}{sign}{literal(at)}" for sign, at in limits.items() if math.isfinite(at)]
         rule = _ANY_NUMBER
@@ -154,7 +154,7 @@ class WhatIf:
     def _costs(self, sheet: Sheet) -> None:
         costs = {"Base cost": self._model.base_cost, "Fixed cost": self._model.fixed_cost}
         for row, (name, cost) in enumerate(costs.items(), self._base_row):
-            self._input(sheet, row, name, figures.price(cost))
+            self._input(sheet, row, name, display.price(cost))
             sheet.raw.data_validation(row, _INPUT, row, _INPUT, dict(_ANY_NUMBER))
 
     def _money_format(self) -> str:
@@ -195,17 +195,17 @@ class WhatIf:
         count = "#,##0" if (model.weights % 1 == 0).all() else "#,##0.00"
         revenue = start.design.price * start.demand
         large = "#,##0" if abs(revenue) >= 10_000 else money
-        total, share = customers.total_formula(rows), start.demand / (model.total_weight or 1)
+        total, share = customer_sheet.total_formula(rows), start.demand / (model.total_weight or 1)
         results = [
             ("Unit cost", costs, start.unit_cost, money),
             ("Margin", f"{price}-{cost}", start.margin, money),
-            ("Demand", customers.demand_formula(rows), start.demand, count),
+            ("Demand", customer_sheet.demand_formula(rows), start.demand, count),
             ("Share", f"{demand}/{total}", share, "0.0%"),
             ("Revenue", f"{price}*{demand}", revenue, large),
         ]
         profit = f"{margin}*{demand}-{fixed}"
         if self._situation.holding is not None:
-            formula = customers.lost_formula(rows, len(model.qualities))
+            formula = customer_sheet.lost_formula(rows, len(model.qualities))
             results.append(("Lost on our other products", formula, start.cannibalised, large))
             profit += f"-{lost}"
         return [*results, ("Profit", profit, start.gain - model.fixed_cost, large)]

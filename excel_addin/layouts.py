@@ -1,0 +1,163 @@
+"""Results as the rectangles that formulas spill. Sheets refer to these layouts, so they stay."""
+
+from __future__ import annotations
+
+import re
+import textwrap
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from excel_addin.cell_range import SHEET_ROWS, Cells, Rows
+from mixopt_pandas.check import Check
+from mixopt_pandas.formatting import plain
+from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
+from mixopt_pandas.tables.words import label_positions, rows_text
+
+#: Longer text in an array has made Excel show #VALUE! for the whole of it.
+LONGEST_TEXT = 255
+_ADVICE = re.compile(r'\b([Pp])ass (\w+)=(?:("[^"]*")|( with))?')
+
+
+def in_sheet_terms(text: str) -> str:
+    """Reword a message's Python keywords as the arguments and options of a formula."""
+
+    def advice(found: re.Match[str]) -> str:
+        first, name, value, lead = found.groups()
+        if name == "qualities":
+            words = f"give a cost sheet{lead or ''}"
+        else:
+            words = f"set the option {name}{f' to {value}' if value else ' to' if lead else ''}"
+        return words if first == "p" else words[0].upper() + words[1:]
+
+    return _ADVICE.sub(advice, text)
+
+
+def best(
+    product: Product, time_limit: float, more_notes: list[str], *, with_portfolio: bool
+) -> Rows:
+    levels = list(product.qualities.items())
+    labels = [label for label, _ in levels]
+    price = product._price_label if "price" in _folded(labels) else "price"
+    names = [*FIGURES, "upper_bound", "gap", "status", *["cannibalised"] * with_portfolio]
+    figures = _beside(labels, {name: getattr(product, name) for name in names})
+    notes = [*product.notes, *more_notes]
+    if product.status == "stopped":
+        notes.insert(0, f"The time_limit of {time_limit:g} s is an option; raise it, or eps.")
+    if product.status != "optimal":
+        notes.insert(0, proof(product.status, product.upper_bound, product.gap))
+    return _rectangle([(price, product.price), *levels, *figures], notes, labels)
+
+
+def buyers(buys: pd.Series[bool], data: Cells, header_row: int) -> Rows:
+    """A cell for each row of ``data``. Whole columns end with their last filled row."""
+    whole_columns = data.top + data.height > SHEET_ROWS
+    column = np.full(len(data.rows) if whole_columns else data.height, "", dtype=object)
+    column[buys.index.to_numpy() - data.top] = buys.tolist()
+    column[header_row - data.top] = "buys"
+    return list(column[:, None].tolist())
+
+
+def table(frame: pd.DataFrame) -> Rows:
+    """A row of names, then the rows. No two names differ only in case, which lookups ignore."""
+    names: list[Hashable] = []
+    for label in frame.columns:
+        names.append(_distinct(str(label), names) if _folded([label]) & _folded(names) else label)
+    return _rectangle([names, *frame.itertuples(index=False, name=None)])
+
+
+def evaluated(results: pd.DataFrame, products: pd.DataFrame) -> Rows:
+    """A first column of the products that is no price or level names them, and is kept."""
+    first = products.columns[0]
+    if not label_positions([*results.columns, "price"], first):
+        results.insert(0, first, products.iloc[:, 0].loc[results.index])
+    return table(results)
+
+
+def line(result: Line) -> Rows:
+    """Every row carries the whole line's figures, so that its status is never out of sight."""
+    frame = result.products.reindex(range(max(len(result.products), 1)))
+    totals = {
+        "line_profit": result.profit,
+        "upper_bound": result.upper_bound,
+        "gap": result.gap,
+        "status": result.status,
+    }
+    for name, value in totals.items():
+        frame[figure_label(name, frame.columns)] = value
+    return table(frame)
+
+
+def segments(frame: pd.DataFrame) -> Rows:
+    return table(frame.reset_index(allow_duplicates=True))
+
+
+def stability(result: Stability, asked: int, more_notes: list[str]) -> Rows:
+    product, (low, high) = result.product, result.profit_interval
+    stopped = len(result.resamples) < asked or (result.resamples.iloc[:, -1] == "stopped").any()
+    figures = {
+        "profit": product.profit,
+        "profit_low": low,
+        "profit_high": high,
+        "holdout_profit": result.holdout_profit,
+        "optimism": result.optimism,
+        "resamples": len(result.resamples),
+        "status": "stopped" if stopped else product.status,
+    }
+    labels = result.wins["column"].tolist()
+    wins = [list(result.wins.columns), *result.wins.itertuples(index=False, name=None)]
+    return _rectangle([*_beside(labels, figures), (), *wins], [*result.notes, *more_notes], labels)
+
+
+def check(result: Check, more_notes: list[str]) -> Rows:
+    figures = {
+        "rows": result.rows,
+        "customers": result.customers,
+        "total_weight": result.total_weight,
+        "left_out": len(result.left_out),
+        "unservable": len(result.unservable),
+        "dominated_share": result.dominated_share,
+    }
+    notes = list(result.notes)
+    if len(result.unservable):
+        notes.append(f"Requiring more than can be built: {rows_text(result.unservable)}.")
+    if result.dominated is None:
+        notes.append("dominated_share is estimated from a sample.")
+    columns = result.to_frame()
+    described = [["column", *columns.columns], *columns.itertuples(name=None)]
+    return _rectangle(
+        [*_beside(columns.index, figures), (), *described], notes + more_notes, columns.index
+    )
+
+
+def _folded(labels: Iterable[Hashable]) -> set[str]:
+    return {str(label).casefold() for label in labels}
+
+
+def _distinct(name: str, labels: Iterable[Hashable]) -> str:
+    added = len(figure_label(name.casefold(), _folded(labels))) - len(name.casefold())
+    return name + "_" * added
+
+
+def _beside(labels: Iterable[Hashable], figures: dict[str, Any]) -> list[tuple[str, Any]]:
+    return [(_distinct(name, labels), value) for name, value in figures.items()]
+
+
+def _rectangle(rows: Rows, notes: Sequence[str] = (), labels: Iterable[Hashable] = ()) -> Rows:
+    """Rows of one width, then notes. Only from the last column can text run on to the right."""
+    width, label = max(map(len, rows)), _distinct("note", labels)
+    parts = [part for note in notes for part in textwrap.wrap(in_sheet_terms(note), LONGEST_TEXT)]
+    return [
+        *([*map(_cell, row), *[""] * (width - len(row))] for row in rows),
+        *([label, *[""] * (width - 2), part] for part in parts),
+    ]
+
+
+def _cell(value: Any) -> Any:
+    """Text, a float or a boolean. COM has no room for a large int, or for infinity."""
+    value = None if value is pd.NaT else plain(value)
+    if isinstance(value, str):
+        return value if len(value) <= LONGEST_TEXT else value[: LONGEST_TEXT - 3] + "..."
+    return "" if value is None else value if isinstance(value, bool) else float(value)

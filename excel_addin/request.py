@@ -1,0 +1,167 @@
+"""The arguments that every worksheet function shares, as a market and its best product."""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from excel_addin import lite, percentages
+from excel_addin.cache import Cache
+from excel_addin.cell_range import Cells, Rows
+from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import percent_up
+from mixopt_pandas.market import Market
+from mixopt_pandas.results import Product
+from mixopt_pandas.tables import table_from_cells
+from mixopt_pandas.tables.layout.header import find_header
+from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.words import label_positions
+
+# Sizes are in cells. Answers are small, so they outlast their markets: formulas on one range go
+# on agreeing about a product that was only good enough, however many other ranges are in use.
+MARKETS = Cache(room=5_000_000, least_size=100_000)
+ANSWERS = Cache(room=1_000_000, least_size=200)
+
+
+class Reading(NamedTuple):
+    """A market, the table under it, and the row of its column names, as the sheet numbers it."""
+
+    market: Market
+    table: pd.DataFrame
+    header_row: int
+
+
+class Question:
+    """One formula's market, and how to search it. Equal contents share their work."""
+
+    def __init__(
+        self,
+        data: Cells,
+        costs: Cells | None,
+        eps: Cells | None,
+        options: Cells | None,
+        competitors: Cells | None,
+        portfolio: Cells | None,
+    ) -> None:
+        self.data, self.settings = data, read_settings(options, eps)
+        self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
+        self._options = options
+        digests = [cells and cells.digest for cells in (data, *self._others.values())]
+        content = ascii([digests, only(self.settings, (*MARKET, *LAYOUT))])
+        self._key = hashlib.sha256(content.encode()).digest()
+
+    def search(self, *without: str) -> dict[str, Any]:
+        """The keywords for a search, less those that an analysis does not take."""
+        names = tuple(name for name in SEARCH if name not in without)
+        return only(self.settings, names) | {"progress": False}
+
+    @property
+    def reading(self) -> Reading:
+        return MARKETS.get(self._key, self._read, lambda reading: reading.table.size)
+
+    @property
+    def market(self) -> Market:
+        """The market, for a result with no room for notes. So a doubt about it is refused."""
+        self._refuse_doubts(self.reading.market._model.notes)
+        return self.reading.market
+
+    def notes(self) -> list[str]:
+        """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
+        model, header_row = self.reading.market._model, self.reading.header_row
+        notes = list(percentages.on_columns(model, self.data, header_row))
+        notes += percentages.on_costs(self._others["qualities"], self._options)
+        if lite.is_running():
+            notes += self._possible_dates() or [lite.DATES_NOTE]
+        return notes
+
+    def _possible_dates(self) -> list[str]:
+        if not lite.is_running() or self._others["qualities"] is not None:
+            return []
+        return list(lite.on_dates(self.reading.market._model))
+
+    def _refuse_doubts(self, notes: Iterable[str]) -> None:
+        """Python would warn of these, but a cell cannot, and they change every figure."""
+        row_ids = [note for note in notes if "looks like a row id" in note]
+        if doubts := row_ids or self._possible_dates():
+            raise MixoptError(doubts[0])
+
+    def _read(self) -> Reading:
+        table = table_of(self.data, **only(self.settings, LAYOUT))
+        others = {name: table_of(cells) for name, cells in self._others.items() if cells}
+        keywords: dict[str, Any] = only(self.settings, MARKET) | others
+        market = Market(table, **keywords)
+        header_row = self.settings.get("header_row")
+        header_row = header_row or self.data.top + (find_header(self.data.rows) or 0)
+        return Reading(market, table, header_row)
+
+    def remembered(self, work: Callable[[], Rows], *key: Any) -> Rows:
+        """The rows that ``work`` spills, worked out once for this market, search and ``key``."""
+        whole = (self._key, repr((self.search(), key)))
+        return ANSWERS.get(whole, work, lambda rows: len(rows) * len(rows[0]))
+
+    def best(self) -> Product:
+        """The best product found, whatever its status. It is kept without its buyers."""
+
+        def solve() -> Product:
+            product = self.reading.market.best_product(**self.search())
+            return replace(product, buyers=pd.Series(dtype=bool))
+
+        return ANSWERS.get((self._key, repr(self.search())), solve, lambda _: 0)
+
+    def proved_best(self) -> Product:
+        """The best product, for a result with no room to say that it may not be."""
+        product = self.best()
+        self._refuse_doubts(product.notes)
+        if product.status == "stopped":
+            short = percent_up(product.gap) if product.gap < 1 else "far"
+            raise MixoptError(
+                f"Time ran out after {self.settings['time_limit']:g} s, and the best product "
+                f"found may be {short} short. Raise the option time_limit or eps, or see "
+                "MIXOPT_BEST."
+            )
+        if product.status == "approximate":
+            raise MixoptError(
+                "This method does not prove its answer. Leave out the option method, or see "
+                "MIXOPT_BEST."
+            )
+        return product
+
+    def products(self, cells: Cells) -> pd.DataFrame:
+        """A table of products; or one product as names and values, as MIXOPT_BEST spills it."""
+        if not self._is_pairs(cells.rows):
+            products = table_of(cells)
+            if products.empty:
+                raise MixoptError(f"{cells.name} needs a row of column names, then the products.")
+            return products
+        pairs = [row for row in cells.rows if not is_empty(row[0])]
+        names, values = zip(*pairs, strict=True)
+        rows = [[None if is_empty(value) else value for value in values]]
+        return pd.DataFrame(rows, index=[cells.top], columns=list(names), dtype=object)
+
+    def product(self, cells: Cells | None) -> Product | pd.Series[Any]:
+        """The one product that was given, or else the best."""
+        if cells is None:
+            return self.proved_best()
+        if len(products := self.products(cells)) > 1:
+            raise MixoptError(f"product must be one product, not a table of {len(products):,}.")
+        return products.astype(object).iloc[0]
+
+    def _is_pairs(self, rows: Rows) -> bool:
+        if len(rows[0]) != 2:
+            return False
+        known = [*self.reading.table.columns, "price"]
+        down = sum(bool(label_positions(known, row[0])) for row in rows)
+        across = sum(bool(label_positions(known, cell)) for cell in rows[0])
+        return down > across or (down == across > 0 and isinstance(rows[0][1], float))
+
+
+def table_of(cells: Cells, **layout: Any) -> pd.DataFrame:
+    try:
+        return table_from_cells(cells.rows, first_row=cells.top, **layout)
+    except MixoptError as error:
+        raise MixoptError(f"In {cells.name}: {error}") from None

@@ -1,0 +1,84 @@
+"""Local search for a line: replace one product at a time by the exact best response to the rest."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mixopt_pandas.analysis.lines.plans import Plan, plan_of
+from mixopt_pandas.choice.limits.best_response import solve
+from mixopt_pandas.choice.limits.canonical import own_margins
+from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.options import Options
+from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.incumbent import LEAST_PROFIT
+
+_BETTER = 1e-11
+
+
+class LocalSearch:
+    """Grows a plan a product at a time, remembering every best response."""
+
+    def __init__(self, situation: Situation, options: Options, watch: Watch) -> None:
+        self._situation, self._options, self._watch = situation, options, watch
+        self._responses: dict[tuple[tuple[float, ...], ...], Plan] = {}
+        self.cut_short = False
+        self._random = np.random.default_rng(options.seed)
+        # What each customer could add, were we to earn nothing from her now or lose what we do.
+        worth = own_margins(situation) - np.minimum(situation.earned, 0.0)
+        worth = np.maximum(worth, 0.0) * situation.model.weights
+        rows = np.flatnonzero(worth)
+        self._by_price = rows[np.argsort(situation.reach[rows], kind="stable")]
+        self._worth_below = worth[self._by_price].cumsum()
+
+    def grow(self, smaller: Plan, count: int) -> Iterator[Plan]:
+        """Plans of at most ``count`` products that no one replacement improves.
+
+        Adding to the smaller plan is not enough: its first product sits in the middle of the
+        market and tends to stay there. So other starts give each product a band of prices.
+        """
+        yield self._descend(self._respond(smaller), count)
+        size = len(self._by_price)
+        for start in range(6 if size <= 1000 else 3 if size <= 50_000 else 1):
+            if self._watch.expired or not size:
+                return
+            cuts = np.arange(1, count) + (
+                self._random.uniform(-0.7, 0.7, count - 1) if start else 0
+            )
+            yield self._descend(self._banded(np.sort(cuts) / count), count)
+
+    def _descend(self, plan: Plan, count: int) -> Plan:
+        slot, idle = 0, 0
+        while idle < count and not self._watch.expired:
+            slot = (slot - 1) % count
+            rest = plan_of(self._situation, [d for at, d in enumerate(plan.designs) if at != slot])
+            other = self._respond(rest, plan.gain - rest.gain)
+            improved = other.gain - plan.gain > _BETTER * abs(plan.gain)
+            plan, idle = (other, 0) if improved else (plan, idle + 1)
+        return plan
+
+    def _respond(self, plan: Plan, known: float = 0.0) -> Plan:
+        """The plan and its best addition, of which one is ``known`` to gain so much."""
+        if self._watch.expired:
+            return plan
+        if plan.key not in self._responses:
+            added = self._best(self._situation.adding(plan.designs), known * (1 - 1e-6))
+            self._responses[plan.key] = plan_of(self._situation, [*plan.designs, *added])
+        return self._responses[plan.key]
+
+    def _banded(self, cuts: Floats) -> Plan:
+        """The best product for each band of customers, cheapest first, given those before."""
+        designs: list[Design] = []
+        edges = np.searchsorted(self._worth_below, np.multiply(cuts, self._worth_below[-1]))
+        for band in np.split(self._by_price, edges):
+            if len(band) and not self._watch.expired:
+                designs += self._best(self._situation.subset(band).adding(designs))
+        return plan_of(self._situation, designs)
+
+    def _best(self, situation: Situation, at_least: float = 0.0) -> list[Design]:
+        options = self._options.within(self._watch, 4)
+        answer = solve(situation, options, max(at_least, LEAST_PROFIT))
+        self.cut_short |= answer.status == "stopped"
+        return [] if answer.outcome is None else [answer.outcome.design]

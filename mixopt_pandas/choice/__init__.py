@@ -1,0 +1,1 @@
+"""Who buys what. The analyses know a choice model only by `protocol.ChoiceModel`."""

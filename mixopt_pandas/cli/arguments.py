@@ -1,0 +1,171 @@
+"""Options that several commands share, and the market and solver arguments that they stand for."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Callable, Collection, Hashable, Sequence
+from typing import Any
+
+import pandas as pd
+
+from mixopt_pandas.cli import option_values
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market import Market
+from mixopt_pandas.options import METHODS
+from mixopt_pandas.tables.layout.grid import Layout
+from mixopt_pandas.tables.provenance import origin_of
+from mixopt_pandas.tables.reading import read_file
+
+_PASSED_ON = (
+    *("price", "weight", "base_cost", "fixed_cost", "min_price", "max_price", "undercut"),
+    *("decimal", "bands"),
+)
+_SOLVER_VALUES: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
+    "eps": (
+        "--eps",
+        option_values.fraction,
+        "SHARE",
+        "accept a product this close to the best: 0.05",
+    ),
+    "time_limit": ("--time-limit", float, "SECONDS", "then give the best found so far"),
+    "min_share": (
+        "--min-share",
+        option_values.fraction,
+        "SHARE",
+        "the least share to win: 0.3 or 30%%",
+    ),
+    "method": ("--method", str, "NAME", f"{', '.join(METHODS)} (default: auto)"),
+    "seed": ("--seed", int, "N", "for whatever is drawn at random (default: 0)"),
+    "n_jobs": ("--jobs", int, "N", "threads (default: one for each core)"),
+}
+SOLVER_OPTIONS = (*_SOLVER_VALUES, "progress")
+
+
+def add_command(
+    subparsers: Any, name: str, summary: str, examples: str | None = None
+) -> argparse.ArgumentParser:
+    description = f"{summary[0].upper()}{summary[1:]}."
+    parser: argparse.ArgumentParser = subparsers.add_parser(
+        name, help=summary, description=description, epilog=examples
+    )
+    return parser
+
+
+def add_table_options(parser: argparse.ArgumentParser) -> None:
+    """The customers' file, its price and weight columns, and overrides of how it is read."""
+    parser.add_argument(
+        "file", metavar="FILE", help="the customers: CSV, xlsx, xls, ods or Parquet"
+    )
+    parser.usage = "%(prog)s FILE [options]"
+    add = parser.add_argument_group("columns").add_argument
+    add("--price", metavar="COLUMN", help='the most each customer will pay (default: "price")')
+    add("--weight", metavar="COLUMN", help="how many customers each row stands for")
+    add = parser.add_argument_group("reading FILE (all detected by default)").add_argument
+    add("--sheet", metavar="NAME", help="the worksheet")
+    add("--header-row", type=int, metavar="N", help="the row of column names")
+    add("--last-row", type=int, metavar="N", help="the row of the last customer")
+    add("--keep-totals", action="store_true", help="keep a last row that looks like a total")
+    add("--decimal", type=option_values.decimal_mark, metavar="MARK", help="point or comma")
+    add("--separator", metavar="CHARACTER", help='such as ";" or tab')
+    add("--encoding", metavar="NAME", help="such as cp1252")
+
+
+def add_market_options(parser: argparse.ArgumentParser) -> None:
+    """FILE, and everything else that `market_from` needs."""
+    add_table_options(parser)
+    add = parser.add_argument_group("costs").add_argument
+    add("--costs", metavar="FILE", help='the cost sheet; "mixopt costs" writes one to fill in')
+    add("--costs-sheet", metavar="NAME", help="its worksheet (in FILE, if there is no --costs)")
+    add(
+        "--quality",
+        action="append",
+        metavar="COLUMN[=COST]",
+        help="a quality and its cost per unit, in place of a cost sheet; repeat for each",
+    )
+    add("--base-cost", metavar="AMOUNT", help="the cost of each unit before any quality")
+    add("--fixed-cost", metavar="AMOUNT", help="the cost of launching a product")
+    add = parser.add_argument_group("prices").add_argument
+    add("--prices", metavar="LIST", help="allowed prices, as 499,599,699 or 499:1999:50")
+    add("--min-price", metavar="AMOUNT", help="the lowest allowed price")
+    add("--max-price", metavar="AMOUNT", help="the highest allowed price")
+    add("--bands", choices=["lower"], help='read a price such as "$8-$10" as its lower end')
+    add = parser.add_argument_group("products on sale").add_argument
+    add("--competitors", metavar="FILE", help="rivals' prices and levels")
+    add("--competitors-sheet", metavar="NAME", help="their worksheet")
+    add("--undercut", metavar="AMOUNT", help="how much cheaper than a rival we must be")
+    add("--portfolio", metavar="FILE", help="our own existing products")
+    add("--portfolio-sheet", metavar="NAME", help="their worksheet")
+
+
+def add_solver_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
+    """The options of ``best_product``, less those keywords that a command has no use for."""
+    group = parser.add_argument_group("search")
+    for keyword, (option, kind, metavar, meaning) in _SOLVER_VALUES.items():
+        if keyword not in without:
+            group.add_argument(option, dest=keyword, type=kind, metavar=metavar, help=meaning)
+    if "progress" not in without:
+        group.add_argument(
+            "--no-progress", dest="progress", action="store_const", const=False, help="show no bar"
+        )
+
+
+def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) -> None:
+    add = parser.add_argument_group("output").add_argument
+    add("--json", action="store_true", help="print JSON")
+    if table:
+        add("-o", "--output", metavar="FILE", help="write the table as .csv or .xlsx")
+
+
+def solver_options(args: argparse.Namespace) -> dict[str, Any]:
+    """Keywords for ``best_product``: only those that were given."""
+    given = {name: getattr(args, name, None) for name in SOLVER_OPTIONS}
+    return {name: value for name, value in given.items() if value is not None}
+
+
+def market_from(args: argparse.Namespace) -> Market:
+    options = {name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None}
+    table = customers_from(args)
+    if args.prices is not None:
+        options["prices"] = option_values.price_points(args.prices, args.decimal)
+    for name in ("competitors", "portfolio"):
+        options[name] = other_table(args, name, [args.price or "price"])
+    return Market(table, qualities=_qualities(args), **options)
+
+
+def customers_from(args: argparse.Namespace) -> pd.DataFrame:
+    return read_file(
+        args.file,
+        Layout(args.header_row, args.last_row, args.keep_totals),
+        sheet=args.sheet,
+        encoding=args.encoding,
+        separator=args.separator,
+        decimal=args.decimal,
+        expected=[name for name in (args.price or "price", args.weight) if name],
+        plain_only=True,
+    )
+
+
+def other_table(
+    args: argparse.Namespace, name: str, expected: Sequence[Hashable]
+) -> pd.DataFrame | None:
+    """The table named by ``--NAME`` or ``--NAME-sheet``, if either was given."""
+    path, sheet = getattr(args, name), getattr(args, f"{name}_sheet")
+    if path is None and sheet is None:
+        return None
+    path = args.file if path is None else path
+    if name == "competitors" and path == args.file and sheet in (None, args.sheet):
+        return customers_from(args)
+    table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
+    if args.encoding and any("encoding=" in note for note in origin_of(table).notes):
+        # It is not UTF-8, so it most likely came from the same computer as the customers.
+        table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
+    return table
+
+
+def _qualities(args: argparse.Namespace) -> Any:
+    sheet = other_table(args, "costs", ["quality", "cost"])
+    if args.quality is None:
+        return sheet
+    if sheet is not None:
+        raise MixoptError("Give either a cost sheet or --quality, not both.")
+    return option_values.assignments(args.quality, "--quality", default=1.0)

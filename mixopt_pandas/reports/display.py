@@ -1,0 +1,121 @@
+"""Numbers that know how they are shown, in a sentence and in a cell."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Iterable
+from decimal import Decimal
+from typing import Any, Self
+
+import numpy as np
+
+from mixopt_pandas import formatting
+from mixopt_pandas.model import Model
+from mixopt_pandas.tables.values.units import currency
+
+#: What stands for a missing figure. A blank cell would count as 0 in the user's formulas.
+MISSING = "-"
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
+
+
+class Number(float):
+    """A float with every digit, that prints as ``text`` and has an Excel number format."""
+
+    text: str
+    excel: str
+
+    def __new__(cls, value: float, text: str, excel: str) -> Self:
+        number = super().__new__(cls, value)
+        number.text, number.excel = text, excel
+        return number
+
+    def __str__(self) -> str:
+        return self.text
+
+
+Cell = Number | str
+
+
+def printable(value: Any) -> str:
+    """Text on one line, without the characters that XML cannot hold."""
+    return _UNPRINTABLE.sub(" ", str(value))
+
+
+def amounts(values: Iterable[float]) -> list[Cell]:
+    """A column of figures, all to the decimals that the largest deserves."""
+    numbers = [float(value) for value in values]
+    finite = [number for number in numbers if math.isfinite(number)]
+    size = max(map(abs, finite), default=0.0)
+    places = 2
+    if size >= 10_000 or all(number.is_integer() for number in finite):
+        places = 0
+    elif size < 1:
+        places = 2 - math.floor(math.log10(size))
+    return [_fixed(number, places) for number in numbers]
+
+
+def amount(value: float) -> Cell:
+    return amounts([value])[0]
+
+
+def prices(values: Iterable[float]) -> list[Cell]:
+    """A column of prices, never rounded: a cent more can lose a buyer."""
+    numbers = [float(value) for value in values]
+    least = 2 if any(0 < _places(number) <= 2 for number in numbers) else 0
+    return [_fixed(number, max(_places(number), least)) for number in numbers]
+
+
+def price(value: float) -> Cell:
+    return prices([value])[0]
+
+
+def level(value: Any) -> Cell:
+    """A level as the user wrote it, never rounded."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, int | float):
+        return printable(formatting.exact(value))
+    if not math.isfinite(value):
+        return MISSING
+    text = formatting.exact(value)
+    return Number(value, text, _excel(_places(float(value)), grouped="," in text))
+
+
+def share(value: float) -> Cell:
+    if not math.isfinite(value):
+        return MISSING
+    text = formatting.percent(value)
+    places = len(text.removesuffix("%").partition(".")[2])
+    return Number(value, text, _excel(places, grouped=False) + "%")
+
+
+def currency_of(model: Model) -> str:
+    """The currency that the prices were written in, if they showed one."""
+    return currency(model.price_style.unit) or ""
+
+
+def with_currency(figure: Cell, unit: str) -> str:
+    text = str(figure)
+    if not unit or text == MISSING:
+        return text
+    if unit.isalpha():
+        return f"{text} {unit}"
+    return f"-{unit}{text[1:]}" if text.startswith("-") else f"{unit}{text}"
+
+
+def _places(number: float) -> int:
+    if not math.isfinite(number) or number.is_integer():
+        return 0
+    return -int(Decimal(repr(number)).as_tuple().exponent)
+
+
+def _fixed(number: float, places: int) -> Cell:
+    if not math.isfinite(number):
+        return MISSING
+    return Number(number, f"{number:z,.{places}f}", _excel(places, grouped=True))
+
+
+def _excel(places: int, *, grouped: bool) -> str:
+    # Excel refuses a format with more than 30 decimals.
+    return ("#,##0" if grouped else "0") + ("." + "0" * min(places, 30) if places else "")

@@ -1,0 +1,80 @@
+"""An HTML report: a Jinja template, filled in a sandbox."""
+
+from __future__ import annotations
+
+import base64
+import traceback
+from pathlib import Path
+from typing import Any
+
+from jinja2 import TemplateSyntaxError, nodes
+from markupsafe import Markup
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.reports import placeholders
+from mixopt_pandas.reports.pictures import Picture, render
+from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.tables import Table
+
+_OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
+#: A table of up to so many rows is kept on one printed page.
+_SHORT = 15
+#: A table of more columns is set in smaller type.
+_WIDE = 10
+
+
+def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
+    environment = placeholders.Sandbox(
+        autoescape=True, finalize=_shown, trim_blocks=True, lstrip_blocks=True
+    )
+    try:
+        tree = environment.parse(template.decode("utf-8-sig"))
+        if next(tree.find_all(_OTHER_FILES), None):
+            raise MixoptError("A template cannot include other files; paste their text into it.")
+        placeholders.check_names(tree, study)
+        compiled = environment.from_string(tree)
+    except UnicodeDecodeError:
+        raise MixoptError(f"The template {name} is not UTF-8 text; save it as UTF-8.") from None
+    except TemplateSyntaxError as error:
+        raise MixoptError(f"The template {name}, line {error.lineno}: {error.message}") from None
+    except MixoptError as error:
+        raise MixoptError(f"The template {name}: {error}") from None
+    context = placeholders.context(study)
+    try:
+        text = compiled.render(context)
+    except (MixoptError, MemoryError):
+        raise
+    except Exception as error:  # A template is a program, and can fail in any way.
+        frames = traceback.extract_tb(error.__traceback__)
+        lines = [f", line {frame.lineno}" for frame in frames if frame.filename == "<template>"]
+        raise MixoptError(f"The template {name}{''.join(lines[-1:])}: {error}.") from error
+    path.write_text(text, encoding="utf-8")
+
+
+def _shown(value: Any) -> Any:
+    if isinstance(value, Table):
+        return _table(value)
+    if isinstance(value, Picture):
+        image, title = render(value, "svg")
+        tag = Markup('<img class="plot" alt="{}" src="data:image/svg+xml;base64,{}">')
+        return tag.format(title, base64.b64encode(image).decode())
+    return value
+
+
+def _table(table: Table) -> Markup:
+    if not table:
+        return Markup()
+    kinds = ["number" if table.is_right(at) else "text" for at in range(len(table.headings))]
+
+    def row(tag: str, cells: Any, *, marked: bool = False) -> Markup:
+        cell = Markup('<{0} class="{1}">{2}</{0}>')
+        inner = Markup().join(
+            cell.format(tag, k, str(c)) for k, c in zip(kinds, cells, strict=True)
+        )
+        return Markup('<tr class="marked">{}</tr>\n' if marked else "<tr>{}</tr>\n").format(inner)
+
+    body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
+    caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
+    whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
+    shape = ["short"] * (len(table.rows) <= _SHORT) + ["wide"] * (len(table.headings) > _WIDE)
+    return whole.format(" ".join(shape), caption, row("th", table.headings), Markup().join(body))

@@ -1,0 +1,137 @@
+"""The sheet of customers, where a formula in each row says whether she buys."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+
+from mixopt_pandas.choice.limits.rule import DEAD_HEAT, Situation
+from mixopt_pandas.model import Floats, Mask, Positions
+from mixopt_pandas.reports.display import printable
+from mixopt_pandas.reports.tables import heading
+from mixopt_pandas.reports.workbook.level_sheet import Choice
+from mixopt_pandas.reports.workbook.sheet import Sheet
+
+SHEET = "Customers"
+MOST_ROWS = 50_000
+_HEADINGS_ROW = 2
+_BUYS, _WEIGHT, _CAP, _NEEDS = 1, 2, 3, 4
+
+
+class Rows(NamedTuple):
+    """The customers to list, the weight of each row, and whether a row stands for several."""
+
+    members: Positions
+    weights: Floats
+    merged: bool
+
+
+class Inputs(NamedTuple):
+    """The what-if sheet's cells that decide who buys."""
+
+    price: str
+    margin: str
+    numbers: Sequence[str]
+
+
+def rows_for(situation: Situation) -> Rows:
+    """Every customer; or, if they are too many, one for all who would always choose alike."""
+    model = situation.model
+    if len(model.prices) <= MOST_ROWS:
+        return Rows(np.arange(len(model.prices)), model.weights, merged=False)
+    # Her product in our portfolio follows from these, so it needs no comparing.
+    groups = pd.factorize(situation.caps)[0]
+    for quality in model.qualities:
+        codes, distinct = pd.factorize(quality.needs)
+        groups = pd.factorize(groups * len(distinct) + codes)[0]
+    first = np.unique(groups, return_index=True)[1]
+    return Rows(first, np.bincount(groups, model.weights).astype(float), merged=True)
+
+
+def column(rows: Rows, at: int) -> str:
+    return f"{SHEET}!{xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(rows.members), at)}"
+
+
+def total_formula(rows: Rows) -> str:
+    return f"SUM({column(rows, _WEIGHT)})"
+
+
+def demand_formula(rows: Rows) -> str:
+    return f"SUMPRODUCT({column(rows, _BUYS)},{column(rows, _WEIGHT)})"
+
+
+def lost_formula(rows: Rows, qualities: int) -> str:
+    """What our other products earn from the buyers."""
+    columns = (column(rows, at) for at in (_BUYS, _WEIGHT, _NEEDS + qualities + 1))
+    return f"SUMPRODUCT({','.join(columns)})"
+
+
+def write_customers(
+    sheet: Sheet,
+    situation: Situation,
+    rows: Rows,
+    choices: Sequence[Choice],
+    inputs: Inputs,
+    buys: Mask,
+) -> None:
+    model, holding = situation.model, situation.holding
+    columns = [("Pays us at most", situation.caps)]
+    columns += [
+        (
+            heading(choice.quality) + " (number)" * choice.is_text,
+            choice.number(choice.quality.needs),
+        )
+        for choice in choices
+    ]
+    if holding is not None:
+        columns += [("Pays us now", holding.price), ("Our margin now", holding.margin)]
+    headings = ["First row" if rows.merged else "Row", "Buys", "Weight", *(n for n, _ in columns)]
+    sheet.set_widths([17] * len(headings))
+    sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
+    sheet.paragraph(1, _explanation(situation, rows), "muted", span=7)
+    sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
+
+    formula, first = _buys_formula(choices, inputs, holding is not None), _HEADINGS_ROW + 1
+    labels = model.index[model.kept][rows.members]
+    for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
+        sheet.put(row, 0, label if type(label) is int else printable(label), "right")
+        sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
+    listed = [rows.weights, *(values[rows.members] for _, values in columns)]
+    for at, values in enumerate(listed, _WEIGHT):
+        stated = np.flatnonzero(np.isfinite(values))
+        for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
+            sheet.put(row, at, value)
+    sheet.raw.freeze_panes(first, 2)
+    sheet.raw.repeat_rows(_HEADINGS_ROW)
+    sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
+
+
+def _buys_formula(choices: Sequence[Choice], inputs: Inputs, has_portfolio: bool) -> str:
+    """With # for the row's number."""
+    price = inputs.price
+    tests = [f"ISNUMBER({inputs.margin})", f"{price}<={xl_col_to_name(_CAP)}#"]
+    for at, (choice, number) in enumerate(zip(choices, inputs.numbers, strict=True), _NEEDS):
+        need = f"{xl_col_to_name(at)}#"
+        tests.append(f'OR({need}="",{number}{choice.comparison}{need})')
+    if has_portfolio:
+        now, margin = (f"{xl_col_to_name(_NEEDS + len(choices) + at)}#" for at in (0, 1))
+        higher = f"{inputs.margin}-{margin}>{DEAD_HEAT:.3E}*(ABS({now})+ABS({margin}))"
+        tests.append(f'OR({now}="",{price}<{now},AND({price}={now},{higher}))')
+    return f"=IF(AND({','.join(tests)}),1,0)"
+
+
+def _explanation(situation: Situation, rows: Rows) -> str:
+    model = situation.model
+    text = "A blank is no requirement. Text levels go by their numbers on the Levels sheet."
+    if model.competitors is not None:
+        text += " What she pays us is capped by the cheapest competitor that suits her."
+    if rows.merged:
+        text += (
+            f" Customers who are alike share a row and add their weights: {len(model.prices):,} "
+            f"in {len(rows.members):,} rows. No figure changes."
+        )
+    return text

@@ -1,0 +1,136 @@
+"""The sheet of levels and costs that the what-if sheet's drop-downs and formulas look up.
+
+No formula holds a user's text, and none uses MATCH, VLOOKUP or SUMIFS, which would read a level
+such as "a*" or ">5" as a pattern. Levels are compared as numbers: a text level has its rank.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
+
+from mixopt_pandas.analysis.sensitivity import levels_to_try
+from mixopt_pandas.model import Floats, Model, Quality
+from mixopt_pandas.reports import assumptions, display
+from mixopt_pandas.reports.display import Cell, printable
+from mixopt_pandas.reports.tables import Table
+from mixopt_pandas.reports.workbook.sheet import Sheet, fitted
+
+SHEET = "Levels"
+_HEADINGS_ROW = 2
+_LEVEL, _NUMBER, _COST = 1, 2, 3
+
+
+@dataclass(frozen=True, eq=False)
+class Choice:
+    """One quality's drop-down: its keys, and the sheet row of the first."""
+
+    quality: Quality
+    keys: Floats
+    top: int
+
+    @cached_property
+    def is_text(self) -> bool:
+        return self.quality.named or any(isinstance(self._level(key), str) for key in self.keys)
+
+    @property
+    def is_free(self) -> bool:
+        """Whether any number within the limits can be built, and the list only suggests some."""
+        return self.quality.per_unit and not self.is_text
+
+    @property
+    def comparison(self) -> str:
+        """How a product's number must stand to a customer's."""
+        if self.quality.rule == "one of":
+            return "="
+        return "<=" if self._is_negated else ">="
+
+    def shown(self, keys: Floats) -> list[Cell]:
+        cells = [self._level(key) for key in keys]
+        return [*map(str, cells)] if self.is_text else cells
+
+    def number(self, keys: Any) -> Any:
+        """What formulas compare: the user's own number, or a text level's rank from 1."""
+        if self.quality.named:
+            return keys + 1
+        return 0.0 - keys if self._is_negated else keys
+
+    @property
+    def listed(self) -> str:
+        return self._column(_LEVEL)
+
+    def valid(self, cell: str) -> str:
+        if not self.is_free:
+            return f"SUMPRODUCT({self._matches(cell)}*1)=1"
+        quality, tests = self.quality, [f"ISNUMBER({cell})"]
+        for limit, is_top in ((quality.floor, False), (quality.highest, True)):
+            if np.isfinite(limit):
+                sign = ">=" if is_top == self._is_negated else "<="
+                tests.append(f"{cell}{sign}{literal(self.number(limit))}")
+        return f"AND({','.join(tests)})"
+
+    def number_formula(self, cell: str) -> str:
+        if self.is_text:
+            return f"SUMPRODUCT({self._matches(cell)}*{self._column(_NUMBER)})"
+        return cell
+
+    def cost_formula(self, cell: str) -> str:
+        if self.is_free:
+            rate = xl_rowcol_to_cell(self.top - 1, _COST, row_abs=True, col_abs=True)
+            return f"{SHEET}!{rate}*{cell}"
+        return f"SUMPRODUCT({self._matches(cell)}*{self._column(_COST)})"
+
+    @property
+    def _is_negated(self) -> bool:
+        return self.quality.rule == "at most" and not self.quality.named
+
+    def _level(self, key: float) -> Cell:
+        return display.level(self.quality.shown(key))
+
+    def _matches(self, cell: str) -> str:
+        if self.is_text:
+            return f"EXACT({self.listed},{cell})"
+        return f"ISNUMBER({cell})*({self.listed}={cell})"
+
+    def _column(self, at: int) -> str:
+        return f"{SHEET}!{xl_range_abs(self.top, at, self.top + len(self.keys) - 1, at)}"
+
+
+def literal(number: float) -> str:
+    return repr(float(number)).removesuffix(".0").upper()
+
+
+def write_levels(sheet: Sheet, model: Model, start: Floats) -> tuple[list[Choice], str]:
+    """Write the sheet. Return each quality's choice, and the range of price points if any."""
+    rows: list[tuple[Cell, ...]] = []
+    choices = []
+    for quality, key in zip(model.qualities, start, strict=True):
+        label, keys = printable(quality.label), levels_to_try(quality, key)
+        if quality.per_unit and quality.kind is bool:
+            keys = np.union1d(keys, [quality.highest] if np.isfinite(quality.highest) else [])
+        if Choice(quality, keys, 0).is_free:
+            rate = display.price(assumptions.unit_rate(quality))
+            rows.append((label, assumptions.span(quality), "", rate))
+        choice = Choice(quality, keys, _HEADINGS_ROW + 1 + len(rows))
+        choices.append(choice)
+        for each, shown in zip(keys, choice.shown(keys), strict=True):
+            number = display.amount(choice.number(each)) if choice.is_text else ""
+            cost = "" if choice.is_free else display.price(quality.cost(each))
+            rows.append((label, shown, number, cost))
+    points = ""
+    if model.price_points is not None:
+        top = _HEADINGS_ROW + 1 + len(rows)
+        rows += [("Price point", price, "", "") for price in display.prices(model.price_points)]
+        points = f"{SHEET}!{xl_range_abs(top, _LEVEL, _HEADINGS_ROW + len(rows), _LEVEL)}"
+    table = Table(("Quality", "Level", "Number", "Cost"), tuple(rows))
+    sheet.set_widths(fitted(table, least=(24, 20, 12, 14)))
+    sheet.paragraph(0, "Levels and costs", "section")
+    sheet.paragraph(1, "The what-if sheet looks these up. A cost may be changed here.", "muted")
+    sheet.table(_HEADINGS_ROW, table)
+    sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
+    sheet.raw.repeat_rows(_HEADINGS_ROW)
+    return choices, points

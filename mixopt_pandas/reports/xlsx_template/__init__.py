@@ -1,0 +1,195 @@
+"""Fill an xlsx template.
+
+The file's XML is edited in place, because a library that loads and saves a workbook drops what it
+does not know: shapes, sparklines, slicers and much of a chart's styling.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import re
+import warnings
+from collections.abc import Callable, Iterator, Mapping
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from xlsxwriter.utility import xl_rowcol_to_cell
+
+from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.reports import placeholders
+from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.xlsx_template.package import (
+    RELATIONS,
+    Node,
+    Package,
+    append,
+    child,
+    children,
+    descendants,
+    save,
+    text_of,
+)
+from mixopt_pandas.reports.xlsx_template.placing import fill_cell, runs_of
+from mixopt_pandas.reports.xlsx_template.styles import Styles
+from mixopt_pandas.reports.xlsx_template.text import Text, has_placeholder
+from mixopt_pandas.reports.xlsx_template.worksheet import Grid
+from mixopt_pandas.tables.words import quote
+
+Fill = Callable[[Mapping[str, Any]], None]
+
+_SHARED_STRING = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)<""")
+_CACHED = re.compile(rb"(</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*<(?:\w+:)?v\b[^>/]*>[^<]*<[^>]*>")
+_MARGINS = [f"{pages}{end}" for pages in ("odd", "even", "first") for end in ("Header", "Footer")]
+_LONGEST_MARGIN = 255
+#: What must come after a workbook's calcPr element.
+_LATER = (
+    *("oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
+    *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
+)
+_CAUTIONS = {
+    "_xmlsignatures/": "its digital signature will no longer be valid",
+    "xl/pivotCache/": "its pivot tables show the template's figures until they are refreshed",
+}
+
+
+def fill_workbook(study: Study, template: bytes, name: str, path: Path) -> None:
+    with _telling(f"The template {name}"):
+        reader = _Template(Package(template), study)
+    for where, find in reader.places():
+        with _telling(f"The template {name}{where}"):
+            reader.fills.append((where, find()))
+    for caution in reader.cautions():
+        warnings.warn(f"The template {name}: {caution}.", DataWarning, stacklevel=4)
+    context = placeholders.context(study)
+    for where, fill in reader.fills:
+        with _telling(f"The template {name}{where}"):
+            fill(context)
+    save(reader.finished(), path)
+
+
+@contextlib.contextmanager
+def _telling(where: str) -> Iterator[None]:
+    try:
+        yield
+    except MixoptError as error:
+        raise MixoptError(f"{where}: {error}") from error.__cause__
+
+
+class _Template:
+    """Finds every placeholder, and keeps for each the step that fills it."""
+
+    def __init__(self, package: Package, study: Study) -> None:
+        self.fills: list[tuple[str, Fill]] = []
+        self._package, self._study = package, study
+        package.make_workbook()
+        self._book = package.only("", "officeDocument")
+        root = package.edit(self._book)
+        if "purl.oclc.org" in (root.namespaceURI or ""):
+            raise MixoptError("It is in Strict Open XML; save it as an ordinary Excel workbook.")
+        self._styles = Styles(package.edit(package.only(self._book, "styles")))
+        self._strings = self._shared_strings()
+        parts = {found.id: found.part for found in package.related(self._book, "worksheet")}
+        self._sheets = {
+            parts[link]: sheet.getAttribute("name")
+            for sheet in descendants(root, "sheet")
+            if (link := sheet.getAttributeNS(RELATIONS, "id")) in parts
+        }
+        self._grids = [
+            Grid(package, *sheet) for sheet in self._sheets.items() if self._is_used(sheet[0])
+        ]
+        self._drawings = {
+            part: package.edit(part)
+            for part, content in package.parts.items()
+            if re.fullmatch(r"xl/(drawings|charts)/[^/]+\.xml", part)
+            and self._mentions(part, content)
+        }
+
+    def places(self) -> Iterator[tuple[str, Callable[[], Fill]]]:
+        """Where each placeholder is, and how to check it and get the step that fills it."""
+        for grid in self._grids:
+            sheet = f", sheet {quote(grid.name)}"
+            for (row, column), cell in list(grid.cells.items()):
+                where = f"{sheet}, cell {xl_rowcol_to_cell(row, column)}"
+                if "{{" in text_of(child(cell, "f")):
+                    yield where, _refuse_formula
+                elif (string := self._string_of(cell)) is not None:
+                    yield where, partial(self._cell, grid, row, column, string)
+            for node in (node for name in _MARGINS for node in descendants(grid.root, name)):
+                if has_placeholder(text_of(node)):
+                    yield f"{sheet}, header or footer", partial(self._margin, node)
+        for root in self._drawings.values():
+            for runs in (descendants(paragraph, "t") for paragraph in descendants(root, "p")):
+                if has_placeholder(words := "".join(map(text_of, runs))):
+                    yield f", the text {quote(words)}", partial(self._words, runs)
+
+    def cautions(self) -> list[str]:
+        parts = self._package.parts
+        found = [
+            text for start, text in _CAUTIONS.items() if any(p.startswith(start) for p in parts)
+        ]
+        in_comments = any("omments" in part and b"{{" in content for part, content in parts.items())
+        if in_comments or any("{{" in name for name in self._sheets.values()):
+            found.append("placeholders in comments and in sheet names are left as they are")
+        if not self.fills:
+            found.append("it has no {{ placeholders }}, so the report is a copy of it")
+        return found
+
+    def finished(self) -> dict[str, bytes]:
+        """The parts, less the formulas' old results, which would pass for this report's."""
+        root = self._package.edit(self._book)
+        settings = child(root, "calcPr") or append(root, "calcPr", child(root, *_LATER))
+        settings.setAttribute("fullCalcOnLoad", "1")
+        parts = self._package.serialised()
+        return parts | {part: _CACHED.sub(rb"\1", parts[part]) for part in self._sheets}
+
+    def _shared_strings(self) -> dict[int, Node]:
+        """Those that hold a placeholder, by their number."""
+        found = self._package.related(self._book, "sharedStrings")
+        strings = children(self._package.read(found[0].part), "si") if found else ()
+        return {at: string for at, string in enumerate(strings) if _holds_placeholder(string)}
+
+    def _is_used(self, part: str) -> bool:
+        """Whether a sheet may hold a placeholder. Others are not parsed, however large."""
+        content = self._package.content(part)
+        if re.search(rb"\{[{%<]", content):
+            return True
+        return any(int(found[1]) in self._strings for found in _SHARED_STRING.finditer(content))
+
+    def _mentions(self, part: str, content: bytes) -> bool:
+        if b"{" not in content:
+            return False
+        return has_placeholder("".join(map(text_of, descendants(self._package.read(part), "t"))))
+
+    def _string_of(self, cell: Node) -> Node | None:
+        if cell.getAttribute("t") == "s":
+            number = text_of(child(cell, "v")).strip()
+            return self._strings.get(int(number)) if number.isdigit() else None
+        string = child(cell, "is")
+        return string if string is not None and _holds_placeholder(string) else None
+
+    def _cell(self, grid: Grid, row: int, column: int, string: Node) -> Fill:
+        grid.refuse_table_heading(row, column)
+        text = Text("".join(map(text_of, runs_of(string))), self._study)
+        return partial(fill_cell, self._package, self._styles, grid, (row, column), string, text)
+
+    def _words(self, runs: list[Node]) -> Fill:
+        return partial(Text("".join(map(text_of, runs)), self._study).fill, runs)
+
+    def _margin(self, node: Node) -> Fill:
+        text = Text(text_of(node), self._study)
+
+        def fill(context: Mapping[str, Any]) -> None:
+            text.fill([node], context, lambda words: words.replace("&", "&&"))
+            if len(text_of(node)) > _LONGEST_MARGIN:
+                raise MixoptError(f"It comes to over {_LONGEST_MARGIN} characters, Excel's limit.")
+
+        return fill
+
+
+def _holds_placeholder(string: Node) -> bool:
+    return has_placeholder("".join(map(text_of, runs_of(string))))
+
+
+def _refuse_formula() -> Fill:
+    raise MixoptError("A formula cannot hold a placeholder; give it a cell, and refer to that.")

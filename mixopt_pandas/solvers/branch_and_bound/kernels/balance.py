@@ -1,0 +1,57 @@
+"""Tighten the separable bound by dividing each customer's worth among her sides.
+
+The bound holds however a worth is divided among the sides where that customer has an excess,
+because a buyer is covered on all of them. It is least when worth sits where the hulls are
+flattest, and each round here moves worth that way. With many qualities this saves most boxes.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import Bins, Box, Shares, Steps
+from mixopt_pandas.solvers.problem import Floats
+
+
+@kernel
+def spread(sides: int, arena: Floats, at: int, box: Box, bins: Bins, shares: Shares) -> None:
+    """Give each customer an entry for every side where she has an excess, larger for larger."""
+    used, count, least = 0, bins.count, bins.least
+    for i in range(box.kept):
+        for side in range(sides):
+            value = arena[side, np.uint64(at + i)]
+            excess = max(value - box.lo[side], 0.0)
+            slot = np.uint32(side * count + np.int64(excess * bins.scale[side]))
+            least[slot] = min(least[slot], value if excess > 0.0 else np.inf)
+            shares.slot[np.uint64(used)] = slot
+            shares.share[np.uint64(used)] = excess + 1e-200
+            used += excess > 0.0
+        shares.stop[i] = used
+
+
+@kernel
+def rebalance(sides: int, box: Box, bins: Bins, steps: Steps, shares: Shares) -> None:
+    """Scale each entry down by the slope of its hull segment, and bin the worths afresh."""
+    slots, share, pull, mass = shares.slot, shares.share, shares.pull, bins.mass
+    for side in range(sides):
+        step = steps.first[side]
+        for segment in range(steps.first[side], steps.hull_stop[side]):
+            steepness = min(steps.rise[segment] / steps.run[segment] / box.rate, 1e3) + 0.1
+            for inside in range(step, steps.end[segment]):
+                pull[steps.slot[inside]] = 1.0 / (steepness * steepness)
+                mass[steps.slot[inside]] = 0.0
+            step = steps.end[segment]
+    start = np.uint64(0)
+    for i in range(box.kept):
+        stop, total, entry = np.uint64(shares.stop[i]), 0.0, start
+        while entry < stop:
+            share[entry] *= pull[slots[entry]]
+            total += share[entry]
+            entry += np.uint64(1)
+        scale, worth, entry = 1.0 / max(total, 1e-300), shares.worth[i], start
+        while entry < stop:
+            share[entry] *= scale
+            mass[slots[entry]] += share[entry] * worth
+            entry += np.uint64(1)
+        start = stop

@@ -1,0 +1,71 @@
+"""Decorators that compile a kernel, or leave it as Python where numba is missing."""
+
+from __future__ import annotations
+
+import sys
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from mixopt_pandas.solvers.deadline import clock_stopped
+
+try:
+    import numba
+except ImportError:
+    numba = None
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+#: Whether kernels run as machine code. If not, threads cannot speed them up.
+COMPILED: bool = numba is not None and not numba.config.DISABLE_JIT
+
+# Kernels allocate nothing, so they do without numba's reference counts, which are atomic
+# operations on every array passed and would make threads contend.
+_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+
+def kernel(function: F) -> F:
+    """Compile a function that only other kernels call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def reducing_kernel(function: F) -> F:
+    """As `kernel`, but sums and maxima may be taken in any order, so that they vectorise."""
+    return _compile(function, no_cpython_wrapper=True, fastmath={"reassoc", "nnan", "nsz"})
+
+
+def stage(function: F) -> F:
+    """Paste a kernel into its one caller, which spares optimising what it calls a third time."""
+    return _compile(function, inline="always")
+
+
+def entry_point(function: F) -> F:
+    """Compile a kernel that Python calls, and keep the result on disk if anywhere allows."""
+    compiled: Any = _compile(function)
+    if COMPILED:
+        from mixopt_pandas.solvers.branch_and_bound.kernels.cache import KernelCache, cache_folder
+
+        if folder := cache_folder():
+            compiled._cache = KernelCache(function.__name__, folder)
+    return cast(F, compiled)
+
+
+def prepare(entry: Any, *arguments: Any) -> None:
+    """Load or compile an entry point for these arguments' types, saying so if it compiles."""
+    from numba.core import event
+
+    class Announcer(event.Listener):  # type: ignore[misc]
+        def on_start(self, started: Any) -> None:
+            if started.data["dispatcher"] is entry and sys.stderr is not None:
+                print("mixopt: compiling the solver for this computer...", file=sys.stderr)
+
+        def on_end(self, ended: Any) -> None:
+            """Nothing is said once compiling is over."""
+
+    with clock_stopped(), event.install_listener("numba:compile", Announcer()):
+        entry.compile(tuple(numba.typeof(argument) for argument in arguments))
+
+
+def _compile(function: F, **options: Any) -> F:
+    # A kernel that does not say otherwise inherits its caller's fastmath.
+    options = {"fastmath": False, **_OPTIONS, **options}
+    return cast(F, numba.njit(**options)(function)) if COMPILED else function

@@ -1,0 +1,60 @@
+"""Score the products at a box's corners, and keep the best."""
+
+from __future__ import annotations
+
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, Task
+from mixopt_pandas.solvers.problem import HINGES, LOSSES, NOISE, SWITCHES, TIE, WEIGHTS, Floats
+
+
+@kernel
+def margin_at(task: Task, point: Floats) -> tuple[float, float]:
+    """A point's margin, and how much of it could be rounding."""
+    cost, magnitude = task.base_cost, abs(task.base_cost) + abs(point[0])
+    for side in range(1, task.sides):
+        cost += point[side]
+        magnitude += abs(point[side])
+    return -point[0] - cost, NOISE * magnitude
+
+
+@kernel
+def offer(
+    task: Task, point: Floats, floor: float, demand: float, loss: float, found: Floats
+) -> None:
+    """Record a product's profit, demand and point, if it beats or nearly ties the best.
+
+    Below the floor its demand is not known, as those who buy only there have left the list.
+    """
+    margin, noise = margin_at(task, point)
+    if margin <= noise or margin < floor or demand <= 0.0 or demand < task.min_demand:
+        return
+    profit = min(margin, task.margin_cap) * demand - loss
+    if abs(profit) <= TIE * abs(loss):
+        profit = 0.0
+    window = SAFETY / 10 * abs(profit) if task.eps == 0.0 else 0.0
+    if profit + window < task.best or (profit == task.best and task.eps > 0.0):
+        return
+    if profit - window > task.best:
+        task.found = 0
+    task.best = max(task.best, profit)
+    found[task.found, 0], found[task.found, 1] = profit, demand
+    for side in range(task.sides):
+        found[task.found, 2 + side] = point[side]
+    task.found += 1
+
+
+@kernel
+def sales(task: Task, rows: Floats, at: int, size: int, point: Floats) -> tuple[float, float]:
+    """The weight that a product wins from a list, and what the portfolio loses by it."""
+    margin, sides = margin_at(task, point)[0], task.sides
+    sold, lost = 0.0, 0.0
+    for i in range(at, at + size):
+        buys = rows[sides + HINGES, i] < point[0] or rows[sides + SWITCHES, i] < margin
+        side = 0
+        while buys and side < sides:
+            buys = rows[side, i] <= point[side]
+            side += 1
+        if buys:
+            sold += rows[sides + WEIGHTS, i]
+            lost += rows[sides + WEIGHTS, i] * rows[sides + LOSSES, i]
+    return sold, lost

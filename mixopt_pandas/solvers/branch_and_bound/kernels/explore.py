@@ -1,0 +1,254 @@
+"""Depth-first branch and bound over boxes, run in slices of bounded work.
+
+Some best product is *tight*: each of its coordinates is some buyer's own. So a box may shrink to
+the values on its list, and a box that holds no tight product need not be searched.
+
+Lists are stored in an arena that grows and shrinks with the stack. When it is short of room a box
+passes on its parent's list, which is longer but as correct. That keeps memory linear.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.solvers.branch_and_bound.kernels import balance, bounds, branch, corners, scan
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import entry_point, kernel, stage
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
+    BLOCK,
+    BOUND,
+    CORNERS,
+    ENTRIES,
+    FLOOR,
+    LOSS,
+    SAFETY,
+    START,
+    STOP,
+    VOLUME,
+    WEIGHT,
+    Bins,
+    Block,
+    Box,
+    Shares,
+    Steps,
+    Task,
+)
+from mixopt_pandas.solvers.problem import Floats
+
+#: With fewer sides open, balancing costs more time than it saves.
+_SIDES_TO_BALANCE = 10
+_BALANCING_ROUNDS = 10
+#: Room kept on the stack for the parts of one box, halved or sieved.
+_SPARE_BOXES = 16
+
+
+@entry_point
+def explore(
+    task: Task,
+    market: Floats,
+    arena: Floats,
+    stack: Floats,
+    found: Floats,
+    box: Box,
+    block: Block,
+    bins: Bins,
+    steps: Steps,
+    shares: Shares,
+) -> None:
+    """Visit boxes until the work is spent, none is left, one is to be sieved, or room runs low."""
+    while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - _SPARE_BOXES:
+        if task.found + 2 > found.shape[0]:
+            return
+        task.depth -= 1
+        entry = stack[task.depth]
+        if not _open(task, entry, box):
+            continue
+        rows, at, free = market, 0, 0
+        if entry[START] >= 0:
+            rows, at, free = arena, int(entry[START]), int(entry[STOP])
+        size = int(entry[STOP]) - at
+        # A parked box must rebuild its list from the market, which a short list does not repay.
+        if box.bound < task.park_below and 64 * size >= market.shape[1]:
+            task.parked += 1
+            _copy(stack, task.depth, stack.shape[0] - task.parked)
+            continue
+
+        task.work -= (size + 64) * task.sides
+        room = (arena.shape[1] - BLOCK - free) // 2
+        _scan(task, rows, at, size, arena, free, room, box, block, bins, shares)
+        _offer_corners(task, rows, at, size, entry, box, found)
+        stored = box.kept <= room
+        if not _survives(task, arena, free, stored, box, bins, steps, shares):
+            continue
+        task.to_sieve = box.kept >= task.sieve_from and _is_wide(task, box)
+        if stored:
+            if task.to_sieve or 4 * box.kept < room or box.kept < 0.75 * size:
+                entry[START], entry[STOP] = free, free + box.kept
+                entry[WEIGHT], entry[LOSS] = box.weight, box.loss
+            rows, at, size = arena, free, box.kept
+        _split(task, rows, at, size, stack, box, steps)
+        if task.to_sieve:
+            return
+
+
+@kernel
+def _to_beat(task: Task) -> float:
+    """The profit that a box must be able to reach to be worth a visit."""
+    return task.best / (1.0 - task.eps) if task.best > 0.0 else task.best
+
+
+@kernel
+def _open(task: Task, entry: Floats, box: Box) -> bool:
+    """Take up a waiting box. False if it is already known to be of no use."""
+    for side in range(task.sides):
+        box.lo[side], box.hi[side] = entry[CORNERS + side], entry[CORNERS + task.sides + side]
+    box.bound, box.floor = entry[BOUND], entry[FLOOR]
+    box.weight, box.loss = entry[WEIGHT], entry[LOSS]
+    margin, noise = corners.margin_at(task, box.lo)
+    box.margin = margin + (task.sides + 2) * noise
+    return box.bound >= _to_beat(task) and margin > 0.0 and margin >= box.floor
+
+
+@stage
+def _scan(
+    task: Task,
+    rows: Floats,
+    at: int,
+    size: int,
+    arena: Floats,
+    free: int,
+    room: int,
+    box: Box,
+    block: Block,
+    bins: Bins,
+    shares: Shares,
+) -> None:
+    """Scan a list, storing those kept at ``free``; past ``room``, in a spare block."""
+    sides = task.sides
+    scan.begin(sides, size, box, bins)
+    least_margin = max(box.floor, corners.margin_at(task, box.hi)[0])
+    for start in range(at, at + size, BLOCK):
+        length = min(BLOCK, at + size - start)
+        scan.measure(sides, rows, start, length, box, block)
+        if task.has_portfolio:
+            kept = scan.sift_with_portfolio(sides, rows, start, length, least_margin, box, block)
+        else:
+            kept = scan.sift(sides, rows, start, length, box, block)
+        to = free + box.kept if box.kept + kept <= room else arena.shape[1] - BLOCK
+        scan.gather(sides, rows, start, kept, arena, to, box, block)
+        if task.has_portfolio:
+            scan.discount(sides, arena, to, kept, box, block)
+        scan.profile(sides, arena, to, kept, box, block)
+        scan.tally(arena, to, kept, box, block, bins)
+        if sides >= _SIDES_TO_BALANCE and (box.kept + kept) * sides < ENTRIES:
+            for i in range(kept):
+                shares.worth[box.kept + i] = block.worth[i]
+        box.kept += kept
+
+
+@stage
+def _offer_corners(
+    task: Task, rows: Floats, at: int, size: int, entry: Floats, box: Box, found: Floats
+) -> None:
+    """Offer ``lo`` and ``top``. Without a portfolio, the scan has counted their buyers."""
+    for upper in range(2 if box.kept else 1):
+        corner = box.top if upper else box.lo
+        demand, loss = box.weight + upper * box.kept_weight, box.loss
+        if task.has_portfolio and (upper or box.unbinned > 0.0):
+            sold, lost = corners.sales(task, rows, at, size, corner)
+            demand, loss = entry[WEIGHT] + sold, entry[LOSS] + lost
+        corners.offer(task, corner, box.floor, demand, loss, found)
+
+
+@stage
+def _survives(
+    task: Task,
+    arena: Floats,
+    at: int,
+    stored: bool,
+    box: Box,
+    bins: Bins,
+    steps: Steps,
+    shares: Shares,
+) -> bool:
+    """Bound and trim a scanned box. False if nothing in it but ``lo`` can matter."""
+    sides = task.sides
+    box.open_sides = 0
+    for side in range(sides):
+        box.open_sides += box.top[side] > box.lo[side]
+        box.hi[side] = box.top[side]
+    if box.open_sides == 0 or box.weight + box.kept_weight < task.min_demand:
+        return False
+    offset = box.loss - box.windfall - SAFETY * (abs(box.loss) + box.windfall)
+    box.target = _to_beat(task) + offset - SAFETY * abs(task.best)
+    box.base = box.weight + box.unbinned
+    # With a portfolio the bins hold discounted worths, which say nothing of demand.
+    box.min_demand = 0.0 if task.has_portfolio else task.min_demand
+    first = bounds.margin_bound(task, box, bins)
+    if first < box.target:
+        return False
+
+    balancing = stored and box.open_sides >= _SIDES_TO_BALANCE and box.kept * sides < ENTRIES
+    if balancing:
+        balance.spread(sides, arena, at, box, bins, shares)
+    bounds.collect_steps(sides, box, bins, steps)
+    second = np.inf
+    for done in range(_BALANCING_ROUNDS + 1):
+        bounds.build_hulls(sides, bins, steps)
+        previous, second = second, bounds.separable_bound(task, box, steps)
+        if second < box.target:
+            return False
+        stalled = done > 1 and 4 * (previous - second) < second - box.target
+        if stalled or not balancing or done == _BALANCING_ROUNDS or box.rate == 0.0:
+            break
+        balance.rebalance(sides, box, bins, steps, shares)
+        task.work -= box.kept * sides
+    box.bound = min(box.bound, min(first, second) * (1 + SAFETY) - offset)
+    if box.target > 0.0 and box.rate > 0.0:
+        bounds.trim(task, box, bins, steps)
+    return True
+
+
+@kernel
+def _is_wide(task: Task, box: Box) -> bool:
+    """Whether a box holds products, and is far wider than rounding, so that cells can divide it."""
+    widest = 0.0
+    for side in range(task.sides):
+        if box.lo[side] > box.hi[side]:
+            return False
+        widest = max(widest, box.hi[side] - box.lo[side])
+    return widest > 1e9 * corners.margin_at(task, box.lo)[1]
+
+
+@stage
+def _split(
+    task: Task, rows: Floats, at: int, size: int, stack: Floats, box: Box, steps: Steps
+) -> None:
+    """Put the halves of the box just visited on the stack, the more promising on top."""
+    sides, depth = task.sides, task.depth
+    entry = stack[depth]
+    side = branch.choose_side(sides, entry[CORNERS:], box)
+    origin = entry[CORNERS + side]
+    for each in range(sides):
+        if box.lo[each] > box.hi[each]:
+            return
+        entry[CORNERS + each], entry[CORNERS + sides + each] = box.lo[each], box.hi[each]
+    entry[BOUND], entry[FLOOR] = box.bound, box.floor
+    task.depth += 1
+    if side < 0 or task.to_sieve:
+        return
+    cut, upper_first = branch.choose_cut(side, origin, box, steps)
+    below, above = branch.neighbours(rows, side, at, size, box.lo[side], cut)
+    if above > box.hi[side]:
+        entry[CORNERS + sides + side] = below
+        return
+    entry[VOLUME] /= 2
+    _copy(stack, depth, depth + 1)
+    stack[depth + upper_first, CORNERS + side] = above
+    stack[depth + 1 - upper_first, CORNERS + sides + side] = below
+    task.depth += 1
+
+
+@kernel
+def _copy(stack: Floats, source: int, target: int) -> None:
+    for field in range(stack.shape[1]):
+        stack[target, field] = stack[source, field]

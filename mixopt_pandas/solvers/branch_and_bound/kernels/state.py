@@ -1,0 +1,162 @@
+"""The records that the search's kernels share.
+
+A *box* is a set of products, ``lo <= x <= hi``. Its *list* holds the customers who buy some of its
+products but not all; those who buy all are folded into one weight. A listed customer's *excess* on
+a side of the box is how far she lies above ``lo``: the margin that serving her gives up there.
+
+A record reaches compiled code as one pointer. Named tuples of arrays are copied field by field
+at every call, which doubles the time to compile.
+"""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+from mixopt_pandas.solvers.problem import MOST_SIDES, Floats
+
+#: Customers scanned at a time: few enough to stay in the processor's first cache.
+BLOCK = 512
+MOST_BINS = 512
+SLOTS = 16 * MOST_SIDES
+#: Customers times sides up to which a list's weights are balanced.
+ENTRIES = 2**17
+#: Relative allowance for rounding in sums of weights. It also keeps ties from being pruned.
+SAFETY = 1e-9
+#: Added to a divisor that may be zero.
+TINY = 1e-290
+
+# A waiting box is one row of floats: these fields, then lo, then hi.
+BOUND = 0  # no product in the box earns more
+FLOOR = 1  # products of smaller margin are known to be no better than the incumbent
+VOLUME = 2  # the box's part of the whole search, for the progress bar
+WEIGHT = 3  # of the customers folded so far
+LOSS = 4  # what the portfolio earned from them
+START = 5  # where its list starts in the arena; negative when the list is the whole market
+STOP = 6
+CORNERS = 7
+
+Indices = NDArray[np.uint32]
+PerSide = Annotated[Floats, np.float64, MOST_SIDES]
+IndexPerSide = Annotated[Indices, np.uint32, MOST_SIDES + 2]
+PerCustomer = Annotated[Floats, np.float64, BLOCK]
+IndexPerCustomer = Annotated[Indices, np.uint32, BLOCK]
+PerSlot = Annotated[Floats, np.float64, SLOTS]
+IndexPerSlot = Annotated[Indices, np.uint32, SLOTS]
+
+
+class Task:
+    """The scalars of a `Problem`, and one thread's progress with it."""
+
+    sides: int
+    base_cost: float
+    min_demand: float
+    margin_cap: float
+    has_portfolio: bool
+    eps: float
+    best: float  # the most that any product found earns
+    found: int  # products recorded: the best and its near ties
+    depth: int  # boxes waiting at the start of the stack
+    parked: int  # boxes set aside at its end
+    park_below: float
+    sieve_from: int  # a box with a list so long is left on top for the caller to sieve
+    to_sieve: bool
+    work: int  # values that may still be read in this slice
+
+
+class Box:
+    """The box being visited."""
+
+    lo: PerSide
+    hi: PerSide
+    bound: float
+    floor: float
+    margin: float  # at lo, rounded up
+    weight: float  # folded, this visit included
+    loss: float
+
+    # What the scan learns of those whom it keeps.
+    kept: int
+    kept_weight: float
+    unbinned: float  # the worth of those with no excess, who may stay with the portfolio
+    windfall: float  # what the portfolio would stop losing on them
+    top: PerSide  # the largest value
+    above: PerSide  # the worth with any excess
+    moment: PerSide  # worth times excess
+
+    # The bounds' terms.
+    open_sides: int
+    base: float  # the most demand at lo
+    min_demand: float
+    target: float  # the margin times demand that a product must reach to matter
+    rate: float  # demand gained for a unit of margin, where the separable bound peaks
+
+
+class Block:
+    """Scratch for one block of a list."""
+
+    excess: PerCustomer  # over all sides
+    worth: PerCustomer  # the weight that she carries in the bounds
+    largest: PerCustomer  # her largest excess on one side
+    owner: IndexPerCustomer  # and which side that is
+    picked: IndexPerCustomer
+
+
+class Bins:
+    """Worth by excess. Side ``j`` has the slots from ``j * count`` up to ``(j + 1) * count``."""
+
+    count: int
+    scale: PerSide  # bins to a unit of excess
+    mass: PerSlot  # the worth given to it
+    least: PerSlot  # the least value in it, or infinity
+    per_total: float  # the width of a bin of `by_total`
+    by_total: Annotated[Floats, np.float64, MOST_BINS + 1]  # worth by total excess
+
+
+class Steps:
+    """The slots in use, which make a staircase for each side, and each one's concave hull."""
+
+    first: IndexPerSide  # its first step, and its first hull segment
+    hull_stop: IndexPerSide  # one past its last segment
+    reached: IndexPerSide  # the first segment that the bound's peak leaves out
+    peak: PerSide
+    slot: IndexPerSlot  # of a step
+    excess: PerSlot  # of a step
+    run: PerSlot  # margin given up along a segment
+    rise: PerSlot  # worth gained along it
+    end: IndexPerSlot  # one past its last step
+
+
+class Shares:
+    """How each listed customer's worth is divided among the sides where she has an excess."""
+
+    slot: Annotated[Indices, np.uint32, ENTRIES]
+    share: Annotated[Floats, np.float64, ENTRIES]
+    stop: Annotated[Indices, np.uint32, ENTRIES // 8]  # one past a customer's last entry
+    worth: Annotated[Floats, np.float64, ENTRIES // 8]
+    pull: PerSlot
+
+
+R = TypeVar("R")
+
+
+def allocate(record: type[R]) -> R:
+    """A record with nothing set: a NumPy one for compiled code, or else a plain object."""
+    memory = np.empty(1, _layout(cast(Any, record))).view(np.recarray)[0]
+    if COMPILED:
+        return cast(R, memory)
+    plain = record()
+    vars(plain).update({name: memory[name] for name in memory.dtype.names})
+    return plain
+
+
+@cache
+def _layout(record: Any) -> np.dtype[np.void]:
+    fields = []
+    for name, hint in get_type_hints(record, include_extras=True).items():
+        fields.append((name, *get_args(hint)[1:]) if get_args(hint) else (name, hint))
+    return np.dtype(fields, align=True)

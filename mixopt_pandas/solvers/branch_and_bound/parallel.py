@@ -1,0 +1,179 @@
+"""The threads that search one problem, and the pool of boxes that they share."""
+
+from __future__ import annotations
+
+import heapq
+import itertools
+import threading
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from mixopt_pandas.solvers.branch_and_bound import heuristic
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import BOUND, VOLUME
+from mixopt_pandas.solvers.branch_and_bound.worker import Worker
+from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.incumbent import Findings
+from mixopt_pandas.solvers.problem import Floats, Problem
+
+#: Most small markets finish within this many slices, before threads or a climb would pay.
+_SOLO_SLICES = 4
+#: The part of a time limit that is searched depth first. Highest bound first takes about half as
+#: long again, so it gets only the rest, lest a limit slow a search that fits within it.
+_DEPTH_FIRST = 0.8
+_BATCH = 32
+_POOL_BYTES = 2**25
+
+
+class Pool:
+    """Boxes that no thread holds, the highest bound first."""
+
+    def __init__(self) -> None:
+        self._heap: list[tuple[float, int, Floats]] = []
+        self._arrivals = itertools.count()
+        self.volume = 0.0
+
+    def __len__(self) -> int:
+        return len(self._heap)
+
+    @property
+    def bound(self) -> float:
+        return -self._heap[0][0] if self._heap else -np.inf
+
+    @property
+    def full(self) -> bool:
+        return bool(self._heap) and len(self) * (self._heap[0][2].nbytes + 200) > _POOL_BYTES
+
+    def put(self, boxes: Floats) -> None:
+        for box in boxes:
+            self.volume += box[VOLUME]
+            heapq.heappush(self._heap, (-float(box[BOUND]), next(self._arrivals), box.copy()))
+
+    def take(self, most: int, at_least: float) -> Floats:
+        """The best box and others nearly as good, as a stack: the best last."""
+        boxes = [heapq.heappop(self._heap)[2]]
+        while len(boxes) < most and self._heap and self.bound >= at_least:
+            boxes.append(heapq.heappop(self._heap)[2])
+        stack = np.array(boxes[::-1])
+        self.volume -= stack[:, VOLUME].sum()
+        return stack
+
+
+class Crew:
+    """Searches a pool's boxes depth first, handing the largest to any thread that runs dry.
+
+    Depth first finishes soonest, but until it does its bound is little better than the root's. So
+    near the end of a time limit, boxes are taken highest bound first, and parked again as soon as
+    their bound has fallen a little.
+    """
+
+    def __init__(
+        self,
+        variant: int,
+        problem: Problem,
+        pool: Pool,
+        findings: Findings,
+        eps: float,
+        watch: Watch,
+    ) -> None:
+        self._variant, self._problem, self._pool = variant, problem, pool
+        self._findings, self._eps, self._watch = findings, eps, watch
+        self._turn = threading.Condition()
+        self._holdings: dict[Worker, float] = {}  # the volume that each busy worker holds
+        self._hungry = 0
+        self._until = 0.0
+
+    @property
+    def volume(self) -> float:
+        """The part of the search that is left."""
+        with self._turn:
+            return float(self._pool.volume + sum(self._holdings.values()))
+
+    def run(self, jobs: int, until: float, climb: bool, report: Callable[[], None]) -> None:
+        """Search until the watch reads ``until``. What is left is then in the pool."""
+        self._until = until
+        first = Worker(self._problem, self._eps)
+        for _ in range(_SOLO_SLICES):
+            self._step(first)
+        if not self._pool and not self._holdings:
+            return
+        for point in heuristic.good_products(self._problem) if climb else ():
+            self._findings.try_point(self._variant, self._problem, point)
+        others = jobs - 1 if COMPILED else 0
+        with ThreadPoolExecutor(max(others, 1), thread_name_prefix="mixopt") as threads:
+            try:
+                helpers = [threads.submit(self._help) for _ in range(others)]
+                while self._step(first):
+                    report()
+            finally:
+                self._stop()
+        for helper in helpers:
+            helper.result()
+
+    def _help(self) -> None:
+        try:
+            worker = Worker(self._problem, self._eps)
+            while self._step(worker):
+                pass
+        finally:
+            self._stop()
+
+    def _stop(self) -> None:
+        with self._turn:
+            self._until = -np.inf
+            self._turn.notify_all()
+
+    def _step(self, worker: Worker) -> bool:
+        """One slice of work, or a short wait for some. False once there is no more to do."""
+        with self._turn:
+            if self._watch.elapsed >= self._until or self._watch.expired:
+                self._release(worker, len(worker.waiting))
+                return False
+            if worker not in self._holdings:
+                if not self._pool:
+                    return self._wait()
+                self._load(worker)
+            best = self._findings.best
+        found, parked = worker.run_slice(best)
+        with self._turn:
+            self._findings.add(self._variant, self._problem, found)
+            self._pool.put(parked)
+            waiting = len(worker.waiting)
+            if worker.crowded or (worker.park_below == -np.inf and self._tightening):
+                self._release(worker, waiting)
+            else:
+                self._release(worker, max(min(self._hungry - len(self._pool), waiting - 1), 0))
+        return True
+
+    @property
+    def _tightening(self) -> bool:
+        return self._watch.elapsed > _DEPTH_FIRST * self._watch.limit and not self._pool.full
+
+    def _load(self, worker: Worker) -> None:
+        if self._tightening:
+            worker.park_below = self._pool.bound - 0.03 * min(abs(self._pool.bound), 1e300)
+            worker.load(self._pool.take(_BATCH, worker.park_below))
+        else:
+            worker.park_below = -np.inf
+            worker.load(self._pool.take(1, np.inf))
+        self._holdings[worker] = worker.waiting[:, VOLUME].sum()
+
+    def _release(self, worker: Worker, count: int) -> None:
+        if count:
+            self._pool.put(worker.unload(count))
+        if len(worker.waiting):
+            self._holdings[worker] = worker.waiting[:, VOLUME].sum()
+        else:
+            self._holdings.pop(worker, None)
+        if self._hungry and (self._pool or not self._holdings):
+            self._turn.notify_all()
+
+    def _wait(self) -> bool:
+        if not self._holdings:
+            return False
+        self._hungry += 1
+        self._turn.wait(0.05)
+        self._hungry -= 1
+        return True

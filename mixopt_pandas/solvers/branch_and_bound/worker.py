@@ -1,0 +1,113 @@
+"""One thread's side of the search: its scratch memory, and the calls into the kernel."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+
+from mixopt_pandas.solvers.branch_and_bound import grid_pruning
+from mixopt_pandas.solvers.branch_and_bound.kernels import compiler, state
+from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
+from mixopt_pandas.solvers.problem import Floats, Problem
+
+#: Values read in one slice: a millisecond or two, compiled or not.
+_SLICE = 400_000 if compiler.COMPILED else 4_000
+_ARENA_BYTES = 2**26
+
+
+def root_box(problem: Problem) -> Floats:
+    """The box of all products."""
+    lo, hi = problem.points.min(axis=1), problem.points.max(axis=1)
+    box = np.concatenate([np.zeros(state.CORNERS), lo, hi])
+    box[[state.BOUND, state.FLOOR, state.VOLUME]] = np.inf, problem.min_margin, 1.0
+    return box
+
+
+def warm_up() -> bool:
+    """Load or compile the kernel. False if it must run as Python."""
+    if compiler.COMPILED and not explore.signatures:  # type: ignore[attr-defined]
+        compiler.prepare(explore, *Worker(Problem(np.zeros((2, 2)), 1), 0.0).arguments)
+    return compiler.COMPILED
+
+
+class Worker:
+    """A stack of boxes, and the means to work through it."""
+
+    def __init__(self, problem: Problem, eps: float) -> None:
+        self.size, fields = problem.size, len(problem.table)
+        self.task = task = state.allocate(state.Task)
+        task.sides, task.base_cost, task.eps = problem.sides, problem.base_cost, eps
+        task.min_demand, task.margin_cap = problem.min_demand, problem.margin_cap
+        task.has_portfolio = problem.has_portfolio
+        task.depth = task.parked = 0
+        task.sieve_from = (
+            grid_pruning.SHORTEST_LIST if grid_pruning.applies(problem) else problem.size + 1
+        )
+        self._problem = problem
+        self.park_below = -np.inf
+        self.stack = np.empty((512, state.CORNERS + 2 * problem.sides))
+        self.found = np.empty((256, 2 + problem.sides))
+        room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
+        # An odd number of cache lines a row keeps the rows from evicting each other.
+        self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
+        records = state.Box, state.Block, state.Bins, state.Steps, state.Shares
+        scratch = [state.allocate(record) for record in records]
+        self.arguments: tuple[Any, ...] = (
+            task,
+            problem.table,
+            arena,
+            self.stack,
+            self.found,
+            *scratch,
+        )
+
+    @property
+    def waiting(self) -> Floats:
+        """The boxes on the stack, the largest first."""
+        return self.stack[: self.task.depth]
+
+    @property
+    def crowded(self) -> bool:
+        return bool(self.task.depth > len(self.stack) // 2)
+
+    def load(self, boxes: Floats) -> None:
+        """Start on boxes that another stack held. Their lists are rebuilt from the market."""
+        self.task.depth = len(boxes)
+        loaded = self.waiting
+        loaded[:] = boxes
+        loaded[:, [state.WEIGHT, state.LOSS, state.START, state.STOP]] = 0, 0, -1, self.size
+
+    def unload(self, count: int) -> Floats:
+        """Give up the ``count`` largest boxes."""
+        given, rest = self.waiting[:count].copy(), self.waiting[count:].copy()
+        self.task.depth = len(rest)
+        self.waiting[:] = rest
+        return given
+
+    def run_slice(self, best: float) -> tuple[Floats, Floats]:
+        """Work a little. Returns rows of profit, demand and point; and the boxes parked."""
+        task = self.task
+        task.best, task.park_below = best, self.park_below
+        task.work, task.found, task.parked, task.to_sieve = _SLICE, 0, 0, False
+        explore(*self.arguments)
+        found, parked = (
+            self.found[: task.found].copy(),
+            self.stack[len(self.stack) - task.parked :].copy(),
+        )
+        return np.vstack([found, *self._sieve_top()]) if task.to_sieve else found, parked
+
+    def _sieve_top(self) -> list[Floats]:
+        """Sieve the box on top of the stack. Returns its best corner, if that is a real gain."""
+        task, problem = self.task, self._problem
+        task.depth -= 1
+        target = task.best / (1 - task.eps)
+        parts, profit, corner = grid_pruning.sieve(
+            problem, self._arena, self.stack[task.depth], target
+        )
+        self.stack[task.depth : task.depth + len(parts)] = parts
+        task.depth += len(parts)
+        if profit <= 1.002 * task.best:  # Scoring it takes a pass over the whole market.
+            return []
+        point = problem.tightened(corner)
+        return [np.array([*problem.score(point), *point])]

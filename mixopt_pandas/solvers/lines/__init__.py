@@ -1,0 +1,1 @@
+"""The two exact methods for product lines."""

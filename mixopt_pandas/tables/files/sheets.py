@@ -1,0 +1,93 @@
+"""What the readers of xlsx, xls and ods have in common, and the choice of a sheet."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Hashable, Iterable, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
+from mixopt_pandas.tables.words import find_label, is_cost_sheet, label_positions, listing, quote
+
+MOST_UNPACKED_BYTES = 400_000_000
+MOST_SHEET_CELLS = 20_000_000
+MOST_SHEET_ROWS = 1_048_576
+PEEKED_ROWS = 200
+
+Grid = list[list[Any]]
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """``peek`` gives the first rows cheaply. ``read`` gives them all, and adds to some notes."""
+
+    name: str
+    visible: bool
+    peek: Callable[[], Grid]
+    read: Callable[[list[str]], Grid]
+
+
+def choose_sheet(
+    sheets: Sequence[Sheet], wanted: str | int | None, columns: Sequence[Hashable], notes: list[str]
+) -> Sheet:
+    """The sheet asked for, or else the first that holds a table, with ``columns`` if any does."""
+    if not sheets:
+        raise MixoptError("The workbook has no worksheets.")
+    if wanted is not None:
+        return _named(sheets, wanted)
+    visible = [sheet for sheet in sheets if sheet.visible] or list(sheets)
+    if len(visible) == 1:
+        return visible[0]
+    scores = [_score(sheet.peek(), columns) for sheet in visible]
+    chosen = visible[scores.index(max(scores))]
+    others = [s.name for s, score in zip(visible, scores, strict=True) if score[0] and s != chosen]
+    if others:
+        notes.append(
+            f"Read the sheet {quote(chosen.name)}, not {listing(others)}; pass sheet= to choose."
+        )
+    return chosen
+
+
+def _named(sheets: Sequence[Sheet], wanted: str | int) -> Sheet:
+    names = [sheet.name for sheet in sheets]
+    if isinstance(wanted, int) and 0 <= wanted < len(sheets):
+        return sheets[wanted]
+    return sheets[find_label(names, wanted, "the workbook", "sheet")]
+
+
+def _score(rows: Grid, columns: Sequence[Hashable]) -> tuple[bool, int, bool, int]:
+    header = find_header(rows)
+    if header is None:
+        return False, 0, False, 0
+    labels = labels_of(rows[header], len(rows[header]))
+    numeric = sum(any(map(is_numeric, rows[at])) for at in filled_rows(rows) if at > header)
+    found = sum(bool(label_positions(labels, name)) for name in columns)
+    return bool(numeric or found), found, not is_cost_sheet(labels), min(numeric, 10)
+
+
+def fill_merged(rows: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:
+    """A cell merged down over rows shows its value in each. Ranges are (top, bottom, column)."""
+    budget = MOST_SHEET_CELLS
+    for top, bottom, column in ranges:
+        if top >= len(rows) or column >= len(rows[top]):
+            continue
+        for row in rows[top + 1 : bottom + 1]:
+            budget -= 1 + max(column - len(row), 0)
+            check_size(MOST_SHEET_CELLS - budget)
+            if any(cell is not None for cell in row):
+                row += [None] * (column + 1 - len(row))
+                row[column] = rows[top][column]
+
+
+def note_hidden(count: int, notes: list[str]) -> None:
+    if count:
+        notes.append(f"Rows that are hidden or filtered out ({count:,}) were read like the others.")
+
+
+def check_size(cells: int, rows: int = 0) -> None:
+    if cells > MOST_SHEET_CELLS or rows > MOST_SHEET_ROWS:
+        raise MixoptError(
+            f"The sheet spans over {MOST_SHEET_CELLS:,} cells or {MOST_SHEET_ROWS:,} rows, which "
+            "is the limit; delete stray cells far from the table, or save it as CSV."
+        )

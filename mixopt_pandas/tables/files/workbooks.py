@@ -1,0 +1,59 @@
+"""Tell a workbook by its content, whatever it is called, and get one sheet's cells from it."""
+
+from __future__ import annotations
+
+import io
+import zipfile
+from collections.abc import Hashable, Sequence
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.files.ods import ods_sheets
+from mixopt_pandas.tables.files.sheets import MOST_UNPACKED_BYTES, Grid, Sheet, choose_sheet
+from mixopt_pandas.tables.files.xls import xls_sheets
+from mixopt_pandas.tables.files.xlsx import xlsx_sheets
+
+_ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
+_LOCKED = "The workbook has a password; save a copy without one."
+
+
+def is_workbook(data: bytes) -> bool:
+    return data.startswith((_ZIP, _OLE))
+
+
+def read_sheet(
+    data: bytes, sheet: str | int | None, columns: Sequence[Hashable], notes: list[str]
+) -> Grid:
+    try:
+        return choose_sheet(_sheets(data), sheet, columns, notes).read(notes)
+    except (MixoptError, MemoryError):
+        raise
+    except ImportError as error:
+        raise MixoptError(f"Reading this workbook needs {error.name}; pip install it.") from error
+    except Exception as error:  # A damaged file can fail anywhere inside the libraries.
+        if "encrypted" in str(error):
+            raise MixoptError(_LOCKED) from error
+        raise MixoptError(
+            "The workbook is damaged or incomplete; open it in a spreadsheet and save it again."
+        ) from error
+
+
+def _sheets(data: bytes) -> list[Sheet]:
+    if data.startswith(_OLE):
+        if "EncryptedPackage".encode("utf-16-le") in data:
+            raise MixoptError(_LOCKED)
+        return xls_sheets(data)
+    archive = zipfile.ZipFile(io.BytesIO(data))
+    # zipfile never unpacks more than a member's stated size, so the statement can be trusted.
+    if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNPACKED_BYTES:
+        raise MixoptError(
+            f"The workbook unpacks to {size / 1e6:,.0f} MB and the limit is "
+            f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB; save the sheet as CSV."
+        )
+    names = set(archive.namelist())
+    if "xl/workbook.xml" in names:
+        return xlsx_sheets(data, archive)
+    if "content.xml" in names:
+        if b"encryption-data" in archive.read("META-INF/manifest.xml"):
+            raise MixoptError(_LOCKED)
+        return ods_sheets(archive)
+    raise MixoptError("The file is not an xlsx, xlsm, xls or ods workbook; save it as xlsx or CSV.")

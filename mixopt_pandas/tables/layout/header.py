@@ -1,0 +1,109 @@
+"""Find the row of column names among titles, export details and data."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Sequence
+from itertools import islice
+from typing import Any
+
+from mixopt_pandas.tables import words
+from mixopt_pandas.tables.values.cells import plain_number
+from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.values.spelling import is_date, is_number, lower_end, tidy
+
+Row = Sequence[Any]
+#: The header is looked for among this many rows that are not empty.
+SEARCHED_ROWS = 50
+
+
+def is_numeric(cell: Any) -> bool:
+    if isinstance(cell, str):
+        return is_number(cell)
+    return plain_number(cell) is not None and not is_empty(cell)
+
+
+def is_name(cell: Any) -> bool:
+    """Whether a cell is text that is not plainly a value."""
+    if not isinstance(cell, str) or not cell.strip() or is_number(cell):
+        return False
+    has_digit = any(map(str.isdigit, cell))
+    return not (
+        words.is_error_value(cell) or (has_digit and (is_date(cell) or lower_end(tidy(cell))))
+    )
+
+
+def filled_rows(rows: Sequence[Row]) -> list[int]:
+    """The positions of the first rows that hold something."""
+    filled = (
+        at
+        for at, row in enumerate(rows)
+        if row.count(None) < len(row) and not all(map(is_empty, row))
+    )
+    return list(islice(filled, SEARCHED_ROWS))
+
+
+def find_header(rows: Sequence[Row]) -> int | None:
+    """The first row with the most names, unless it is a title. None if no row has a name."""
+    places = filled_rows(rows)
+    counts = [sum(map(is_name, rows[at])) for at in places]
+    if not any(counts):
+        return None
+    best = counts.index(max(counts))
+    # Remarks in unnamed columns can give a customer's row more text than the header has.
+    if any(map(is_numeric, rows[places[best]])):
+        widest = max(sum(not is_empty(cell) for cell in rows[at]) for at in places)
+        for earlier in range(best):
+            if 2 * counts[earlier] >= widest and _is_all_names(rows[places[earlier]]):
+                return places[earlier]
+    best = _past_titles(rows, places, counts, best)
+    return next((at for at in places[:best] if _heads_alike(rows, at, places[best])), places[best])
+
+
+def _heads_alike(rows: Sequence[Row], earlier: int, header: int) -> bool:
+    """Whether an earlier row heads a block of the same table, which must not pass for a title."""
+    ours, theirs = ({words.fold(c) for c in rows[at] if is_name(c)} for at in (earlier, header))
+    has_numbers = any(any(map(is_numeric, row)) for row in rows[earlier + 1 : header])
+    return has_numbers and _is_all_names(rows[earlier]) and 2 * len(ours & theirs) > len(ours)
+
+
+def _is_all_names(row: Row) -> bool:
+    return all(is_empty(cell) or is_name(cell) for cell in row)
+
+
+def _past_titles(rows: Sequence[Row], places: list[int], counts: list[int], best: int) -> int:
+    """In a narrow table a title can have as many names as the header.
+
+    The header is then the later row, if numbers follow it and a gap or a lone cell marks the title.
+    """
+    for later in range(best + 1, len(places) - 1):
+        row = rows[places[later]]
+        if any(map(is_numeric, row)) and not is_name(next(c for c in row if not is_empty(c))):
+            break
+        if counts[later] < counts[best] or not _is_all_names(row):
+            continue
+        after_gap = places[later] > places[later - 1] + 1
+        lone_title = counts[best] == 1 and _is_title(rows[places[best]])
+        is_data = any(words.is_blank_word(cell) for cell in row if is_name(cell))
+        numbers_follow = any(map(is_numeric, rows[places[later + 1]]))
+        if (after_gap or lone_title) and numbers_follow and not is_data:
+            return later
+    return best
+
+
+def _is_title(row: Row) -> bool:
+    return any(isinstance(cell, str) and len(cell.split()) > 2 for cell in row)
+
+
+def labels_of(row: Row, width: int) -> list[Hashable | None]:
+    """A header's cells as column labels, with None where there is none."""
+    return [_label(cell) for cell in row[:width]] + [None] * (width - len(row))
+
+
+def _label(cell: Any) -> Hashable | None:
+    if is_empty(cell):
+        return None
+    if isinstance(cell, str):
+        return " ".join(cell.translate(words.INVISIBLE).split())
+    if isinstance(cell, float) and cell.is_integer():
+        return int(cell)
+    return cell if isinstance(cell, Hashable) else str(cell)

@@ -1,0 +1,97 @@
+"""Rows under the header that are not rows of the table. Each one left out gets a note."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.tables.layout.header import is_name, is_numeric
+from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
+from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.values.units import is_known_unit
+from mixopt_pandas.tables.words import fold, is_blank_word, rows_note, truth
+
+_FOOTNOTE = re.compile(
+    r"[#*†`©].*|(?:source|notes?|quelle|base|n|generated|exported|created)\b ?[:=]?.+"
+    r"|\(\d+ rows?.*\)|end of .+"
+)
+_SAMPLE = 30
+
+
+def trim(frame: pd.DataFrame, origin: Origin, *, keep_totals: bool) -> pd.DataFrame:
+    for find, what in (
+        (_repeated_headers, "the column names again"),
+        (_subheadings, "units or descriptions of the columns"),
+        (_footnotes, "a note under the table"),
+    ):
+        if len(frame) and (found := find(frame)):
+            origin.notes.append(rows_note(f"Left out {{rows}}: {what}.", frame.index[found]))
+            frame = _without(frame, found)
+    if len(frame) and not keep_totals:
+        found, notes = summary_rows(frame, unlabelled=True)
+        origin.notes += notes
+        frame = _without(frame, found)
+    return frame
+
+
+def _without(frame: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
+    if not rows:
+        return frame
+    kept = np.ones(len(frame), dtype=bool)
+    kept[rows] = False
+    return frame.iloc[kept]
+
+
+def _repeated_headers(frame: pd.DataFrame) -> list[int]:
+    """Files pasted one under another each bring their header."""
+    named = [at for at, name in enumerate(frame.columns) if not str(name).startswith("Unnamed: ")]
+    if not named or any(frame.dtypes.iloc[at].kind != "O" for at in named):
+        return []
+    same = np.ones(len(frame), dtype=bool)
+    for at in named:
+        same &= frame.iloc[:, at].eq(frame.columns[at]).to_numpy(dtype=bool, na_value=False)
+        if not same.any():
+            return []
+    return [int(row) for row in np.flatnonzero(same)]
+
+
+def _subheadings(frame: pd.DataFrame) -> list[int]:
+    """A row of units, or the question texts that survey tools put under the names."""
+    head = frame.iloc[:_SAMPLE].to_numpy(dtype=object)
+    numeric = [at for at in range(head.shape[1]) if _mostly_numbers(head[1:, at])]
+    found = []
+    for row, cells in enumerate(head[:2]):
+        texts = [cell for cell in cells[numeric] if not is_empty(cell)]
+        if not texts or not all(map(is_name, texts)) or any(map(is_numeric, cells)):
+            break
+        words = [text for text in texts if not is_blank_word(text)]
+        described = len(words) == len(numeric) > 1 and all(truth(w) is None for w in words)
+        described = described and any(len(word.split()) > 2 or "{" in word for word in words)
+        if not described and 2 * sum(map(is_known_unit, words)) < max(len(words), 1):
+            break
+        found.append(row)
+    return found
+
+
+def _mostly_numbers(cells: Any) -> bool:
+    filled = [cell for cell in cells if not is_empty(cell)]
+    return bool(filled) and 2 * sum(map(is_numeric, filled)) >= len(filled)
+
+
+def _footnotes(frame: pd.DataFrame) -> list[int]:
+    """Closing rows of one text in the first column, set off by a gap or worded as a note."""
+    start = max(len(frame) - _SAMPLE, 1)
+    tail = frame.iloc[start:].to_numpy(dtype=object)
+    first = len(frame)
+    for row in reversed(range(start, len(frame))):
+        text, *others = tail[row - start]
+        if not is_name(text) or is_summary_word(text) or not all(map(is_empty, others)):
+            break
+        after_gap = frame.index[row] > frame.index[row - 1] + 1 and len(text.split()) > 2
+        if not is_blank_word(text) and (after_gap or _FOOTNOTE.fullmatch(fold(text))):
+            first = row
+    return list(range(first, len(frame)))

@@ -1,0 +1,1 @@
+"""Cells to numbers: units, currencies and decimal marks."""

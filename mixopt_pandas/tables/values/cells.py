@@ -1,0 +1,171 @@
+"""Sort a column's distinct cells into numbers, spelled numbers, blanks and the unreadable."""
+
+from __future__ import annotations
+
+import datetime
+import numbers
+import re
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixopt_pandas.tables import words
+from mixopt_pandas.tables.values import spelling
+from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.values.spelling import Spelling
+from mixopt_pandas.tables.values.style import LARGEST_EXACT, Floats
+
+TOO_LONG = "has more digits than can be held exactly; use a larger unit"
+INFINITE = "is not a finite number; correct it, or clear the cell"
+ERROR_VALUE = "is a spreadsheet error; mend the formula, or clear the cell"
+DATE = "is a date or time, not a number; format the column as numbers and type the value again"
+_MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
+
+
+@dataclass(frozen=True, eq=False)
+class Spelled:
+    """The texts that share one spelling, and their places among the distinct values."""
+
+    spelling: Spelling
+    places: NDArray[np.intp]
+    texts: list[str]
+
+
+@dataclass(eq=False)
+class Cells:
+    """A column's distinct values by kind. Lists hold places among those values.
+
+    ``values`` has the numbers known so far. Spelled ones wait for the column's decimal mark.
+    """
+
+    values: Floats
+    native: list[int] = field(default_factory=list)
+    truths: list[int] = field(default_factory=list)
+    spelled: list[Spelled] = field(default_factory=list)
+    blank_words: list[int] = field(default_factory=list)
+    unreadable: list[int] = field(default_factory=list)
+    bands: int = 0
+
+    @property
+    def number_count(self) -> int:
+        return len(self.native) + sum(len(group.places) for group in self.spelled)
+
+    def proved_marks(self) -> set[str]:
+        """The decimal marks that some cell can only be read with."""
+        return {group.spelling.marks for group in self.spelled if len(group.spelling.marks) == 1}
+
+
+def sort_cells(distinct: list[Any], *, bands: bool = False) -> Cells:
+    cells = Cells(np.full(len(distinct), np.nan))
+    places = [at for at, value in enumerate(distinct) if isinstance(value, str)]
+    if len(places) < len(distinct):
+        for at, value in enumerate(distinct):
+            if not isinstance(value, str):
+                _sort_value(cells, at, value)
+    texts = spelling.tidy_all([distinct[at] for at in places])
+    rest = _sort_texts(cells, places, texts)
+    if bands:
+        ends = {at: end for at, text in rest if (end := spelling.lower_end(text))}
+        rest = [(at, text) for at, text in rest if at not in ends]
+        rest += _sort_texts(cells, list(ends), list(ends.values()))
+        cells.bands = len(ends)
+    for at, text in rest:
+        _sort_word(cells, at, text)
+    return cells
+
+
+def _sort_texts(cells: Cells, places: list[int], texts: list[str]) -> list[tuple[int, str]]:
+    """File the texts that spell numbers, and return the others."""
+    if not texts:
+        return []
+    codes, spellings = spelling.spell_all(texts)
+    known = {found: at for at, found in enumerate(dict.fromkeys(spellings))}
+    codes = np.array([known[found] for found in spellings])[codes]
+    order = np.argsort(codes, kind="stable")
+    groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
+    all_places, all_texts = np.array(places), np.array(texts, dtype=object)
+    rest: list[tuple[int, str]] = []
+    for found, group in zip(known, groups, strict=True):
+        if found is None:
+            rest += zip(all_places[group].tolist(), all_texts[group].tolist(), strict=True)
+        else:
+            cells.spelled.append(Spelled(found, all_places[group], all_texts[group].tolist()))
+    return rest
+
+
+def _sort_word(cells: Cells, at: int, text: str) -> None:
+    if words.is_blank_word(text):
+        if words.fold(text):
+            cells.blank_words.append(at)
+    elif (answer := words.truth(text)) is not None:
+        cells.values[at] = answer
+        cells.truths.append(at)
+    else:
+        cells.unreadable.append(at)
+
+
+def _sort_value(cells: Cells, at: int, value: Any) -> None:
+    if type(value) is not float and is_empty(value):
+        return
+    if isinstance(value, bool | np.bool_):
+        cells.values[at] = value
+        cells.truths.append(at)
+    elif (number := plain_number(value)) is not None:
+        cells.values[at] = number
+        cells.native.append(at)
+    else:
+        cells.unreadable.append(at)
+
+
+def plain_number(value: Any) -> float | None:
+    """A Python, NumPy or Decimal number as a float; None for all else, and for too many digits."""
+    if type(value) is float:
+        return value
+    if isinstance(value, np.float32 | np.float16):
+        return float(str(value))
+    if isinstance(value, _MOMENTS) or not isinstance(value, numbers.Real | Decimal):
+        return None
+    if isinstance(value, numbers.Integral):
+        return float(value) if abs(int(value)) <= LARGEST_EXACT else None
+    if isinstance(value, Decimal) and value.is_finite() and value.copy_abs() > LARGEST_EXACT:
+        return None
+    return float(value)
+
+
+def problem_with(value: Any, *, is_price: bool = False) -> str:
+    """Why a cell is not a number, and what to do about it."""
+    if isinstance(value, _MOMENTS) or (isinstance(value, str) and spelling.is_date(value)):
+        return DATE
+    if isinstance(value, numbers.Integral | Decimal):
+        return TOO_LONG
+    if not isinstance(value, str):
+        return "is not a number; correct it, or clear the cell"
+    if words.is_error_value(value):
+        return ERROR_VALUE
+    if value.startswith("="):
+        return "is a formula with no saved result; open the file in a spreadsheet and save it"
+    if words.fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
+        return INFINITE
+    listed = "" if is_price else ", or list the column's values as levels"
+    if spelling.lower_end(spelling.tidy(value)):
+        option = ', or pass bands="lower" to read each band as its lower end' if is_price else ""
+        return f"is a range, not one number; write one number{option}{listed}"
+    if re.search(r"\d\D{0,8}?(?:[/;|&+]|, | or )\D{0,8}\d", value[:200]):
+        return f"holds more than one number; keep one{listed}"
+    return f"is not a number; correct it or clear the cell{listed}"
+
+
+def looks_numeric(cells: Cells, distinct: list[Any]) -> bool:
+    """Whether at least half of a column's distinct values, errors apart, are numbers or yes/no."""
+    readable = cells.number_count + len(cells.truths)
+    if len(cells.unreadable) > readable + 20:
+        return False
+    others = [distinct[at] for at in cells.unreadable]
+    readable += sum(isinstance(value, numbers.Integral | Decimal) for value in others)
+    wordy = sum(not (isinstance(v, str) and words.is_error_value(v)) for v in others)
+    if not cells.number_count and cells.truths:
+        return wordy == 0  # "yes", "no" and "maybe" are levels.
+    return readable >= wordy and bool(readable or others)

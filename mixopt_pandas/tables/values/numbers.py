@@ -1,0 +1,287 @@
+"""Read a column as numbers: one unit and one decimal mark for the whole column, or an error."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.values import units
+from mixopt_pandas.tables.values.cells import (
+    INFINITE,
+    TOO_LONG,
+    Cells,
+    Spelled,
+    problem_with,
+    sort_cells,
+)
+from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
+from mixopt_pandas.tables.values.spelling import values_of
+from mixopt_pandas.tables.values.style import (
+    LARGEST_EXACT,
+    Floats,
+    Numbers,
+    Style,
+    all_whole,
+    as_printed,
+)
+from mixopt_pandas.tables.words import listing, quote
+
+Role = Literal["price", "amount", "quality"]
+MARK_NAMES = {".": "point", ",": "comma"}
+_OTHER = {".": ",", ",": "."}
+
+
+@dataclass(frozen=True)
+class Marks:
+    """What is known of the decimal mark from outside a column, strongest first.
+
+    Attributes
+    ----------
+    given
+        The user's ``decimal``.
+    shown
+        Finds the mark that the table's other columns prove. Called only if it is needed.
+    likely
+        The mark that the file's separator, or a related table, suggests.
+    """
+
+    given: str | None = None
+    shown: Callable[[], str] = str
+    likely: str = ""
+
+
+def check_decimal(decimal: object) -> None:
+    if decimal is not None and not (isinstance(decimal, str) and decimal in MARK_NAMES):
+        raise MixoptError(f"decimal must be '.' or ',', not {quote(decimal)}.")
+
+
+def holds_numbers(dtype: Any) -> bool:
+    """Whether a type holds only real numbers or booleans, so that no cell needs looking at."""
+    return getattr(dtype, "kind", "O") in "biuf"
+
+
+def read_numbers(
+    column: Column, marks: Marks, role: Role = "quality", *, bands: bool = False
+) -> Numbers:
+    """Every cell of a column as a float, with NaN for blanks."""
+    if holds_numbers(column.cells.dtype):
+        numbers = _read_typed(column)
+    else:
+        distinct = column.distinct()
+        cells = sort_cells(distinct.values, bands=bands)
+        numbers = read_sorted(column, distinct, cells, marks, role)
+    if role != "quality":
+        check_amounts(column, numbers, role)
+    return numbers
+
+
+def check_amounts(column: Column, numbers: Numbers, role: Role) -> None:
+    """Refuse what can be a quality's level but not a price, cost or weight."""
+    if role == "price" and numbers.style.kind is bool:
+        raise column.error(_first(~np.isnan(numbers.values)), "is yes or no, not a price")
+    if units.has_multiplier(numbers.style.unit):
+        problem = f"is in {quote(numbers.style.unit)}; write the number out in full"
+        raise column.error(_first(~np.isnan(numbers.values)), problem)
+
+
+def _first(mask: Any) -> int:
+    return int(np.argmax(mask))
+
+
+def _read_typed(column: Column) -> Numbers:
+    cells, kind = column.cells, column.cells.dtype.kind
+    narrow = narrow_type(cells.dtype)
+    if isinstance(cells.dtype, pd.SparseDtype):
+        cells = pd.Series(np.asarray(cells))
+    if isinstance(cells.dtype, np.dtype):
+        values = np.array(cells.to_numpy(), dtype=narrow or np.float64)
+    else:
+        values = cells.to_numpy(dtype=narrow or np.float64, na_value=np.nan, copy=True)
+    style = Style(kind={"b": bool, "f": float}.get(kind, int), narrow=narrow)
+    numbers = _measured(column, as_printed(values) if narrow else values, style)
+    if kind in "iu" and max(-numbers.style.low, numbers.style.high) >= LARGEST_EXACT:
+        for at in np.flatnonzero(np.abs(values) >= LARGEST_EXACT):
+            if abs(int(cells.iloc[at])) > LARGEST_EXACT:
+                raise column.error(int(at), TOO_LONG)
+    return numbers
+
+
+def _measured(column: Column, values: Floats, style: Style) -> Numbers:
+    """Find the range, the blanks and any infinity, without an array of temporaries."""
+    if not len(values):
+        return Numbers(values, style, has_blanks=False)
+    low, high = float(values.min()), float(values.max())
+    has_blanks = bool(np.isnan(low))
+    if has_blanks:
+        low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
+    if np.isinf(low) or np.isinf(high):
+        raise column.error(_first(np.isinf(values)), INFINITE)
+    kind = style.kind
+    if kind is float and max(-low, high) <= LARGEST_EXACT and all_whole(values):
+        kind = int
+    return Numbers(values, replace(style, kind=kind, low=low, high=high), has_blanks)
+
+
+def read_sorted(
+    column: Column, distinct: Distinct, cells: Cells, marks: Marks, role: Role = "quality"
+) -> Numbers:
+    """Finish reading a column whose distinct cells have been sorted by kind."""
+    reader = _Reader(column, distinct, cells, role)
+    reader.refuse_unreadable()
+    unit = reader.one_unit()
+    mark, guessed = reader.one_mark(marks, unit)
+    reader.fill_in(mark or ".")
+    reader.check_bare_numbers(unit)
+    kind = bool if reader.is_yes_or_no() else float
+    style = Style(unit, mark, kind, narrow_type(column.cells.dtype))
+    numbers = _measured(column, distinct.spread(cells.values, np.nan), style)
+    return replace(numbers, notes=tuple(reader.notes), guessed=guessed)
+
+
+class _Reader:
+    """The decisions that need a whole column. Each depends only on its distinct values."""
+
+    def __init__(self, column: Column, distinct: Distinct, cells: Cells, role: Role) -> None:
+        self.column, self.distinct, self.cells, self.role = column, distinct, cells, role
+        self.notes: list[str] = []
+
+    def _error(self, place: int, problem: str) -> MixoptError:
+        return self.column.error(self.distinct.first_row(place), problem)
+
+    def _mixture(self, what: str, first: int, second: int, remedy: str) -> MixoptError:
+        one, other = (self.column.cell(self.distinct.first_row(p)) for p in sorted((first, second)))
+        if self.role == "quality" and not self.column.title and not self.column.where:
+            remedy += ", or list the column's values as levels"
+        return MixoptError(f"{self.column.name} mixes {what}, {one} and {other}; {remedy}.")
+
+    def refuse_unreadable(self) -> None:
+        if self.cells.unreadable:
+            place = min(self.cells.unreadable)
+            value = self.distinct.values[place]
+            problem = problem_with(value, is_price=self.role == "price")
+            if self.role == "amount" or self.column.title or self.column.where:
+                problem = problem.replace(", or list the column's values as levels", "")
+            if self.column.title:
+                problem = problem.replace(", or clear the cell", "").replace(
+                    " or clear the cell", ""
+                )
+            raise self._error(place, problem)
+        if self.cells.blank_words and self.role == "quality":
+            found = sorted({self.distinct.values[at].strip() for at in self.cells.blank_words})
+            self.notes.append(f"{self.column.name}: read {listing(found)} as blank.")
+
+    def one_unit(self) -> str:
+        first: dict[str, int] = {}
+        for group in self.cells.spelled:
+            if group.spelling.unit:
+                first.setdefault(group.spelling.unit, int(group.places[0]))
+        if len(first) > 1:
+            (one, here), (other, there) = list(first.items())[:2]
+            both_money = units.is_money(one) and units.is_money(other)
+            what = "currencies" if both_money and one.split()[0] != other.split()[0] else "units"
+            raise self._mixture(what, here, there, "write them all in one")
+        unit = next(iter(first), "")
+        if units.is_money(unit) and units.has_multiplier(unit):
+            raise self._error(first[unit], "is abbreviated; write the number out in full")
+        if self.cells.bands:
+            self.notes.append(f"{self.column.name}: each band was read as its lower end.")
+        return unit
+
+    def one_mark(self, marks: Marks, unit: str) -> tuple[str, bool]:
+        """The column's decimal mark, if it uses one, and whether it had to be chosen."""
+        proofs: dict[str, int] = {}
+        punctuated = [group for group in self.cells.spelled if group.spelling.punctuated]
+        for group in punctuated:
+            if len(group.spelling.marks) == 1:
+                proofs.setdefault(group.spelling.marks, int(group.places[0]))
+        if len(proofs) > 1:
+            raise self._mixture("decimal marks", proofs["."], proofs[","], "use one throughout")
+        if marks.given and _OTHER[marks.given] in proofs:
+            problem = f'is not a number with decimal="{marks.given}"; correct it or the option'
+            raise self._error(proofs[_OTHER[marks.given]], problem)
+        if not punctuated:
+            return "", False
+        if proofs or marks.given:
+            mark = marks.given or next(iter(proofs))
+            return mark, False
+        return self._choose_mark(punctuated, marks, unit), True
+
+    def _choose_mark(self, groups: list[Spelled], marks: Marks, unit: str) -> str:
+        """Settle a column whose only punctuation is like "1,200" or "1.200"."""
+        example = min(text for group in groups for text in group.texts)
+        group = next(group for group in groups if example in group.texts)
+        used = "," if "," in example[group.spelling.start : group.spelling.end] else "."
+        own = _OTHER[used] if self._suggests_thousands(groups, used, unit) else ""
+        shown = marks.shown()
+        mark = shown or own or marks.likely or "."
+        if not shown or (own and own != shown):
+            taken, other = (
+                values_of([example], group.spelling, m)[0] for m in (mark, _OTHER[mark])
+            )
+            self.notes.append(
+                f"{self.column.name}: {quote(example)} was read as {taken:.12g}, with a decimal "
+                f'{MARK_NAMES[mark]}; pass decimal="{_OTHER[mark]}" if it means {other:.12g}.'
+            )
+        return mark
+
+    def _suggests_thousands(self, groups: list[Spelled], used: str, unit: str) -> bool:
+        """950 beside 1.200 suggests twelve hundred, and so does "1.200 €"."""
+        whole = [self.cells.values[self.cells.native]]
+        whole += [
+            values_of(group.texts, group.spelling, ".")
+            for group in self.cells.spelled
+            if not group.spelling.punctuated
+        ]
+        sizes = np.abs(np.concatenate(whole))
+        if (sizes := sizes[sizes > 0]).size:
+            as_decimals = [np.abs(values_of(g.texts, g.spelling, used)) for g in groups]
+            middle = np.log10(np.median(np.concatenate(as_decimals)))
+            return bool(np.log10(np.median(sizes)) > middle + 1.5)
+        return units.is_money(unit) and (used == "," or unit.split()[0] not in "$£")
+
+    def fill_in(self, mark: str) -> None:
+        for group in self.cells.spelled:
+            values = values_of(group.texts, group.spelling, mark)
+            self.cells.values[group.places] = values
+            for at in np.flatnonzero(np.abs(values) >= LARGEST_EXACT):
+                digits = group.texts[at][group.spelling.start : group.spelling.end]
+                whole = "".join(filter(str.isdigit, digits.partition(mark)[0]))
+                if "e" not in digits.lower() and int(whole) > LARGEST_EXACT:
+                    raise self._error(int(group.places[at]), TOO_LONG)
+
+    def check_bare_numbers(self, unit: str) -> None:
+        """Numbers with no unit take the column's, unless their size says otherwise."""
+        if not unit or units.is_money(unit):
+            return
+        bare = np.array(self.cells.native, dtype=np.intp)
+        bare = np.concatenate(
+            [bare, *(g.places for g in self.cells.spelled if not g.spelling.unit)]
+        )
+        bare = bare[self.cells.values[bare] != 0]
+        if not bare.size:
+            return
+        marked = np.concatenate([g.places for g in self.cells.spelled if g.spelling.unit])
+        if len(marked) == len(unit) == 1 and unit != "%" and not units.is_known_unit(unit):
+            raise self._error(int(marked[0]), "is not a number; correct it or clear the cell")
+        sizes = np.abs(self.cells.values)
+        for place in (bare[sizes[bare].argmin()], bare[sizes[bare].argmax()]):
+            if units.seems_another_unit(
+                sizes[place], unit, sizes[marked].min(), sizes[marked].max()
+            ):
+                raise self._mixture("units", int(place), int(marked[0]), "write them all in one")
+        self.notes.append(f"{self.column.name}: numbers with no unit were taken to be in {unit}.")
+
+    def is_yes_or_no(self) -> bool:
+        """Yes and no may stand beside 1 and 0, but beside no other number."""
+        values, truths = self.cells.values, self.cells.truths
+        if not truths:
+            return False
+        others = np.flatnonzero((values != 0) & (values != 1) & ~np.isnan(values))
+        if not others.size:
+            return True
+        raise self._mixture("yes/no and numbers", min(truths), int(others[0]), "use one kind")

@@ -1,0 +1,123 @@
+"""The ``qualities`` keyword in each of its forms, as one list of cost entries."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable, Iterable, Mapping
+from os import PathLike
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Mask
+from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
+from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.cells import looks_numeric, sort_cells
+from mixopt_pandas.tables.values.column import Column, typed
+from mixopt_pandas.tables.values.numbers import holds_numbers
+from mixopt_pandas.tables.words import fold, label_positions, listing, quote
+from mixopt_pandas.validation.keywords import Keywords, warn
+
+_ID_LABEL = re.compile(
+    r"(?:.*[ _.-])?id|id[ _].*|unnamed: \d+|index|row ?(?:names?|number)?|#|no\.?|nr\.?"
+    r"|(?:respondent|customer|response|record|case|serial|user)(?:[ _]?(?:id|no\.?|number|#))?"
+)
+_FEWEST_IDS = 20
+
+
+def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[CostEntry]:
+    """Entries from a mapping of labels to costs, or from labels that cost 1 each."""
+    if is_table(qualities):  # Another library's column can serve as a list of labels.
+        refuse_foreign(qualities, "The cost sheet must be a pandas DataFrame")
+    if isinstance(qualities, str | PathLike):
+        if isinstance(qualities, PathLike) or (
+            "." in qualities and not label_positions(table.labels, qualities)
+        ):
+            raise MixoptError(
+                f"qualities is {quote(str(qualities))}, which is no column; "
+                "for a cost sheet in a file, pass read_table(path)."
+            )
+        qualities = [qualities]
+    if isinstance(qualities, Mapping | pd.Series):
+        return [_entry(label, cost, keywords) for label, cost in qualities.items()]
+    if not isinstance(qualities, Iterable):
+        raise MixoptError(
+            "qualities must be a mapping of columns to costs, a list of columns or a cost sheet, "
+            f"not {quote(qualities)}."
+        )
+    return [CostEntry(label, "at least", [1.0]) for label in qualities]
+
+
+def _entry(label: Hashable, given: Any, keywords: Keywords) -> CostEntry:
+    rule = given if isinstance(given, AtLeast | AtMost | OneOf) else AtLeast(given)
+    name = quote(label)
+    if isinstance(rule.cost, Mapping):
+        costs = keywords.amounts(list(rule.cost.values()), f"A cost of {name}").tolist()
+        entry = CostEntry(label, rule.rule, costs, typed(list(rule.cost), f"A level of {name}"))
+    elif rule.cost is None or not pd.api.types.is_scalar(rule.cost):
+        raise MixoptError(
+            f"The cost of {name} is {quote(rule.cost)}; give a number per unit, "
+            "or a mapping of levels to costs such as {'HD': 40, 'OLED': 190}."
+        )
+    else:
+        entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
+    if not isinstance(rule, OneOf):
+        entry.min = None if rule.min is None else typed([rule.min], f"The min of {name}")
+        entry.max = None if rule.max is None else typed([rule.max], f"The max of {name}")
+    return entry
+
+
+def default_entries(table: Table, taken: set[int], rows: Mask | None) -> list[CostEntry]:
+    """Every other column of numbers at a cost of 1, with notes on what was used and skipped."""
+    used: list[Hashable] = []
+    skipped: list[Hashable] = []
+    for at, label in enumerate(table.labels):
+        if at in taken:
+            continue
+        column = table.column(at, rows)
+        if not is_numeric(column):
+            skipped.append(label)
+            continue
+        used.append(label)
+        if looks_like_id(column):
+            warn(
+                f"{column.name} looks like a row id but was used as a quality; "
+                "pass qualities= to choose the columns.",
+                table.notes,
+            )
+    if used:
+        table.notes.append(f"Used as qualities, at a cost of 1 per unit: {listing(used, 100)}.")
+    if skipped:
+        table.notes.append(f"Skipped, as they are not numbers: {listing(skipped, 100)}.")
+    return [CostEntry(label, "at least", [1.0]) for label in used]
+
+
+def is_numeric(column: Column) -> bool:
+    """A column that is mostly numbers counts, so that its bad cells are reported, not hidden."""
+    cells = column.cells
+    if holds_numbers(cells.dtype):
+        return bool(cells.iloc[:100].notna().any() or cells.notna().any())
+    if cells.dtype.kind in "mM":
+        return False
+    try:
+        distinct = column.distinct().values
+    except MixoptError:
+        return False
+    return looks_numeric(sort_cells(distinct), distinct)
+
+
+def looks_like_id(column: Column) -> bool:
+    label = column.label
+    if _ID_LABEL.fullmatch(fold(str(label))) or (isinstance(label, str) and label.endswith("ID")):
+        return True
+    cells = column.cells
+    if cells.dtype.kind not in "iuf" or len(cells) < _FEWEST_IDS:
+        return False
+    for part in (cells.iloc[:_FEWEST_IDS], cells):
+        if not (np.diff(part.to_numpy(dtype=np.float64, na_value=np.nan)) == 1).all():
+            return False
+    return True

@@ -1,0 +1,190 @@
+"""Tables of products, ours and our rivals', read against the customers' columns."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
+from mixopt_pandas.tables.other_libraries import refuse_foreign
+from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.words import label_positions, listing, quote
+from mixopt_pandas.validation.keywords import comparable, frozen, warn
+from mixopt_pandas.validation.level_names import LevelNames, not_listed
+from mixopt_pandas.validation.limits import check_magnitude
+from mixopt_pandas.validation.quality import to_keys
+from mixopt_pandas.validation.rows import Rows, filled
+
+
+def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
+    """Read products of our own. Each must have a price, and levels that can be built.
+
+    Parameters
+    ----------
+    products
+        A DataFrame with a row for each, or a mapping or Series for one. Other columns are ignored.
+    what
+        How messages name them, after "the".
+    """
+    notes: list[str] = []
+    offers = read_own(model, products, what, notes)
+    # A table of results has no notes, so what could change a figure is raised as a warning.
+    for note in notes:
+        if "decimal=" in note or "Left out" in note:
+            warn(note, [])
+    return offers
+
+
+def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers:
+    table = _table(model, products, what)
+    rows = Rows(table)
+    rows.drop_totals()
+    rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
+    single = isinstance(products, Mapping | pd.Series)
+    if single:
+        rows.mask[:] = True
+
+    def column(at: int) -> Column:
+        found = rows.column(at)
+        return replace(found, title=f"The {what}'s {quote(found.label)}") if single else found
+
+    price = column(_price_position(model, table))
+    numbers = table.numbers(price, "price")
+    if numbers.has_blanks:
+        raise price.error(int(np.argmax(np.isnan(numbers.values))), "is not a price; fill one in")
+    prices = comparable(price, numbers, model.price_style)
+    keys = np.empty((len(prices), len(model.qualities)))
+    for at, quality in enumerate(model.qualities):
+        levels = column(table.find(quality.label))
+        keys[:, at] = _keys(table, levels, quality, rival=False)
+        _check_buildable(levels, keys[:, at], quality)
+    index = _names(model, rows) if what == "portfolio" else table.frame.index[rows.kept()]
+    offers = Offers(index, frozen(prices), frozen(keys))
+    check_magnitude(model, offers)
+    notes += table.notes
+    return offers
+
+
+def read_rivals(
+    model: Model, rivals: Any, notes: list[str], *, bands: bool, are_customers: bool
+) -> Offers:
+    """Read competitors, whose levels we need not be able to build."""
+    table = _table(model, rivals, "competitors")
+    rows = Rows(table)
+    rows.drop_totals()
+    at = _price_position(model, table)
+    price = rows.column(at)
+    numbers = rows.require(at, "price", bands=bands, loud=not are_customers)
+    prices = filled(replace(numbers, values=comparable(price, numbers, model.price_style)))
+    keys = np.empty((len(prices), len(model.qualities)))
+    for at, quality in enumerate(model.qualities):
+        column = rows.column(table.find(quality.label))
+        keys[:, at] = _keys(table, column, quality, rival=True)
+        if (blank := keys[:, at] == BLANK).any():
+            what = "blank or not among our levels" if quality.rule == "one of" else "blank"
+            table.notes.append(
+                f"{column.name} is {what} for {int(blank.sum()):,} of them, "
+                "which suit only customers with no requirement there."
+            )
+    if not are_customers:
+        notes += table.notes
+    return Offers(_names(model, rows), frozen(prices), frozen(keys))
+
+
+def _names(model: Model, rows: Rows) -> pd.Index[Any]:
+    """What results call each product: its name, if the index holds nothing but row numbers."""
+    table = rows.table
+    used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
+    numbered = table.origin.trimmed or isinstance(table.frame.index, pd.RangeIndex)
+    for at, label in enumerate(table.labels if numbered else []):
+        cells = rows.column(at).cells
+        if cells.dtype.kind == "O" and not label_positions(used, label):
+            if pd.api.types.infer_dtype(cells) == "string" and cells.nunique() == len(cells):
+                names: pd.Index[Any] = pd.Index(cells, name=label)
+                return names
+            break
+    return table.frame.index if rows.mask is None else table.frame.index[rows.mask]
+
+
+def _table(model: Model, products: Any, what: str) -> Table:
+    if isinstance(products, Mapping | pd.Series):
+        products = _one_row(products)
+    elif isinstance(products, list | tuple) and all(isinstance(p, Mapping) for p in products):
+        products = pd.DataFrame(list(products), dtype=object)
+        if products.empty:
+            products = pd.DataFrame(
+                columns=[model.price_label, *(q.label for q in model.qualities)]
+            )
+    if not isinstance(products, pd.DataFrame):
+        refuse_foreign(products, f"The {what} must be a pandas DataFrame")
+        raise MixoptError(
+            f"The {what} must be a DataFrame, or a mapping of columns to values, "
+            f"not {quote(products)}."
+        )
+    styles = [model.price_style, *(q.style for q in model.qualities if not q.named)]
+    likely = next((style.decimal for style in styles if style.decimal), "")
+    table = Table(products, f"the {what}", likely=model.decimal or likely)
+    if model.decimal:
+        # The user's mark settles what is in doubt, but another source may prove its own.
+        table.marks = replace(table.marks, shown=lambda: table.shown_mark() or model.decimal or "")
+    return table
+
+
+def _one_row(product: Mapping[Any, Any] | pd.Series[Any]) -> pd.DataFrame:
+    if isinstance(product, pd.Series):
+        labels, values = list(product.index), list(product.to_numpy())
+    else:
+        labels, values = list(product), list(product.values())
+    cells = np.fromiter(values, dtype=object, count=len(values)).reshape(1, -1)
+    columns = pd.Index(labels, dtype=object, tupleize_cols=False)
+    return pd.DataFrame(cells, columns=columns, dtype=object)
+
+
+def _price_position(model: Model, table: Table) -> int:
+    """The customers' column may be "max_price", while a product's is naturally "price"."""
+    if not label_positions(table.labels, model.price_label):
+        is_quality = label_positions([quality.label for quality in model.qualities], "price")
+        if not is_quality and label_positions(table.labels, "price"):
+            return table.find("price")
+    return table.find(model.price_label)
+
+
+def _keys(table: Table, column: Column, quality: Quality, *, rival: bool) -> Floats:
+    if quality.named:
+        return LevelNames(quality.names, quality.style.decimal).keys(
+            column,
+            unit=table.origin.column(column.label).get("unit", ""),
+            unlisted_is_blank=rival and quality.rule == "one of",
+        )
+    numbers = table.numbers(column)
+    # A level that is listed needs no judging by its size.
+    keys = to_keys(numbers.values.copy(), quality.rule, has_blanks=False)
+    if not numbers.style.unit and np.isin(keys, quality.levels).all():
+        return keys
+    values = comparable(column, numbers, quality.style)
+    return to_keys(values, quality.rule, has_blanks=numbers.has_blanks)
+
+
+def _check_buildable(column: Column, keys: Floats, quality: Quality) -> None:
+    if (blank := keys == BLANK).any():
+        options = f", one of {listing(quality.names)}" if quality.names else ""
+        raise column.error(int(np.argmax(blank)), f"is not a level; fill one in{options}")
+    if not quality.per_unit:
+        if (unlisted := ~np.isin(keys, quality.levels)).any():
+            at = int(np.argmax(unlisted))
+            raise column.error(at, not_listed(keys[at], quality.names))
+        return
+    for outside, limit, is_top in (
+        (keys < quality.floor, quality.floor, False),
+        (keys > quality.highest, quality.highest, True),
+    ):
+        if outside.any():
+            side = "above the max" if is_top == (quality.rule == "at least") else "below the min"
+            problem = f"is {side} of {quote(quality.shown(limit))}; change it or the limit"
+            raise column.error(int(np.argmax(outside)), problem)

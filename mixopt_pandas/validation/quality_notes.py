@@ -1,0 +1,57 @@
+"""Notes on qualities that are allowed as given, but may not be what was meant."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from mixopt_pandas.model import BLANK, Quality
+from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.style import Numbers, Style
+from mixopt_pandas.tables.words import quote
+
+_BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
+
+
+def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[str]:
+    style = numbers.style
+    if style.unit == "%":
+        yield f"{column.name}: 15% is read as 15, so the cost is per point."
+    ticks = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
+    if ticks and entry.rule == "at least" and entry.min is None:
+        yield (
+            f"{column.name} holds only 1 and blanks, so every product has it; "
+            "give it a min of 0 if it can be left out."
+        )
+
+
+def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[str]:
+    """Percentages set against plain numbers. A formula would read the same cells as fractions."""
+    if own.unit == "%" and (beside is None or beside.unit != "%"):
+        yield f"{column.name}: 15% is read as 15, not 0.15."
+
+
+def on_lost_levels(column: Column, quality: Quality) -> Iterator[str]:
+    """``pandas.read_csv`` turns the level "None" into a blank before we ever see it."""
+    for key, name in enumerate(quality.names):
+        is_missing = str(name) in _BLANK_TO_PANDAS and not (quality.needs == key).any()
+        if is_missing and quality.needs.min() == BLANK:
+            yield (
+                f"{column.name} has blanks but never its level {quote(name)}, which pandas "
+                "reads as a blank; if they mean that level, load the file with read_table."
+            )
+
+
+def on_order(quality: Quality) -> Iterator[str]:
+    """A better level that costs less often means a list out of order, or the wrong rule."""
+    falls = np.diff(quality.costs) < 0
+    if quality.rule == "one of" or not falls.any() or not (quality.named or falls.all()):
+        return
+    at = int(np.argmax(falls))
+    cause = "its levels are listed worst first" if quality.named else "its rule is right"
+    yield (
+        f"In {quote(quality.label)}, {quote(quality.names[at + 1])} counts as better than "
+        f"{quote(quality.names[at])} but costs less; check that {cause}."
+    )

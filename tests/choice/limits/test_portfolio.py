@@ -1,0 +1,134 @@
+"""Beside a portfolio, what is safe to assume without one is not."""
+
+import pandas as pd
+import pytest
+
+from mixopt_pandas import Market, MixoptError, OneOf
+from mixopt_pandas.analysis.lines.local_search import LocalSearch
+from mixopt_pandas.choice.limits import best_response as solving
+from mixopt_pandas.choice.limits import exact_lines
+from mixopt_pandas.options import Options
+
+
+def market(customers, ours, **keywords):
+    table, portfolio = (pd.DataFrame(rows, columns=["price", "q"]) for rows in (customers, ours))
+    return Market(table, portfolio=portfolio, **{"qualities": ["q"]} | keywords)
+
+
+@pytest.fixture
+def only_a_pair_gains():
+    return market([(100, 0), (95, 50)], [(100, 0)])
+
+
+@pytest.fixture
+def loss_leader():
+    return market([(60, 1)] * 3 + [(200, 8)], [(60, 4)], qualities={"q": 10}, base_cost=50)
+
+
+def test_a_line_can_gain_where_no_product_does(only_a_pair_gains):
+    assert only_a_pair_gains.best_product().status == "no_product"
+    assert only_a_pair_gains.best_line(1).status == "no_product"
+    line = only_a_pair_gains.best_line(2)
+    assert line.products[["price", "q"]].to_numpy().tolist() == [[95, 0], [95, 50]]
+    assert (line.profit, line.status) == (40, "optimal")
+
+
+def test_local_search_finds_that_pair(only_a_pair_gains, monkeypatch):
+    monkeypatch.setattr(exact_lines, "_MOST_KINDS", 0)
+    assert only_a_pair_gains.best_line(2).profit == 40
+
+
+def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, monkeypatch):
+    monkeypatch.setattr(exact_lines, "_MOST_KINDS", 0)
+    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    line = only_a_pair_gains.best_line(2)
+    assert (line.status, line.profit) == ("approximate", 0)
+    assert line.upper_bound >= 40
+    assert only_a_pair_gains.best_line(2, time_limit=0).upper_bound >= 40
+
+
+def test_the_exact_line_has_products_with_no_margin(loss_leader, monkeypatch):
+    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    line = loss_leader.best_line(2)
+    assert (line.status, line.profit) == ("optimal", 160)
+
+
+@pytest.mark.parametrize("loss", [10**power + 0.1 for power in range(2, 10)])
+def test_a_great_loss_does_not_blur_a_dead_heat(loss):
+    # A copy of our second product moves nobody, and no other price is allowed.
+    table = pd.DataFrame({"price": [0.7] * 3 + [0.1], "q": ["a"] * 3 + ["b"]})
+    ours = pd.DataFrame({"price": [0.1, 0.7], "q": ["b", "a"]})
+    keywords = {"qualities": {"q": OneOf({"a": 0.3, "b": loss})}, "base_cost": 0.1, "prices": [0.7]}
+    assert (
+        table.mixopt.best_product(portfolio=ours, min_share=0.6, **keywords).status == "no_product"
+    )
+
+
+def test_one_products_bound_is_not_the_lines_when_nothing_was_found_in_time():
+    table = pd.DataFrame({"price": [100, 95], "q": [0, 50]})
+    assert table.mixopt.best_line(2, time_limit=0).upper_bound >= 140
+
+
+def test_a_pair_that_does_not_cover_one_more_fixed_cost_is_no_product():
+    line = market([(100, 0), (95, 50)], [(100, 0)], fixed_cost=41).best_line(2)
+    assert (line.status, line.profit, line.upper_bound) == ("no_product", 0, 0)
+
+
+def test_a_product_with_no_margin_gains_by_replacing_one_that_loses(loss_leader):
+    best = loss_leader.best_product()
+    assert (best.price, best.qualities["q"], best.margin) == (60, 1, 0)
+    assert (best.profit, best.status) == (90, "optimal")
+    assert "makes no margin" in best.notes[-1]
+    assert loss_leader.best_product(min_share=0.75).profit == 90
+    assert loss_leader.best_line(2).profit == 160
+    assert loss_leader.sensitivity().query("current")["profit"].tolist() == [90]
+    assert loss_leader.frontier()["share"].tolist() == [0.75]
+    with pytest.raises(MixoptError, match="most that can be reached is 75%"):
+        loss_leader.best_product(min_share=0.8)
+
+
+def test_so_does_one_that_loses_less():
+    best = market([(55, 1)] * 3, [(55, 4)], qualities={"q": 10}, base_cost=50).best_product()
+    assert (best.margin, best.profit, best.status) == (-5, 90, "optimal")
+
+
+def test_a_share_that_needs_a_price_just_under_ours_has_no_best_price():
+    crowded = market([(100, 0)] * 3 + [(40, 0)], [(100, 0)])
+    best = crowded.best_product(min_share=0.5)
+    assert (best.price, best.status, best.upper_bound) == (99.99, "approximate", 0)
+    assert best.profit == pytest.approx(-0.03)
+    assert any("prices=" in note for note in best.notes)
+    everyone = pd.Series("all", index=range(4))
+    for table in (crowded.frontier([0.5]), crowded.best_by(everyone, min_share=0.5)):
+        assert table[["status", "upper_bound"]].to_numpy().tolist() == [["approximate", 0]]
+        assert "prices=" in table["note"].iloc[0]
+    assert any("prices=" in note for note in crowded.bootstrap(2, min_share=0.5).notes)
+
+
+def test_with_price_points_it_has():
+    crowded = market([(100, 0)] * 3 + [(40, 0)], [(100, 0)], prices=[40, 99, 100])
+    best = crowded.best_product(min_share=0.5)
+    assert (best.price, best.profit, best.status) == (99, -3, "optimal")
+
+
+def test_a_share_that_only_such_a_price_reaches_is_not_called_unreachable():
+    assert market([(100, 0)] * 2, [(100, 0)]).best_product(min_share=1).price == 99.99
+    thin = market([(100, 99.999)] * 2, [(100, 99.999)]).best_product(min_share=1)
+    assert (thin.price, thin.margin > 0) == (99.9999, True)
+
+
+def test_where_a_share_loses_anyway_selling_under_cost_may_lose_least():
+    # At 20, "a" wins two buyers but costs us 80 on each of two more. At 9, "b" loses 1 a sale.
+    table = pd.DataFrame({"price": [100, 100, 20, 20, 9, 9], "q": ["a", "a", "a", "a", "b", "b"]})
+    ours = pd.DataFrame({"price": [100], "q": ["a"]})
+    keywords = {"qualities": {"q": OneOf({"a": 0, "b": 10})}, "prices": [9, 20, 100]}
+    best = table.mixopt.best_product(min_share=0.3, portfolio=ours, **keywords)
+    assert (best.qualities["q"], best.profit, best.status) == ("b", -2, "optimal")
+
+
+def test_a_search_stopped_among_losses_allows_for_those_products(monkeypatch):
+    table = pd.DataFrame({"price": [100, 100, 20], "q": 0})
+    stopped = solving.Answer(None, -50.0, "stopped", "search")
+    monkeypatch.setattr(solving, "_solve_form", lambda *_: stopped)
+    choice = Market(table, portfolio=table[:1])._situation
+    assert solving.solve(choice, Options(min_share=0.9)).upper_bound == 0

@@ -84,7 +84,7 @@ def lines() -> None:
             market = Market(synthetic(family, n, 4 if family == "survey" else 2, seed))
             with mock.patch.object(selection, "BUDGET", 10**12):
                 best = market.best_line(k)
-            with mock.patch.object(exact_lines, "_MOST_KINDS", 0):
+            with mock.patch.object(exact_lines, "_MAX_KINDS", 0):
                 found = market.best_line(k)
             assert best.status == "optimal"
             assert found.upper_bound >= best.profit * (1 - 1e-9)

@@ -12,7 +12,7 @@ import numpy as np
 from benchmarks.harness import heading, row, run_sections, seconds
 from benchmarks.markets import FAMILIES, synthetic
 from mixopt_pandas import Market
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.paper import sampling
 from mixopt_pandas.solvers.problem import Floats, Problem, Settings
 
@@ -79,7 +79,7 @@ def deepest_point() -> None:
         table = np.ascontiguousarray(np.vstack([-table[:1], table[1:], np.ones(n)]))
         plane = Problem(table, 3, min_margin=40.0, margin_cap=40.0)
         plane = plane.among(np.flatnonzero(plane.allows(plane.points)))
-        boxes = partial(sampling.deepest_point, plane, 1, Settings(0, 1, 0, Watch()))
+        boxes = partial(sampling.deepest_point, plane, 1, Settings(0, 1, 0, Deadline()))
         point, start = boxes(), time.perf_counter()
         depth, took = by_neighbour_lists(plane.points, 40.0), time.perf_counter() - start
         assert point is not None

@@ -43,7 +43,7 @@ _PLAIN = {float, str, bool, type(None)}
 
 
 @dataclass(frozen=True)
-class Cells:
+class CellRange:
     """A range, an array or a single value, less the blank rows and columns at its far ends.
 
     Attributes
@@ -69,13 +69,13 @@ class Cells:
     number_format: Callable[[int, int], str] | None = None
 
     @classmethod
-    def of(cls, value: Any) -> Cells:
-        if isinstance(value, Cells):
+    def of(cls, value: Any) -> CellRange:
+        if isinstance(value, CellRange):
             return value
         rows = as_rows(value)
         return cls(_trimmed(rows), len(rows), len(rows[0]))
 
-    def checked(self, name: str) -> Cells:
+    def checked(self, name: str) -> CellRange:
         """The argument called ``name``, in plain values. An error in any cell is refused."""
         if self.problem:
             raise MixoptError(f"{name} {self.problem}.")

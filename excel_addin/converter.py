@@ -1,4 +1,4 @@
-"""The xlwings converter that turns each argument into `Cells`.
+"""The xlwings converter that turns each argument into `CellRange`.
 
 The standard one forgets where a range lies, reads all million rows of a whole column, and takes
 only the first part of a range in several parts.
@@ -15,9 +15,9 @@ from typing import Any
 
 from xlwings.conversion import Accessor, Pipeline, ValueAccessor
 
-from excel_addin.cell_range import Cells, Rows, as_rows, is_plain
+from excel_addin.cell_range import CellRange, Rows, as_rows, is_plain
 
-MOST_CELLS = 10_000_000
+MAX_RANGE_CELLS = 10_000_000
 #: A larger range is first cut to the part of its sheet that is in use.
 _READ_WHOLE = 500_000
 
@@ -28,14 +28,14 @@ for _engine in ("xlwings._xlwindows", "xlwings._xlmac"):
         atexit.unregister(_cleanup)
 
 
-class CellsAccessor(Accessor):  # type: ignore[misc]
+class CellRangeAccessor(Accessor):  # type: ignore[misc]
     @classmethod
     def reader(cls, options: Any) -> Any:
         return Pipeline().append_stage(_read)
 
 
 def _read(context: Any) -> None:
-    cells = Cells.of(context.value) if context.range is None else _from_sheet(context.range)
+    cells = CellRange.of(context.value) if context.range is None else _from_sheet(context.range)
     if not is_plain(cells.rows):
         # Each host has its own way to send dates and errors, and xlwings knows them.
         context.range, context.value = None, cells.rows
@@ -44,9 +44,9 @@ def _read(context: Any) -> None:
     context.value = cells
 
 
-def _from_sheet(area: Any) -> Cells:
+def _from_sheet(area: Any) -> CellRange:
     height, width = rows, columns = area.shape
-    empty = Cells([], height, width, sheet=area.sheet.name, top=area.row, left=area.column)
+    empty = CellRange([], height, width, sheet=area.sheet.name, top=area.row, left=area.column)
     if area.api.Areas.Count > 1:
         return replace(empty, problem="is in several parts; join them with HSTACK or VSTACK")
     if rows * columns > _READ_WHOLE:
@@ -55,8 +55,10 @@ def _from_sheet(area: Any) -> Cells:
         columns = min(columns, used.column + used.shape[1] - area.column)
         if rows < 1 or columns < 1:
             return empty
-        if rows * columns > MOST_CELLS:
-            problem = f"has {rows * columns:,} cells and the limit is {MOST_CELLS:,}; select fewer"
+        if rows * columns > MAX_RANGE_CELLS:
+            problem = (
+                f"has {rows * columns:,} cells and the limit is {MAX_RANGE_CELLS:,}; select fewer"
+            )
             return replace(empty, problem=problem)
         corner = area.row + rows - 1, area.column + columns - 1
         area = area.sheet.range((area.row, area.column), corner)
@@ -64,7 +66,7 @@ def _from_sheet(area: Any) -> Cells:
     def number_format(row: int, column: int) -> str:
         return str(area.sheet.range((empty.top + row, empty.left + column)).number_format)
 
-    return replace(empty, rows=Cells.of(_values(area)).rows, number_format=number_format)
+    return replace(empty, rows=CellRange.of(_values(area)).rows, number_format=number_format)
 
 
 def _values(area: Any) -> Rows:

@@ -54,7 +54,7 @@ _AMOUNTS = (
 )
 _GREEN, _BLUE, _GREY = "#548235", "#1F4E79", "#595959"
 _LISTS = ("Best", "Stability", "Check")
-_RESULT_ROW, _MOST_ROWS, _MOST_COLUMNS = 3, 5000, 40
+_RESULT_ROW, _MAX_ROWS, _MAX_COLUMNS = 3, 5000, 40
 #: That of Excel 2021 and 365, which recalculate on opening any file that names an older one.
 _CALCULATION_VERSION = 191029
 
@@ -214,7 +214,7 @@ class _Writer:
             self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_GREY)
             is_list = formula.sheet in _LISTS
             style = {"align": "left" if is_list else "right"}
-            sheet.set_column(0, _MOST_COLUMNS, 16, self._style(**style))
+            sheet.set_column(0, _MAX_COLUMNS, 16, self._style(**style))
             self._follow_names(sheet, is_list)
         area = top, left, top + len(rows) - 1, left + len(rows[0]) - 1
         linked = f"={linking.PREFIX}{formula.text[1:]}"
@@ -242,4 +242,4 @@ class _Writer:
         }
         for condition, style in rules.items():
             rule = {"type": "formula", "criteria": f"={condition}", "format": style}
-            sheet.conditional_format(_RESULT_ROW, 0, _MOST_ROWS, _MOST_COLUMNS, rule)
+            sheet.conditional_format(_RESULT_ROW, 0, _MAX_ROWS, _MAX_COLUMNS, rule)

@@ -12,14 +12,14 @@ from typing import Any
 import pandas as pd
 
 from excel_addin import layouts
-from excel_addin.request import Question
+from excel_addin.request import FormulaRequest
 from excel_addin.settings import number, only
 from excel_addin.worksheet import worksheet_function
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.results import Product
 
 # More would rarely finish within a time limit that Excel can wait for.
-_MOST_RESAMPLES = 1_000
+_MAX_FORMULA_RESAMPLES = 1_000
 _NO_EPS = "Not used here. It holds its place, so that every formula has the same arguments."
 _PRODUCT = (
     "A product of your own: names over values, or names beside values as MIXOPT_BEST spills "
@@ -37,10 +37,10 @@ def MIXOPT_BEST(
     portfolio: Any = None,
 ) -> Any:
     """The product that earns most: its price, levels, figures and status, then any notes."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    time_limit = question.settings["time_limit"]
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    time_limit = request.settings["time_limit"]
     return layouts.best(
-        question.best(), time_limit, question.notes(), with_portfolio=portfolio is not None
+        request.best(), time_limit, request.notes(), with_portfolio=portfolio is not None
     )
 
 
@@ -54,8 +54,8 @@ def MIXOPT_PRICE(
     portfolio: Any = None,
 ) -> Any:
     """The best product's price, as one number. If time runs out first, a message instead."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    if math.isnan(price := question.proved_best().price):
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    if math.isnan(price := request.proved_best().price):
         raise MixoptError("No product that can be built and sold would add to profit.")
     return float(price)
 
@@ -70,8 +70,8 @@ def MIXOPT_PROFIT(
     portfolio: Any = None,
 ) -> Any:
     """The best product's profit, as one number. If time runs out first, a message instead."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    return float(question.proved_best().profit)
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    return float(request.proved_best().profit)
 
 
 @worksheet_function(
@@ -88,9 +88,9 @@ def MIXOPT_EVALUATE(
     portfolio: Any = None,
 ) -> Any:
     """What each of your own products would earn, judged alone."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    table = question.products(products)
-    return layouts.evaluated(question.market.evaluate(table), table)
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    table = request.products(products)
+    return layouts.evaluated(request.market.evaluate(table), table)
 
 
 @worksheet_function(product=_PRODUCT)
@@ -104,12 +104,12 @@ def MIXOPT_BUYERS(
     product: Any = None,
 ) -> Any:
     """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    chosen, reading = question.product(product), question.reading
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    chosen, reading = request.product(product), request.reading
     if isinstance(chosen, Product) and math.isnan(chosen.price):
         buys = pd.Series(False, index=reading.table.index)
     else:
-        buys = question.market.evaluate(chosen).buyers
+        buys = request.market.evaluate(chosen).buyers
     return layouts.buyers(buys, data, reading.header_row)
 
 
@@ -124,12 +124,12 @@ def MIXOPT_LINE(
     portfolio: Any = None,
 ) -> Any:
     """The best line of at most k products: a row for each, with the line's profit and status."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    if question.settings.get("min_share"):
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    if request.settings.get("min_share"):
         raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
-    most, search = number(k.single()), question.search("method", "min_share")
-    return question.remembered(
-        lambda: layouts.line(question.market.best_line(most, **search)), "line", most
+    most, search = number(k.single()), request.search("method", "min_share")
+    return request.remembered(
+        lambda: layouts.line(request.market.best_line(most, **search)), "line", most
     )
 
 
@@ -144,8 +144,8 @@ def MIXOPT_CURVE(
     product: Any = None,
 ) -> Any:
     """Demand, share, revenue and profit at each price, for one product."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    return layouts.table(question.market.price_curve(question.product(product)))
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    return layouts.table(request.market.price_curve(request.product(product)))
 
 
 @worksheet_function(
@@ -161,11 +161,11 @@ def MIXOPT_FRONTIER(
     shares: Any = None,
 ) -> Any:
     """The best product for each minimum share, and what that share costs in profit."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     wanted = shares and [number(share) for share in shares.values()]
-    search = question.search("method", "min_share", "seed")
-    return question.remembered(
-        lambda: layouts.table(question.market.frontier(wanted, **search)), "frontier", wanted
+    search = request.search("method", "min_share", "seed")
+    return request.remembered(
+        lambda: layouts.table(request.market.frontier(wanted, **search)), "frontier", wanted
     )
 
 
@@ -180,8 +180,8 @@ def MIXOPT_SENSITIVITY(
     product: Any = None,
 ) -> Any:
     """Each quality moved to each of its levels in turn, with the price chosen afresh."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    return layouts.table(question.market.sensitivity(question.product(product)))
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    return layouts.table(request.market.sensitivity(request.product(product)))
 
 
 @worksheet_function(
@@ -197,12 +197,12 @@ def MIXOPT_SEGMENTS(
     portfolio: Any = None,
 ) -> Any:
     """The best product for each segment of the customers."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    columns, search = by.values(), question.search()
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    columns, search = by.values(), request.search()
     if len(columns) > len(data.rows[0]):
         raise MixoptError('by must be the name of a column, such as "region", not its cells.')
-    return question.remembered(
-        lambda: layouts.segments(question.market.best_by(columns, **search)), "segments", columns
+    return request.remembered(
+        lambda: layouts.segments(request.market.best_by(columns, **search)), "segments", columns
     )
 
 
@@ -217,14 +217,14 @@ def MIXOPT_STABILITY(
     n: Any = None,
 ) -> Any:
     """How much the best product and its profit depend on who happened to be asked."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     count = 200 if n is None else number(n.single())
-    if isinstance(count, int) and count > _MOST_RESAMPLES:
-        raise MixoptError(f"n is {count:,} and the limit in Excel is {_MOST_RESAMPLES:,}.")
-    search = question.search("method") | only(question.settings, ("weights",))
-    notes = question.notes()
-    return question.remembered(
-        lambda: layouts.stability(question.market.bootstrap(count, **search), count, notes),
+    if isinstance(count, int) and count > _MAX_FORMULA_RESAMPLES:
+        raise MixoptError(f"n is {count:,} and the limit in Excel is {_MAX_FORMULA_RESAMPLES:,}.")
+    search = request.search("method") | only(request.settings, ("weights",))
+    notes = request.notes()
+    return request.remembered(
+        lambda: layouts.stability(request.market.bootstrap(count, **search), count, notes),
         "stability",
         count,
         search,
@@ -242,6 +242,6 @@ def MIXOPT_CHECK(
     portfolio: Any = None,
 ) -> Any:
     """How the ranges were read: each column's role, rows left out, and anything odd."""
-    question = Question(data, costs, eps, options, competitors, portfolio)
-    market, notes = question.reading.market, question.notes()
-    return question.remembered(lambda: layouts.check(market.check(), notes), "check", notes)
+    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
+    market, notes = request.reading.market, request.notes()
+    return request.remembered(lambda: layouts.check(market.check(), notes), "check", notes)

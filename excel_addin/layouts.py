@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from excel_addin.cell_range import SHEET_ROWS, Cells, Rows
+from excel_addin.cell_range import SHEET_ROWS, CellRange, Rows
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
 from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
@@ -51,7 +51,7 @@ def best(
     return _rectangle([(price, product.price), *levels, *figures], notes, labels)
 
 
-def buyers(buys: pd.Series[bool], data: Cells, header_row: int) -> Rows:
+def buyers(buys: pd.Series[bool], data: CellRange, header_row: int) -> Rows:
     """A cell for each row of ``data``. Whole columns end with their last filled row."""
     whole_columns = data.top + data.height > SHEET_ROWS
     column = np.full(len(data.rows) if whole_columns else data.height, "", dtype=object)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from excel_addin.cell_range import Cells
+from excel_addin.cell_range import CellRange
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.values.column import is_empty
@@ -22,12 +22,12 @@ def is_running() -> bool:
     return sys.platform == "emscripten"
 
 
-def is_lone_zero(cells: Cells) -> bool:
+def is_lone_zero(cells: CellRange) -> bool:
     """Whether an argument may be a reference to one blank cell."""
     return cells.height == cells.width == 1 and _is_zero(cells.rows[0][0])
 
 
-def refuse_doubtful_zeros(cells: Cells) -> None:
+def refuse_doubtful_zeros(cells: CellRange) -> None:
     """A 0 is trusted only if the last row arrived empty, which shows that blanks stay blank."""
     if cells.height > len(cells.rows) or all(map(is_empty, cells.rows[-1])):
         return

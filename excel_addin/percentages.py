@@ -7,21 +7,21 @@ from itertools import islice
 
 import numpy as np
 
-from excel_addin.cell_range import Cells
+from excel_addin.cell_range import CellRange
 from mixopt_pandas.model import Floats, Model
 from mixopt_pandas.tables.files.number_formats import format_unit
 from mixopt_pandas.tables.words import label_positions, quote
 
 #: Each cell's format takes a call to Excel.
-_MOST_CHECKED = 1_000
+_MAX_CHECKED = 1_000
 _READING = "15% is read as 0.15"
 _ELSEWHERE = "read_table and the command line read it as 15."
 
 
-def on_columns(model: Model, data: Cells, header_row: int) -> Iterator[str]:
+def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[str]:
     """A note for each column of percentages whose scale bears on a cost."""
     if not model.price_style.unit:
-        yield from _on_column(model, data, header_row, model.price_label, model.prices, "")
+        yield from _on_column(model, data, header_row, model.price_label, model.wtp, "")
     if model.weight_label is not None and data.number_format:
         yield from _on_column(model, data, header_row, model.weight_label, model.weights, "")
     for quality in model.qualities:
@@ -31,7 +31,7 @@ def on_columns(model: Model, data: Cells, header_row: int) -> Iterator[str]:
 
 
 def _on_column(
-    model: Model, data: Cells, header_row: int, label: Hashable, values: Floats, effect: str
+    model: Model, data: CellRange, header_row: int, label: Hashable, values: Floats, effect: str
 ) -> Iterator[str]:
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
     columns = label_positions(data.rows[header_row - data.top], label)
@@ -44,7 +44,7 @@ def _on_column(
         yield f"If column {quote(label)} holds percentages, {_READING}{effect}. {_ELSEWHERE}"
 
 
-def on_costs(costs: Cells | None, options: Cells | None) -> Iterator[str]:
+def on_costs(costs: CellRange | None, options: CellRange | None) -> Iterator[str]:
     """A note for the first percentage in the cost sheet, and among base_cost and fixed_cost."""
     for cells in (costs, options):
         if cells is None or cells.number_format is None:
@@ -56,7 +56,7 @@ def on_costs(costs: Cells | None, options: Cells | None) -> Iterator[str]:
             for column, value in enumerate(row)
             if type(value) is float and value
         )
-        for at, column, value in islice(numbers, _MOST_CHECKED):
+        for at, column, value in islice(numbers, _MAX_CHECKED):
             if format_unit(cells.number_format(at, column)) == "%":
                 yield f"{cells.place(at, column)} shows {value * 100:g}%, and is read as {value:g}."
                 break

@@ -11,7 +11,7 @@ import pandas as pd
 
 from excel_addin import lite, percentages
 from excel_addin.cache import Cache
-from excel_addin.cell_range import Cells, Rows
+from excel_addin.cell_range import CellRange, Rows
 from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import percent_up
@@ -36,17 +36,17 @@ class Reading(NamedTuple):
     header_row: int
 
 
-class Question:
+class FormulaRequest:
     """One formula's market, and how to search it. Equal contents share their work."""
 
     def __init__(
         self,
-        data: Cells,
-        costs: Cells | None,
-        eps: Cells | None,
-        options: Cells | None,
-        competitors: Cells | None,
-        portfolio: Cells | None,
+        data: CellRange,
+        costs: CellRange | None,
+        eps: CellRange | None,
+        options: CellRange | None,
+        competitors: CellRange | None,
+        portfolio: CellRange | None,
     ) -> None:
         self.data, self.settings = data, read_settings(options, eps)
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
@@ -131,7 +131,7 @@ class Question:
             )
         return product
 
-    def products(self, cells: Cells) -> pd.DataFrame:
+    def products(self, cells: CellRange) -> pd.DataFrame:
         """A table of products; or one product as names and values, as MIXOPT_BEST spills it."""
         if not self._is_pairs(cells.rows):
             products = table_of(cells)
@@ -143,7 +143,7 @@ class Question:
         rows = [[None if is_empty(value) else value for value in values]]
         return pd.DataFrame(rows, index=[cells.top], columns=list(names), dtype=object)
 
-    def product(self, cells: Cells | None) -> Product | pd.Series[Any]:
+    def product(self, cells: CellRange | None) -> Product | pd.Series[Any]:
         """The one product that was given, or else the best."""
         if cells is None:
             return self.proved_best()
@@ -160,7 +160,7 @@ class Question:
         return down > across or (down == across > 0 and isinstance(rows[0][1], float))
 
 
-def table_of(cells: Cells, **layout: Any) -> pd.DataFrame:
+def table_of(cells: CellRange, **layout: Any) -> pd.DataFrame:
     try:
         return table_from_cells(cells.rows, first_row=cells.top, **layout)
     except MixoptError as error:

@@ -6,7 +6,7 @@ import argparse
 import re
 from typing import Any
 
-from excel_addin.cell_range import Cells
+from excel_addin.cell_range import CellRange
 from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options
@@ -30,7 +30,7 @@ _HEADINGS = ("option", "options", "name", "setting", "settings")
 _STEPS = re.compile(r"(.+) to (.+) step (.+)", re.IGNORECASE)
 
 
-def read_settings(options: Cells | None, eps: Cells | None) -> dict[str, Any]:
+def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str, Any]:
     """The options that were given, and the defaults that differ from Python's."""
     listed = {} if options is None else _listed(options)
     given = {name: _value(name, values[0]) for name, values in listed.items() if name != "prices"}
@@ -61,7 +61,7 @@ def number(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
-def _listed(options: Cells) -> dict[str, list[Any]]:
+def _listed(options: CellRange) -> dict[str, list[Any]]:
     """Each option's values. Only ``prices`` may have several, across its row or down the rows."""
     if options.width < 2:
         raise MixoptError("options needs two columns: each option's name, then its value.")

@@ -11,8 +11,8 @@ from typing import Any, NamedTuple
 import xlwings
 
 from excel_addin import lite
-from excel_addin.cell_range import FAILURE, Cells
-from excel_addin.converter import CellsAccessor
+from excel_addin.cell_range import FAILURE, CellRange
+from excel_addin.converter import CellRangeAccessor
 from excel_addin.layouts import in_sheet_terms
 from mixopt_pandas.errors import DataWarning, MixoptError
 
@@ -51,7 +51,7 @@ SIGNATURES: dict[str, Signature] = {}
 
 
 def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Register a function whose arguments arrive as `Cells`, or as None if they are blank.
+    """Register a function whose arguments arrive as `CellRange`, or as None if they are blank.
 
     Its docstring is its wizard help. xlwings takes annotations for converters, so they are `Any`.
     """
@@ -64,7 +64,7 @@ def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callab
         )
         call = _guarded(function, arguments)
         for argument in arguments:
-            call = xlwings.arg(argument.name, CellsAccessor, doc=argument.help)(call)
+            call = xlwings.arg(argument.name, CellRangeAccessor, doc=argument.help)(call)
         name = function.__name__
         SIGNATURES[name] = Signature(name, function.__doc__ or name, arguments)
         # Last, because each xlwings.arg sets the category back to its default.
@@ -93,8 +93,8 @@ def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> C
     return call
 
 
-def _read(argument: Argument, value: Any) -> Cells | None:
-    cells = Cells.of(value).checked(argument.name)
+def _read(argument: Argument, value: Any) -> CellRange | None:
+    cells = CellRange.of(value).checked(argument.name)
     if not cells.is_blank:
         if lite.is_running():
             if argument.optional and lite.is_lone_zero(cells):

@@ -16,7 +16,7 @@ from mixopt_pandas.tables.words import quote, rows_note, rows_text
 #: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
 EXACT_CUSTOMERS = 5_000
 _SAMPLED_PAIRS = 25_000_000
-_FEWEST_SAMPLED = 100
+_MIN_SAMPLED = 100
 _OUTLYING = 20
 _HEADINGS = ("role", "blanks", "lowest", "highest", "unit", "cost", "unservable")
 
@@ -123,15 +123,15 @@ def _dominated(model: Model) -> tuple[Mask, bool]:
 
     That product is another customer's requirements at that customer's price.
     """
-    count = len(model.prices)
+    count = model.size
     exact = count <= EXACT_CUSTOMERS
     chosen = np.arange(count)
     if not exact:
-        size = max(_SAMPLED_PAIRS // count, _FEWEST_SAMPLED)
+        size = max(_SAMPLED_PAIRS // count, _MIN_SAMPLED)
         chosen = np.random.default_rng(0).choice(count, size, replace=False)
     found = np.zeros(len(chosen), dtype=bool)
     for at, customer in enumerate(chosen):
-        suits = model.prices < model.prices[customer]
+        suits = model.wtp < model.wtp[customer]
         for quality in model.qualities:
             if (need := quality.needs[customer]) != BLANK:
                 suits &= (
@@ -143,7 +143,7 @@ def _dominated(model: Model) -> tuple[Mask, bool]:
 
 def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -> pd.DataFrame:
     rows: dict[Hashable, dict[str, Any]] = {
-        model.price_label: _amounts("price", model.prices) | {"unit": model.price_style.unit}
+        model.price_label: _amounts("price", model.wtp) | {"unit": model.price_style.unit}
     }
     if model.weight_label is not None:
         rows[model.weight_label] = _amounts("weight", model.weights)
@@ -182,7 +182,7 @@ def _requirements(quality: Quality) -> dict[str, Any]:
 def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
     """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
     notes: list[str] = []
-    columns = {model.price_label: model.prices}
+    columns = {model.price_label: model.wtp}
     columns |= {
         quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
         for quality in model.qualities

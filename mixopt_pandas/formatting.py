@@ -65,21 +65,21 @@ def aligned(rows: Sequence[Sequence[str]], *, right: bool = False) -> list[str]:
     return ["  ".join(map(pad, row, widths)).rstrip() for row in rows]
 
 
-def as_text(title: str, rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> str:
+def as_text(title: str, rows: Sequence[Sequence[str]], paragraphs: Iterable[str]) -> str:
     """A heading, aligned rows, and paragraphs."""
     table = "\n".join(f"  {line}" for line in aligned(rows))
     wrapped = "\n".join(
-        textwrap.fill(remark, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
-        for remark in remarks
+        textwrap.fill(paragraph, _WIDTH, subsequent_indent="  ", break_on_hyphens=False)
+        for paragraph in paragraphs
     )
     return "\n\n".join(filter(None, [title, table, wrapped]))
 
 
-def as_html(title: str, rows: Sequence[Sequence[str]], remarks: Iterable[str]) -> str:
+def as_html(title: str, rows: Sequence[Sequence[str]], paragraphs: Iterable[str]) -> str:
     """The same for a notebook. The classes keep MathJax from typesetting a user's dollar signs."""
     cell = '<td style="text-align:left">{}</td>'.format
     table = "".join(f"<tr>{''.join(cell(html.escape(c)) for c in row)}</tr>" for row in rows)
-    paragraphs = "".join(f"<p>{html.escape(remark)}</p>" for remark in remarks)
+    paragraphs = "".join(f"<p>{html.escape(paragraph)}</p>" for paragraph in paragraphs)
     return (
         f'<div class="tex2jax_ignore mathjax_ignore"><p><b>{html.escape(title)}</b></p>'
         f"<table>{table}</table>{paragraphs}</div>"

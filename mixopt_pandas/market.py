@@ -16,7 +16,7 @@ from mixopt_pandas.analysis import segments as segmenting
 from mixopt_pandas.analysis.sensitivity import sensitivity
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.choice.limits import best_response
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
@@ -114,12 +114,12 @@ class Market:
 
     def __repr__(self) -> str:
         price, *qualities = products.labels_of(self._model)
-        count, listed = len(self._model.prices), listing(qualities) or "none"
+        count, listed = self._model.size, listing(qualities) or "none"
         return f"<Market: {count:,} customers; price {price!r}; qualities {listed}>"
 
     @cached_property
-    def _situation(self) -> Situation:
-        return Situation.of(self._model)
+    def _choice(self) -> LimitsRule:
+        return LimitsRule.of(self._model)
 
     def best_product(
         self,
@@ -152,7 +152,7 @@ class Market:
             By default a bar appears after two seconds, in terminals and notebooks.
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
-        return products.best_product(self._situation, options)
+        return products.best_product(self._choice, options)
 
     @overload
     def evaluate(self, product: pd.DataFrame | list[Any]) -> pd.DataFrame: ...
@@ -164,8 +164,8 @@ class Market:
         A DataFrame of products gives a DataFrame, each product judged alone.
         """
         if isinstance(product, pd.DataFrame | list):
-            return products.evaluate_table(self._model, product, lambda _: self._situation)
-        return products.evaluate(self._situation, product)
+            return products.evaluate_table(self._model, product, lambda _: self._choice)
+        return products.evaluate(self._choice, product)
 
     def best_line(
         self,
@@ -183,15 +183,15 @@ class Market:
         Elsewhere it is the best found, with a bound. ``eps`` applies to each step of that search.
         """
         options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
-        return lines.best_line(self._situation, k, options)
+        return lines.best_line(self._choice, k, options)
 
     def price_curve(self, product: Any = None) -> pd.DataFrame:
         """Demand, share, revenue and profit at each price, for one design: by default the best."""
-        return curves.price_curve(self._situation, self._design(product))
+        return curves.price_curve(self._choice, self._design(product))
 
     def sensitivity(self, product: Any = None) -> pd.DataFrame:
         """Each quality of a design moved to each of its levels, with the price chosen afresh."""
-        return sensitivity(self._situation, self._design(product))
+        return sensitivity(self._choice, self._design(product))
 
     def frontier(
         self,
@@ -204,7 +204,7 @@ class Market:
     ) -> pd.DataFrame:
         """The best product for each minimum share: by default, each point that can be reached."""
         options = Options.checked(eps, "auto", time_limit, 0.0, 0, n_jobs, progress)
-        return frontier.frontier(self._situation, shares, options)
+        return frontier.frontier(self._choice, shares, options)
 
     def best_by(
         self,
@@ -227,10 +227,10 @@ class Market:
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         columns = segmenting.segment_columns(self._table, by)
         if self._default_qualities:
-            situation = Situation.of(segmenting.without(self._model, self._table, columns))
+            choice = LimitsRule.of(segmenting.without(self._model, self._table, columns))
         else:
-            situation = self._situation
-        return segmenting.best_by(situation, columns, options, executor)
+            choice = self._choice
+        return segmenting.best_by(choice, columns, options, executor)
 
     def bootstrap(
         self,
@@ -251,7 +251,7 @@ class Market:
         (the default), or "counts" of identical customers, each resampled alone.
         """
         options = Options.checked(eps, "auto", time_limit, min_share, seed, n_jobs, progress)
-        return bootstrap.bootstrap(self._situation, n, weights, options, executor)
+        return bootstrap.bootstrap(self._choice, n, weights, options, executor)
 
     def check(self) -> Check:
         """What was read, and what is odd: roles, blanks, and unservable and dominated rows."""
@@ -309,7 +309,7 @@ class Market:
 
     def _design(self, product: Any) -> Design | None:
         if product is None:
-            outcome = best_response.solve(self._situation, Options.checked()).outcome
+            outcome = best_response.solve(self._choice, Options.checked()).outcome
             return outcome and outcome.design
         if isinstance(product, Product) and pd.isna(product.price):
             return None

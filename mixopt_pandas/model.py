@@ -136,8 +136,10 @@ class Model:
     Attributes
     ----------
     index, kept
-        The table's whole index, and which of its rows are customers. ``prices``, ``weights`` and
+        The table's whole index, and which of its rows are customers. ``wtp``, ``weights`` and
         each quality's ``needs`` hold the kept rows only.
+    wtp
+        Each customer's willingness to pay: the highest price that she accepts.
     weight_label
         None when the table has no weight column; every weight is then 1.
     price_points
@@ -152,7 +154,7 @@ class Model:
     index: pd.Index[Any]
     kept: Mask
     price_label: Hashable
-    prices: Floats
+    wtp: Floats
     weight_label: Hashable | None
     weights: Floats
     qualities: tuple[Quality, ...]
@@ -170,6 +172,10 @@ class Model:
     weight_decimal: str = ""
     copies: Counts | None = None
     residues: Floats | None = None
+
+    @property
+    def size(self) -> int:
+        return len(self.weights)
 
     def unit_cost(self, keys: Floats) -> float:
         """Summed as the solvers do, "one of" costs first, so that both agree to the last bit."""
@@ -190,7 +196,7 @@ class Model:
 
     @cached_property
     def total_weight(self) -> float:
-        return self.weight_of(np.ones(len(self.prices), dtype=bool))
+        return self.weight_of(np.ones(self.size, dtype=bool))
 
     def allowed_price(self, prices: Floats) -> Floats:
         """The highest allowed price at or under each; minus infinity where there is none."""
@@ -205,7 +211,7 @@ class Model:
 
     def satisfied(self, keys: Floats) -> Mask:
         """Which customers have every requirement met by these levels."""
-        met = np.ones(len(self.prices), dtype=bool)
+        met = np.ones(self.size, dtype=bool)
         for quality, key in zip(self.qualities, keys, strict=True):
             met &= quality.met_by(key)
         return met
@@ -222,7 +228,7 @@ class Model:
             self,
             index=self.index[self._table_rows[chosen]],
             kept=np.ones(len(chosen), dtype=bool),
-            prices=self.prices[chosen],
+            wtp=self.wtp[chosen],
             weights=self.weights[chosen],
             copies=None if self.copies is None else self.copies[chosen],
             residues=None if self.residues is None else self.residues[chosen],

@@ -11,7 +11,7 @@ from threading import Event
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import Settings
 from mixopt_pandas.tables.words import listing, quote
 
@@ -64,15 +64,15 @@ class Options:
             progress,
         )
 
-    def watch(self, title: str = "Searching") -> Watch:
-        return Watch(self.time_limit, self.progress, title, self.abandon)
+    def deadline(self, title: str = "Searching") -> Deadline:
+        return Deadline(self.time_limit, self.progress, title, self.abandon)
 
-    def settings(self, watch: Watch) -> Settings:
-        return Settings(self.eps, self.jobs, self.seed, watch)
+    def settings(self, deadline: Deadline) -> Settings:
+        return Settings(self.eps, self.jobs, self.seed, deadline)
 
-    def within(self, watch: Watch, parts: float = 1) -> Options:
-        """For one of ``parts`` solves that share what is left of a watch's time, and its bar."""
-        left = max(watch.limit - watch.elapsed, 0.0)
+    def within(self, deadline: Deadline, parts: float = 1) -> Options:
+        """For one of ``parts`` solves that share what is left of a deadline's time, and its bar."""
+        left = max(deadline.limit - deadline.elapsed, 0.0)
         part = min(left, max(left / parts, _SHORTEST_PART))
         return replace(self, time_limit=None if self.time_limit is None else part, progress=False)
 

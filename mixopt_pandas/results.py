@@ -57,7 +57,7 @@ def proof(status: Status, upper_bound: float, gap: float, noun: str = "product")
 
 class _Printable:
     def _page(self) -> Page:
-        """A title, the rows of a table, and remarks."""
+        """A title, the rows of a table, and paragraphs."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -133,9 +133,9 @@ class Product(_Printable):
         }
 
     def _page(self) -> Page:
-        remarks = [proof(self.status, self.upper_bound, self.gap), *_noted(self.notes)]
+        paragraphs = [proof(self.status, self.upper_bound, self.gap), *_noted(self.notes)]
         if pd.isna(self.price):
-            return "No product to recommend", [], remarks
+            return "No product to recommend", [], paragraphs
         width = max((len(str(label)) for label in self.qualities.index), default=0)
         rows: list[Sequence[str]] = [
             ("" if at else "Build", f"{label!s:{width}}  {exact(level)}")
@@ -153,7 +153,7 @@ class Product(_Printable):
         }
         after = " and ".join(f"{amount(size)} {name}" for name, size in deductions.items() if size)
         rows.append(("Profit", amount(self.profit) + (f"  (after {after})" if after else "")))
-        return "This product" if self.status == "evaluated" else "Best product", rows, remarks
+        return "This product" if self.status == "evaluated" else "Best product", rows, paragraphs
 
     def _sources(self) -> list[Sequence[str]]:
         if (self.taken_from["source"] == "nobody").all():
@@ -205,9 +205,9 @@ class Line(_Printable):
         return {"products": records(self.products), **figures, "notes": list(map(str, self.notes))}
 
     def _page(self) -> Page:
-        remarks = [proof(self.status, self.upper_bound, self.gap, "line"), *_noted(self.notes)]
+        paragraphs = [proof(self.status, self.upper_bound, self.gap, "line"), *_noted(self.notes)]
         if self.products.empty:
-            return "No product to recommend", [], remarks
+            return "No product to recommend", [], paragraphs
         rows: list[Sequence[str]] = [["product", *map(str, self.products.index)]]
         for at, (label, values) in enumerate(self.products.items()):
             figure = percent if str(label).startswith("share") else amount
@@ -215,7 +215,7 @@ class Line(_Printable):
             rows.append([str(label), *map(show, values.tolist())])
         total = f"Profit {amount(self.profit)}, from {percent(self.share)} of the market."
         count = len(self.products)
-        return f"Best line: {count} product{'s' * (count > 1)}", rows, [total, *remarks]
+        return f"Best line: {count} product{'s' * (count > 1)}", rows, [total, *paragraphs]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -179,7 +179,7 @@ def ask_line(case, draw, options):
     k, limited = draw(one_of([2, 2, 3, 1])), options["time_limit"] is not None
     with ExitStack() as stack:
         if local_search_alone := draw(one_of([False, False, True])):
-            stack.enter_context(mock.patch.object(exact_lines, "_MOST_KINDS", 0))
+            stack.enter_context(mock.patch.object(exact_lines, "_MAX_KINDS", 0))
         line = market_of(case).best_line(k, **options)
     Judge(case).line(line, k, options["eps"], limited)
     if not (local_search_alone or limited or options["eps"]):

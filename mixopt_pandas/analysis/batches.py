@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import ready
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.tables.words import quote
 
 T = TypeVar("T")
@@ -28,7 +28,7 @@ def run_all(
     count: int,
     options: Options,
     executor: Executor | None,
-    watch: Watch,
+    deadline: Deadline,
 ) -> dict[int, R]:
     """``work(item, options)`` for ``count`` items, by position, each with its part of the time.
 
@@ -40,15 +40,15 @@ def run_all(
             "for Dask, pass client.get_executor()."
         )
     lanes = min(options.jobs, count) if executor is not None or ready() else 1
-    in_time = takewhile(lambda pair: not (pair[0] and watch.expired), enumerate(items))
+    in_time = takewhile(lambda pair: not (pair[0] and deadline.expired), enumerate(items))
 
     def part(started: int) -> Options:
-        share = options.within(watch, math.ceil((count - started) / lanes))
+        share = options.within(deadline, math.ceil((count - started) / lanes))
         return replace(share, jobs=1 if executor is not None else options.jobs // lanes)
 
     if executor is not None:
         each = part(0)
-        return _gather([executor.submit(work, item, each) for _, item in in_time], watch)
+        return _gather([executor.submit(work, item, each) for _, item in in_time], deadline)
 
     results: dict[int, R] = {}
     turn, abandoned = threading.Lock(), threading.Event()
@@ -61,7 +61,7 @@ def run_all(
             at, item = pair
             results[at] = work(item, replace(part(at), abandon=abandoned))
             if shows_progress:
-                watch.show(len(results) / count)
+                deadline.show(len(results) / count)
 
     if lanes == 1:
         run_lane(shows_progress=True)
@@ -73,18 +73,18 @@ def run_all(
                 done, running = wait(running, _POLL_SECONDS, FIRST_EXCEPTION)
                 for lane in done:
                     lane.result()
-                watch.show(len(results) / count)
+                deadline.show(len(results) / count)
         finally:
             abandoned.set()  # Stops the other lanes' solves after an error or Ctrl-C.
     return results
 
 
-def _gather(futures: list[Future[R]], watch: Watch) -> dict[int, R]:
+def _gather(futures: list[Future[R]], deadline: Deadline) -> dict[int, R]:
     """The results that arrive in time. The rest are cancelled, or end by their own limits."""
     try:
         for at, future in enumerate(futures):
-            while not (at and watch.overdue) and not _finishes(future, _POLL_SECONDS):
-                watch.show(at / len(futures))
+            while not (at and deadline.overdue) and not _finishes(future, _POLL_SECONDS):
+                deadline.show(at / len(futures))
             if future.done():
                 future.result()  # An error is told at once.
         return {at: future.result() for at, future in enumerate(futures) if future.done()}

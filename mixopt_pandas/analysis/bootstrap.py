@@ -14,39 +14,39 @@ import pandas as pd
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
 from mixopt_pandas.choice.limits.best_response import solve_if_reachable
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability
 from mixopt_pandas.tables.words import quote
 
-MOST_RESAMPLES = 100_000
+MAX_RESAMPLES = 100_000
 #: An executor is sent the market once for each batch of resamples, so batches are few.
 _BATCHES = 50
 #: With fewer, no resample falls in a 2.5% tail.
-_FEWEST_FOR_INTERVAL = 40
+_MIN_FOR_INTERVAL = 40
 Resample = tuple[Design | None, dict[str, Any]]
 
 
 def bootstrap(
-    situation: Situation, n: Any, weights: Any, options: Options, executor: Executor | None
+    choice: LimitsRule, n: Any, weights: Any, options: Options, executor: Executor | None
 ) -> Stability:
     """Solve resamples of the customers, and try each winner on those whom it did not see.
 
     A resample's winner flatters itself beside the table about as the table's winner does beside
     the population. So the spread of that excess, taken from the profit found, is the interval.
     """
-    model, n = situation.model, whole(n, "n", least=1)
-    if n > MOST_RESAMPLES:
-        raise MixoptError(f"n is {n:,} and the limit is {MOST_RESAMPLES:,}; 200 is usually enough.")
+    model, n = choice.model, whole(n, "n", least=1)
+    if n > MAX_RESAMPLES:
+        raise MixoptError(f"n is {n:,} and the limit is {MAX_RESAMPLES:,}; 200 is usually enough.")
     people, notes = _respondents(model, weights)
     count = n if executor is None else min(n, _BATCHES)
     batches = (range(n * at // count, n * (at + 1) // count) for at in range(count))
-    with options.watch("Resampling") as watch:
-        product = best_product(situation, options.within(watch, 4))
-        work = partial(_resample_batch, situation, people)
-        done = run_all(work, batches, count, options, executor, watch)
+    with options.deadline("Resampling") as deadline:
+        product = best_product(choice, options.within(deadline, 4))
+        work = partial(_resample_batch, choice, people)
+        done = run_all(work, batches, count, options, executor, deadline)
     designs, rows = zip(*(resample for at in sorted(done) for resample in done[at]), strict=True)
     statuses = Counter(row["status"] for row in rows)
     if statuses["stopped"]:
@@ -55,8 +55,8 @@ def bootstrap(
         )
     if len(rows) < n:
         notes.append(f"Time ran out after {len(rows):,} of the {n:,} resamples.")
-    if len(rows) < _FEWEST_FOR_INTERVAL:
-        notes.append(f"With under {_FEWEST_FOR_INTERVAL} resamples, the interval is too narrow.")
+    if len(rows) < _MIN_FOR_INTERVAL:
+        notes.append(f"With under {_MIN_FOR_INTERVAL} resamples, the interval is too narrow.")
     if missing := sum(design is None for design in designs):
         notes.append(f"{missing:,} resamples had no product to offer, and count as earning 0.")
     excess = np.array([row["profit"] - row["table_profit"] for row in rows])
@@ -118,29 +118,29 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
 
 
 def _resample_batch(
-    situation: Situation, people: Counts, numbers: range, options: Options
+    choice: LimitsRule, people: Counts, numbers: range, options: Options
 ) -> list[Resample]:
-    watch = options.watch()
+    deadline = options.deadline()
     return [
-        _resample(situation, people, number, options.within(watch, len(numbers) - done))
+        _resample(choice, people, number, options.within(deadline, len(numbers) - done))
         for done, number in enumerate(numbers)
-        if not (watch.expired and number)
+        if not (deadline.expired and number)
     ]
 
 
-def _resample(situation: Situation, people: Counts, number: int, options: Options) -> Resample:
-    model = situation.model
+def _resample(choice: LimitsRule, people: Counts, number: int, options: Options) -> Resample:
+    model = choice.model
 
-    def scaled(counts: Counts) -> Situation:
+    def scaled(counts: Counts) -> LimitsRule:
         weights: Floats = counts * (model.weights / np.maximum(people, 1))
-        return situation.reweighted(weights * (model.total_weight / weights.sum()))
+        return choice.reweighted(weights * (model.total_weight / weights.sum()))
 
     # Seeded by its number, so that the result does not depend on who runs it or when.
     seen, unseen = map(scaled, draw(people, np.random.default_rng([options.seed, number])))
     answer = solve_if_reachable(seen, options)
     design = answer.outcome and answer.outcome.design
     row: dict[str, Any] = figures(model, answer.outcome)
-    for name, market in (("table_profit", situation), ("holdout_profit", unseen)):
+    for name, market in (("table_profit", choice), ("holdout_profit", unseen)):
         row[name] = figures(model, design and market.outcome(design))["profit"]
     return design, row | {"status": answer.status}
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mixopt_pandas.choice.limits.best_response import Answer
 from mixopt_pandas.choice.limits.canonical import own_margins, quick_bound
-from mixopt_pandas.choice.limits.rule import Outcome, Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome
 from mixopt_pandas.formatting import amount, exact
 from mixopt_pandas.model import BLANK, Model, Quality
 from mixopt_pandas.tables.words import quote
@@ -61,11 +61,11 @@ class Ranges:
     """
 
     def __init__(
-        self, situation: Situation, *, in_a_line: bool = False, is_whole_market: bool = True
+        self, choice: LimitsRule, *, in_a_line: bool = False, is_whole_market: bool = True
     ) -> None:
-        self._situation, self.model, self._whole = situation, situation.model, is_whole_market
+        self._choice, self.model, self._whole = choice, choice.model, is_whole_market
         # A lower level that saves nothing can still pay, by keeping our other buyers away.
-        selective = in_a_line or situation.holding is not None
+        selective = in_a_line or choice.purchases is not None
         self._open = [
             quality
             for quality in self.model.qualities
@@ -88,14 +88,14 @@ class Ranges:
     def _bounds(self) -> list[float]:
         if not self._open or not self._whole:
             return [np.inf] * len(self._open)
-        situation, model = self._situation, self.model
+        choice, model = self._choice, self.model
         to_zero = [q for q in self._open if q.rule == "at least" and q.lowest > 0]
         wider = tuple(replace(q, lowest=0.0) if q in to_zero else q for q in model.qualities)
-        margins = own_margins(replace(situation, model=replace(model, qualities=wider)))
+        margins = own_margins(replace(choice, model=replace(model, qualities=wider)))
 
         def bound(quality: Quality) -> float:
             rows = np.flatnonzero(quality.needs == BLANK)
-            most = quick_bound(margins[rows], model.weights[rows], situation.earned[rows])
+            most = quick_bound(margins[rows], model.weights[rows], choice.earned[rows])
             return most * (1 - 1e-8)  # It is rounded up, and a mere tie is no reason for a note.
 
         return [bound(quality) if quality in to_zero else np.inf for quality in self._open]

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.choice.limits.rule import Holding, Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule, Purchases
 from mixopt_pandas.model import Design, Floats, Mask
 from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE, TIE
@@ -23,18 +23,18 @@ class Curve(NamedTuple):
 class Pricing:
     """Prices many designs on one market, sorting its customers only once."""
 
-    def __init__(self, situation: Situation, also: float = np.nan) -> None:
-        self._situation, model = situation, situation.model
+    def __init__(self, choice: LimitsRule, also: float = np.nan) -> None:
+        self._choice, model = choice, choice.model
         prices = model.allowed_price(
-            situation.reach if model.price_points is None else model.price_points
+            choice.top_price if model.price_points is None else model.price_points
         )
         prices = np.append(prices, also)
         self._prices = np.unique(prices[np.isfinite(prices)])
         # How many of the prices each customer can pay.
-        self._payable = np.searchsorted(self._prices, situation.reach, side="right")
+        self._payable = np.searchsorted(self._prices, choice.top_price, side="right")
 
     def curve(self, keys: Floats) -> Curve:
-        situation, model, prices = self._situation, self._situation.model, self._prices
+        choice, model, prices = self._choice, self._choice.model, self._prices
         served = np.flatnonzero(model.satisfied(keys))
         payable, weights = self._payable[served], model.weights[served]
         unit_cost = model.unit_cost(keys)
@@ -43,9 +43,9 @@ class Pricing:
             return np.bincount(payable, amounts, len(prices) + 1)[:0:-1].cumsum(dtype=float)[::-1]
 
         matters, lost = np.bincount(payable, minlength=len(prices) + 1)[1:] > 0, 0.0
-        if situation.holding is not None:
+        if choice.purchases is not None:
             # At the very price of her present product she moves only for a higher margin.
-            held = Holding._make(values[served] for values in situation.holding)
+            held = Purchases._make(values[served] for values in choice.purchases)
             level = np.append(np.nan, prices)[payable] == held.price
             payable = payable - (level & (held.price - unit_cost <= held.switch))
             lost = totals(weights * held.margin)  # type: ignore[assignment]
@@ -55,7 +55,7 @@ class Pricing:
     def best_price(self, keys: Floats) -> float | None:
         """The price that earns most, of those with a buyer, and a positive margin or a gain."""
         prices, demand, gain, matters = self.curve(keys)
-        margins = prices - self._situation.model.unit_cost(keys)
+        margins = prices - self._choice.model.unit_cost(keys)
         pays = (margins > 2 * NOISE * np.abs(prices)) | (gain > TIE * np.abs(prices) * demand)
         usable = np.flatnonzero(matters & (demand > 0) & pays)
         if not len(usable):
@@ -63,11 +63,11 @@ class Pricing:
         return float(prices[usable[tied(gain[usable], demand[usable], -prices[usable])[0]]])
 
 
-def price_curve(situation: Situation, design: Design | None) -> pd.DataFrame:
+def price_curve(choice: LimitsRule, design: Design | None) -> pd.DataFrame:
     """A row for each allowed price point; without any, for each price at which demand changes."""
-    model, prices, demand, gain = situation.model, *np.empty((3, 0))
+    model, prices, demand, gain = choice.model, *np.empty((3, 0))
     if design is not None:
-        curve = Pricing(situation, design.price).curve(design.keys)
+        curve = Pricing(choice, design.price).curve(design.keys)
         listed = curve.matters | (curve.prices == design.price) | (model.price_points is not None)
         prices, demand, gain = curve.prices[listed], curve.demand[listed], curve.gain[listed]
     return pd.DataFrame(

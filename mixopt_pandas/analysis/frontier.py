@@ -14,7 +14,7 @@ from mixopt_pandas.analysis.cautions import NOT_REACHED, Ranges, on_answer
 from mixopt_pandas.analysis.products import assurance, figures, labels_of, table_of
 from mixopt_pandas.choice.limits.best_response import Answer, solve
 from mixopt_pandas.choice.limits.min_share import widest
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
@@ -22,37 +22,37 @@ from mixopt_pandas.solvers.problem import TIE
 from mixopt_pandas.tables.words import quote
 
 
-def frontier(situation: Situation, shares: Any, options: Options) -> pd.DataFrame:
+def frontier(choice: LimitsRule, shares: Any, options: Options) -> pd.DataFrame:
     """The best product at each minimum share.
 
     With no shares given: the best product, then each whole point up to the most that can be
     reached, less those points that the product before already meets. A share that time did not
     reach keeps a row, with a bound and no product.
     """
-    model = situation.model
+    model = choice.model
     wanted = None if shares is None else _checked(shares)
-    with options.watch("Frontier") as watch:
-        best = latest = solve(situation, options.within(watch, 4))
+    with options.deadline("Frontier") as deadline:
+        best = latest = solve(choice, options.within(deadline, 4))
         complete = True
         if wanted is None:
-            most, complete, _ = widest(situation, options, options.within(watch, 4).watch())
+            most, complete, _ = widest(choice, options, options.within(deadline, 4).deadline())
             wanted = sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
         answers: dict[float, Answer] = {}
         for done, minimum in enumerate(wanted):
-            if _share(situation, latest) >= minimum * (1 - TIE):
+            if _share(choice, latest) >= minimum * (1 - TIE):
                 if answers and shares is None:
                     continue
-            elif watch.expired:
+            elif deadline.expired:
                 # A larger share only rules products out, so the last bound still holds.
                 latest = Answer(None, latest.upper_bound, "stopped", "search", (NOT_REACHED,))
             else:
                 # Early shares may overrun their part of the time, as many later ones are skipped.
-                part = options.within(watch, math.sqrt(len(wanted) - done))
-                latest = solve(situation, replace(part, min_share=minimum))
+                part = options.within(deadline, math.sqrt(len(wanted) - done))
+                latest = solve(choice, replace(part, min_share=minimum))
             answers[minimum] = latest
-            watch.show(done / len(wanted))
+            deadline.show(done / len(wanted))
 
-    ranges = Ranges(situation)
+    ranges = Ranges(choice)
     rows = [figures(model, answer.outcome) for answer in [best, *answers.values()]]
     table: list[dict[str, Any]] = []
     for before, row, answer in zip(rows, rows[1:], answers.values(), strict=False):
@@ -76,5 +76,5 @@ def _checked(shares: Any) -> list[float]:
     return sorted({share(value, "Each of the shares") for value in listed})
 
 
-def _share(situation: Situation, answer: Answer) -> float:
-    return figures(situation.model, answer.outcome)["share"]
+def _share(choice: LimitsRule, answer: Answer) -> float:
+    return figures(choice.model, answer.outcome)["share"]

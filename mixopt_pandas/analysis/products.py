@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis import cautions
 from mixopt_pandas.choice.limits.best_response import Answer, solve
-from mixopt_pandas.choice.limits.rule import Outcome, Situation, buyers_of_each
+from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome, buyers_of_each
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design, Mask, Model
@@ -71,14 +71,14 @@ def table_of(
     return product_frame(labels_of(model), [shown(model, d) for d in designs], columns, index)
 
 
-def best_product(situation: Situation, options: Options) -> Product:
-    answer = solve(situation, options)
-    return product_of(situation, answer, cautions.on_answer(answer, cautions.Ranges(situation)))
+def best_product(choice: LimitsRule, options: Options) -> Product:
+    answer = solve(choice, options)
+    return product_of(choice, answer, cautions.on_answer(answer, cautions.Ranges(choice)))
 
 
-def product_of(situation: Situation, answer: Answer, notes: Sequence[str]) -> Product:
-    model, outcome = situation.model, answer.outcome
-    buys = np.zeros(len(model.prices), dtype=bool) if outcome is None else outcome.buys
+def product_of(choice: LimitsRule, answer: Answer, notes: Sequence[str]) -> Product:
+    model, outcome = choice.model, answer.outcome
+    buys = np.zeros(model.size, dtype=bool) if outcome is None else outcome.buys
     price, *levels = shown(model, outcome and outcome.design)
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
@@ -89,7 +89,7 @@ def product_of(situation: Situation, answer: Answer, notes: Sequence[str]) -> Pr
         method=answer.method,
         notes=(*model.notes, *notes),
         buyers=pd.Series(model.on_table(buys, False), index=model.index, name="buys", copy=False),
-        taken_from=_taken_from(situation, buys),
+        taken_from=_taken_from(choice, buys),
         _price_label=model.price_label,
         _buying_rows=int(buys.sum() if model.copies is None else model.copies @ buys),
         **numbers,
@@ -97,12 +97,12 @@ def product_of(situation: Situation, answer: Answer, notes: Sequence[str]) -> Pr
     )
 
 
-def _taken_from(situation: Situation, buys: Mask) -> pd.DataFrame:
-    model = situation.model
+def _taken_from(choice: LimitsRule, buys: Mask) -> pd.DataFrame:
+    model = choice.model
     rows: list[tuple[str, Any, float, float]] = []
     sources = [
-        ("portfolio", model.portfolio, situation.holding and situation.holding.product),
-        ("competitor", model.competitors, situation.rival),
+        ("portfolio", model.portfolio, choice.purchases and choice.purchases.product),
+        ("competitor", model.competitors, choice.rival),
     ]
     for source, offers, bought in sources:
         if offers is None or bought is None:
@@ -140,25 +140,25 @@ def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
     return designs[0]
 
 
-def evaluate(situation: Situation, product: Any) -> Product:
-    model = situation.model
+def evaluate(choice: LimitsRule, product: Any) -> Product:
+    model = choice.model
     design, notes = read_design(model, product), []
     if model.allowed_price(np.array([design.price]))[0] != design.price:
         notes.append(f"The price {exact(design.price)} is not among those allowed in this market.")
-    outcome = situation.outcome(design)
+    outcome = choice.outcome(design)
     notes += cautions.outside_ranges(model, outcome)
-    return product_of(situation, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
+    return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 
 def evaluate_table(
-    model: Model, products: Any, market_for: Callable[[Design], Situation]
+    model: Model, products: Any, market_for: Callable[[Design], LimitsRule]
 ) -> pd.DataFrame:
     """Each product judged alone, on the market given for it. A table has no notes, so it warns."""
     offers, rows, notes = read_products(model, products, what="products"), [], []
     for design in offers.designs():
-        situation = market_for(design)
-        outcome = situation.outcome(design)
-        rows.append(figures(situation.model, outcome))
+        choice = market_for(design)
+        outcome = choice.outcome(design)
+        rows.append(figures(choice.model, outcome))
         notes += cautions.outside_ranges(model, outcome)
     for note in dict.fromkeys(notes):
         warn(note, [])

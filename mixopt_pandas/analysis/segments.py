@@ -15,14 +15,14 @@ from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import assurance, figures, table_of
 from mixopt_pandas.choice.limits.best_response import Answer, solve_if_reachable
 from mixopt_pandas.choice.limits.canonical import own_margins
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Model, Offers, Positions
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.words import fold, is_error_value, quote
 from mixopt_pandas.validation import find_column
 
-MOST_SEGMENTS = 10_000
+MAX_SEGMENTS = 10_000
 Row = tuple[Design | None, dict[str, Any]]
 
 
@@ -64,31 +64,31 @@ def without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Mode
 
 
 def best_by(
-    situation: Situation, columns: list[pd.Series[Any]], options: Options, executor: Executor | None
+    choice: LimitsRule, columns: list[pd.Series[Any]], options: Options, executor: Executor | None
 ) -> pd.DataFrame:
     """One row for each segment, solved as a market of its own."""
-    index, members = _groups([column[situation.model.kept] for column in columns])
-    with options.watch("Segments") as watch:
-        parts = map(situation.subset, members)
-        solved = run_all(_solve_segment, parts, len(members), options, executor, watch)
+    index, members = _groups([column[choice.model.kept] for column in columns])
+    with options.deadline("Segments") as deadline:
+        parts = map(choice.subset, members)
+        solved = run_all(_solve_segment, parts, len(members), options, executor, deadline)
     if missed := [at for at in range(len(members)) if at not in solved]:
         solved.update(
-            zip(missed, _not_reached(situation, [members[at] for at in missed]), strict=True)
+            zip(missed, _not_reached(choice, [members[at] for at in missed]), strict=True)
         )
     designs, rows = zip(*(solved[at] for at in range(len(members))), strict=True)
-    return table_of(situation.model, designs, rows, index)
+    return table_of(choice.model, designs, rows, index)
 
 
-def _solve_segment(situation: Situation, options: Options) -> Row:
-    answer = solve_if_reachable(situation, options)
-    notes = cautions.on_answer(answer, cautions.Ranges(situation))
-    return _row(situation.model, answer, situation.model.total_weight, notes)
+def _solve_segment(choice: LimitsRule, options: Options) -> Row:
+    answer = solve_if_reachable(choice, options)
+    notes = cautions.on_answer(answer, cautions.Ranges(choice))
+    return _row(choice.model, answer, choice.model.total_weight, notes)
 
 
-def _not_reached(situation: Situation, segments: list[Positions]) -> Iterator[Row]:
+def _not_reached(choice: LimitsRule, segments: list[Positions]) -> Iterator[Row]:
     """Rows with no product. No customer adds more than her own margin, less what she yields now."""
-    model = situation.model
-    most = model.weights * np.maximum(own_margins(situation) - situation.earned, 0.0)
+    model = choice.model
+    most = model.weights * np.maximum(own_margins(choice) - choice.earned, 0.0)
     for rows in segments:
         answer = Answer(None, float(most[rows].sum()) * (1 + 1e-9), "stopped", "search")
         yield _row(model, answer, model.weight_of(rows), [cautions.NOT_REACHED])
@@ -107,9 +107,9 @@ def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Position
     combined = np.zeros(len(columns[0]), dtype=np.intp)
     for codes, names in coded:
         combined = pd.factorize(combined * len(names) + codes, sort=True)[0]
-    if (count := combined.max() + 1) > MOST_SEGMENTS:
+    if (count := combined.max() + 1) > MAX_SEGMENTS:
         raise MixoptError(
-            f"by makes {count:,} segments and the limit is {MOST_SEGMENTS:,}; "
+            f"by makes {count:,} segments and the limit is {MAX_SEGMENTS:,}; "
             "group its values into bands first."
         )
     order = np.argsort(combined, kind="stable")

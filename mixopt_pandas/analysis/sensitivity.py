@@ -7,22 +7,22 @@ import pandas as pd
 
 from mixopt_pandas.analysis.curves import Pricing
 from mixopt_pandas.analysis.products import figures
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Quality
 
 #: A per-unit quality with more stated values is tried at this many of them, evenly by rank.
-MOST_VALUES = 50
+MAX_VALUES = 50
 
 
-def sensitivity(situation: Situation, design: Design | None) -> pd.DataFrame:
+def sensitivity(choice: LimitsRule, design: Design | None) -> pd.DataFrame:
     """A row for each quality and level, the others held and the price chosen afresh."""
-    model, pricing = situation.model, Pricing(situation)
+    model, pricing = choice.model, Pricing(choice)
 
     def repriced(keys: Floats) -> dict[str, float]:
         price = pricing.best_price(keys)
         if price is None:
             return {"price": np.nan} | figures(model, None) | {"unit_cost": model.unit_cost(keys)}
-        return {"price": price} | figures(model, situation.outcome(Design(price, keys)))
+        return {"price": price} | figures(model, choice.outcome(Design(price, keys)))
 
     labels, levels, rows = [], [], []
     if design is not None:
@@ -46,6 +46,6 @@ def sensitivity(situation: Situation, design: Design | None) -> pd.DataFrame:
 
 def levels_to_try(quality: Quality, current: float) -> Floats:
     keys = quality.buildable()
-    if quality.per_unit and len(keys) > MOST_VALUES:
-        keys = keys[np.linspace(0, len(keys) - 1, MOST_VALUES).round().astype(int)]
+    if quality.per_unit and len(keys) > MAX_VALUES:
+        keys = keys[np.linspace(0, len(keys) - 1, MAX_VALUES).round().astype(int)]
     return np.union1d(keys, [current])

@@ -13,7 +13,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.options import METHODS
 from mixopt_pandas.tables.layout.grid import Layout
-from mixopt_pandas.tables.provenance import origin_of
+from mixopt_pandas.tables.provenance import provenance_of
 from mixopt_pandas.tables.reading import read_file
 
 _PASSED_ON = (
@@ -156,7 +156,7 @@ def other_table(
     if name == "competitors" and path == args.file and sheet in (None, args.sheet):
         return customers_from(args)
     table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
-    if args.encoding and any("encoding=" in note for note in origin_of(table).notes):
+    if args.encoding and any("encoding=" in note for note in provenance_of(table).notes):
         # It is not UTF-8, so it most likely came from the same computer as the customers.
         table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
     return table

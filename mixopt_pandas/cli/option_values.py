@@ -12,7 +12,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.values.column import typed
 from mixopt_pandas.tables.values.numbers import Marks, read_numbers
 from mixopt_pandas.tables.words import quote
-from mixopt_pandas.validation.keywords import MOST_PRICE_POINTS
+from mixopt_pandas.validation.keywords import MAX_PRICE_POINTS
 
 
 def decimal_mark(text: str) -> str:
@@ -78,8 +78,8 @@ def _price_range(text: str, decimal: str | None) -> list[Any]:
     first, last, step = (Decimal(repr(number)) for number in _numbers(text.split(":"), decimal))
     if step <= 0 or last < first:
         raise MixoptError(f"--prices {quote(text)} must rise from FIRST to LAST by a STEP above 0.")
-    if (last - first) / step >= MOST_PRICE_POINTS:
+    if (last - first) / step >= MAX_PRICE_POINTS:
         raise MixoptError(
-            f"--prices {quote(text)} gives over {MOST_PRICE_POINTS:,} prices; use a larger step."
+            f"--prices {quote(text)} gives over {MAX_PRICE_POINTS:,} prices; use a larger step."
         )
     return [float(first + step * at) for at in range(int((last - first) / step) + 1)]

@@ -22,7 +22,7 @@ from mixopt_pandas.tables.values.numbers import holds_numbers
 _TRIAL = 4
 
 
-class Rows(NamedTuple):
+class DistinctRows(NamedTuple):
     """Some of a table's own rows, under their own labels, and what each stands for."""
 
     frame: pd.DataFrame
@@ -39,9 +39,9 @@ class Reduction:
         A numeric weight column. Its valid values are summed instead of telling rows apart.
     outline
         Keep of the numbers only what validation needs: for each kind of row, a blank, a fraction,
-        the least and the greatest. Rows kept only as such witnesses stand for no rows.
+        the least and the greatest. DistinctRows kept only as such witnesses stand for no rows.
     weight
-        In an outline, the weight column. Rows of weight 0 are a kind of their own, as they have no
+        In an outline, the weight column. DistinctRows of weight 0 are a kind of their own, as they have no
         say in the least level that can be built.
     """
 
@@ -50,7 +50,7 @@ class Reduction:
     outline: bool = False
     weight: Hashable | None = None
 
-    def compute(self, table: Any) -> Rows | None:
+    def compute(self, table: Any) -> DistinctRows | None:
         partitions = table.to_delayed()
         rows = reduced(partitions[:_TRIAL], self._each, self._join).compute()
         if rows is None or len(partitions) <= _TRIAL:
@@ -58,14 +58,14 @@ class Reduction:
         rest = reduced(partitions[_TRIAL:], self._each, self._join)
         return self._join(rows, dask.compute(rest)[0])
 
-    def _each(self, frame: pd.DataFrame) -> Rows | None:
+    def _each(self, frame: pd.DataFrame) -> DistinctRows | None:
         groups, weights = self._groups(frame), None
         if self.summed is not None:
             weights = _floats(frame[self.summed])
             weights = np.where(np.isfinite(weights) & (weights > 0), weights, 0.0)
         return self._kept(frame, groups, Tally.of_rows(groups, weights))
 
-    def _join(self, *parts: Rows | None) -> Rows | None:
+    def _join(self, *parts: DistinctRows | None) -> DistinctRows | None:
         whole = [part for part in parts if part is not None]
         if len(whole) < len(parts):
             return None
@@ -86,16 +86,16 @@ class Reduction:
             return np.isnan(values) + 2 * (np.floor(values) < values) + 4 * weightless
         return cells
 
-    def _kept(self, frame: pd.DataFrame, groups: Groups, tally: Tally) -> Rows | None:
+    def _kept(self, frame: pd.DataFrame, groups: Groups, tally: Tally) -> DistinctRows | None:
         if len(groups.first) > self.most:
             return None
         if not self.outline:
-            return Rows(frame.iloc[groups.first], tally)
+            return DistinctRows(frame.iloc[groups.first], tally)
         rows = np.unique(np.concatenate([groups.first, *_extremes(frame, groups)]))
         spread = Tally._make(np.zeros(len(rows), values.dtype) for values in tally)
         for target, values in zip(spread, tally, strict=True):
             target[rows.searchsorted(groups.first)] = values
-        return Rows(frame.iloc[rows], spread)
+        return DistinctRows(frame.iloc[rows], spread)
 
 
 def _extremes(frame: pd.DataFrame, groups: Groups) -> Sequence[Any]:

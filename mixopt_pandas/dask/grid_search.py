@@ -12,66 +12,64 @@ import pandas as pd
 
 from mixopt_pandas.choice.limits.best_response import Answer, solve, solve_if_reachable
 from mixopt_pandas.choice.limits.min_share import out_of_reach, widest
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
 from mixopt_pandas.dask.narrowing import limits_around, narrowed_limits
 from mixopt_pandas.dask.partition import PartitionReader
-from mixopt_pandas.dask.rounding import Cells, Grid, with_customers
+from mixopt_pandas.dask.rounding import GridCells, RoundingGrid, with_customers
 from mixopt_pandas.dask.source import MAX_ROWS, weighted
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
-from mixopt_pandas.solvers.deadline import Watch
-from mixopt_pandas.solvers.incumbent import LEAST_PROFIT
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.problem import TIE
 
 _PASSES = 10
 #: How many times finer one pass may be than the last. A step too fine is doubled until it fits.
-_MOST_REFINEMENT = 2**10
+_MAX_REFINEMENT = 2**10
 _MORE_CELLS = f"raise {MAX_ROWS!r} in Dask's configuration"
 
 
-def witnesses(table: Any, reader: PartitionReader, design: Design | None) -> Situation:
+def witnesses(table: Any, reader: PartitionReader, design: Design | None) -> LimitsRule:
     """A market of a few weighted customers on which this one product does just as on the table."""
     parts = dask.compute(
         *map(dask.delayed(partial(_by_conduct, reader, design)), table.to_delayed())
     )
     tally = Tally.joined([tally for _, tally in parts])
-    model = with_customers(reader.model, np.hstack([sides for sides, _ in parts]), tally.high)
-    return Situation.of(weighted(model, tally))
+    model = with_customers(reader.model, np.hstack([dims for dims, _ in parts]), tally.high)
+    return LimitsRule.of(weighted(model, tally))
 
 
 def _by_conduct(
     reader: PartitionReader, design: Design | None, frame: pd.DataFrame
 ) -> tuple[Floats, Tally]:
     """One customer for each way of behaving: whether she buys, and what she would otherwise."""
-    situation = Situation.of(reader.read(frame))
-    model, held = situation.model, situation.holding
-    conduct = [design and situation.outcome(design).buys, situation.rival, held and held.product]
-    groups = Groups.of((c.astype(np.int64) for c in conduct if c is not None), len(model.prices))
-    sides = np.array(
-        [-model.prices[groups.first], *(q.needs[groups.first] for q in model.qualities)]
-    )
-    return sides, Tally.of_rows(groups, model.weights)
+    choice = LimitsRule.of(reader.read(frame))
+    model, held = choice.model, choice.purchases
+    conduct = [design and choice.outcome(design).buys, choice.rival, held and held.product]
+    groups = Groups.of((c.astype(np.int64) for c in conduct if c is not None), model.size)
+    dims = np.array([-model.wtp[groups.first], *(q.needs[groups.first] for q in model.qualities)])
+    return dims, Tally.of_rows(groups, model.weights)
 
 
 def best_on_grid(
     table: Any, reader: PartitionReader, most: int, options: Options
-) -> tuple[Situation, Answer]:
+) -> tuple[LimitsRule, Answer]:
     """Solve on a grid; while the bound is too loose, narrow the search and refine the grid."""
     most = max(most // 4, 1)  # A cell takes about four rows' memory.
-    with options.watch() as watch:
-        search = _GridSearch(table.to_delayed(), reader, most, options, watch)
+    with options.deadline() as deadline:
+        search = _GridSearch(table.to_delayed(), reader, most, options, deadline)
         for done in range(_PASSES):
             if not search.refine(last=done == _PASSES - 1):
                 break
-            watch.show((done + 1) / _PASSES)
+            deadline.show((done + 1) / _PASSES)
         if options.min_share and search.design is None and not search.stopped:
             search.seek_share()
 
-    situation = witnesses(table, reader, search.design)
-    outcome = search.design and situation.outcome(search.design)
+    choice = witnesses(table, reader, search.design)
+    outcome = search.design and choice.outcome(search.design)
     gain, notes = 0.0 if outcome is None else outcome.gain, []
     status: Status = "stopped" if search.stopped else "approximate"
     if gain >= (1 - options.eps) * search.bound:
@@ -79,58 +77,64 @@ def best_on_grid(
     elif not search.stopped:
         notes = [f"{most:,} cells were too few to prove eps; {_MORE_CELLS}."]
     bound = max(search.bound * (1 + 1e-12), gain)
-    return situation, Answer(outcome, bound, status, "grid", tuple(notes))
+    return choice, Answer(outcome, bound, status, "grid", tuple(notes))
 
 
 class _GridSearch:
     """The best product and bound so far, and the limits and step for the next pass."""
 
     def __init__(
-        self, partitions: Any, reader: PartitionReader, most: int, options: Options, watch: Watch
+        self,
+        partitions: Any,
+        reader: PartitionReader,
+        most: int,
+        options: Options,
+        deadline: Deadline,
     ) -> None:
         self.design: Design | None = None
         self.gain, self.bound, self.stopped = 0.0, np.inf, False
         self._partitions, self._reader, self._most = partitions, reader, most
-        self._eps, self._watch = options.eps, watch
+        self._eps, self._deadline = options.eps, deadline
         self._exact = replace(options, eps=0.0, method="search")
-        self._step = _first_step(partitions[0], reader, most, options.within(watch, 4))
+        self._step = _first_step(partitions[0], reader, most, options.within(deadline, 4))
         self._last_step = np.inf
         self._outside = 0.0  # No product beyond the narrowed limits gains more.
         self._whole = reader  # without the narrowed limits
-        self._first: Cells | None = None
+        self._first: GridCells | None = None
 
     def refine(self, *, last: bool) -> bool:
         """Make one pass over the table. True if another is needed and could help."""
-        reader, watch = self._reader, self._watch
+        reader, deadline = self._reader, self._deadline
         cells = self._cells(reader, self._step)
-        hopeful, safe = (cells.situation(reader.model, hopeful=h) for h in (True, False))
+        hopeful, safe = (cells.choice(reader.model, hopeful=h) for h in (True, False))
         self._first = self._first or cells
         above, below = (
-            solve_if_reachable(market, self._exact.within(watch, 2)) for market in (hopeful, safe)
+            solve_if_reachable(market, self._exact.within(deadline, 2))
+            for market in (hopeful, safe)
         )
         last_bound, self.bound = self.bound, min(self.bound, max(above.upper_bound, self._outside))
         if below.outcome is not None and below.gain > self.gain:
             self.design, self.gain = below.outcome.design, below.gain
-        self.stopped = watch.expired or "stopped" in (above.status, below.status)
+        self.stopped = deadline.expired or "stopped" in (above.status, below.status)
         stalled = cells.step >= self._last_step and self.bound > 0.99 * last_bound
         proved = self.gain >= (1 - self._eps) * self.bound
         if last or proved or stalled or self.stopped or above.outcome is None:
             return False
         self._narrow(cells, hopeful, above.outcome.design)
-        self.stopped = watch.expired
+        self.stopped = deadline.expired
         return not self.stopped
 
-    def _narrow(self, cells: Cells, hopeful: Situation, promising: Design) -> None:
+    def _narrow(self, cells: GridCells, hopeful: LimitsRule, promising: Design) -> None:
         """With no product yet, only what cannot pay or reach the share at all is cut off."""
         self._outside = self.gain / (1 - self._eps) * (1 - 1e-9)
         centres = [promising] if self.design is None else [self.design, promising]
-        target = max(self._outside, LEAST_PROFIT)
-        model = narrowed_limits(hopeful, centres, target, cells.step, self._exact, self._watch)
+        target = max(self._outside, MIN_PROFIT)
+        model = narrowed_limits(hopeful, centres, target, cells.step, self._exact, self._deadline)
         model = replace(model, competitors=self._reader.model.competitors)
         self._reader = replace(self._reader, model=model)
         wanted = 0.0 if self.design is None else _step_for(self.design, model, self._eps)
         finest = _finest_step(cells, self._reader, self._most)
-        self._step = max(min(wanted, cells.step / 2), finest, cells.step / _MOST_REFINEMENT)
+        self._step = max(min(wanted, cells.step / 2), finest, cells.step / _MAX_REFINEMENT)
         self._last_step = cells.step
 
     def seek_share(self) -> None:
@@ -143,36 +147,36 @@ class _GridSearch:
         cells, model, share = self._first, self._whole.model, self._exact.min_share
         if not len(cells.tally.copies):
             return  # Nobody can be served at a profit, whatever the share.
-        safe = coarse = cells.situation(model, hopeful=False)
+        safe = coarse = cells.choice(model, hopeful=False)
         most = 0.0
         for _ in range(_PASSES):
-            found = widest(safe, self._exact, self._watch.silent())
+            found = widest(safe, self._exact, self._deadline.silent())
             gained, most = found.share > most, max(most, found.share)
             if not self.bound:
                 raise out_of_reach(share, most, "found on the grid")
             if found.design is not None and most >= share * (1 - TIE):
-                below = solve_if_reachable(safe, self._exact.within(self._watch))
+                below = solve_if_reachable(safe, self._exact.within(self._deadline))
                 self.design = found.design if below.outcome is None else below.outcome.design
-            self.stopped = self._watch.expired
+            self.stopped = self._deadline.expired
             if self.design is not None or self.stopped:
                 return
             if found.design is None or not gained:
                 break
             near = limits_around(coarse.model, found.design, cells.step)
             near = replace(near, competitors=model.competitors)
-            cells = self._cells(replace(self._whole, model=near), cells.step / _MOST_REFINEMENT)
-            safe = cells.situation(near, hopeful=False)
+            cells = self._cells(replace(self._whole, model=near), cells.step / _MAX_REFINEMENT)
+            safe = cells.choice(near, hopeful=False)
         raise MixoptError(
             f"{self._most:,} cells were too few to tell whether a share of {100 * share:.6g}% can "
             f"be reached. The most found is {100 * most:.4g}%; lower min_share, or {_MORE_CELLS}."
         )
 
-    def _cells(self, reader: PartitionReader, step: float) -> Cells:
+    def _cells(self, reader: PartitionReader, step: float) -> GridCells:
         """One pass over the table, on the finest grid from ``step`` up that fits."""
         # What is too fine for one partition is too fine for all, so the rest need not try it.
-        step = _cells_of(self._partitions[0], Grid(reader, step, self._most)).step
-        grid = Grid(reader, step, self._most)
-        cells: Cells = reduced(self._partitions, grid.each, grid.join).compute()
+        step = _cells_of(self._partitions[0], RoundingGrid(reader, step, self._most)).step
+        grid = RoundingGrid(reader, step, self._most)
+        cells: GridCells = reduced(self._partitions, grid.each, grid.join).compute()
         return cells
 
 
@@ -195,8 +199,8 @@ def too_many_rows(most: int, remedy: str) -> MixoptError:
     )
 
 
-def _cells_of(partition: Any, grid: Grid) -> Cells:
-    cells: Cells = dask.delayed(grid.each)(partition).compute()
+def _cells_of(partition: Any, grid: RoundingGrid) -> GridCells:
+    cells: GridCells = dask.delayed(grid.each)(partition).compute()
     return cells
 
 
@@ -204,22 +208,22 @@ def _first_step(partition: Any, reader: PartitionReader, most: int, options: Opt
     """A step to suit the margin of the best product in one partition."""
     model = reader.model
     rough = max(abs(model.price_style.low), abs(model.price_style.high), 1e-100) / 1024
-    cells = _cells_of(partition, Grid(reader, rough, most))
-    guess = solve(cells.situation(model, hopeful=False), replace(options, min_share=0.0)).outcome
+    cells = _cells_of(partition, RoundingGrid(reader, rough, most))
+    guess = solve(cells.choice(model, hopeful=False), replace(options, min_share=0.0)).outcome
     return rough if guess is None else _step_for(guess.design, model, options.eps)
 
 
 def _step_for(design: Design, model: Model, eps: float) -> float:
-    """The hopeful market flatters a margin by up to a step on each side that is rounded."""
-    return 0.9 * eps * (design.price - model.unit_cost(design.keys)) / _rounded_sides(model)
+    """The hopeful market flatters a margin by up to a step on each dimension that is rounded."""
+    return 0.9 * eps * (design.price - model.unit_cost(design.keys)) / _rounded_dims(model)
 
 
-def _finest_step(cells: Cells, reader: PartitionReader, most: int) -> float:
+def _finest_step(cells: GridCells, reader: PartitionReader, most: int) -> float:
     """The finest step whose cells should fit within narrowed limits, and so not be doubled."""
-    left = Grid(reader, cells.step, most).gather(cells.situation(reader.model, hopeful=True))
+    left = RoundingGrid(reader, cells.step, most).gather(cells.choice(reader.model, hopeful=True))
     filled = len(left.tally.copies) / most
-    return float(1.02 * cells.step * filled ** (1 / _rounded_sides(reader.model)))
+    return float(1.02 * cells.step * filled ** (1 / _rounded_dims(reader.model)))
 
 
-def _rounded_sides(model: Model) -> int:
+def _rounded_dims(model: Model) -> int:
     return 1 + sum(quality.per_unit for quality in model.qualities)

@@ -14,7 +14,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis import cautions, products
 from mixopt_pandas.check import Check
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.dask import grid_search
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import Source
@@ -92,11 +92,11 @@ class DaskMarket(Market):
             return self._with_lazy_buyers(self._distinct.best_product(eps, **keywords))
         grid_search.refuse_without_bound(self._source.keywords, most, options)
         table = self._source.columns()
-        situation, answer = grid_search.best_on_grid(table, self._reader, most, options)
+        choice, answer = grid_search.best_on_grid(table, self._reader, most, options)
         # The outline shows which qualities have blanks, but not what those customers could add.
-        ranges = cautions.Ranges(Situation.of(self._decided), is_whole_market=False)
+        ranges = cautions.Ranges(LimitsRule.of(self._decided), is_whole_market=False)
         notes = cautions.on_answer(answer, ranges)
-        return self._with_lazy_buyers(products.product_of(situation, answer, notes))
+        return self._with_lazy_buyers(products.product_of(choice, answer, notes))
 
     @wraps(Market.evaluate)
     def evaluate(self, product: Any) -> Any:
@@ -109,8 +109,8 @@ class DaskMarket(Market):
             partial(grid_search.witnesses, self._source.columns(), self._reader),
         )
         if not several:
-            situation = judge(products.read_design(model, product))
-            return self._with_lazy_buyers(products.evaluate(situation, product))
+            choice = judge(products.read_design(model, product))
+            return self._with_lazy_buyers(products.evaluate(choice, product))
         return products.evaluate_table(model, product, judge)
 
     @wraps(Market.best_line)

@@ -8,21 +8,21 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.choice.limits.best_response import solve_if_reachable
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 
 _STEPS_AROUND = 2
 
 
 def narrowed_limits(
-    hopeful: Situation,
+    hopeful: LimitsRule,
     centres: Sequence[Design],
     target: float,
     step: float,
     options: Options,
-    watch: Watch,
+    deadline: Deadline,
 ) -> Model:
     """Limits on the price and per-unit levels, outside which no product reaches the target.
 
@@ -30,41 +30,41 @@ def narrowed_limits(
     """
     model = hopeful.model
     narrowed = model
-    for side, values, unit in _sides(model, step):
+    for dim, values, unit in _dims(model, step):
         for sign in (-1, 1):
-            edge = sign * max(sign * _along(design, side) for design in centres)
+            edge = sign * max(sign * _along(design, dim) for design in centres)
             for doubled in range(2, 40):
                 limit = _first_beyond(values, edge, sign * 2**doubled * unit)
-                if limit is None or watch.expired:
+                if limit is None or deadline.expired:
                     break
-                outer = replace(hopeful, model=_limited(model, side, limit, upper=sign < 0))
-                found = solve_if_reachable(outer, options.within(watch, 4), target)
+                outer = replace(hopeful, model=_limited(model, dim, limit, upper=sign < 0))
+                found = solve_if_reachable(outer, options.within(deadline, 4), target)
                 if found.status == "no_product":
-                    narrowed = _limited(narrowed, side, limit, upper=sign > 0)
+                    narrowed = _limited(narrowed, dim, limit, upper=sign > 0)
                 if found.outcome is None:
                     break
-                edge = _along(found.outcome.design, side)
+                edge = _along(found.outcome.design, dim)
     return narrowed.subset(np.empty(0, dtype=np.intp))
 
 
 def limits_around(market: Model, design: Design, step: float) -> Model:
-    """Limits a few steps to either side of one product. Nothing is proved of what lies beyond."""
+    """Limits a few steps to either dimension of one product. Nothing is proved of what lies beyond."""
     near = market
-    for side, values, unit in _sides(market, step):
+    for dim, values, unit in _dims(market, step):
         for sign in (-1, 1):
-            limit = _first_beyond(values, _along(design, side), sign * _STEPS_AROUND * unit)
+            limit = _first_beyond(values, _along(design, dim), sign * _STEPS_AROUND * unit)
             if limit is not None:
-                near = _limited(near, side, limit, upper=sign > 0)
+                near = _limited(near, dim, limit, upper=sign > 0)
     return near.subset(np.empty(0, dtype=np.intp))
 
 
-def _sides(market: Model, step: float) -> Iterator[tuple[int, Floats, float]]:
-    """The price (side -1) and each rounded quality: its values, and one step in its own unit."""
+def _dims(market: Model, step: float) -> Iterator[tuple[int, Floats, float]]:
+    """The price (dimension -1) and each rounded quality: its values, and one step in its own unit."""
     # The market's last customer only makes up its total weight.
-    yield -1, np.unique(market.prices[:-1]), step
-    for side, quality in enumerate(market.qualities):
+    yield -1, np.unique(market.wtp[:-1]), step
+    for dim, quality in enumerate(market.qualities):
         if quality.per_unit and quality.rate:
-            yield side, np.unique(quality.needs[:-1]), step / quality.rate
+            yield dim, np.unique(quality.needs[:-1]), step / quality.rate
 
 
 def _first_beyond(values: Floats, start: float, offset: float) -> float | None:
@@ -74,13 +74,13 @@ def _first_beyond(values: Floats, start: float, offset: float) -> float | None:
     return float(sign * beyond.min()) if len(beyond) else None
 
 
-def _along(design: Design, side: int) -> float:
-    return design.price if side < 0 else float(design.keys[side])
+def _along(design: Design, dim: int) -> float:
+    return design.price if dim < 0 else float(design.keys[dim])
 
 
-def _limited(model: Model, side: int, limit: float, *, upper: bool) -> Model:
-    if side < 0:
+def _limited(model: Model, dim: int, limit: float, *, upper: bool) -> Model:
+    if dim < 0:
         return replace(model, max_price=limit) if upper else replace(model, min_price=limit)
-    qualities, old = list(model.qualities), model.qualities[side]
-    qualities[side] = replace(old, highest=limit) if upper else replace(old, lowest=limit)
+    qualities, old = list(model.qualities), model.qualities[dim]
+    qualities[dim] = replace(old, highest=limit) if upper else replace(old, lowest=limit)
     return replace(model, qualities=tuple(qualities))

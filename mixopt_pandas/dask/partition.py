@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.lines.plans import assignment_of
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Model
-from mixopt_pandas.tables.values.cells import sort_cells
+from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
 from mixopt_pandas.tables.values.spelling import values_of
@@ -53,7 +53,7 @@ class PartitionReader:
                 )
             qualities.append(replace(quality, needs=needs))
         customers = {
-            "prices": prices[kept],
+            "wtp": prices[kept],
             "weights": weights[kept],
             "qualities": tuple(qualities),
         }
@@ -63,12 +63,12 @@ class PartitionReader:
         buys = np.zeros(len(frame), dtype=bool)
         if design is not None:
             model = self.read(frame)
-            buys = model.on_table(Situation.of(model).outcome(design).buys, False)
+            buys = model.on_table(LimitsRule.of(model).outcome(design).buys, False)
         return pd.Series(buys, index=frame.index, name="buys")
 
     def assignment(self, frame: pd.DataFrame, designs: Sequence[Design]) -> pd.Series[Any]:
-        situation = Situation.of(self.read(frame))
-        return assignment_of(situation, designs)
+        choice = LimitsRule.of(self.read(frame))
+        return assignment_of(choice, designs)
 
 
 def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:
@@ -77,7 +77,7 @@ def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:
     if holds_numbers(cells.dtype):
         return read_numbers(column, Marks()).values
     distinct = column.distinct()
-    found = sort_cells(distinct.values, bands=bands)
+    found = classify_cells(distinct.values, bands=bands)
     for group in found.spelled:
         found.values[group.places] = values_of(group.texts, group.spelling, mark or ".")
     return distinct.spread(found.values, np.nan)

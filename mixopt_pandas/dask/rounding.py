@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.choice.limits.canonical import possible_buyers
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS
@@ -22,8 +22,8 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Model, Quality
 
 
-class Cells(NamedTuple):
-    """One column a cell, one row a side: the negated price, then each quality's key."""
+class GridCells(NamedTuple):
+    """One column a cell, one row a dimension: the negated price, then each quality's key."""
 
     least: Floats
     most: Floats
@@ -31,22 +31,22 @@ class Cells(NamedTuple):
     step: float  # a cell's width in money, along the price and each per-unit quality
     total_weight: float  # of all the customers, those left out as unprofitable too
 
-    def situation(self, model: Model, *, hopeful: bool) -> Situation:
+    def choice(self, model: Model, *, hopeful: bool) -> LimitsRule:
         """The market of these cells. Competitors are already in its prices."""
         corner, weights = self.least if hopeful else self.most, self.tally.rounded()[0]
         # One last customer, who buys nothing, makes up the total that shares are parts of.
         corner = np.column_stack([corner, [np.inf] + [-np.inf] * len(model.qualities)])
         weights = np.append(weights, max(self.total_weight - weights.sum(), 0.0))
-        return Situation.of(with_customers(replace(model, competitors=None), corner, weights))
+        return LimitsRule.of(with_customers(replace(model, competitors=None), corner, weights))
 
 
-def with_customers(model: Model, sides: Floats, weights: Floats) -> Model:
-    pairs = zip(model.qualities, sides[1:], strict=True)
+def with_customers(model: Model, dims: Floats, weights: Floats) -> Model:
+    pairs = zip(model.qualities, dims[1:], strict=True)
     return replace(
         model,
         index=pd.RangeIndex(len(weights)),
         kept=np.ones(len(weights), dtype=bool),
-        prices=-sides[0],
+        wtp=-dims[0],
         weight_label="weight",
         weights=weights,
         qualities=tuple(replace(quality, needs=needs) for quality, needs in pairs),
@@ -54,42 +54,42 @@ def with_customers(model: Model, sides: Floats, weights: Floats) -> Model:
 
 
 @dataclass(frozen=True, eq=False)
-class Grid:
+class RoundingGrid:
     """Reduces partitions to at most ``most`` cells, doubling ``step`` as often as that takes."""
 
     reader: PartitionReader
     step: float
     most: int
 
-    def each(self, frame: pd.DataFrame) -> Cells:
-        return self.gather(Situation.of(self.reader.read(frame)))
+    def each(self, frame: pd.DataFrame) -> GridCells:
+        return self.gather(LimitsRule.of(self.reader.read(frame)))
 
-    def gather(self, situation: Situation) -> Cells:
-        model = situation.model
-        rows = possible_buyers(situation)
-        prices = model.allowed_price(situation.caps[rows])
-        sides = np.array([-prices, *(_built(q, q.needs[rows]) for q in model.qualities)])
-        groups, step = self._groups(sides, self.step)
+    def gather(self, choice: LimitsRule) -> GridCells:
+        model = choice.model
+        rows = possible_buyers(choice)
+        prices = model.allowed_price(choice.caps[rows])
+        dims = np.array([-prices, *(_built(q, q.needs[rows]) for q in model.qualities)])
+        groups, step = self._groups(dims, self.step)
         tally = Tally.of_rows(groups, model.weights[rows])
-        return _merged(groups, Cells(sides, sides, tally, step, float(model.weights.sum())))
+        return _merged(groups, GridCells(dims, dims, tally, step, float(model.weights.sum())))
 
-    def join(self, one: Cells, other: Cells) -> Cells:
+    def join(self, one: GridCells, other: GridCells) -> GridCells:
         least, most = np.hstack([one.least, other.least]), np.hstack([one.most, other.most])
         groups, step = self._groups(least, max(one.step, other.step))
         tally = Tally.joined([one.tally, other.tally]).merged(groups)
         return _merged(
-            groups, Cells(least, most, tally, step, one.total_weight + other.total_weight)
+            groups, GridCells(least, most, tally, step, one.total_weight + other.total_weight)
         )
 
-    def _groups(self, sides: Floats, step: float) -> tuple[Groups, float]:
+    def _groups(self, dims: Floats, step: float) -> tuple[Groups, float]:
         """Grids of doubled steps nest, so the cells do not depend on how the table is divided."""
         rates = [1.0, *(q.rate if q.per_unit else None for q in self.reader.model.qualities)]
         while True:
             places = [
                 values if rate is None else np.floor(values * rate / step)
-                for values, rate in zip(sides, rates, strict=True)
+                for values, rate in zip(dims, rates, strict=True)
             ]
-            groups = Groups.of(map(_whole, places), sides.shape[1])
+            groups = Groups.of(map(_whole, places), dims.shape[1])
             if len(groups.first) <= self.most:
                 return groups, step
             scaled = (cells for cells, rate in zip(places, rates, strict=True) if rate is not None)
@@ -114,7 +114,7 @@ def _built(quality: Quality, needs: Floats) -> Floats:
     return needs if quality.rule == "one of" else quality.levels[quality.levels.searchsorted(needs)]
 
 
-def _merged(groups: Groups, cells: Cells) -> Cells:
+def _merged(groups: Groups, cells: GridCells) -> GridCells:
     return cells._replace(
         least=np.array([groups.least(values) for values in cells.least]),
         most=np.array([-groups.least(-values) for values in cells.most]),

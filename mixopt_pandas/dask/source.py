@@ -10,16 +10,16 @@ from typing import Any
 import dask
 import pandas as pd
 
-from mixopt_pandas.dask.distinct import Reduction, Rows
+from mixopt_pandas.dask.distinct import DistinctRows, Reduction
 from mixopt_pandas.dask.grouping import Tally, split
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.layout.totals import summary_rows
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.table import Table
-from mixopt_pandas.tables.values.cells import sort_cells
+from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column, narrow_type
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.words import quote
@@ -72,12 +72,12 @@ class Source:
             )
         return self._read(rows)[1]
 
-    def _read(self, rows: Rows) -> tuple[pd.DataFrame, Model]:
+    def _read(self, rows: DistinctRows) -> tuple[pd.DataFrame, Model]:
         frame = rows.frame.copy()
         if self.keywords.get("qualities") is None:  # So that the notes can name what was skipped.
             frame = frame.reindex(columns=self.empty.columns)
         self._refuse_totals()
-        Origin(shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
+        Provenance(shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
         return frame, build_model(frame, **self.keywords, copies=rows.tally.copies)
 
     @cached_property
@@ -106,7 +106,9 @@ class Source:
     def _marks_elsewhere(self, frame: pd.DataFrame) -> str:
         """The decimal marks that unused columns prove, if a column in use leaves it in doubt."""
         used = self._texts(self.columns().columns)
-        sorted_cells = (sort_cells(Column(frame[label], label).distinct().values) for label in used)
+        sorted_cells = (
+            classify_cells(Column(frame[label], label).distinct().values) for label in used
+        )
         in_doubt = any(
             any(group.spelling.punctuated for group in cells.spelled) and not cells.proved_marks()
             for cells in sorted_cells
@@ -141,7 +143,7 @@ def _with_numbers(frame: pd.DataFrame) -> set[Hashable]:
     """The text columns that hold any number or yes/no, and so might turn out to be qualities."""
     found = set()
     for label, texts in frame.items():
-        cells = sort_cells(Column(texts, label).distinct().values)
+        cells = classify_cells(Column(texts, label).distinct().values)
         if cells.number_count or cells.truths:
             found.add(label)
     return found

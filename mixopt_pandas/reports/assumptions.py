@@ -10,14 +10,14 @@ import numpy as np
 from mixopt_pandas.model import BLANK, Offers, Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table, heading
 
-MOST_OFFERS = MOST_LEVELS = 30
+MAX_LISTED_OFFERS = MAX_LISTED_LEVELS = 30
 
 
-def assumptions(study: Study) -> Table:
-    model, check, options = study.model, study.check, study.options
+def assumptions(report: ReportData) -> Table:
+    model, check, options = report.model, report.check, report.options
     customers = f"{check.customers:,}"
     if model.weight_label is not None:
         customers += f" rows, standing for {amount(check.total_weight)} by {model.weight_label}"
@@ -31,11 +31,11 @@ def assumptions(study: Study) -> Table:
         "Cannot be served": len(check.unservable)
         and f"{wording.counted(len(check.unservable), 'row')}, asking more than can be built. "
         "They count in the market's size.",
-        "Base cost": f"{study.price(model.base_cost)} a unit",
-        "Fixed cost": f"{study.price(model.fixed_cost)} a product",
-        "Allowed prices": _allowed_prices(study),
-        "Competitors": _competition(study),
-        "Our other products": study.has("portfolio")
+        "Base cost": f"{report.price(model.base_cost)} a unit",
+        "Fixed cost": f"{report.price(model.fixed_cost)} a product",
+        "Allowed prices": _allowed_prices(report),
+        "Competitors": _competition(report),
+        "Our other products": report.has("portfolio")
         and "They stay on sale. Profit is the gain over selling them alone.",
         "Minimum share": options.min_share and f"{100 * options.min_share:.6g}%",
         "Tolerance": options.eps and f"Within {100 * options.eps:.6g}% of the best was accepted.",
@@ -46,38 +46,40 @@ def assumptions(study: Study) -> Table:
     return Table(("Assumption", "Detail"), given)
 
 
-def notes(study: Study) -> Table:
-    return Table(("Notes on the data",), tuple((note,) for note in wording.notes(study)))
+def notes(report: ReportData) -> Table:
+    return Table(("Notes on the data",), tuple((note,) for note in wording.notes(report)))
 
 
-def costs(study: Study) -> Table:
+def costs(report: ReportData) -> Table:
     rows: list[tuple[Cell, ...]] = []
-    for quality in study.model.qualities:
+    for quality in report.model.qualities:
         label = printable(quality.label)
         if quality.per_unit:
             rows.append((label, quality.rule, span(quality), display.price(unit_rate(quality))))
             continue
-        listed = zip(quality.names[:MOST_LEVELS], quality.costs, strict=False)
+        listed = zip(quality.names[:MAX_LISTED_LEVELS], quality.costs, strict=False)
         rows += [(label, quality.rule, level(name), display.price(cost)) for name, cost in listed]
-        if (more := len(quality.names) - MOST_LEVELS) > 0:
+        if (more := len(quality.names) - MAX_LISTED_LEVELS) > 0:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
     return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
 
 
-def offers(study: Study, products: Offers | None) -> Table:
+def offers(report: ReportData, products: Offers | None) -> Table:
     """Competitors, or our own products."""
     assert products is not None
-    count, keys = len(products.prices), products.keys[:MOST_OFFERS]
+    count, keys = len(products.prices), products.keys[:MAX_LISTED_OFFERS]
     return Table.of(
         [
-            ("Product", [wording.offer_name(name) for name in products.index[:MOST_OFFERS]]),
-            ("Price", display.prices(products.prices[:MOST_OFFERS])),
+            ("Product", [wording.offer_name(name) for name in products.index[:MAX_LISTED_OFFERS]]),
+            ("Price", display.prices(products.prices[:MAX_LISTED_OFFERS])),
             *(
                 (heading(quality), [level(value_of(quality, key)) for key in keys[:, at]])
-                for at, quality in enumerate(study.model.qualities)
+                for at, quality in enumerate(report.model.qualities)
             ),
         ],
-        f"Shown are the first {MOST_OFFERS} of {count:,}." if count > MOST_OFFERS else "",
+        f"Shown are the first {MAX_LISTED_OFFERS} of {count:,}."
+        if count > MAX_LISTED_OFFERS
+        else "",
     )
 
 
@@ -104,23 +106,23 @@ def span(quality: Quality) -> str:
     return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
 
 
-def _allowed_prices(study: Study) -> str:
-    model, parts = study.model, []
+def _allowed_prices(report: ReportData) -> str:
+    model, parts = report.model, []
     if (points := model.price_points) is not None:
-        listed = ", ".join(map(study.price, points[:8]))
-        ends = f"from {study.price(points[0])} to {study.price(points[-1])}"
+        listed = ", ".join(map(report.price, points[:8]))
+        ends = f"from {report.price(points[0])} to {report.price(points[-1])}"
         parts.append(listed if len(points) <= 8 else f"{len(points):,} price points {ends}")
     limits = {"at least": model.min_price, "at most": model.max_price}
-    parts += [f"{name} {study.price(at)}" for name, at in limits.items() if math.isfinite(at)]
+    parts += [f"{name} {report.price(at)}" for name, at in limits.items() if math.isfinite(at)]
     return "; ".join(parts) or "Any"
 
 
-def _competition(study: Study) -> str:
-    model = study.model
+def _competition(report: ReportData) -> str:
+    model = report.model
     if model.competitors is None:
         return "None are allowed for."
     rule = "At an equal price the customer buys ours."
     if model.undercut:
-        rule = f"We must be cheaper by {study.price(model.undercut)} to win their customers."
+        rule = f"We must be cheaper by {report.price(model.undercut)} to win their customers."
     count = wording.counted(len(model.competitors.prices), "product")
     return f"{count}, assumed not to react. {rule}"

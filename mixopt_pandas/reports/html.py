@@ -13,7 +13,7 @@ from markupsafe import Markup
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.pictures import Picture, render
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 
 _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
@@ -23,7 +23,7 @@ _SHORT = 15
 _WIDE = 10
 
 
-def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
+def write_page(report: ReportData, template: bytes, name: str, path: Path) -> None:
     environment = placeholders.Sandbox(
         autoescape=True, finalize=_shown, trim_blocks=True, lstrip_blocks=True
     )
@@ -31,7 +31,7 @@ def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
         tree = environment.parse(template.decode("utf-8-sig"))
         if next(tree.find_all(_OTHER_FILES), None):
             raise MixoptError("A template cannot include other files; paste their text into it.")
-        placeholders.check_names(tree, study)
+        placeholders.check_names(tree, report)
         compiled = environment.from_string(tree)
     except UnicodeDecodeError:
         raise MixoptError(f"The template {name} is not UTF-8 text; save it as UTF-8.") from None
@@ -39,7 +39,7 @@ def write_page(study: Study, template: bytes, name: str, path: Path) -> None:
         raise MixoptError(f"The template {name}, line {error.lineno}: {error.message}") from None
     except MixoptError as error:
         raise MixoptError(f"The template {name}: {error}") from None
-    context = placeholders.context(study)
+    context = placeholders.context(report)
     try:
         text = compiled.render(context)
     except (MixoptError, MemoryError):

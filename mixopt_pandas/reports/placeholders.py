@@ -18,45 +18,45 @@ from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
 from mixopt_pandas.reports.plots import scatter as market_plot
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.words import label_positions, listing, nearest, quote
 
-VALUES: Mapping[str, Callable[[Study], Any]] = {
-    "title": lambda study: study.title,
+VALUES: Mapping[str, Callable[[ReportData], Any]] = {
+    "title": lambda report: report.title,
     "date": lambda _: datetime.date.today().isoformat(),
     "version": lambda _: __version__,
     "headline": wording.headline,
     "recommendation": wording.recommendation,
     "outcome": wording.outcome,
     "proof": wording.proof,
-    "status": lambda study: study.product.status,
-    "currency": lambda study: display.currency_of(study.model),
-    "price": lambda study: display.price(study.product.price),
-    "unit_cost": lambda study: amount(study.product.unit_cost),
-    "margin": lambda study: amount(study.product.margin),
-    "demand": lambda study: amount(study.product.demand),
-    "share": lambda study: display.share(study.product.share),
-    "revenue": lambda study: amount(study.product.revenue),
-    "profit": lambda study: amount(study.product.profit),
-    "cannibalised": lambda study: amount(study.product.cannibalised),
-    "upper_bound": lambda study: amount(study.product.upper_bound),
-    "gap": lambda study: display.share(study.product.gap),
-    "base_cost": lambda study: amount(study.model.base_cost),
-    "fixed_cost": lambda study: amount(study.model.fixed_cost),
-    "customers": lambda study: amount(len(study.model.prices)),
-    "market_size": lambda study: amount(study.model.total_weight),
+    "status": lambda report: report.product.status,
+    "currency": lambda report: display.currency_of(report.model),
+    "price": lambda report: display.price(report.product.price),
+    "unit_cost": lambda report: amount(report.product.unit_cost),
+    "margin": lambda report: amount(report.product.margin),
+    "demand": lambda report: amount(report.product.demand),
+    "share": lambda report: display.share(report.product.share),
+    "revenue": lambda report: amount(report.product.revenue),
+    "profit": lambda report: amount(report.product.profit),
+    "cannibalised": lambda report: amount(report.product.cannibalised),
+    "upper_bound": lambda report: amount(report.product.upper_bound),
+    "gap": lambda report: display.share(report.product.gap),
+    "base_cost": lambda report: amount(report.model.base_cost),
+    "fixed_cost": lambda report: amount(report.model.fixed_cost),
+    "customers": lambda report: amount(report.model.size),
+    "market_size": lambda report: amount(report.model.total_weight),
 }
-FINDINGS: Mapping[str, Callable[[Study], str]] = {
+FINDINGS: Mapping[str, Callable[[ReportData], str]] = {
     "market": wording.market,
     "price_curve": wording.price_curve,
     "sensitivity": wording.sensitivity,
-    "frontier": lambda study: wording.frontier(study, study.frontier),
-    "line": lambda study: wording.line(study, study.line),
+    "frontier": lambda report: wording.frontier(report, report.frontier),
+    "line": lambda report: wording.line(report, report.line),
     "segments": wording.segments,
-    "risk": lambda study: wording.risk(study, study.risk),
+    "risk": lambda report: wording.risk(report, report.risk),
 }
-TABLES: Mapping[str, Callable[[Study], Table]] = {
+TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "product": tables.product,
     "earnings": tables.earnings,
     "sources": tables.sources,
@@ -68,33 +68,35 @@ TABLES: Mapping[str, Callable[[Study], Table]] = {
     "risk": tables.risk,
     "assumptions": assumptions.assumptions,
     "costs": assumptions.costs,
-    "competitors": lambda study: assumptions.offers(study, study.model.competitors),
-    "portfolio": lambda study: assumptions.offers(study, study.model.portfolio),
+    "competitors": lambda report: assumptions.offers(report, report.model.competitors),
+    "portfolio": lambda report: assumptions.offers(report, report.model.portfolio),
     "notes": assumptions.notes,
 }
 
 
-def _plot(draw: Callable[[Study, Axes], Axes], analysis: str) -> Callable[[Study], Picture]:
-    def picture(study: Study) -> Picture:
-        getattr(study, analysis)  # Solved now, since other threads wait while a plot is drawn.
-        return Picture(partial(draw, study))
+def _plot(
+    draw: Callable[[ReportData, Axes], Axes], analysis: str
+) -> Callable[[ReportData], Picture]:
+    def picture(report: ReportData) -> Picture:
+        getattr(report, analysis)  # Solved now, since other threads wait while a plot is drawn.
+        return Picture(partial(draw, report))
 
     return picture
 
 
-PLOTS: Mapping[str, Callable[[Study], Picture]] = {
+PLOTS: Mapping[str, Callable[[ReportData], Picture]] = {
     "market": _plot(market_plot.draw, "product"),
     "price_curve": _plot(curves.draw_price_curve, "price_curve"),
     "landscape": _plot(landscape.draw, "product"),
     "sensitivity": _plot(bars.draw_sensitivity, "sensitivity"),
     "frontier": _plot(
-        lambda study, ax: curves.draw_frontier(study, ax, study.frontier, mark_product=True),
+        lambda report, ax: curves.draw_frontier(report, ax, report.frontier, mark_product=True),
         "frontier",
     ),
-    "line": _plot(lambda study, ax: bars.draw_line(study, ax, study.line), "line"),
-    "risk": _plot(lambda study, ax: bars.draw_stability(study, ax, study.risk), "risk"),
+    "line": _plot(lambda report, ax: bars.draw_line(report, ax, report.line), "line"),
+    "risk": _plot(lambda report, ax: bars.draw_stability(report, ax, report.risk), "risk"),
 }
-GROUPS: Mapping[str, Mapping[str, Callable[[Study], Any]]] = {
+GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
     "findings": FINDINGS,
     "tables": TABLES,
     "plots": PLOTS,
@@ -120,17 +122,19 @@ class Group:
         raise MixoptError(f"{self._name} needs a name after it, one of {listing(self._members)}.")
 
 
-def context(study: Study) -> dict[str, Any]:
+def context(report: ReportData) -> dict[str, Any]:
     """Every placeholder. A part that was not asked for, or has nothing to show, is empty."""
 
     def group(name: str) -> Group:
         empty = Table() if name == "tables" else ""
         members = GROUPS[name]
-        return Group(name, members, lambda part: members[part](study) if study.has(part) else empty)
+        return Group(
+            name, members, lambda part: members[part](report) if report.has(part) else empty
+        )
 
-    levels = dict(zip(study.labels[1:], map(display.level, study.product.qualities), strict=True))
+    levels = dict(zip(report.labels[1:], map(display.level, report.product.qualities), strict=True))
     return {
-        **{name: value(study) for name, value in VALUES.items()},
+        **{name: value(report) for name, value in VALUES.items()},
         **{name: group(name) for name in GROUPS},
         "levels": Group("levels", levels, levels.__getitem__),
     }
@@ -153,12 +157,12 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return obj[argument] if isinstance(obj, Group) else super().getitem(obj, argument)
 
 
-def check_names(tree: nodes.Template, study: Study) -> None:
+def check_names(tree: nodes.Template, report: ReportData) -> None:
     """Refuse an unknown placeholder before any solving, even in a branch that will not run."""
     used = meta.find_undeclared_variables(tree)
     # Jinja also reports a name that the template sets in only one branch.
     used -= {node.name for node in tree.find_all(nodes.Name) if node.ctx != "load"} - set(GROUPS)
-    members: dict[str, Collection[Any]] = {"levels": study.labels[1:], **GROUPS}
+    members: dict[str, Collection[Any]] = {"levels": report.labels[1:], **GROUPS}
     for name in sorted(used - {*VALUES, *members}):
         dotted = [f"{group}.{member}" for group in members for member in members[group]]
         same = [known for known in dotted if known.endswith(f".{name}")]

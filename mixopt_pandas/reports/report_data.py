@@ -39,7 +39,7 @@ class Request:
 
 
 @dataclass(frozen=True, eq=False)
-class Study:
+class ReportData:
     """A market, and one product of it: ``given``, or else the best."""
 
     market: Market

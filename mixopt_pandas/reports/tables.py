@@ -1,4 +1,4 @@
-"""A study's results as tables that any format can show."""
+"""A report's results as tables that any format can show."""
 
 from __future__ import annotations
 
@@ -14,7 +14,7 @@ from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.model import Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
-from mixopt_pandas.reports.report_data import Study, spread_over
+from mixopt_pandas.reports.report_data import ReportData, spread_over
 
 #: The most prices, and the most levels of one quality, in a table for a page.
 PAGE_PRICES, PAGE_LEVELS = 40, 12
@@ -69,11 +69,11 @@ def heading(quality: Quality) -> str:
     return f"{label} (level)" if label.lower().replace("_", " ") in _TAKEN else label
 
 
-def product(study: Study) -> Table:
-    assert study.design is not None
-    model, best = study.model, study.product
+def product(report: ReportData) -> Table:
+    assert report.design is not None
+    model, best = report.model, report.product
     names = [*map(heading, model.qualities), "Base cost", "Unit cost"]
-    costs = [q.cost(key) for q, key in zip(model.qualities, study.design.keys, strict=True)]
+    costs = [q.cost(key) for q, key in zip(model.qualities, report.design.keys, strict=True)]
     return Table.of(
         [
             ("Quality", names),
@@ -84,13 +84,13 @@ def product(study: Study) -> Table:
     )
 
 
-def earnings(study: Study) -> Table:
-    best = study.product
+def earnings(report: ReportData) -> Table:
+    best = report.product
     cost, margin = amounts([best.unit_cost, best.margin])
     rows = [("Price", display.price(best.price)), ("Unit cost", cost), ("Margin", margin)]
     rows += [("Demand", amount(best.demand)), ("Share", share(best.share))]
     rows.append(("Revenue", amount(best.revenue)))
-    if study.has("portfolio"):
+    if report.has("portfolio"):
         rows.append(("Lost on our other products", amount(best.cannibalised)))
     if best.fixed_cost:
         rows.append(("Fixed cost", amount(best.fixed_cost)))
@@ -98,8 +98,8 @@ def earnings(study: Study) -> Table:
     return Table(("Figure", "Value"), tuple(rows), marked=(len(rows) - 1,))
 
 
-def sources(study: Study) -> Table:
-    taken, most = study.product.taken_from, 10
+def sources(report: ReportData) -> Table:
+    taken, most = report.product.taken_from, 10
     names = [
         "Nothing"
         if source == "nobody"
@@ -115,9 +115,9 @@ def sources(study: Study) -> Table:
     return Table.of([("Our buyers would otherwise buy", names), *columns])
 
 
-def curve_rows(study: Study, most: int) -> pd.DataFrame:
+def curve_rows(report: ReportData, most: int) -> pd.DataFrame:
     """The part of the price curve worth showing: from the unit cost up, and thinned if long."""
-    curve, best = study.price_curve, study.product
+    curve, best = report.price_curve, report.product
     curve = curve[curve["price"] >= min(best.unit_cost, best.price)]
     if len(curve) <= most:
         return curve
@@ -131,9 +131,9 @@ def curve_rows(study: Study, most: int) -> pd.DataFrame:
     return curve.iloc[np.union1d(peaks, kept)]
 
 
-def price_curve(study: Study, most: int = PAGE_PRICES) -> Table:
-    rows, best = curve_rows(study, most), study.product
-    above = int((study.price_curve["price"] >= min(best.unit_cost, best.price)).sum())
+def price_curve(report: ReportData, most: int = PAGE_PRICES) -> Table:
+    rows, best = curve_rows(report, most), report.product
+    above = int((report.price_curve["price"] >= min(best.unit_cost, best.price)).sum())
     note = "The same levels at each price that covers their cost."
     if len(rows) < above:
         note += f" Shown are {len(rows):,} of {above:,} prices, the most profitable among them."
@@ -142,11 +142,11 @@ def price_curve(study: Study, most: int = PAGE_PRICES) -> Table:
     return Table.of(columns, note, rows["price"] == best.price)
 
 
-def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
-    whole = study.sensitivity
+def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
+    whole = report.sensitivity
     rows = whole if most is None else _most_profitable_levels(whole, most)
     note = "One quality changes, the others stay, and the price is chosen afresh for profit alone."
-    note += wording.baseline(study)
+    note += wording.baseline(report)
     if len(rows) < len(whole):
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():
@@ -164,49 +164,49 @@ def sensitivity(study: Study, most: int | None = PAGE_LEVELS) -> Table:
     )
 
 
-def best_changes(study: Study) -> pd.DataFrame:
+def best_changes(report: ReportData) -> pd.DataFrame:
     """The rows of the sensitivity table that fit a chart, taking the qualities in turn."""
-    table = study.sensitivity
+    table = report.sensitivity
     others = table[~table["current"]].sort_values("change", ascending=False, kind="stable")
     ranks = others.groupby(pd.factorize(others["quality"])[0]).cumcount().to_numpy()
     return others.iloc[np.sort(np.argsort(ranks, kind="stable")[:_CHART_CHANGES])]
 
 
-def frontier(study: Study) -> Table:
-    rows, best = study.frontier, study.product
-    rows = rows[np.isfinite(study.figure(rows, "margin"))]
+def frontier(report: ReportData) -> Table:
+    rows, best = report.frontier, report.product
+    rows = rows[np.isfinite(report.figure(rows, "margin"))]
     note = "Each row is the most profitable product found that wins at least its share."
-    if len(rows) < len(study.frontier) or "stopped" in study.figure(rows, "status"):
+    if len(rows) < len(report.frontier) or "stopped" in report.figure(rows, "status"):
         note += " Time ran out for some shares."
-    columns = [_column("share", study.figure(rows, "share"))]
-    columns += _products(study, rows, "profit", "profit_given_up")
-    chosen = [design == (best.price, *best.qualities) for design in study.designs(rows)]
-    return Table.of(columns + _proofs(study, rows), note, chosen)
+    columns = [_column("share", report.figure(rows, "share"))]
+    columns += _products(report, rows, "profit", "profit_given_up")
+    chosen = [design == (best.price, *best.qualities) for design in report.designs(rows)]
+    return Table.of(columns + _proofs(report, rows), note, chosen)
 
 
-def line(study: Study) -> Table:
-    best = study.line
+def line(report: ReportData) -> Table:
+    best = report.line
     note = "Each customer buys the cheapest product that suits her. "
     note += results.proof(best.status, best.upper_bound, best.gap, "line")
-    if study.options.min_share:
+    if report.options.min_share:
         note += " The minimum share does not apply to the line."
-    return Table.of(_products(study, best.products, "margin", "demand", "share", "profit"), note)
+    return Table.of(_products(report, best.products, "margin", "demand", "share", "profit"), note)
 
 
-def segments(study: Study) -> Table:
-    rows = study.segments
-    columns = _products(study, rows, "customers", "share", "profit")
+def segments(report: ReportData) -> Table:
+    rows = report.segments
+    columns = _products(report, rows, "customers", "share", "profit")
     columns.insert(0, ("Segment", [wording.segment_name(key) for key in rows.index]))
-    remarks = [display.printable(remark) for remark in study.figure(rows, "note")]
+    remarks = [display.printable(remark) for remark in report.figure(rows, "note")]
     note = (
         "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
         "only if no customer can buy another segment's product."
     )
-    return Table.of([*columns, *_proofs(study, rows), *[(_REMARK, remarks)] * any(remarks)], note)
+    return Table.of([*columns, *_proofs(report, rows), *[(_REMARK, remarks)] * any(remarks)], note)
 
 
-def risk(study: Study) -> Table:
-    stability = study.risk
+def risk(report: ReportData) -> Table:
+    stability = report.risk
     profits = {
         "On the customers in the table": stability.product.profit,
         "Expected on customers not yet seen": stability.holdout_profit,
@@ -232,22 +232,24 @@ def _column(name: str, values: Any) -> tuple[str, Sequence[Cell]]:
     )
 
 
-def _products(study: Study, rows: pd.DataFrame, *names: str) -> list[tuple[str, Sequence[Cell]]]:
-    designs = study.designs(rows)
+def _products(
+    report: ReportData, rows: pd.DataFrame, *names: str
+) -> list[tuple[str, Sequence[Cell]]]:
+    designs = report.designs(rows)
     return [
         ("Price", display.prices(design[0] for design in designs)),
         *(
             (heading(quality), [level(design[at]) for design in designs])
-            for at, quality in enumerate(study.model.qualities, 1)
+            for at, quality in enumerate(report.model.qualities, 1)
         ),
-        *(_column(name, study.figure(rows, name)) for name in names),
+        *(_column(name, report.figure(rows, name)) for name in names),
     ]
 
 
-def _proofs(study: Study, rows: pd.DataFrame) -> list[tuple[str, Sequence[Cell]]]:
+def _proofs(report: ReportData, rows: pd.DataFrame) -> list[tuple[str, Sequence[Cell]]]:
     """A column that says what is proved of each row, unless every one is proved best."""
     plain: Mapping[str, str] = {"optimal": "best", "no_product": MISSING}
-    statuses, gaps = (study.figure(rows, name).tolist() for name in ("status", "gap"))
+    statuses, gaps = (report.figure(rows, name).tolist() for name in ("status", "gap"))
     if all(status in plain for status in statuses):
         return []
     proofs = [

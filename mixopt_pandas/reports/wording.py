@@ -11,7 +11,7 @@ import pandas as pd
 from mixopt_pandas import results
 from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.display import amount, level, printable, share
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Stability
 from mixopt_pandas.solvers.problem import TIE
 
@@ -37,34 +37,34 @@ def offer_name(name: Any) -> str:
     return printable(name) if isinstance(name, str) else f"row {printable(name)}"
 
 
-def headline(study: Study) -> str:
-    product = study.product
-    if study.design is None:
+def headline(report: ReportData) -> str:
+    product = report.product
+    if report.design is None:
         return NO_PRODUCT
     if product.profit < 0:
-        return f"Build nothing: the best product found loses {study.money(-product.profit)}"
-    return f"Charge {study.price(product.price)}, for a profit of {study.money(product.profit)}"
+        return f"Build nothing: the best product found loses {report.money(-product.profit)}"
+    return f"Charge {report.price(product.price)}, for a profit of {report.money(product.profit)}"
 
 
-def recommendation(study: Study) -> str:
-    product = study.product
-    if study.design is None:
+def recommendation(report: ReportData) -> str:
+    product = report.product
+    if report.design is None:
         if product.status == "stopped":
             return "Time ran out before any product was found. Allow more time."
         return "Nothing that can be built sells at a price that adds to profit."
     levels = joined(described(product.qualities.index, product.qualities))
     what, price = (
         f"a product with {levels}" if levels else "the product",
-        study.price(product.price),
+        report.price(product.price),
     )
     if product.profit < 0:
         return f"The smallest loss found comes from selling {what} at {price}."
     return f"Build {what}, and charge {price}."
 
 
-def outcome(study: Study) -> str:
-    product, money = study.product, study.money
-    if study.design is None:
+def outcome(report: ReportData) -> str:
+    product, money = report.product, report.money
+    if report.design is None:
         return ""
     deductions = {
         "of fixed cost": product.fixed_cost,
@@ -80,74 +80,74 @@ def outcome(study: Study) -> str:
     )
 
 
-def proof(study: Study) -> str:
-    product, least = study.product, study.options.min_share
-    if product.status == "stopped" and study.design is None:
+def proof(report: ReportData) -> str:
+    product, least = report.product, report.options.min_share
+    if product.status == "stopped" and report.design is None:
         return "Nothing is proved: a profitable product may exist."
     noun = f"product with a share of {100 * least:.6g}% or more" if least else "product"
     return results.proof(product.status, product.upper_bound, product.gap, noun)
 
 
-def notes(study: Study, *, name_rows: bool = False) -> list[str]:
+def notes(report: ReportData, *, name_rows: bool = False) -> list[str]:
     """What had to be decided while reading the data, and what looks odd in it.
 
     A row's label may be a customer's e-mail address, so ``name_rows`` is only for a report that
     lists the customers anyway.
     """
-    found = [*study.product.notes, *study.check.notes]
-    found += study.line.notes if study.has("line") else ()
-    found += study.risk.notes if study.has("risk") else ()
+    found = [*report.product.notes, *report.check.notes]
+    found += report.line.notes if report.has("line") else ()
+    found += report.risk.notes if report.has("risk") else ()
     return [printable(note if name_rows else anonymous(note)) for note in dict.fromkeys(found)]
 
 
-def market(study: Study) -> str:
-    product = study.product
-    if study.design is None:
+def market(report: ReportData) -> str:
+    product = report.product
+    if report.design is None:
         return NO_PRODUCT
-    return f"{share(product.share)} of the market buys at {study.price(product.price)}"
+    return f"{share(product.share)} of the market buys at {report.price(product.price)}"
 
 
-def price_curve(study: Study) -> str:
-    product, curve = study.product, study.price_curve
+def price_curve(report: ReportData) -> str:
+    product, curve = report.product, report.price_curve
     peak = curve.iloc[int(curve["profit"].argmax())]
-    own = f"{study.money(product.profit)} at a price of {study.price(product.price)}"
-    if not _beats(study, peak["profit"], product.profit):
+    own = f"{report.money(product.profit)} at a price of {report.price(product.price)}"
+    if not _beats(report, peak["profit"], product.profit):
         return f"Profit peaks at {own}"
     return (
-        f"Profit is {own}; at {study.price(peak['price'])} it would be "
-        f"{study.money(peak['profit'])}, from {share(peak['share'])} of the market"
+        f"Profit is {own}; at {report.price(peak['price'])} it would be "
+        f"{report.money(peak['profit'])}, from {share(peak['share'])} of the market"
     )
 
 
-def sensitivity(study: Study) -> str:
-    table = study.sensitivity
+def sensitivity(report: ReportData) -> str:
+    table = report.sensitivity
     others = table[~table["current"] & table["price"].notna()]
     if others.empty:
         return "No other level can be sold at a profit"
     best = others.iloc[int(others["change"].argmax())]
     (move,), size = described([best["quality"]], [best["level"]]), abs(best["change"])
     present = best["profit"] - best["change"]
-    if _beats(study, best["profit"], present):
-        return f"Changing to {move} would add {study.money(size)}{_under_minimum(study, best)}"
-    none = f"No single change {'tried ' * (study.product.status != 'optimal')}earns more"
-    if _beats(study, present, best["profit"]):
-        return f"{none}; the closest is {move}, at {study.money(size)} less"
+    if _beats(report, best["profit"], present):
+        return f"Changing to {move} would add {report.money(size)}{_under_minimum(report, best)}"
+    none = f"No single change {'tried ' * (report.product.status != 'optimal')}earns more"
+    if _beats(report, present, best["profit"]):
+        return f"{none}; the closest is {move}, at {report.money(size)} less"
     return f"{none}; {move} earns the same"
 
 
-def baseline(study: Study) -> str:
+def baseline(report: ReportData) -> str:
     """A sentence more, if the product's own levels earn most at another price than its own."""
-    table = study.sensitivity
+    table = report.sensitivity
     own = table[table["current"]].iloc[0]
-    if own["price"] == study.product.price:
+    if own["price"] == report.product.price:
         return ""
-    where = "unsold" if np.isnan(own["price"]) else f"at {study.price(own['price'])}"
-    return f" Changes are from {study.money(own['profit'])}, what its own levels earn {where}."
+    where = "unsold" if np.isnan(own["price"]) else f"at {report.price(own['price'])}"
+    return f" Changes are from {report.money(own['profit'])}, what its own levels earn {where}."
 
 
-def frontier(study: Study, table: pd.DataFrame) -> str:
-    found = np.isfinite(study.figure(table, "margin"))
-    shares, profits = (study.figure(table, name)[found] for name in ("share", "profit"))
+def frontier(report: ReportData, table: pd.DataFrame) -> str:
+    found = np.isfinite(report.figure(table, "margin"))
+    shares, profits = (report.figure(table, name)[found] for name in ("share", "profit"))
     if not found.any():
         return NO_PRODUCT
     top = int(profits.argmax())
@@ -160,29 +160,29 @@ def frontier(study: Study, table: pd.DataFrame) -> str:
     at = int(step.argmax())
     return (
         f"Growing share from {share(shares[top])} to {share(shares[at])} costs "
-        f"{study.money(profits[top] - profits[at])} of profit"
+        f"{report.money(profits[top] - profits[at])} of profit"
     )
 
 
-def line(study: Study, best: Line) -> str:
+def line(report: ReportData, best: Line) -> str:
     count = len(best.products)
     if not count:
         return NO_PRODUCT
     return (
         f"A line of {counted(count, 'product')} {'loses' if best.profit < 0 else 'earns'} "
-        f"{study.money(abs(best.profit))}, from {share(best.share)} of the market"
+        f"{report.money(abs(best.profit))}, from {share(best.share)} of the market"
     )
 
 
-def segments(study: Study) -> str:
-    table = study.segments
-    profits = study.figure(table, "profit")
+def segments(report: ReportData) -> str:
+    table = report.segments
+    profits = report.figure(table, "profit")
     if not (profits > 0).any():
         return "No segment pays for a product of its own"
     top = int(profits.argmax())
     return (
         f"Of {counted(len(table), 'segment')}, {segment_name(table.index[top])} earns most with a "
-        f"product of its own: {study.money(profits[top])}"
+        f"product of its own: {report.money(profits[top])}"
     )
 
 
@@ -191,16 +191,16 @@ def segment_name(key: Any) -> str:
     return ", ".join("(blank)" if pd.isna(part) else str(level(part)) for part in parts)
 
 
-def risk(study: Study, stability: Stability) -> str:
-    low, high = map(study.money, stability.profit_interval)
+def risk(report: ReportData, stability: Stability) -> str:
+    low, high = map(report.money, stability.profit_interval)
     return f"Allowing for who was asked, profit is likely to be {low} to {high} (95% interval)"
 
 
-def _under_minimum(study: Study, row: pd.Series[Any]) -> str:
-    short = row["share"] < study.options.min_share * (1 - TIE)
+def _under_minimum(report: ReportData, row: pd.Series[Any]) -> str:
+    short = row["share"] < report.options.min_share * (1 - TIE)
     return f", but its share of {share(row['share'])} is under the minimum" if short else ""
 
 
-def _beats(study: Study, profit: float, other: float) -> bool:
+def _beats(report: ReportData, profit: float, other: float) -> bool:
     """By more than the rounding of two different ways to add up the same buyers."""
-    return bool(profit - other > 1e-9 * (abs(other) + study.model.fixed_cost))
+    return bool(profit - other > 1e-9 * (abs(other) + report.model.fixed_cost))

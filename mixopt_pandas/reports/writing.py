@@ -12,7 +12,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.reports import templates
-from mixopt_pandas.reports.report_data import Request, Study
+from mixopt_pandas.reports.report_data import ReportData, Request
 from mixopt_pandas.tables.words import listing, quote
 
 if TYPE_CHECKING:
@@ -28,7 +28,7 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
     kind = _FORMATS.get(target.suffix.lower())
     if kind is None or (kind == ".xlsm" and template in (None, *templates.NAMES)):
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx or .html.")
-    study = Study(market, _checked(market, request))
+    report = ReportData(market, _checked(market, request))
     if template is None and kind == ".html":
         template = "full"
     source = None if template is None else _read_template(template, kind, target)
@@ -37,15 +37,15 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
         if source is None:
             from mixopt_pandas.reports.workbook import write_workbook
 
-            write_workbook(study, temporary)
+            write_workbook(report, temporary)
         elif kind == ".html":
             from mixopt_pandas.reports.html import write_page
 
-            write_page(study, source, str(template), temporary)
+            write_page(report, source, str(template), temporary)
         else:
             from mixopt_pandas.reports.xlsx_template import fill_workbook
 
-            fill_workbook(study, source, str(template), temporary)
+            fill_workbook(report, source, str(template), temporary)
     return target
 
 

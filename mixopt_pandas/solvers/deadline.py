@@ -54,7 +54,7 @@ _CLOCK = _Clock()
 clock_stopped = _CLOCK.stopped
 
 
-class Watch:
+class Deadline:
     """Tells when time is up, and shows progress once work has gone on for a while.
 
     Parameters
@@ -105,9 +105,9 @@ class Watch:
         """Whether `show` would draw anything now."""
         return self.elapsed >= self._show_after
 
-    def silent(self) -> Watch:
-        """A watch for part of the work: the same deadline, and no bar of its own."""
-        return Watch(self.limit - self.elapsed, abandon=self._abandon)
+    def silent(self) -> Deadline:
+        """A deadline for part of the work: the same deadline, and no bar of its own."""
+        return Deadline(self.limit - self.elapsed, abandon=self._abandon)
 
     def show(self, done: float, remark: str = "") -> None:
         """Report the fraction of the work that is done."""

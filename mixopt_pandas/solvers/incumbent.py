@@ -8,12 +8,12 @@ from numpy.typing import NDArray
 from mixopt_pandas.solvers.problem import TIE, Candidate, Floats, Problem, Solution
 
 #: Stands for "any positive profit" where a product must beat something.
-LEAST_PROFIT = 1e-150
+MIN_PROFIT = 1e-150
 #: A solver's sums may differ in their last digits with the order of the rows, so it reports every
 #: product this close to the best, relatively, and the caller sums those few exactly.
 WINDOW = 1e-10
 _FEW = 16
-_MOST = 1000
+_MAX_TIES = 1000
 
 
 def tied(profit: Floats, demand: Floats, cost: Floats) -> NDArray[np.intp]:
@@ -25,12 +25,12 @@ def tied(profit: Floats, demand: Floats, cost: Floats) -> NDArray[np.intp]:
     return left
 
 
-class Findings:
+class Incumbent:
     """Collects products from any solver. ``best`` starts as the profit that they must reach."""
 
-    def __init__(self, at_least: float = LEAST_PROFIT) -> None:
+    def __init__(self, at_least: float = MIN_PROFIT) -> None:
         self.best = at_least
-        # Rows of profit, demand, cost, variant and point.
+        # Rows of profit, demand, cost, subproblem and point.
         self._batches: list[Floats] = []
 
     @property
@@ -38,7 +38,7 @@ class Findings:
         """The least profit that is still worth adding."""
         return self.best - WINDOW * abs(self.best)
 
-    def add(self, variant: int, problem: Problem, found: Floats) -> None:
+    def add(self, subproblem: int, problem: Problem, found: Floats) -> None:
         """Take rows of profit, demand and point."""
         found = found[(found[:, 0] >= self.cutoff) & np.isfinite(found[:, 0])]
         if not len(found):
@@ -46,13 +46,13 @@ class Findings:
         previous, self.best = self.best, max(self.best, float(found[:, 0].max()))
         if previous < self.cutoff:
             self._batches.clear()
-        costs, variants = problem.costs(found[:, 2:].T), np.full(len(found), variant)
-        self._batches.append(np.column_stack([found[:, :2], costs, variants, found[:, 2:]]))
+        costs, subproblems = problem.costs(found[:, 2:].T), np.full(len(found), subproblem)
+        self._batches.append(np.column_stack([found[:, :2], costs, subproblems, found[:, 2:]]))
 
-    def try_point(self, variant: int, problem: Problem, point: Floats) -> None:
+    def try_point(self, subproblem: int, problem: Problem, point: Floats) -> None:
         """Tighten a product, score it on every customer, and add it."""
         point = problem.tightened(point)
-        self.add(variant, problem, np.array([[*problem.score(point), *point]]))
+        self.add(subproblem, problem, np.array([[*problem.score(point), *point]]))
 
     def solution(self, upper_bound: float, finished: bool) -> Solution:
         return Solution(self.candidates(), max(upper_bound, self.best), finished)
@@ -66,6 +66,6 @@ class Findings:
                 rows = rows[tied(*rows[:, :3].T)]
             # Sorted by the qualities' costs, so that the least demanding outlast the cut.
             rows = rows[np.lexsort([rows[:, 4], rows[:, 3], *rows[:, :4:-1].T])]
-            distinct = dict.fromkeys(map(tuple, rows[:_MOST, 3:].tolist()))
+            distinct = dict.fromkeys(map(tuple, rows[:_MAX_TIES, 3:].tolist()))
             candidates = [Candidate(int(row[0]), np.array(row[1:])) for row in distinct]
         return candidates

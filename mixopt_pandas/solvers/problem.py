@@ -15,13 +15,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
 #: The price and the most qualities that the search has room for.
-MOST_SIDES = 256
+MAX_DIMS = 256
 #: Profits, demands and costs this close, relatively, are equal.
 TIE = 1e-12
 #: A margin this small beside the price and costs is rounding (0.8 - 0.1 - 0.7), not profit.
@@ -30,8 +30,8 @@ NOISE = 2.0**-51
 # Rows of `Problem.table` after the coordinates. The last three exist only with a portfolio.
 WEIGHTS = 0
 LOSSES = 1  # the margin that we earn from her already
-HINGES = 2  # while x[0] is at most this, she buys only if the margin is above...
-SWITCHES = 3  # ...this
+TIE_PRICES = 2  # while x[0] is at most this, she buys only if the margin is above...
+TIE_MARGINS = 3  # ...this
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,7 +41,7 @@ class Problem:
     Attributes
     ----------
     table
-        One column a customer: her ``sides`` coordinates, then the rows named above.
+        One column a customer: her ``dims`` coordinates, then the rows named above.
     min_demand, min_margin
         Constraints. The margin must also be positive.
     margin_cap
@@ -49,7 +49,7 @@ class Problem:
     """
 
     table: Floats
-    sides: int
+    dims: int
     base_cost: float = 0.0
     min_demand: float = 0.0
     min_margin: float = 0.0
@@ -61,16 +61,16 @@ class Problem:
 
     @property
     def points(self) -> Floats:
-        return self.table[: self.sides]
+        return self.table[: self.dims]
 
     @property
     def weights(self) -> Floats:
-        weights: Floats = self.table[self.sides + WEIGHTS]
+        weights: Floats = self.table[self.dims + WEIGHTS]
         return weights
 
     @property
     def has_portfolio(self) -> bool:
-        return len(self.table) > self.sides + LOSSES
+        return len(self.table) > self.dims + LOSSES
 
     def costs(self, points: Floats) -> Floats:
         """Unit costs of a point, or of an array with one point a column."""
@@ -104,9 +104,9 @@ class Problem:
     def score(self, point: Floats) -> tuple[float, float]:
         """Profit and demand. The profit is minus infinity if a constraint is broken."""
         margin, buys = float(self.margins(point)), self.considering(point)
-        extra, lost = self.table[self.sides :], 0.0
+        extra, lost = self.table[self.dims :], 0.0
         if self.has_portfolio:
-            buys &= (extra[HINGES] < point[0]) | (extra[SWITCHES] < margin)
+            buys &= (extra[TIE_PRICES] < point[0]) | (extra[TIE_MARGINS] < margin)
             lost = float((self.weights * extra[LOSSES]).sum(where=buys))
         demand = float(self.weights[np.flatnonzero(buys)].sum())
         if demand <= 0 or demand < self.min_demand or not self.allows(point):
@@ -117,14 +117,14 @@ class Problem:
         return replace(self, table=self.table.take(chosen, axis=1))
 
 
-class Variants(NamedTuple):
+class Subproblems(NamedTuple):
     """Problems of which the best answer is wanted, built one at a time to spare memory."""
 
     builders: Sequence[Callable[[], Problem]]
-    ceiling: Callable[[], float]  # a quick, true bound on them all
+    quick_bound: Callable[[], float]  # a quick, true bound on them all
 
     @classmethod
-    def of(cls, problem: Problem) -> Variants:
+    def of(cls, problem: Problem) -> Subproblems:
         return cls([lambda: problem], lambda: margin_bound(problem))
 
 
@@ -134,11 +134,11 @@ class Settings(NamedTuple):
     eps: float
     jobs: int
     seed: int
-    watch: Watch
+    deadline: Deadline
 
 
 class Candidate(NamedTuple):
-    variant: int
+    subproblem: int
     point: Floats
 
 
@@ -157,6 +157,6 @@ def margin_bound(problem: Problem) -> float:
     capped = np.minimum(margins[order], problem.margin_cap)
     bound = float((capped * np.cumsum(problem.weights[order])).max(initial=0.0))
     if problem.has_portfolio:
-        losses = problem.table[problem.sides + LOSSES]
+        losses = problem.table[problem.dims + LOSSES]
         bound -= float((problem.weights * np.minimum(losses, 0.0)).sum())
     return bound * (1 + 1e-9)

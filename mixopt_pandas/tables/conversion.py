@@ -9,20 +9,24 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.layout.grid import compact, with_columns
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values import units
-from mixopt_pandas.tables.values.cells import Cells, sort_cells
+from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
-from mixopt_pandas.tables.values.numbers import Marks, read_sorted
+from mixopt_pandas.tables.values.numbers import Marks, read_classified
 from mixopt_pandas.tables.words import fold, is_cost_sheet, label_positions
 
 _SAMPLE = 100
 
 
 def convert_text_columns(
-    frame: pd.DataFrame, origin: Origin, decimal: str | None, text: list[Hashable], plain_only: bool
+    frame: pd.DataFrame,
+    provenance: Provenance,
+    decimal: str | None,
+    text: list[Hashable],
+    plain_only: bool,
 ) -> pd.DataFrame:
-    """What each converted column's text said beyond its numbers is recorded in ``origin``."""
+    """What each converted column's text said beyond its numbers is recorded in ``provenance``."""
     labels = frame.columns.tolist()
     kept = {at for label in text for at in label_positions(labels, label)}
     if is_cost_sheet(labels):  # Its rows each have a unit of their own.
@@ -33,14 +37,16 @@ def convert_text_columns(
         for at, cells in enumerate(columns)
         if at not in kept and (found := _sorted(Column(cells, labels[at])))
     }
-    proved = set(origin.shown).union(*(cells.proved_marks() for _, cells in candidates.values()))
-    origin.shown = "".join(sorted(proved))
-    shown = origin.shown if len(proved) == 1 else ""
-    marks = Marks(decimal, lambda: shown, origin.likely)
-    origin.likely = decimal or origin.likely
+    proved = set(provenance.shown).union(
+        *(cells.proved_marks() for _, cells in candidates.values())
+    )
+    provenance.shown = "".join(sorted(proved))
+    shown = provenance.shown if len(proved) == 1 else ""
+    marks = Marks(decimal, lambda: shown, provenance.likely)
+    provenance.likely = decimal or provenance.likely
     for at, (distinct, cells) in candidates.items():
         try:
-            numbers = read_sorted(Column(columns[at], labels[at]), distinct, cells, marks)
+            numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, marks)
         except MixoptError:
             continue  # It may be a column of levels, or one that no market uses.
         if units.has_multiplier(numbers.style.unit):
@@ -56,17 +62,17 @@ def convert_text_columns(
             "blank_words": [distinct.values[place] for place in cells.blank_words],
         }
         if any(learnt.values()):
-            origin.columns[str(labels[at])] = learnt
+            provenance.columns[str(labels[at])] = learnt
     return with_columns(frame, columns)
 
 
-def _sorted(column: Column) -> tuple[Distinct, Cells] | None:
+def _sorted(column: Column) -> tuple[Distinct, ClassifiedCells] | None:
     """A column's cells by kind, if all are numbers or blanks. "None" is too often a level."""
     if column.cells.dtype.kind != "O":
         return None
     for part in (Column(column.cells.iloc[:_SAMPLE], column.label), column):
         distinct = part.distinct()
-        cells = sort_cells(distinct.values)
+        cells = classify_cells(distinct.values)
         says_none = any(fold(distinct.values[place]) == "none" for place in cells.blank_words)
         if cells.unreadable or cells.truths or says_none:
             return None

@@ -17,7 +17,7 @@ _KEY = "mixopt"
 
 
 @dataclass
-class Origin:
+class Provenance:
     """Facts about a table's source.
 
     Attributes
@@ -50,12 +50,12 @@ class Origin:
         return frame
 
 
-def origin_of(frame: pd.DataFrame) -> Origin:
+def provenance_of(frame: pd.DataFrame) -> Provenance:
     stored = frame.attrs.get(_KEY)
-    known = Origin.__dataclass_fields__
+    known = Provenance.__dataclass_fields__
     if not isinstance(stored, dict):
-        return Origin()
-    origin = Origin(**{name: value for name, value in stored.items() if name in known})
+        return Provenance()
+    provenance = Provenance(**{name: value for name, value in stored.items() if name in known})
     wordings = stored.get("anonymous_notes", {})
-    origin.notes = [Note(note, wordings.get(note)) for note in origin.notes]
-    return origin
+    provenance.notes = [Note(note, wordings.get(note)) for note in provenance.notes]
+    return provenance

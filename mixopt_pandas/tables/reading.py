@@ -15,7 +15,7 @@ from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
 from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.words import nearest, quote
 
@@ -98,11 +98,13 @@ def read_file(
     """
     check_decimal(decimal)
     kept: list[Any] = [text] if isinstance(text, str) else list(text)
-    data, origin = _read_bytes(path), Origin()
+    data, provenance = _read_bytes(path), Provenance()
     try:
         if is_workbook(data):
-            rows = read_sheet(data, sheet, expected, origin.notes)
-            frame = frame_under(rows, locate_header(rows, 1, layout, origin), 1, layout, origin)
+            rows = read_sheet(data, sheet, expected, provenance.notes)
+            frame = frame_under(
+                rows, locate_header(rows, 1, layout, provenance), 1, layout, provenance
+            )
         elif sheet is not None:
             raise MixoptError("The file is not a workbook, so it has no sheets; leave out sheet=.")
         elif data.startswith(b"PAR1") and b"\0" in data:
@@ -112,7 +114,7 @@ def read_file(
             frame = read_delimited(
                 data,
                 layout,
-                origin,
+                provenance,
                 encoding=encoding,
                 separator=separator,
                 decimal=decimal,
@@ -121,7 +123,7 @@ def read_file(
             )
     except MixoptError as error:
         raise MixoptError(f"{Path(path).name}: {error}") from error.__cause__
-    return origin.attach(convert_text_columns(frame, origin, decimal, kept, plain_only))
+    return provenance.attach(convert_text_columns(frame, provenance, decimal, kept, plain_only))
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:

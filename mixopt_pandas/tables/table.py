@@ -12,8 +12,8 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located
-from mixopt_pandas.tables.provenance import origin_of
-from mixopt_pandas.tables.values.cells import looks_numeric, sort_cells
+from mixopt_pandas.tables.provenance import provenance_of
+from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import (
     Marks,
@@ -42,9 +42,9 @@ class Table:
     ) -> None:
         self.frame, self.where = frame, where
         self.labels: list[Hashable] = list(frame.columns)
-        self.origin = origin_of(frame)
-        self.notes = [located(note, where) for note in self.origin.notes]
-        self.marks = Marks(decimal, self.shown_mark, likely or self.origin.likely)
+        self.provenance = provenance_of(frame)
+        self.notes = [located(note, where) for note in self.provenance.notes]
+        self.marks = Marks(decimal, self.shown_mark, likely or self.provenance.likely)
         self._related = likely
         self._shown: str | None = None
 
@@ -58,7 +58,7 @@ class Table:
     def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
         """Read a column, recalling what was learnt if it was text in a file."""
         numbers = read_numbers(column, self.marks, role, bands=bands)
-        if holds_numbers(column.cells.dtype) and (learnt := self.origin.column(column.label)):
+        if holds_numbers(column.cells.dtype) and (learnt := self.provenance.column(column.label)):
             numbers = self._recall(column, numbers, learnt, role)
         self.notes += numbers.notes
         return numbers
@@ -66,7 +66,7 @@ class Table:
     def _recall(
         self, column: Column, numbers: Numbers, learnt: dict[str, Any], role: Role
     ) -> Numbers:
-        wanted = self.marks.given or (self._related if len(self.origin.shown) != 1 else "")
+        wanted = self.marks.given or (self._related if len(self.provenance.shown) != 1 else "")
         if learnt["guessed"] and wanted and wanted != learnt["decimal"]:
             raise MixoptError(
                 f"{column.name} could have either decimal mark, and was not read with the "
@@ -82,7 +82,7 @@ class Table:
     def shown_mark(self) -> str:
         """The decimal mark that the table's columns of numbers prove, if they prove just one."""
         if self._shown is None:
-            proved = set(self.origin.shown)
+            proved = set(self.provenance.shown)
             for at in range(len(self.labels)):
                 proved |= self.proved_by(self.column(at))
             self._shown = proved.pop() if len(proved) == 1 else ""
@@ -96,7 +96,7 @@ class Table:
             distinct = column.distinct().values
         except MixoptError:
             return set()
-        cells = sort_cells(distinct)
+        cells = classify_cells(distinct)
         return cells.proved_marks() if looks_numeric(cells, distinct) else set()
 
     def empty_rows(self, among: NDArray[np.bool_]) -> NDArray[np.bool_]:

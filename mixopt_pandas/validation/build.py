@@ -22,7 +22,7 @@ from mixopt_pandas.validation.keywords import Keywords, check_currency, frozen
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
 from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.quality import QualityReader
-from mixopt_pandas.validation.rows import Rows, filled, warn_of_bare_total
+from mixopt_pandas.validation.rows import KeptRows, filled, warn_of_bare_total
 
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
@@ -60,16 +60,16 @@ def build_model(
     weight_at = None if weight is None else customers.find(weight)
     if weight_at == price_at:
         raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
-    rows = Rows(customers, copies)
+    rows = KeptRows(customers, copies)
     rows.drop_totals()
-    budgets, weights, style, mark = _read_customers(rows, price_at, weight_at, bands is not None)
+    wtp, weights, style, mark = _read_customers(rows, price_at, weight_at, bands is not None)
     keywords = Keywords(customers.marks, style, customers.notes)
     roles = {price_at: "the price"} | ({} if weight_at is None else {weight_at: "the weight"})
     model = Model(
         index=table.index,
         kept=frozen(rows.kept()),
         price_label=customers.labels[price_at],
-        prices=budgets,
+        wtp=wtp,
         weight_label=None if weight_at is None else customers.labels[weight_at],
         weights=weights,
         qualities=_read_qualities(rows, qualities, roles, keywords, weights),
@@ -122,7 +122,7 @@ def price_position(table: Table, price: Hashable | None) -> int:
 
 
 def _read_customers(
-    rows: Rows, price_at: int, weight_at: int | None, bands: bool
+    rows: KeptRows, price_at: int, weight_at: int | None, bands: bool
 ) -> tuple[Floats, Floats, Style, str]:
     """The prices and weights of the rows that have both, the prices' style, the weights' mark."""
     numbers = rows.require(price_at, "price", bands=bands)
@@ -150,13 +150,13 @@ def _read_customers(
 
 
 def _read_qualities(
-    rows: Rows, qualities: Any, roles: dict[int, str], keywords: Keywords, weights: Floats
+    rows: KeptRows, qualities: Any, roles: dict[int, str], keywords: Keywords, weights: Floats
 ) -> tuple[Quality, ...]:
     table, sheet = rows.table, None
     if qualities is None:
         entries = default_entries(table, set(roles), rows.mask)
     elif isinstance(qualities, pd.DataFrame):
-        likely = table.marks.given or keywords.prices.decimal or table.origin.shown
+        likely = table.marks.given or keywords.prices.decimal or table.provenance.shown
         sheet = read_cost_sheet(qualities, table.labels, likely=likely or table.marks.likely)
         check_currency("the cost sheet is", sheet.unit, keywords.prices)
         entries = sheet.entries
@@ -180,7 +180,7 @@ def _read_qualities(
     return tuple(read)
 
 
-def _note_blanks(qualities: list[Quality], rows: Rows) -> None:
+def _note_blanks(qualities: list[Quality], rows: KeptRows) -> None:
     counts = [
         f"{rows.count(quality.needs == BLANK):,} in {quote(quality.label)}"
         for quality in qualities

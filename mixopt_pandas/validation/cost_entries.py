@@ -16,7 +16,7 @@ from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
 from mixopt_pandas.tables.table import Table
-from mixopt_pandas.tables.values.cells import looks_numeric, sort_cells
+from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, typed
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.words import fold, label_positions, listing, quote
@@ -26,7 +26,7 @@ _ID_LABEL = re.compile(
     r"(?:.*[ _.-])?id|id[ _].*|unnamed: \d+|index|row ?(?:names?|number)?|#|no\.?|nr\.?"
     r"|(?:respondent|customer|response|record|case|serial|user)(?:[ _]?(?:id|no\.?|number|#))?"
 )
-_FEWEST_IDS = 20
+_MIN_IDS = 20
 
 
 def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[CostEntry]:
@@ -107,7 +107,7 @@ def is_numeric(column: Column) -> bool:
         distinct = column.distinct().values
     except MixoptError:
         return False
-    return looks_numeric(sort_cells(distinct), distinct)
+    return looks_numeric(classify_cells(distinct), distinct)
 
 
 def looks_like_id(column: Column) -> bool:
@@ -115,9 +115,9 @@ def looks_like_id(column: Column) -> bool:
     if _ID_LABEL.fullmatch(fold(str(label))) or (isinstance(label, str) and label.endswith("ID")):
         return True
     cells = column.cells
-    if cells.dtype.kind not in "iuf" or len(cells) < _FEWEST_IDS:
+    if cells.dtype.kind not in "iuf" or len(cells) < _MIN_IDS:
         return False
-    for part in (cells.iloc[:_FEWEST_IDS], cells):
+    for part in (cells.iloc[:_MIN_IDS], cells):
         if not (np.diff(part.to_numpy(dtype=np.float64, na_value=np.nan)) == 1).all():
             return False
     return True

@@ -18,7 +18,7 @@ from mixopt_pandas.tables.words import fold, is_blank_word, is_error_value, labe
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
 
-MOST_LISTED = 50
+MAX_LISTED = 50
 _LEVELS_NOTE = "if some levels are better, write 'at least' and list them worst first"
 _NUMBERS_NOTE = "cost per unit; if less is better, write 'at most' and a negative cost"
 
@@ -79,7 +79,7 @@ def _levels(column: Column, prices: Floats | None) -> list[Any]:
         is_blank = is_empty(value) or (is_blank_word(key) and key != "none")
         if not is_blank and not is_error_value(key):
             spellings.setdefault(key.replace(" ", ""), []).append(code)
-        if len(spellings) > MOST_LISTED:
+        if len(spellings) > MAX_LISTED:
             return []
 
     def usual_price(codes: list[int]) -> float:

@@ -21,7 +21,7 @@ from mixopt_pandas.tables.values.numbers import Marks, Role, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style, undo_widening
 from mixopt_pandas.tables.words import quote
 
-MOST_PRICE_POINTS = 1_000_000
+MAX_PRICE_POINTS = 1_000_000
 
 Array = TypeVar("Array", bound=NDArray[Any])
 
@@ -120,12 +120,12 @@ class Keywords:
             points = points.ravel()
         if isinstance(points, str) or not isinstance(points, Iterable):
             points = [points]
-        listed = list(islice(points, MOST_PRICE_POINTS + 1))
+        listed = list(islice(points, MAX_PRICE_POINTS + 1))
         if not listed:
             raise MixoptError("prices is empty; list the allowed prices, or leave it out.")
-        if len(listed) > MOST_PRICE_POINTS:
+        if len(listed) > MAX_PRICE_POINTS:
             raise MixoptError(
-                f"prices lists over {MOST_PRICE_POINTS:,} prices; use min_price and max_price."
+                f"prices lists over {MAX_PRICE_POINTS:,} prices; use min_price and max_price."
             )
         values = undo_widening(self.amounts(listed, "prices"), self.prices.narrow)
         return frozen(np.unique(values))

@@ -11,24 +11,24 @@ from mixopt_pandas.model import Model, Offers, Quality
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.words import listing, quote
 
-MOST_QUALITIES = 100
-MOST_COMBINATIONS = 100_000
+MAX_QUALITIES = 100
+MAX_COMBINATIONS = 100_000
 #: Leaves room below the largest float for the sums and squares that the analyses take.
 LARGEST_PROFIT = 1e150
 
 
 def check_counts(entries: list[CostEntry]) -> None:
-    if len(entries) > MOST_QUALITIES:
+    if len(entries) > MAX_QUALITIES:
         raise MixoptError(
-            f"There are {len(entries):,} qualities and the limit is {MOST_QUALITIES}; "
+            f"There are {len(entries):,} qualities and the limit is {MAX_QUALITIES}; "
             "pass qualities= with those that matter."
         )
     choices = [entry for entry in entries if entry.rule == "one of"]
     combinations = math.prod(len(entry.costs) for entry in choices)
-    if combinations > MOST_COMBINATIONS:
+    if combinations > MAX_COMBINATIONS:
         raise MixoptError(
             f"The 'one of' qualities ({listing([entry.label for entry in choices])}) have "
-            f"{combinations:,} combinations and the limit is {MOST_COMBINATIONS:,}; "
+            f"{combinations:,} combinations and the limit is {MAX_COMBINATIONS:,}; "
             "merge rare levels, or leave a quality out."
         )
 
@@ -60,7 +60,7 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
     for quality, key in zip(model.qualities, built.tolist(), strict=True):
         sizes[f"The values or costs of {quote(quality.label)} are"] = _dearest(quality, key)
     with np.errstate(over="ignore"):
-        demand = float(len(model.prices) if model.weight_label is None else model.weights.sum())
+        demand = float(model.size if model.weight_label is None else model.weights.sum())
     if max(sum(sizes.values()), 1.0) * max(demand, 1.0) > LARGEST_PROFIT:
         sizes[f"The weights in {quote(model.weight_label)} are"] = demand
         culprit = max(sizes, key=sizes.__getitem__)

@@ -19,7 +19,7 @@ from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.quality import to_keys
-from mixopt_pandas.validation.rows import Rows, filled
+from mixopt_pandas.validation.rows import KeptRows, filled
 
 
 def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
@@ -43,7 +43,7 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
 
 def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers:
     table = _table(model, products, what)
-    rows = Rows(table)
+    rows = KeptRows(table)
     rows.drop_totals()
     rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
     single = isinstance(products, Mapping | pd.Series)
@@ -76,7 +76,7 @@ def read_rivals(
 ) -> Offers:
     """Read competitors, whose levels we need not be able to build."""
     table = _table(model, rivals, "competitors")
-    rows = Rows(table)
+    rows = KeptRows(table)
     rows.drop_totals()
     at = _price_position(model, table)
     price = rows.column(at)
@@ -97,11 +97,11 @@ def read_rivals(
     return Offers(_names(model, rows), frozen(prices), frozen(keys))
 
 
-def _names(model: Model, rows: Rows) -> pd.Index[Any]:
+def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
     """What results call each product: its name, if the index holds nothing but row numbers."""
     table = rows.table
     used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
-    numbered = table.origin.trimmed or isinstance(table.frame.index, pd.RangeIndex)
+    numbered = table.provenance.trimmed or isinstance(table.frame.index, pd.RangeIndex)
     for at, label in enumerate(table.labels if numbered else []):
         cells = rows.column(at).cells
         if cells.dtype.kind == "O" and not label_positions(used, label):
@@ -159,7 +159,7 @@ def _keys(table: Table, column: Column, quality: Quality, *, rival: bool) -> Flo
     if quality.named:
         return LevelNames(quality.names, quality.style.decimal).keys(
             column,
-            unit=table.origin.column(column.label).get("unit", ""),
+            unit=table.provenance.column(column.label).get("unit", ""),
             unlisted_is_blank=rival and quality.rule == "one of",
         )
     numbers = table.numbers(column)

@@ -17,9 +17,9 @@ from mixopt_pandas.tables.values.cells import (
     ERROR_VALUE,
     INFINITE,
     TOO_LONG,
+    classify_cells,
     plain_number,
     problem_with,
-    sort_cells,
 )
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
@@ -30,7 +30,7 @@ from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.keywords import comparable, frozen
 from mixopt_pandas.validation.level_names import LevelNames
 
-MOST_LEVELS = 100_000
+MAX_LEVELS = 100_000
 
 
 def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
@@ -175,7 +175,7 @@ class QualityReader:
         names = levels.cells.tolist()
         if self.sheet is not None:
             names = [_tidy_name(name) for name in names]
-        learnt = self.customers.origin.column(column.label)
+        learnt = self.customers.provenance.column(column.label)
         matcher = LevelNames(names, self._mark_for(names))
         for name in names:
             if len(found := matcher.matches(name)) > 1:
@@ -196,7 +196,7 @@ class QualityReader:
             style=Style(decimal=matcher.mark),
             named=True,
         )
-        if not self.customers.origin.trimmed:
+        if not self.customers.provenance.trimmed:
             self.notes += quality_notes.on_lost_levels(column, quality)
         self.notes += quality_notes.on_order(quality)
         return quality
@@ -230,10 +230,10 @@ def _rate(entry: CostEntry) -> float:
 
 
 def _check_levels(entry: CostEntry, levels: Column) -> None:
-    if not 0 < len(entry.costs) <= MOST_LEVELS:
+    if not 0 < len(entry.costs) <= MAX_LEVELS:
         raise MixoptError(
             f"{quote(entry.label)} has {len(entry.costs):,} levels; "
-            f"list from 1 to {MOST_LEVELS:,}, or give a cost per unit."
+            f"list from 1 to {MAX_LEVELS:,}, or give a cost per unit."
         )
     for at, name in enumerate(levels.cells.tolist()):
         if is_empty(name):
@@ -247,7 +247,7 @@ def _check_levels(entry: CostEntry, levels: Column) -> None:
 def _meant_as_numbers(levels: Column, column: Column) -> bool:
     """Whether levels that cannot be read as numbers are faulty ones, and not names in order."""
     names = levels.cells.tolist()
-    cells = sort_cells(names)
+    cells = classify_cells(names)
     if cells.truths or cells.blank_words or any(g.spelling.unit for g in cells.spelled):
         return len(cells.proved_marks()) > 1
     problems = {problem_with(names[at]) for at in cells.unreadable}

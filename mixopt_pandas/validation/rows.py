@@ -7,7 +7,7 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located
-from mixopt_pandas.tables.layout.totals import FEWEST_SUMMED, summary_rows
+from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import Role
@@ -17,7 +17,7 @@ from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.keywords import warn
 
 
-class Rows:
+class KeptRows:
     """The rows still in use. ``mask`` is None while that is all of them, which saves copies."""
 
     def __init__(self, table: Table, copies: Counts | None = None) -> None:
@@ -36,7 +36,7 @@ class Rows:
 
     def drop_totals(self) -> None:
         """A DataFrame from ``pandas.read_excel`` still has its Total row."""
-        if self.table.origin.trimmed:
+        if self.table.provenance.trimmed:
             return
         found, notes = summary_rows(self.table.frame, unlabelled=False)
         self.table.notes += [located(note, self.table.where) for note in notes]
@@ -81,9 +81,9 @@ def filled(numbers: Numbers) -> Floats:
     return numbers.values[~np.isnan(numbers.values)] if numbers.has_blanks else numbers.values
 
 
-def warn_of_bare_total(prices: Floats, rows: Rows) -> None:
+def warn_of_bare_total(prices: Floats, rows: KeptRows) -> None:
     """A last price that is the sum of all the others is a spreadsheet's total."""
-    if len(prices) <= FEWEST_SUMMED or prices[-1] <= 2 * abs(prices[:FEWEST_SUMMED]).max():
+    if len(prices) <= MIN_SUMMED or prices[-1] <= 2 * abs(prices[:MIN_SUMMED]).max():
         return
     others = prices[:-1]
     if others.min() < others.max() and np.isclose(prices[-1], others.sum(), rtol=1e-9, atol=0):

@@ -46,7 +46,7 @@ def test_small_markets_are_exact(options):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_local_search_alone_is_honest(options, monkeypatch):
-    monkeypatch.setattr(exact_lines, "_MOST_KINDS", 0)
+    monkeypatch.setattr(exact_lines, "_MAX_KINDS", 0)
     for case, k in small_cases(options, 50):
         line, optimum = market_of(case).best_line(k), float(case.best_line_profit(k))
         assert line.upper_bound >= optimum or line.upper_bound == close(optimum, case)

@@ -10,9 +10,9 @@ import pytest
 from benchmarks.markets import synthetic
 from mixopt_pandas import Market, OneOf
 from mixopt_pandas.choice.limits import best_response
-from mixopt_pandas.choice.limits.canonical import PlainForm
+from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.solvers.branch_and_bound import search
-from mixopt_pandas.solvers.deadline import Watch, clock_stopped
+from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from tests.clock import ticking
 
 
@@ -90,8 +90,8 @@ def test_a_long_line_stops_after_its_first_product(searches):
 def test_combinations_that_sell_nothing_do_not_outlast_the_limit(method, monkeypatch):
     levels = OneOf(dict.fromkeys(range(29), 50) | {29: 0})
     table = pd.DataFrame({"price": 9, "q": 1, "a": range(30), "b": range(30)})
-    built, build = [], PlainForm._build
-    monkeypatch.setattr(PlainForm, "_build", lambda *a: built.append(1) or build(*a))
+    built, build = [], CanonicalForm._build
+    monkeypatch.setattr(CanonicalForm, "_build", lambda *a: built.append(1) or build(*a))
     search.ready()
     with ticking(0.01):
         found = table.mixopt.best_product(
@@ -103,9 +103,9 @@ def test_combinations_that_sell_nothing_do_not_outlast_the_limit(method, monkeyp
 
 def test_every_limit_stands_still_while_any_thread_compiles():
     with ticking(1):
-        outer = Watch(10)
+        outer = Deadline(10)
         with clock_stopped():
-            before, inner = outer.elapsed, Watch(10)
+            before, inner = outer.elapsed, Deadline(10)
             with clock_stopped():
                 assert [outer.elapsed for _ in range(20)] == [before] * 20
             assert (outer.elapsed, inner.elapsed) == (before, 0)

@@ -1,7 +1,7 @@
 import pytest
 
 from excel_addin.cache import Cache
-from excel_addin.cell_range import Cells
+from excel_addin.cell_range import CellRange
 from mixopt_pandas import MixoptError
 
 
@@ -37,6 +37,6 @@ def test_a_refusal_is_worked_out_once():
 def test_a_digest_goes_by_content_alone():
     word = "two words"
     shared, apart = [[word, word]], (("two words", " ".join(["two", "words"])),)
-    assert Cells.of(shared).digest == Cells.of(apart).digest
+    assert CellRange.of(shared).digest == CellRange.of(apart).digest
     different = [[[1.0, 2.0]], [[1.0], [2.0]], [[True, 2.0]], [["1.0", 2.0]], [[None, 2.0]]]
-    assert len({Cells.of(rows).digest for rows in different}) == len(different)
+    assert len({CellRange.of(rows).digest for rows in different}) == len(different)

@@ -2,7 +2,7 @@ import inspect
 
 import pytest
 
-from excel_addin.cell_range import Cells
+from excel_addin.cell_range import CellRange
 from excel_addin.layouts import in_sheet_terms
 from excel_addin.settings import NAMES, read_settings
 from mixopt_pandas import Market, MixoptError
@@ -12,7 +12,7 @@ SMALL = grid([["price", "size"], [10, 2], [20, 5], [30, 6]])
 
 
 def settings(rows, eps=None):
-    return read_settings(Cells.of(grid(rows)), eps and Cells.of(eps).checked("eps"))
+    return read_settings(CellRange.of(grid(rows)), eps and CellRange.of(eps).checked("eps"))
 
 
 def test_the_options_names_never_change():

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas import AtMost, Market, OneOf, data
-from mixopt_pandas.reports.report_data import Request, Study
+from mixopt_pandas.reports.report_data import ReportData, Request
 
 #: Each would be taken for a formula, a pattern, markup or mathematics by something.
 AWKWARD = ["=1+1", "<script>alert(1)</script>", "a*", "ab", ">5", "$x$", "<r>x</r>", "{{ price }}"]
@@ -54,7 +54,7 @@ def awkward():
 
 
 def study_of(market, search=None, **request):
-    return Study(market, Request(search=search or {}, **request))
+    return ReportData(market, Request(search=search or {}, **request))
 
 
 #: Markets and report keywords that leave some part of a report with little or nothing to show.

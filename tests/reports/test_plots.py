@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.text import Text
 
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.reports.plots.scatter import MOST_DOTS
+from mixopt_pandas.reports.plots.scatter import MAX_DOTS
 from mixopt_pandas.reports.plots.theme import SIZE
 from tests.reports import markets
 
@@ -78,7 +78,7 @@ def test_a_large_market_is_sampled_and_an_extreme_price_does_not_flatten_it(ax):
     table = pd.DataFrame({"price": random.uniform(50, 99, 200_000), "q": random.random(200_000)})
     table.loc[::200, "price"] = 1000
     Market(table).plot.market({"price": 60, "q": 0.5}, ax=ax)
-    assert len(dots(ax, "Buys")) + len(dots(ax, "Does not buy")) == MOST_DOTS
+    assert len(dots(ax, "Buys")) + len(dots(ax, "Does not buy")) == MAX_DOTS
     assert ((dots(ax, "Buys")[:, 0] <= 0.5) & (dots(ax, "Buys")[:, 1] >= 60)).all()
     assert ax.get_ylim()[1] < 110
     detail = ax.texts[-1].get_text().replace("\n", " ")

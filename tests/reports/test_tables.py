@@ -21,11 +21,11 @@ def test_a_long_price_curve_is_thinned_with_a_note_and_keeps_the_best():
 def test_many_levels_are_thinned_with_a_note_and_keep_the_product_s_own():
     random = np.random.default_rng(0)
     frame = pd.DataFrame({"price": random.uniform(50, 99, 200), "q": random.uniform(0, 60, 200)})
-    study = study_of(Market(frame))
-    table = tables.sensitivity(study)
+    report = study_of(Market(frame))
+    table = tables.sensitivity(report)
     assert len(table.rows) == tables.PAGE_LEVELS
     assert "12 most profitable" in table.note
-    assert table.rows[table.marked[0]][1] == study.product.qualities["q"]
+    assert table.rows[table.marked[0]][1] == report.product.qualities["q"]
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -63,14 +63,16 @@ def test_rows_that_are_not_proved_best_say_so():
 def test_assumptions_give_costs_and_rivals_in_the_user_s_values():
     rivals = pd.DataFrame({"price": [35.5], "size": [1.5], "finish": ["matt"]}, index=["Acme"])
     qualities = {"size": AtMost(-2, min=1), "finish": {"matt": 0, "gloss": 3}}
-    study = study_of(five(qualities=qualities, competitors=rivals, base_cost=9, max_price=45))
-    assert assumptions.costs(study).rows[0] == ("size", "at most", "per unit, 3 to 1", -2)
-    assert assumptions.offers(study, study.model.competitors).rows == (("Acme", 35.5, 1.5, "matt"),)
-    assert dict(assumptions.assumptions(study).rows)["Allowed prices"] == "at most 45"
+    report = study_of(five(qualities=qualities, competitors=rivals, base_cost=9, max_price=45))
+    assert assumptions.costs(report).rows[0] == ("size", "at most", "per unit, 3 to 1", -2)
+    assert assumptions.offers(report, report.model.competitors).rows == (
+        ("Acme", 35.5, 1.5, "matt"),
+    )
+    assert dict(assumptions.assumptions(report).rows)["Allowed prices"] == "at most 45"
 
 
 def test_sources_add_up_to_demand_however_many_rivals():
     table = pd.DataFrame({"price": np.arange(40.0) + 100, "q": np.arange(40.0)})
-    study = study_of(Market(table, qualities={"q": 0}, competitors=table))
-    rows = tables.sources(study).rows
+    report = study_of(Market(table, qualities={"q": 0}, competitors=table))
+    rows = tables.sources(report).rows
     assert (rows[-1][0], sum(row[2] for row in rows)) == ("30 more", 40)

@@ -47,8 +47,8 @@ def test_the_other_analyses_get_the_options_too(monkeypatch):
     for name in ("frontier", "best_line", "best_by", "bootstrap"):
         monkeypatch.setattr(Market, name, lambda *_, name=name, **given: seen.update({name: given}))
     search = {"eps": 0.1, "time_limit": 9, "min_share": 0.2}
-    study = markets.study_of(markets.five(), search, line=2, by="region", risk=5, weights="counts")
-    _ = study.frontier, study.line, study.segments, study.risk
+    report = markets.study_of(markets.five(), search, line=2, by="region", risk=5, weights="counts")
+    _ = report.frontier, report.line, report.segments, report.risk
     limits = {"eps": 0.1, "time_limit": 9}
     assert seen == {
         "frontier": limits,

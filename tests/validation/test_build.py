@@ -36,9 +36,9 @@ def test_every_type_of_column(dtype):
     if "pyarrow" in dtype:
         pytest.importorskip("pyarrow")
     model = build_model(pd.DataFrame({"price": [5, 7], "q": [2, 1]}).astype(dtype))
-    assert model.prices.tolist() == [5, 7]
+    assert model.wtp.tolist() == [5, 7]
     assert model.qualities[0].needs.tolist() == [2, 1]
-    assert model.prices.dtype == model.qualities[0].needs.dtype == np.float64
+    assert model.wtp.dtype == model.qualities[0].needs.dtype == np.float64
 
 
 def test_decimals_and_nullable_booleans():
@@ -46,7 +46,7 @@ def test_decimals_and_nullable_booleans():
     prices = [Decimal("0.10"), Decimal("19.99")]
     for dtype in (object, pd.ArrowDtype(pa.decimal128(6, 2))):
         model = build({"price": pd.Series(prices, dtype=dtype), "q": pd.array([True, None])})
-        assert model.prices.tolist() == [0.1, 19.99]
+        assert model.wtp.tolist() == [0.1, 19.99]
         assert model.qualities[0].needs.tolist() == [1, BLANK]
 
 
@@ -60,7 +60,7 @@ def test_a_float32_tenth_is_a_tenth(dtype):
         qualities={"a": {0.1: 0, 0.7: 1}, "b": AtLeast(1, max=widened)},
         prices=[0.7, widened],
     )
-    assert model.prices.tolist() == [0.7, 0.1]
+    assert model.wtp.tolist() == [0.7, 0.1]
     assert model.price_points.tolist() == [0.1, 0.7]
     for tenth in (0.1, np.float32(0.1), widened):
         product = read_products(model, {"price": tenth, "a": tenth, "b": tenth})
@@ -73,7 +73,7 @@ def test_arrays_are_private_and_the_table_is_untouched():
     before = table.copy()
     model = build_model(table, qualities={"q": AtMost(-1)}, weight="w")
     pd.testing.assert_frame_equal(table, before)
-    for array in (model.prices, model.weights, model.qualities[0].needs):
+    for array in (model.wtp, model.weights, model.qualities[0].needs):
         assert not array.flags.writeable
         assert not any(np.shares_memory(array, table[name].to_numpy()) for name in table)
 
@@ -108,7 +108,7 @@ def test_blank_rows():
     ]
     assert caught[0].filename == __file__
     assert model.kept.tolist() == [True, False, False, False, True]
-    assert (model.prices.tolist(), model.weights.tolist()) == ([5, 9], [1, 0])
+    assert (model.wtp.tolist(), model.weights.tolist()) == ([5, 9], [1, 0])
     assert [q.needs.tolist() for q in model.qualities] == [[BLANK, 2]]
     assert "1 in 'q'" in model.notes[-1]
 
@@ -272,14 +272,14 @@ def test_refused_markets(table, options, problem):
 
 def test_repeated_labels_are_refused_where_used():
     table = pd.DataFrame([[1, 2, 3]], columns=["price", "a", "a"])
-    assert build_model(table, qualities=[]).prices.tolist() == [1]
+    assert build_model(table, qualities=[]).wtp.tolist() == [1]
     with pytest.raises(MixoptError, match="'a' is repeated"):
         build_model(table)
 
 
 def test_another_column_settles_the_decimal_mark():
     model = build({"price": ["1.200", "1.450"], "kg": ["1,5", "2"]}, qualities=[])
-    assert (model.prices.tolist(), model.notes) == ([1200, 1450], ())
+    assert (model.wtp.tolist(), model.notes) == ([1200, 1450], ())
 
 
 def random_market(seed):

@@ -98,7 +98,7 @@ def test_the_customers_as_their_own_competitors():
     with pytest.warns(DataWarning) as caught:
         model = market(table, competitors=table)
     assert len(caught) == 1
-    assert model.competitors.prices.tolist() == model.prices.tolist()
+    assert model.competitors.prices.tolist() == model.wtp.tolist()
     assert model.competitors.keys.T.tolist() == [q.needs.tolist() for q in model.qualities]
 
 

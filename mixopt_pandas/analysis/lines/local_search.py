@@ -9,11 +9,11 @@ import numpy as np
 from mixopt_pandas.analysis.lines.plans import Plan, plan_of
 from mixopt_pandas.choice.limits.best_response import solve
 from mixopt_pandas.choice.limits.canonical import own_margins
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.deadline import Watch
-from mixopt_pandas.solvers.incumbent import LEAST_PROFIT
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 
 _BETTER = 1e-11
 
@@ -21,16 +21,16 @@ _BETTER = 1e-11
 class LocalSearch:
     """Grows a plan a product at a time, remembering every best response."""
 
-    def __init__(self, situation: Situation, options: Options, watch: Watch) -> None:
-        self._situation, self._options, self._watch = situation, options, watch
+    def __init__(self, choice: LimitsRule, options: Options, deadline: Deadline) -> None:
+        self._choice, self._options, self._deadline = choice, options, deadline
         self._responses: dict[tuple[tuple[float, ...], ...], Plan] = {}
         self.cut_short = False
         self._random = np.random.default_rng(options.seed)
         # What each customer could add, were we to earn nothing from her now or lose what we do.
-        worth = own_margins(situation) - np.minimum(situation.earned, 0.0)
-        worth = np.maximum(worth, 0.0) * situation.model.weights
+        worth = own_margins(choice) - np.minimum(choice.earned, 0.0)
+        worth = np.maximum(worth, 0.0) * choice.model.weights
         rows = np.flatnonzero(worth)
-        self._by_price = rows[np.argsort(situation.reach[rows], kind="stable")]
+        self._by_price = rows[np.argsort(choice.top_price[rows], kind="stable")]
         self._worth_below = worth[self._by_price].cumsum()
 
     def grow(self, smaller: Plan, count: int) -> Iterator[Plan]:
@@ -42,7 +42,7 @@ class LocalSearch:
         yield self._descend(self._respond(smaller), count)
         size = len(self._by_price)
         for start in range(6 if size <= 1000 else 3 if size <= 50_000 else 1):
-            if self._watch.expired or not size:
+            if self._deadline.expired or not size:
                 return
             cuts = np.arange(1, count) + (
                 self._random.uniform(-0.7, 0.7, count - 1) if start else 0
@@ -51,9 +51,9 @@ class LocalSearch:
 
     def _descend(self, plan: Plan, count: int) -> Plan:
         slot, idle = 0, 0
-        while idle < count and not self._watch.expired:
+        while idle < count and not self._deadline.expired:
             slot = (slot - 1) % count
-            rest = plan_of(self._situation, [d for at, d in enumerate(plan.designs) if at != slot])
+            rest = plan_of(self._choice, [d for at, d in enumerate(plan.designs) if at != slot])
             other = self._respond(rest, plan.gain - rest.gain)
             improved = other.gain - plan.gain > _BETTER * abs(plan.gain)
             plan, idle = (other, 0) if improved else (plan, idle + 1)
@@ -61,11 +61,11 @@ class LocalSearch:
 
     def _respond(self, plan: Plan, known: float = 0.0) -> Plan:
         """The plan and its best addition, of which one is ``known`` to gain so much."""
-        if self._watch.expired:
+        if self._deadline.expired:
             return plan
         if plan.key not in self._responses:
-            added = self._best(self._situation.adding(plan.designs), known * (1 - 1e-6))
-            self._responses[plan.key] = plan_of(self._situation, [*plan.designs, *added])
+            added = self._best(self._choice.adding(plan.designs), known * (1 - 1e-6))
+            self._responses[plan.key] = plan_of(self._choice, [*plan.designs, *added])
         return self._responses[plan.key]
 
     def _banded(self, cuts: Floats) -> Plan:
@@ -73,12 +73,12 @@ class LocalSearch:
         designs: list[Design] = []
         edges = np.searchsorted(self._worth_below, np.multiply(cuts, self._worth_below[-1]))
         for band in np.split(self._by_price, edges):
-            if len(band) and not self._watch.expired:
-                designs += self._best(self._situation.subset(band).adding(designs))
-        return plan_of(self._situation, designs)
+            if len(band) and not self._deadline.expired:
+                designs += self._best(self._choice.subset(band).adding(designs))
+        return plan_of(self._choice, designs)
 
-    def _best(self, situation: Situation, at_least: float = 0.0) -> list[Design]:
-        options = self._options.within(self._watch, 4)
-        answer = solve(situation, options, max(at_least, LEAST_PROFIT))
+    def _best(self, choice: LimitsRule, at_least: float = 0.0) -> list[Design]:
+        options = self._options.within(self._deadline, 4)
+        answer = solve(choice, options, max(at_least, MIN_PROFIT))
         self.cut_short |= answer.status == "stopped"
         return [] if answer.outcome is None else [answer.outcome.design]

@@ -13,15 +13,15 @@ from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, out
 from mixopt_pandas.analysis.products import figures, table_of
 from mixopt_pandas.choice.limits.best_response import Answer, solve
 from mixopt_pandas.choice.limits.exact_lines import Catalogue, plans_by_runs
-from mixopt_pandas.choice.limits.line_bounds import Ceiling, ceilings
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.line_bounds import LineBound, line_bounds
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Line, Status
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import TIE
 
-MOST_PRODUCTS = 100
+MAX_PRODUCTS = 100
 #: The part of a time limit that goes to finding a line; the rest goes to bounding it.
 _SEARCHING = 0.8
 
@@ -35,20 +35,20 @@ class _Progress(NamedTuple):
     stopped: bool
 
 
-def best_line(situation: Situation, k: Any, options: Options) -> Line:
+def best_line(choice: LimitsRule, k: Any, options: Options) -> Line:
     """Lines of 1, 2, ... ``k`` products are found in turn, so profit never falls as ``k`` grows."""
-    k = min(whole(k, "k", least=1), len(situation.model.prices))
-    if k > MOST_PRODUCTS:
-        raise MixoptError(f"k is {k:,} and the limit is {MOST_PRODUCTS} products; ask for fewer.")
-    fixed_cost = situation.model.fixed_cost
-    with options.watch("Planning") as watch:
-        single = solve(situation, options.within(watch, 1 if k == 1 else 3))
+    k = min(whole(k, "k", least=1), choice.model.size)
+    if k > MAX_PRODUCTS:
+        raise MixoptError(f"k is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer.")
+    fixed_cost = choice.model.fixed_cost
+    with options.deadline("Planning") as deadline:
+        single = solve(choice, options.within(deadline, 1 if k == 1 else 3))
         # Without a portfolio, a product earns no more in a line than alone. With one, it can: the
         # others may hold on to buyers that it would have taken from the portfolio at a loss.
-        if single.status == "no_product" and (k == 1 or situation.holding is None):
-            return _line(situation, NO_PLAN, 0.0, "no_product", single.method, k)
-        found = _by_runs(situation, single, k, watch) or _by_search(
-            situation, single, k, options, watch
+        if single.status == "no_product" and (k == 1 or choice.purchases is None):
+            return _line(choice, NO_PLAN, 0.0, "no_product", single.method, k)
+        found = _by_runs(choice, single, k, deadline) or _by_search(
+            choice, single, k, options, deadline
         )
         plan = NO_PLAN
         for other in found.plans:
@@ -56,7 +56,7 @@ def best_line(situation: Situation, k: Any, options: Options) -> Line:
                 plan = other
         profit = bound = _profit(plan, fixed_cost)
         if found.proved < k:
-            bound = max(bound, _bound(situation, single, found, k, options, watch))
+            bound = max(bound, _bound(choice, single, found, k, options, deadline))
     status: Status = "stopped" if found.stopped else "approximate"
     if not plan.designs:
         status, bound = ("no_product", 0.0) if bound <= 0 else (status, bound)
@@ -64,7 +64,7 @@ def best_line(situation: Situation, k: Any, options: Options) -> Line:
         status, bound = "optimal", profit
     elif plan.gain >= (1 - options.eps) * (bound + fixed_cost * len(plan.designs)):
         status = "within_eps"
-    return _line(situation, plan, bound, status, found.method, k)
+    return _line(choice, plan, bound, status, found.method, k)
 
 
 def _profit(plan: Plan, fixed_cost: float) -> float:
@@ -72,40 +72,40 @@ def _profit(plan: Plan, fixed_cost: float) -> float:
     return plan.gain - fixed_cost * max(len(plan.designs), 1)
 
 
-def _first(situation: Situation, single: Answer) -> Plan:
-    return NO_PLAN if single.outcome is None else plan_of(situation, [single.outcome.design])
+def _first(choice: LimitsRule, single: Answer) -> Plan:
+    return NO_PLAN if single.outcome is None else plan_of(choice, [single.outcome.design])
 
 
-def _by_runs(situation: Situation, single: Answer, k: int, watch: Watch) -> _Progress | None:
-    if k == 1 or (by_runs := plans_by_runs(situation)) is None:
+def _by_runs(choice: LimitsRule, single: Answer, k: int, deadline: Deadline) -> _Progress | None:
+    if k == 1 or (by_runs := plans_by_runs(choice)) is None:
         return None
     # The single product comes first, because it alone has been through the rule for ties.
-    plans = [_first(situation, single)]
+    plans = [_first(choice, single)]
     for count, plan in enumerate(islice(by_runs, k), 1):
         plans.append(plan)
-        watch.show(count / k)
-        if watch.expired and count < k:
+        deadline.show(count / k)
+        if deadline.expired and count < k:
             return _Progress(plans, count, "runs", stopped=True)
     return _Progress(plans, k, "runs", stopped=False)
 
 
 def _by_search(
-    situation: Situation, single: Answer, k: int, options: Options, watch: Watch
+    choice: LimitsRule, single: Answer, k: int, options: Options, deadline: Deadline
 ) -> _Progress:
-    plans, proved = [_first(situation, single)], int(single.status in ("optimal", "no_product"))
+    plans, proved = [_first(choice, single)], int(single.status in ("optimal", "no_product"))
     if k == 1:
         return _Progress(plans, proved, single.method, single.status == "stopped")
-    clock = options.within(watch, 1 / _SEARCHING).watch()
+    clock = options.within(deadline, 1 / _SEARCHING).deadline()
     if clock.expired:
         return _Progress(plans, proved, "local search", stopped=True)
-    local, catalogue = LocalSearch(situation, options, clock), Catalogue.of(situation, clock)
+    local, catalogue = LocalSearch(choice, options, clock), Catalogue.of(choice, clock)
     if catalogue is not None and not proved:
         plans[0], proved = catalogue.improve(plans[0], 1, clock)
     for count in range(2, k + 1):
         plan = plans[-1]
         for other in local.grow(plans[-1], count):
             plan = other if other.gain > plan.gain * (1 + TIE) else plan
-            watch.show(_SEARCHING * ((count - 1) / k) ** 2)
+            deadline.show(_SEARCHING * ((count - 1) / k) ** 2)
         if catalogue is not None and proved == count - 1:
             plan, finished = catalogue.improve(plan, count, clock)
             proved += finished
@@ -119,29 +119,34 @@ def _by_search(
 
 
 def _bound(
-    situation: Situation, single: Answer, found: _Progress, k: int, options: Options, watch: Watch
+    choice: LimitsRule,
+    single: Answer,
+    found: _Progress,
+    k: int,
+    options: Options,
+    deadline: Deadline,
 ) -> float:
     """The most profit that a line could make with a number of products not yet proved."""
     counts = np.arange(found.proved + 1, k + 1)
     gains = np.full(len(counts), np.inf)
     # As above, a line earns at most the sum of its products alone only if there is no portfolio.
-    known = [Ceiling(0.0, single.upper_bound)] if situation.holding is None or k == 1 else []
+    known = [LineBound(0.0, single.upper_bound)] if choice.purchases is None or k == 1 else []
     if k > 1:
-        for ceiling in ceilings(situation, found.plans[-1], k, options, watch):
-            known.append(ceiling)
-            watch.show(_SEARCHING + (1 - _SEARCHING) * len(known) / 32)
+        for quick_bound in line_bounds(choice, found.plans[-1], k, options, deadline):
+            known.append(quick_bound)
+            deadline.show(_SEARCHING + (1 - _SEARCHING) * len(known) / 32)
     for base, each in known:
         gains = np.minimum(gains, base + counts * each)
-    return float((gains - counts * situation.model.fixed_cost).max())
+    return float((gains - counts * choice.model.fixed_cost).max())
 
 
 def _line(
-    situation: Situation, plan: Plan, bound: float, status: Status, method: str, k: int
+    choice: LimitsRule, plan: Plan, bound: float, status: Status, method: str, k: int
 ) -> Line:
-    model, sold = situation.model, outcomes(situation, plan.designs)
+    model, sold = choice.model, outcomes(choice, plan.designs)
     demand, profit = sum(o.demand for o in sold), plan.gain - model.fixed_cost * len(sold)
     # In a line, any sale that a wider range makes possible may add to what the others earn.
-    notes = cautions.Ranges(situation, in_a_line=k > 1).notes(plan.gain if k == 1 else 0.0)
+    notes = cautions.Ranges(choice, in_a_line=k > 1).notes(plan.gain if k == 1 else 0.0)
     notes += cautions.on_margins(sold) + cautions.on_loss(plan.gain, model.fixed_cost * len(sold))
     before_fixed = bound + model.fixed_cost * len(sold)
     return Line(
@@ -155,6 +160,6 @@ def _line(
         status=status,
         method=method,
         notes=(*model.notes, *notes),
-        assignment=assignment_of(situation, plan.designs),
+        assignment=assignment_of(choice, plan.designs),
         _design_columns=1 + len(model.qualities),
     )

@@ -8,14 +8,14 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.choice.limits import min_share
-from mixopt_pandas.choice.limits.canonical import PlainForm
-from mixopt_pandas.choice.limits.rule import Outcome, Situation
+from mixopt_pandas.choice.limits.canonical import CanonicalForm
+from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
-from mixopt_pandas.solvers.branch_and_bound.search import LEAST_EPS, search
-from mixopt_pandas.solvers.deadline import Watch
-from mixopt_pandas.solvers.incumbent import LEAST_PROFIT, Findings, tied
+from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import MIN_PROFIT, Incumbent, tied
 from mixopt_pandas.solvers.paper.exhaustive import exhaustive
 from mixopt_pandas.solvers.paper.sampling import sampling
 from mixopt_pandas.solvers.paper.sweep import NotParetoOptimalError, sweep
@@ -39,21 +39,21 @@ class Answer(NamedTuple):
         return 0.0 if self.outcome is None else self.outcome.gain
 
 
-def solve(situation: Situation, options: Options, at_least: float = LEAST_PROFIT) -> Answer:
+def solve(choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT) -> Answer:
     """The best new product, if any gains ``at_least``."""
     method = "search" if options.method == "auto" else options.method
-    _check_method(situation, method, options)
-    min_demand = options.min_share * situation.model.total_weight * (1 - TIE)
-    form = PlainForm(situation, min_demand, max_loss=situation.deepest_loss)
-    with options.watch() as watch:
-        if min_demand and situation.holding is not None:
-            answer = _solve_even_at_a_loss(form, method, options, watch)
+    _check_method(choice, method, options)
+    min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
+    form = CanonicalForm(choice, min_demand, max_loss=choice.deepest_loss)
+    with options.deadline() as deadline:
+        if min_demand and choice.purchases is not None:
+            answer = _solve_even_at_a_loss(form, method, options, deadline)
         else:
-            answer = _solve_form(form, method, options, watch, at_least)
+            answer = _solve_form(form, method, options, deadline, at_least)
         if not min_demand or answer.status == "stopped" or min_share.pays(answer.outcome):
             return answer
         # Any share can be bought by giving the product away, so one must be had that pays.
-        most, proved, _ = min_share.widest(situation, options, watch)
+        most, proved, _ = min_share.widest(choice, options, deadline)
     if answer.outcome is not None and (most >= options.min_share * (1 - TIE) or not proved):
         return answer
     if proved and not most:
@@ -63,70 +63,76 @@ def solve(situation: Situation, options: Options, at_least: float = LEAST_PROFIT
 
 
 def solve_if_reachable(
-    situation: Situation, options: Options, at_least: float = LEAST_PROFIT
+    choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT
 ) -> Answer:
     """As `solve`, but a share out of reach is an answer, with the error's words as its note."""
     try:
-        return solve(situation, options, at_least)
+        return solve(choice, options, at_least)
     except min_share.UnreachableShareError as error:
         return Answer(None, 0.0, "no_product", options.method, (str(error),))
 
 
-def _solve_even_at_a_loss(form: PlainForm, method: str, options: Options, watch: Watch) -> Answer:
+def _solve_even_at_a_loss(
+    form: CanonicalForm, method: str, options: Options, deadline: Deadline
+) -> Answer:
     """The best product for a share that may be had only at a loss to the portfolio.
 
     The form leaves out margins of ``-max_loss`` and below. They gain nothing, but if the share
     loses money anyway, one of them may lose least.
     """
-    answer = _solve_form(form, method, options, watch, -np.inf)
+    answer = _solve_form(form, method, options, deadline, -np.inf)
     if answer.upper_bound > 0:
         return answer
     if answer.status == "stopped" or answer.outcome is None:
         return answer._replace(upper_bound=0.0)
     # At a margin m the gain is at most (m + max_loss) * min_demand, which limits how low m can be.
     to_beat, outcome = answer.upper_bound, answer.outcome
-    deepest = min(form.max_loss - to_beat / form.min_demand, _worst_loss(form.situation))
+    deepest = min(form.max_loss - to_beat / form.min_demand, _worst_loss(form.choice))
     if deepest < form.max_loss:
         return answer
     wider = replace(form, max_loss=1.01 * deepest + 1e-6 * abs(outcome.design.price))
-    other = _solve_form(wider, method, options, watch, to_beat - 1e-9 * abs(outcome.cannibalised))
+    other = _solve_form(
+        wider, method, options, deadline, to_beat - 1e-9 * abs(outcome.cannibalised)
+    )
     best = answer if other.outcome is None else other
     if other.status == "stopped":
         return best._replace(upper_bound=max(other.upper_bound, to_beat), status="stopped")
     return best
 
 
-def _worst_loss(situation: Situation) -> float:
+def _worst_loss(choice: LimitsRule) -> float:
     """What the dearest design loses on a sale at the lowest price that could be called for."""
-    model = situation.model
+    model = choice.model
     dearest = model.base_cost + sum(
         quality.cost(quality.buildable()[-1]) if quality.per_unit else quality.costs.max()
         for quality in model.qualities
     )
-    prices = situation.reach if model.price_points is None else model.price_points
+    prices = choice.top_price if model.price_points is None else model.price_points
     return float(dearest - prices.min())
 
 
 def _solve_form(
-    form: PlainForm, method: str, options: Options, watch: Watch, at_least: float
+    form: CanonicalForm, method: str, options: Options, deadline: Deadline, at_least: float
 ) -> Answer:
     """Run a solver, and give its solution the status that it has earned."""
     try:
-        solution = _SOLVERS[method](form.variants(), options.settings(watch), Findings(at_least))
+        solution = _SOLVERS[method](
+            form.subproblems(), options.settings(deadline), Incumbent(at_least)
+        )
     except NotParetoOptimalError as error:
         raise _not_pareto_optimal(form, error) from None
     outcome = _settle(form, solution)
     if outcome is None or outcome.gain <= 0 < at_least:
         # A solver's bound is never under what it had to beat, so one of about that size is 0.
-        if solution.finished or (at_least > 0 and solution.upper_bound < 1e9 * LEAST_PROFIT):
+        if solution.finished or (at_least > 0 and solution.upper_bound < 1e9 * MIN_PROFIT):
             return Answer(None, 0.0, "no_product", method)
         return Answer(None, solution.upper_bound, "stopped", method)
     answer = Answer(outcome, outcome.gain, "optimal", method)
     if min_share.is_just_under(form, outcome.design):
-        outcome, limit, note = min_share.a_step_under(form.situation, outcome)
+        outcome, limit, note = min_share.a_step_under(form.choice, outcome)
         answer = Answer(outcome, limit, "approximate", method, (note,))
     # The search takes no eps off a gain of 0 or less.
-    pruned_by_eps = method == "search" and options.eps >= LEAST_EPS and solution.upper_bound > 0
+    pruned_by_eps = method == "search" and options.eps >= MIN_EPS and solution.upper_bound > 0
     if not solution.finished or method == "sampling" or pruned_by_eps:
         bound = max(solution.upper_bound, answer.upper_bound)
         answer = answer._replace(upper_bound=bound, status="approximate")
@@ -137,10 +143,10 @@ def _solve_form(
     return answer
 
 
-def _settle(form: PlainForm, solution: Solution) -> Outcome | None:
+def _settle(form: CanonicalForm, solution: Solution) -> Outcome | None:
     """Choose among the solver's near ties, on the user's own values and with exact sums."""
-    candidates = sorted(solution.candidates, key=lambda candidate: candidate.variant)
-    outcomes = (form.situation.outcome(form.design(candidate)) for candidate in candidates)
+    candidates = sorted(solution.candidates, key=lambda candidate: candidate.subproblem)
+    outcomes = (form.choice.outcome(form.design(candidate)) for candidate in candidates)
     if len(candidates) < 2:
         return next(outcomes, None)
     scored = [(o.design, o.gain, o.demand, o.unit_cost) for o in outcomes]
@@ -149,13 +155,13 @@ def _settle(form: PlainForm, solution: Solution) -> Outcome | None:
     # A price just under ours only tends to its gain, so a product that attains it is better.
     scored = [row for row in scored if not min_share.is_just_under(form, row[0])] or scored
     equals = [scored[at][0] for at in tied(*np.array([row[1:] for row in scored]).T)]
-    return form.situation.outcome(min(equals, key=lambda d: (d.keys.tolist(), d.price)))
+    return form.choice.outcome(min(equals, key=lambda d: (d.keys.tolist(), d.price)))
 
 
-def _check_method(situation: Situation, method: str, options: Options) -> None:
+def _check_method(choice: LimitsRule, method: str, options: Options) -> None:
     obstacle = ""
-    ordered = sum(quality.rule != "one of" for quality in situation.model.qualities)
-    if method in ("sweep", "sampling") and situation.holding is not None:
+    ordered = sum(quality.rule != "one of" for quality in choice.model.qualities)
+    if method in ("sweep", "sampling") and choice.purchases is not None:
         obstacle = "cannot allow for a portfolio"
     elif method in ("sweep", "sampling") and options.min_share:
         obstacle = "cannot allow for min_share"
@@ -165,11 +171,11 @@ def _check_method(situation: Situation, method: str, options: Options) -> None:
         raise MixoptError(f'method="{method}" {obstacle}. Use method="search", which is exact.')
 
 
-def _not_pareto_optimal(form: PlainForm, error: NotParetoOptimalError) -> MixoptError:
-    model = form.situation.model
-    customers = form.customers(error.variant)[[error.asks_more, error.pays_more]]
+def _not_pareto_optimal(form: CanonicalForm, error: NotParetoOptimalError) -> MixoptError:
+    model = form.choice.model
+    customers = form.customers(error.subproblem)[[error.asks_more, error.pays_more]]
     first, second = map(quote, model.subset(customers).index)
-    low, high = map(quote, form.situation.caps[customers])
+    low, high = map(quote, form.choice.caps[customers])
     label = next(quality.label for quality in model.qualities if quality.rule != "one of")
     return MixoptError(
         f'method="sweep" needs a Pareto-optimal market, but row {first} requires more of '

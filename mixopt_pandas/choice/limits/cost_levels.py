@@ -15,7 +15,7 @@ from mixopt_pandas.model import Floats, Mask, Positions, Quality
 
 
 @dataclass(frozen=True, eq=False)
-class Ladder:
+class CostLevels:
     """Rungs of one quality: a requirement is met by the first rung whose key is at least hers.
 
     ``built`` is the level to build for a rung and ``costs`` its cost. With no rungs given, every
@@ -46,7 +46,7 @@ class Ladder:
         return float(self.built[np.searchsorted(self.keys, need)])
 
 
-def ladders(quality: Quality, *, selective: bool) -> list[Ladder]:
+def cost_levels(quality: Quality, *, selective: bool) -> list[CostLevels]:
     """The ladders that between them hold a best level.
 
     Parameters
@@ -56,7 +56,7 @@ def ladders(quality: Quality, *, selective: bool) -> list[Ladder]:
         then be best though a better one costs no more.
     """
     if quality.per_unit and not selective:
-        return [Ladder(quality)]
+        return [CostLevels(quality)]
     keys = quality.buildable()
     costs = quality.rate * keys if quality.per_unit else quality.costs
     if quality.rule == "one of":
@@ -68,10 +68,10 @@ def ladders(quality: Quality, *, selective: bool) -> list[Ladder]:
         breaks = [0, *(np.flatnonzero(np.diff(costs) <= 0) + 1), len(keys)]
         runs = [slice(*ends) for ends in pairwise(breaks)]
         if quality.per_unit and len(runs) == 1:
-            return [Ladder(quality)]
+            return [CostLevels(quality)]
     else:
         cheapest = np.minimum.accumulate(costs[::-1])[::-1]
         worthwhile = np.flatnonzero(costs == cheapest)
         built = keys[worthwhile[np.searchsorted(worthwhile, np.arange(len(keys)))]]
-        return [Ladder(quality, keys, built, cheapest)]
-    return [Ladder(quality, keys[run], keys[run], costs[run]) for run in runs]
+        return [CostLevels(quality, keys, built, cheapest)]
+    return [CostLevels(quality, keys[run], keys[run], costs[run]) for run in runs]

@@ -9,23 +9,23 @@ import pandas as pd
 
 from mixopt_pandas.analysis.lines.plans import Plan, plan_of
 from mixopt_pandas.choice.limits.canonical import possible_buyers
-from mixopt_pandas.choice.limits.rule import Situation
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.dynamic_programme import best_runs
 from mixopt_pandas.solvers.lines.selection import best_selection
 from mixopt_pandas.solvers.problem import NOISE
 
 #: What counts as a small market: kinds of customer, and designs that serve different sets.
-_MOST_KINDS = 500
-_MOST_DESIGNS = 4_000
-_MOST_CELLS = 4_000_000
+_MAX_KINDS = 500
+_MAX_DESIGNS = 4_000
+_MAX_CELLS = 4_000_000
 
 
-def plans_by_runs(situation: Situation) -> Iterator[Plan] | None:
+def plans_by_runs(choice: LimitsRule) -> Iterator[Plan] | None:
     """The best plans of 1, 2, ... products, if the dynamic programme applies to this market."""
-    model = situation.model
-    if situation.holding is not None or [q.rule for q in model.qualities] not in (
+    model = choice.model
+    if choice.purchases is not None or [q.rule for q in model.qualities] not in (
         ["at least"],
         ["at most"],
     ):
@@ -33,8 +33,8 @@ def plans_by_runs(situation: Situation) -> Iterator[Plan] | None:
     quality = model.qualities[0]
     levels = quality.buildable()
     level_costs = quality.rate * levels if quality.per_unit else quality.costs
-    rows = possible_buyers(situation)
-    prices = model.allowed_price(situation.caps[rows])
+    rows = possible_buyers(choice)
+    prices = model.allowed_price(choice.caps[rows])
     rungs = np.searchsorted(levels, quality.needs[rows])
     order = np.lexsort((-rungs, -prices))
     prices, rungs = prices[order], rungs[order]
@@ -43,7 +43,7 @@ def plans_by_runs(situation: Situation) -> Iterator[Plan] | None:
     starts = np.flatnonzero(np.diff(rungs, prepend=len(levels)))
     costs = model.base_cost + level_costs[rungs]
     return (
-        plan_of(situation, [Design(float(prices[i]), levels[[rungs[j]]]) for j, i in runs])
+        plan_of(choice, [Design(float(prices[i]), levels[[rungs[j]]]) for j, i in runs])
         for runs in best_runs(prices, costs, model.weights[rows[order]], starts)
     )
 
@@ -57,79 +57,79 @@ class Catalogue:
     """
 
     def __init__(
-        self, situation: Situation, designs: list[Design], takes: Mask, gains: Floats
+        self, choice: LimitsRule, designs: list[Design], takes: Mask, gains: Floats
     ) -> None:
-        self._situation, self._designs, self._takes, self._gains = situation, designs, takes, gains
+        self._choice, self._designs, self._takes, self._gains = choice, designs, takes, gains
 
     @classmethod
-    def of(cls, situation: Situation, watch: Watch) -> Catalogue | None:
-        if watch.expired:
+    def of(cls, choice: LimitsRule, deadline: Deadline) -> Catalogue | None:
+        if deadline.expired:
             return None
-        if not len(rows := possible_buyers(situation)):
-            return cls(situation, [], np.empty((0, 0), dtype=bool), np.empty((0, 0)))
-        kinds = _kinds(situation, rows)
-        if kinds is None or (listed := _cheapest_designs(kinds.model, watch)) is None:
+        if not len(rows := possible_buyers(choice)):
+            return cls(choice, [], np.empty((0, 0), dtype=bool), np.empty((0, 0)))
+        kinds = _kinds(choice, rows)
+        if kinds is None or (listed := _cheapest_designs(kinds.model, deadline)) is None:
             return None
         model, (keys, serves) = kinds.model, listed
-        prices = np.unique(model.allowed_price(kinds.reach))
-        if serves.size * len(prices) > 10 * _MOST_CELLS:
+        prices = np.unique(model.allowed_price(kinds.top_price))
+        if serves.size * len(prices) > 10 * _MAX_CELLS:
             return None
         costs = np.array([model.unit_cost(row) for row in keys])
         designs: list[Design] = []
         takes, gains, loss = (
             [serves[:0]],
-            [np.empty((0, len(model.prices)))],
-            situation.deepest_loss,
+            [np.empty((0, model.size))],
+            choice.deepest_loss,
         )
         for price in prices[prices > -np.inf].tolist():
-            if watch.expired:
+            if deadline.expired:
                 return None
             viable = np.argsort(costs, kind="stable")
             viable = viable[price - costs[viable] > 2 * NOISE * abs(price) - loss]
             margins, buys = price - costs[viable, None], serves[viable] & (kinds.caps >= price)
-            if kinds.holding is not None:
-                _, paid, earned = kinds.holding
-                buys &= (price < paid) | ((price == paid) & (margins > kinds.holding.switch))
+            if kinds.purchases is not None:
+                _, paid, earned = kinds.purchases
+                buys &= (price < paid) | ((price == paid) & (margins > kinds.purchases.switch))
                 margins = margins - earned
             first = np.sort(np.unique(np.packbits(buys, axis=1), axis=0, return_index=True)[1])
             designs += [Design(price, keys[at]) for at in viable[first]]
             takes.append(buys[first])
             gains.append((buys * margins * model.weights)[first])
-        if len(designs) * len(model.prices) > _MOST_CELLS:
+        if len(designs) * model.size > _MAX_CELLS:
             return None
-        return cls(situation, designs, np.concatenate(takes), np.concatenate(gains))
+        return cls(choice, designs, np.concatenate(takes), np.concatenate(gains))
 
-    def improve(self, plan: Plan, count: int, watch: Watch) -> tuple[Plan, bool]:
+    def improve(self, plan: Plan, count: int, deadline: Deadline) -> tuple[Plan, bool]:
         """The best plan of at most ``count`` products, and whether that was proved in time."""
-        chosen, proved = best_selection(self._takes, self._gains, count, plan.gain, watch)
+        chosen, proved = best_selection(self._takes, self._gains, count, plan.gain, deadline)
         if chosen:
-            plan = plan_of(self._situation, [self._designs[at] for at in chosen])
+            plan = plan_of(self._choice, [self._designs[at] for at in chosen])
         return plan, proved
 
 
-def _kinds(situation: Situation, rows: Positions) -> Situation | None:
+def _kinds(choice: LimitsRule, rows: Positions) -> LimitsRule | None:
     """These customers, with those who behave alike made one; None if there are still many."""
-    model = situation.model
-    columns = [model.allowed_price(situation.reach), *(q.needs for q in model.qualities)]
-    if situation.holding is not None:
-        columns.append(situation.holding.product.astype(float))
+    model = choice.model
+    columns = [model.allowed_price(choice.top_price), *(q.needs for q in model.qualities)]
+    if choice.purchases is not None:
+        columns.append(choice.purchases.product.astype(float))
     kind = np.zeros(len(rows), dtype=np.intp)
     for values in columns:
         codes, distinct = pd.factorize(values[rows])
         kind, kinds = pd.factorize(kind * len(distinct) + codes)
-        if len(kinds) > _MOST_KINDS:
+        if len(kinds) > _MAX_KINDS:
             return None
     first = rows[np.unique(kind, return_index=True)[1]]
-    return situation.subset(first).reweighted(np.bincount(kind, model.weights[rows]).astype(float))
+    return choice.subset(first).reweighted(np.bincount(kind, model.weights[rows]).astype(float))
 
 
-def _cheapest_designs(model: Model, watch: Watch) -> tuple[Floats, Mask] | None:
+def _cheapest_designs(model: Model, deadline: Deadline) -> tuple[Floats, Mask] | None:
     """For each set of customers that some design serves, the cheapest such design."""
     keys, costs = np.empty((1, 0)), np.zeros(1)
-    serves = np.ones((1, len(model.prices)), dtype=bool)
+    serves = np.ones((1, model.size), dtype=bool)
     for quality in model.qualities:
         levels = quality.buildable()
-        if serves.size * len(levels) > 10 * _MOST_CELLS or watch.expired:
+        if serves.size * len(levels) > 10 * _MAX_CELLS or deadline.expired:
             return None
         met = np.array([quality.met_by(level) for level in levels])
         serves = (serves[:, None] & met).reshape(-1, met.shape[1])
@@ -137,7 +137,7 @@ def _cheapest_designs(model: Model, watch: Watch) -> tuple[Floats, Mask] | None:
         order = np.argsort(costs, kind="stable")
         first = np.unique(np.packbits(serves[order], axis=1), axis=0, return_index=True)[1]
         kept = np.sort(order[first])
-        if len(kept) > _MOST_DESIGNS:
+        if len(kept) > _MAX_DESIGNS:
             return None
         keys = np.column_stack([keys[kept // len(levels)], levels[kept % len(levels)]])
         serves, costs = serves[kept], costs[kept]

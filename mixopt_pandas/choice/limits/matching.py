@@ -10,7 +10,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Positions, Quality
 
 #: Customers times distinct products times qualities: about a minute's work at worst.
-MOST_COMPARISONS = 10**12
+MAX_COMPARISONS = 10**12
 _WORD = 64
 #: So few products are compared one by one, which is quicker than ranking every requirement.
 _FEW = 8
@@ -32,7 +32,7 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
         for at in kept[::-1]:
             chosen[model.satisfied(keys[at])] = at
         return np.where(np.append(prices, np.inf)[chosen] <= budgets, chosen, -1)
-    if len(kept) * len(budgets) * len(model.qualities) > MOST_COMPARISONS:
+    if len(kept) * len(budgets) * len(model.qualities) > MAX_COMPARISONS:
         raise MixoptError(
             f"Comparing {len(budgets):,} customers with {len(kept):,} different products would "
             "take too long; keep the competitors that matter, or round their levels."

@@ -5,15 +5,15 @@ from __future__ import annotations
 import math
 from typing import NamedTuple
 
-from mixopt_pandas.choice.limits.canonical import PlainForm
-from mixopt_pandas.choice.limits.rule import Outcome, Situation
+from mixopt_pandas.choice.limits.canonical import CanonicalForm
+from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.branch_and_bound.search import LEAST_EPS, search
-from mixopt_pandas.solvers.deadline import Watch
-from mixopt_pandas.solvers.incumbent import Findings
+from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import TIE
 
 
@@ -26,28 +26,28 @@ def pays(outcome: Outcome | None) -> bool:
     return outcome is not None and (outcome.has_margin or outcome.gain > 0)
 
 
-def is_just_under(form: PlainForm, design: Design) -> bool:
+def is_just_under(form: CanonicalForm, design: Design) -> bool:
     """Whether the search ended on the last float under the price of a product of ours."""
-    if not form.min_demand or form.situation.model.price_points is not None:
+    if not form.min_demand or form.choice.model.price_points is not None:
         return False
     above = math.nextafter(design.price, math.inf)
-    return any(above == ours.price for ours in form.situation.ours)
+    return any(above == ours.price for ours in form.choice.ours)
 
 
-def a_step_under(situation: Situation, outcome: Outcome) -> tuple[Outcome, float, str]:
+def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, str]:
     """That product at a price that can be charged; the gain that closer prices tend to; a note.
 
     The step is a cent, or less where a cent would be much of the price, or would change who buys
     or whether the product pays.
     """
-    model, design = situation.model, outcome.design
+    model, design = choice.model, outcome.design
     ours = math.nextafter(design.price, math.inf)
     limit = outcome._replace(design=design._replace(price=ours))
     first = max(2, 2 - math.floor(math.log10(abs(ours) or 1.0)))
     for places in range(first, first + 13):
         price = round(ours - 10.0**-places, places + 1)
         if model.min_price <= price < ours:
-            stepped = situation.outcome(design._replace(price=price))
+            stepped = choice.outcome(design._replace(price=price))
             if (stepped.demand, pays(stepped)) == (outcome.demand, pays(outcome)):
                 outcome = stepped
                 break
@@ -65,29 +65,31 @@ class Widest(NamedTuple):
     design: Design | None
 
 
-def widest(situation: Situation, options: Options, watch: Watch) -> Widest:
+def widest(choice: LimitsRule, options: Options, deadline: Deadline) -> Widest:
     """The most share that a product can win if it `pays`."""
     most, proved, design = 0.0, True, None
 
-    def widens(form: PlainForm, eps: float) -> bool:
+    def widens(form: CanonicalForm, eps: float) -> bool:
         nonlocal most, proved, design
-        solution = search(form.variants(), options.settings(watch)._replace(eps=eps), Findings())
+        solution = search(
+            form.subproblems(), options.settings(deadline)._replace(eps=eps), Incumbent()
+        )
         proved &= solution.finished
         before = most
         for found in map(form.design, solution.candidates):
-            if (demand := situation.outcome(found).demand) > most:
+            if (demand := choice.outcome(found).demand) > most:
                 most, design = demand, found
         return most > before
 
     # So small an eps only spares listing the many products that tie.
-    widens(PlainForm(situation, demand_only=True), LEAST_EPS)
+    widens(CanonicalForm(choice, demand_only=True), MIN_EPS)
     # Beside a product that loses money, one with no margin may gain. Bisect on its demand.
-    beyond, loss = situation.model.total_weight, situation.deepest_loss
-    while loss and proved and widens(PlainForm(situation, most * (1 + 1e-9), max_loss=loss), 0.5):
+    beyond, loss = choice.model.total_weight, choice.deepest_loss
+    while loss and proved and widens(CanonicalForm(choice, most * (1 + 1e-9), max_loss=loss), 0.5):
         middle = (most + beyond) / 2
-        if not widens(PlainForm(situation, middle, max_loss=loss), 0.5):
+        if not widens(CanonicalForm(choice, middle, max_loss=loss), 0.5):
             beyond = middle
-    return Widest(most / (situation.model.total_weight or 1.0), proved, design)
+    return Widest(most / (choice.model.total_weight or 1.0), proved, design)
 
 
 def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:

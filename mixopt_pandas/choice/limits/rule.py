@@ -18,7 +18,7 @@ from mixopt_pandas.solvers.problem import NOISE, TIE
 DEAD_HEAT = 4 * NOISE
 
 
-class Holding(NamedTuple):
+class Purchases(NamedTuple):
     """Per customer: which of our products she buys (-1 for none), at what price and margin."""
 
     product: Positions
@@ -60,7 +60,7 @@ class Outcome(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Situation:
+class LimitsRule:
     """A market with its competitors and our own products taken into account.
 
     Attributes
@@ -69,29 +69,29 @@ class Situation:
         The most that each customer will pay us, given the competitors.
     rival
         The competitor that she buys from otherwise, or -1. None without competitors.
-    ours, holding
-        Our products on sale, and what she buys of them. ``holding`` is None without any.
+    ours, purchases
+        Our products on sale, and what she buys of them. ``purchases`` is None without any.
     """
 
     model: Model
     caps: Floats
     rival: Positions | None = None
     ours: tuple[Design, ...] = ()
-    holding: Holding | None = None
+    purchases: Purchases | None = None
 
     @classmethod
-    def of(cls, model: Model) -> Situation:
-        situation, rivals = cls(model, model.prices), model.competitors
+    def of(cls, model: Model) -> LimitsRule:
+        choice, rivals = cls(model, model.wtp), model.competitors
         if rivals is not None:
             order = np.argsort(rivals.prices, kind="stable")
-            first = first_suitable(model, model.prices, rivals.prices[order], rivals.keys[order])
+            first = first_suitable(model, model.wtp, rivals.prices[order], rivals.keys[order])
             undercut = np.append(_less(rivals.prices[order], model.undercut), np.inf)
-            caps = np.minimum(model.prices, undercut[first])
-            situation = cls(model, caps, np.append(order, -1)[first])
-        return situation if model.portfolio is None else situation.adding(model.portfolio.designs())
+            caps = np.minimum(model.wtp, undercut[first])
+            choice = cls(model, caps, np.append(order, -1)[first])
+        return choice if model.portfolio is None else choice.adding(model.portfolio.designs())
 
-    def adding(self, designs: Sequence[Design]) -> Situation:
-        """The situation once these products are on sale too. In a dead heat the earlier wins."""
+    def adding(self, designs: Sequence[Design]) -> LimitsRule:
+        """The market once these products are on sale too. In a dead heat the earlier wins."""
         ours = (*self.ours, *designs)
         if not ours:
             return self
@@ -101,18 +101,20 @@ class Situation:
         order = _preference(prices, margins)
         first = first_suitable(self.model, self.caps, prices[order], keys[order])
         bought = np.append(order, -1)[first]
-        holding = Holding(bought, np.append(prices, np.inf)[bought], np.append(margins, 0)[bought])
-        return replace(self, ours=ours, holding=holding)
+        purchases = Purchases(
+            bought, np.append(prices, np.inf)[bought], np.append(margins, 0)[bought]
+        )
+        return replace(self, ours=ours, purchases=purchases)
 
     @property
-    def reach(self) -> Floats:
+    def top_price(self) -> Floats:
         """The highest price at which each customer might take a new product."""
-        return self.caps if self.holding is None else np.minimum(self.caps, self.holding.price)
+        return self.caps if self.purchases is None else np.minimum(self.caps, self.purchases.price)
 
     @property
     def earned(self) -> Floats:
         """The margin that each customer yields already."""
-        return np.zeros(len(self.caps)) if self.holding is None else self.holding.margin
+        return np.zeros(len(self.caps)) if self.purchases is None else self.purchases.margin
 
     @property
     def deepest_loss(self) -> float:
@@ -121,15 +123,15 @@ class Situation:
         A new product with a margin of minus this, or less, gains from nobody. Above that it can
         gain even with no margin, by moving customers off the product that loses more.
         """
-        if self.holding is None:
+        if self.purchases is None:
             return 0.0
-        return 0.0 - float(self.holding.margin.min(initial=0.0, where=self.model.weights > 0))
+        return 0.0 - float(self.purchases.margin.min(initial=0.0, where=self.model.weights > 0))
 
     def outcome(self, design: Design) -> Outcome:
         unit_cost = self.model.unit_cost(design.keys)
         buys = self.model.satisfied(design.keys) & (self.caps >= design.price)
-        if self.holding is not None:
-            price, switch = self.holding.price, self.holding.switch
+        if self.purchases is not None:
+            price, switch = self.purchases.price, self.purchases.switch
             buys &= (design.price < price) | (
                 (design.price == price) & (design.price - unit_cost > switch)
             )
@@ -137,22 +139,22 @@ class Situation:
 
     def earned_from(self, chosen: Mask) -> float:
         """What our products on sale earn from some customers."""
-        if self.holding is None:
+        if self.purchases is None:
             return 0.0
-        margin = self.holding.margin
-        groups = buyers_of_each(self.holding.product, chosen)
+        margin = self.purchases.margin
+        groups = buyers_of_each(self.purchases.product, chosen)
         return math.fsum(margin[rows[0]] * self.model.weight_of(rows) for rows in groups)
 
-    def subset(self, chosen: Positions) -> Situation:
-        return Situation(
+    def subset(self, chosen: Positions) -> LimitsRule:
+        return LimitsRule(
             self.model.subset(chosen),
             self.caps[chosen],
             None if self.rival is None else self.rival[chosen],
             self.ours,
-            self.holding and Holding._make(values[chosen] for values in self.holding),
+            self.purchases and Purchases._make(values[chosen] for values in self.purchases),
         )
 
-    def reweighted(self, weights: Floats) -> Situation:
+    def reweighted(self, weights: Floats) -> LimitsRule:
         model = replace(self.model, weights=weights, weight_label="weight", residues=None)
         return replace(self, model=model)
 

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from mixopt_pandas.reports.drawing_lock import DRAWING
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Stability
 
 if TYPE_CHECKING:
@@ -62,14 +62,14 @@ class Plots:
         from mixopt_pandas.reports.plots.curves import draw_frontier
 
         table = self._market.frontier() if frontier is None else frontier
-        return _drawn(draw_frontier, Study(self._market), ax, table)
+        return _drawn(draw_frontier, ReportData(self._market), ax, table)
 
     def line(self, line: Line | int, *, ax: Axes | None = None) -> Axes:
         """What each product of a line earns. Give a result of ``best_line``, or its ``k``."""
         from mixopt_pandas.reports.plots.bars import draw_line
 
         best = line if isinstance(line, Line) else self._market.best_line(line)
-        return _drawn(draw_line, Study(self._market), ax, best)
+        return _drawn(draw_line, ReportData(self._market), ax, best)
 
     def stability(self, stability: Stability | int = 200, *, ax: Axes | None = None) -> Axes:
         """How often each price and level wins. Give a result of ``bootstrap``, or its ``n``."""
@@ -77,12 +77,12 @@ class Plots:
 
         if not isinstance(stability, Stability):
             stability = self._market.bootstrap(stability)
-        return _drawn(draw_stability, Study(self._market), ax, stability)
+        return _drawn(draw_stability, ReportData(self._market), ax, stability)
 
-    def _solved(self, product: Any) -> Study:
-        study = Study(self._market, given=product)
-        _ = study.product  # Solved now, since other threads wait while a plot is drawn.
-        return study
+    def _solved(self, product: Any) -> ReportData:
+        report = ReportData(self._market, given=product)
+        _ = report.product  # Solved now, since other threads wait while a plot is drawn.
+        return report
 
 
 def _drawn(draw: Callable[..., Axes], *arguments: Any) -> Axes:

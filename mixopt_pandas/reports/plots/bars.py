@@ -14,18 +14,18 @@ from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import theme
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Stability
 
-_MOST_PRODUCTS, _MOST_WINNERS = 12, 6
+_MAX_PRODUCTS, _MAX_WINNERS = 12, 6
 _RARE = 0.08
 
 
-def draw_sensitivity(study: Study, ax: Axes | None) -> Axes:
+def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
     ax = theme.axes(ax, grid="x")
-    if study.design is None:
+    if report.design is None:
         return theme.nothing(ax)
-    rows, count = tables.best_changes(study), int((~study.sensitivity["current"]).sum())
+    rows, count = tables.best_changes(report), int((~report.sensitivity["current"]).sum())
     if rows.empty:
         return theme.nothing(ax, "There is no other level to build")
     names = [
@@ -40,42 +40,42 @@ def draw_sensitivity(study: Study, ax: Axes | None) -> Axes:
         )
     ]
     margin = _bars(ax, names, changes, texts)
-    theme.money_axis(ax.xaxis, "Change in profit", study)
-    detail = f"One level changed, and the price chosen afresh.{wording.baseline(study)}"
+    theme.money_axis(ax.xaxis, "Change in profit", report)
+    detail = f"One level changed, and the price chosen afresh.{wording.baseline(report)}"
     if len(rows) < count:
         detail += f" Shown are {len(rows)} of {count:,}: the best of each quality."
-    return theme.title(ax, wording.sensitivity(study), detail, margin=margin)
+    return theme.title(ax, wording.sensitivity(report), detail, margin=margin)
 
 
-def draw_line(study: Study, ax: Axes | None, line: Line) -> Axes:
+def draw_line(report: ReportData, ax: Axes | None, line: Line) -> Axes:
     ax, products = theme.axes(ax, grid="x"), line.products
     if products.empty:
         return theme.nothing(ax)
-    shown = np.sort(np.argsort(-study.figure(products, "profit"))[:_MOST_PRODUCTS])
+    shown = np.sort(np.argsort(-report.figure(products, "profit"))[:_MAX_PRODUCTS])
     rows = products.iloc[shown]
-    profits, shares = study.figure(rows, "profit"), study.figure(rows, "share")
+    profits, shares = report.figure(rows, "profit"), report.figure(rows, "share")
     lines = max(min(16 // len(rows) - 2, 3), 0)
-    names = [_product_name(study, design, lines) for design in study.designs(rows)]
+    names = [_product_name(report, design, lines) for design in report.designs(rows)]
     texts = [
         f"{profit} ({display.share(share)})"
         for profit, share in zip(display.amounts(profits), shares, strict=True)
     ]
     margin = _bars(ax, names, profits, texts)
-    theme.money_axis(ax.xaxis, "Profit", study)
+    theme.money_axis(ax.xaxis, "Profit", report)
     detail = "Each product's profit, and its share of the market."
     if len(rows) < len(products):
         detail += f" Shown are the {len(rows)} that earn most."
-    return theme.title(ax, wording.line(study, line), detail, margin=margin)
+    return theme.title(ax, wording.line(report, line), detail, margin=margin)
 
 
-def draw_stability(study: Study, ax: Axes | None, stability: Stability) -> Axes:
+def draw_stability(report: ReportData, ax: Axes | None, stability: Stability) -> Axes:
     ax, product, wins = theme.axes(ax, grid=None), stability.product, stability.wins
     if wins.empty or np.isnan(product.price):
         return theme.nothing(ax)
     chosen = (product.price, *product.qualities)
-    names = ["Price", *(theme.short(label) for label in study.labels[1:])]
+    names = ["Price", *(theme.short(label) for label in report.labels[1:])]
     room = theme.letters(theme.width(ax)) - max(max(map(len, names)) - 8, 0)
-    for at, (label, own) in enumerate(zip(study.labels, chosen, strict=True)):
+    for at, (label, own) in enumerate(zip(report.labels, chosen, strict=True)):
         rows = wins[[column == label for column in wins["column"]]]
         _stack(ax, at, list(zip(rows["value"], rows["frequency"], strict=True)), own, room)
     _name_bars(ax, names)
@@ -86,15 +86,15 @@ def draw_stability(study: Study, ax: Axes | None, stability: Stability) -> Axes:
         f"The best price and levels in {wording.counted(len(stability.resamples), 'resample')} of "
         "the customers. Blue is the best on the table as it is."
     )
-    return theme.title(ax, wording.risk(study, stability), detail, margin=max(map(len, names)))
+    return theme.title(ax, wording.risk(report, stability), detail, margin=max(map(len, names)))
 
 
-def _product_name(study: Study, design: tuple[Any, ...], lines: int) -> str:
-    pairs = zip(study.labels[1:], design[1:], strict=True)
+def _product_name(report: ReportData, design: tuple[Any, ...], lines: int) -> str:
+    pairs = zip(report.labels[1:], design[1:], strict=True)
     # No-break spaces keep a level on the line of its quality.
     levels = ", ".join(f"{theme.short(q)} {theme.brief(v)}".replace(" ", "\xa0") for q, v in pairs)
     wrapped = textwrap.wrap(levels, 30, max_lines=lines, placeholder=" …") if lines else []
-    return "\n".join([f"Price {study.price(design[0])}", *wrapped])
+    return "\n".join([f"Price {report.price(design[0])}", *wrapped])
 
 
 def _bars(ax: Axes, names: Sequence[str], values: Floats, texts: Sequence[str]) -> int:
@@ -124,7 +124,7 @@ def _stack(ax: Axes, at: int, wins: list[tuple[Any, float]], own: Any, room: int
     """One bar of winning values, the product's own first."""
     wins.sort(key=lambda win: win[0] != own)
     common = sum(often >= _RARE or value == own for value, often in wins)
-    count = len(wins) if len(wins) <= _MOST_WINNERS else min(common, _MOST_WINNERS - 1)
+    count = len(wins) if len(wins) <= _MAX_WINNERS else min(common, _MAX_WINNERS - 1)
     parts = [(theme.brief(v), often, BLUE if v == own else FAINT) for v, often in wins[:count]]
     if rest := [value for value, _ in wins[count:]]:
         name = f"{len(rest):,} others"

@@ -14,18 +14,18 @@ from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.plots.quality_axis import Scale, chosen_quality
-from mixopt_pandas.reports.report_data import Study, spread_over
+from mixopt_pandas.reports.report_data import ReportData, spread_over
 
-_MOST_PRICES, _MOST_LEVELS = 120, 36
+_MAX_PRICES, _MAX_LEVELS = 120, 36
 
 
-def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
-    model, at = study.model, chosen_quality(study.model, label)
-    ax, design, quality = theme.axes(ax, grid=None), study.design, model.qualities[at]
+def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
+    model, at = report.model, chosen_quality(report.model, label)
+    ax, design, quality = theme.axes(ax, grid=None), report.design, model.qualities[at]
     if design is None:
         return theme.nothing(ax)
     keys = _levels(quality, design.keys[at])
-    prices, gains = _grid(study, design, at, keys)
+    prices, gains = _grid(report, design, at, keys)
     scale, profits = Scale(quality, keys), gains - model.fixed_cost
     mesh = ax.pcolormesh(
         _edges(scale.place(keys)),
@@ -41,13 +41,13 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
     bar = ax.figure.colorbar(mesh, ax=ax, pad=0.02, aspect=25)
     bar.ax.spines[:].set_visible(False)
     bar.ax.tick_params(labelsize=theme.SMALL, length=0)
-    theme.money_axis(bar.ax.yaxis, "Profit", study)
-    theme.money_axis(ax.yaxis, "Price", study)
+    theme.money_axis(bar.ax.yaxis, "Profit", report)
+    theme.money_axis(ax.yaxis, "Price", report)
     scale.label(ax, theme.short(quality.label, 40))
 
     row, column = np.unravel_index(gains.argmax(), gains.shape)
     (peak,) = wording.described([quality.label], [quality.shown(keys[row])])
-    finding = f"Profit here is highest with {peak} and a price of {study.price(prices[column])}"
+    finding = f"Profit here is highest with {peak} and a price of {report.price(prices[column])}"
     if gains.max() <= 0:
         finding = "No price and level here adds to profit"
     detail = "The star is the product; its other levels are held. Grey earns nothing."
@@ -57,15 +57,15 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
 def _levels(quality: Quality, own: float) -> Floats:
     """Every level; or of many, some evenly spaced, less the few most demanding."""
     keys = quality.buildable()
-    if len(keys) > _MOST_LEVELS:
+    if len(keys) > _MAX_LEVELS:
         keys = keys[: int(0.99 * len(keys)) + 1]
-        keys = keys[spread_over(keys, _MOST_LEVELS)]
+        keys = keys[spread_over(keys, _MAX_LEVELS)]
     return np.union1d(keys, [own])
 
 
-def _grid(study: Study, design: Design, at: int, keys: Floats) -> tuple[Floats, Floats]:
+def _grid(report: ReportData, design: Design, at: int, keys: Floats) -> tuple[Floats, Floats]:
     """Some prices, and the gain at each for each level. Every level's best price is among them."""
-    pricing = Pricing(study.market._situation, design.price)
+    pricing = Pricing(report.market._choice, design.price)
     designs = np.tile(design.keys, (len(keys), 1))
     designs[:, at] = keys
     prices = pricing.curve(design.keys).prices
@@ -78,7 +78,7 @@ def _grid(study: Study, design: Design, at: int, keys: Floats) -> tuple[Floats, 
             peaks.append(int(gain.argmax()))
     worthwhile = np.union1d(np.flatnonzero(highest > max(highest.max(), 0) / 20), peaks)
     first, last = max(worthwhile[0] - 1, 0), min(worthwhile[-1] + 1, len(prices) - 1)
-    chosen = np.union1d(first + spread_over(prices[first : last + 1], _MOST_PRICES), peaks)
+    chosen = np.union1d(first + spread_over(prices[first : last + 1], _MAX_PRICES), peaks)
     return prices[chosen], np.array([pricing.curve(levels).gain[chosen] for levels in designs])
 
 

@@ -17,7 +17,7 @@ from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.tables.words import find_label
 
 #: A numeric quality with no more values than this is drawn as a column for each.
-_MOST_COLUMNS = 14
+_MAX_COLUMNS = 14
 #: In letters. Labels with less room than this are slanted, and not wrapped.
 _NARROWEST = 8
 
@@ -45,7 +45,7 @@ class Scale:
 
     def __init__(self, quality: Quality, keys: Floats) -> None:
         self._quality, self._keys = quality, np.unique(keys)
-        self.columns = quality.named or len(self._keys) <= _MOST_COLUMNS
+        self.columns = quality.named or len(self._keys) <= _MAX_COLUMNS
         self._stated = self._keys[self._keys != BLANK]
         self._blank = 0.0
         if not self.columns:

@@ -12,30 +12,30 @@ from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import BLUE, GREEN, GREY, INK, PALE_BLUE, RED
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.plots.quality_axis import Scale, chosen_quality
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 
 #: More dots than this hide one another, so a larger market is sampled.
-MOST_DOTS = 3_000
-_MOST_OFFERS, _MOST_NAMED = 150, 8
+MAX_DOTS = 3_000
+_MAX_OFFERS, _MAX_NAMED = 150, 8
 
 
-def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
-    model, design = study.model, study.design
+def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
+    model, design = report.model, report.design
     at = chosen_quality(model, label) if model.qualities or label is not None else None
     ax = theme.axes(ax)
-    rows = _sample(len(model.prices), MOST_DOTS)
+    rows = _sample(model.size, MAX_DOTS)
     products = _products(model, design)
 
     def keys_of(offers: Offers) -> Floats:
         return np.full(len(offers.prices), BLANK) if at is None else offers.keys[:, at]
 
-    blank = Quality("", "at least", np.full(len(model.prices), BLANK))
+    blank = Quality("", "at least", np.full(model.size, BLANK))
     quality = blank if at is None else model.qualities[at]
     scale = Scale(quality, np.concatenate([quality.needs[rows], *map(keys_of, products.values())]))
-    _customers(study, ax, scale.scattered(quality.needs[rows]), rows)
+    _customers(report, ax, scale.scattered(quality.needs[rows]), rows)
     for name, offers in products.items():
         _offers(ax, name, scale.place(keys_of(offers)), offers)
-    hidden = _limit_prices(ax, model.prices[rows], list(products.values()))
+    hidden = _limit_prices(ax, model.wtp[rows], list(products.values()))
     if design is not None and quality.rule != "one of":
         _shade(ax, scale.place(keys_of(products["Product"]))[0] + scale.columns / 2, design.price)
 
@@ -43,10 +43,10 @@ def draw(study: Study, ax: Axes | None, label: Hashable | None = None) -> Axes:
         ax.set_xticks([])
     else:
         scale.label(ax, f"{theme.short(quality.label, 40)} required")
-    theme.money_axis(ax.yaxis, "Most she will pay", study)
+    theme.money_axis(ax.yaxis, "Most she will pay", report)
     _legend(ax)
-    detail = _detail(study, len(rows), hidden, shaded=quality.rule != "one of")
-    return theme.title(ax, wording.market(study), detail)
+    detail = _detail(report, len(rows), hidden, shaded=quality.rule != "one of")
+    return theme.title(ax, wording.market(report), detail)
 
 
 def _sample(count: int, most: int) -> Positions:
@@ -59,7 +59,7 @@ def _products(model: Model, design: Design | None) -> dict[str, Offers]:
     found = {}
     for name, offers in (("Competitors", model.competitors), ("Already ours", model.portfolio)):
         if offers is not None and len(offers.prices):
-            rows = _sample(len(offers.prices), _MOST_OFFERS)
+            rows = _sample(len(offers.prices), _MAX_OFFERS)
             name += " (a sample)" * (len(rows) < len(offers.prices))
             found[name] = Offers(offers.index[rows], offers.prices[rows], offers.keys[rows])
     if design is not None:
@@ -67,16 +67,16 @@ def _products(model: Model, design: Design | None) -> dict[str, Offers]:
     return found
 
 
-def _customers(study: Study, ax: Axes, x: Floats, rows: Positions) -> None:
-    model = study.model
-    buys, weights = study.product.buyers.to_numpy()[model.kept][rows], model.weights[rows]
+def _customers(report: ReportData, ax: Axes, x: Floats, rows: Positions) -> None:
+    model = report.model
+    buys, weights = report.product.buyers.to_numpy()[model.kept][rows], model.weights[rows]
     area = np.clip(500 / np.sqrt(len(rows)), 9, 45) * np.clip(
         weights / (weights.mean() or 1), 0.2, 8
     )
     for name, colour, chosen in (("Does not buy", GREY, ~buys), ("Buys", BLUE, buys)):
         ax.scatter(
             x[chosen],
-            model.prices[rows][chosen],
+            model.wtp[rows][chosen],
             area[chosen],
             colour,
             alpha=0.7,
@@ -93,7 +93,7 @@ def _offers(ax: Axes, name: str, x: Floats, offers: Offers) -> None:
     marker, colour = ("D", INK) if name.startswith("Competitors") else ("s", GREEN)
     size = 7 if len(x) <= 20 else 4
     ax.plot(x, offers.prices, marker, color=colour, mec="white", ms=size, label=name, zorder=4)
-    if len(x) <= _MOST_NAMED:
+    if len(x) <= _MAX_NAMED:
         backing = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
         for label, place, price in zip(offers.index, x, offers.prices, strict=True):
             if isinstance(label, str):
@@ -143,14 +143,14 @@ def _legend(ax: Axes) -> None:
         handle.set_sizes([40])  # type: ignore[union-attr]
 
 
-def _detail(study: Study, shown: int, hidden: int, *, shaded: bool) -> str:
-    model = study.model
+def _detail(report: ReportData, shown: int, hidden: int, *, shaded: bool) -> str:
+    model = report.model
     text = "A dot for each customer"
-    if shown < len(model.prices):
-        text = f"A random {shown:,} of the {len(model.prices):,} customers"
+    if shown < model.size:
+        text = f"A random {shown:,} of the {model.size:,} customers"
     text += "." if model.weight_label is None else ", sized by weight."
     others = ["need something else"] * (len(model.qualities) > 1)
-    others += ["prefer another product"] * study.has("sources")
-    if study.design is not None and shaded and others:
+    others += ["prefer another product"] * report.has("sources")
+    if report.design is not None and shaded and others:
         text += f" Grey dots in the shaded corner {' or '.join(others)}."
     return text + (f" Off the top of the scale: {hidden:,}." if hidden else "")

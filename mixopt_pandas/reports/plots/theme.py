@@ -13,7 +13,7 @@ from matplotlib.ticker import FuncFormatter, MaxNLocator
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.palette import FAINT, GREY, INK, MUTED, RED
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.wording import NO_PRODUCT
 from mixopt_pandas.tables.words import quote
 
@@ -123,8 +123,8 @@ def name_axis(axis: Axis, name: str, unit: str = "") -> None:
     axis.set_label_text(literal(f"{name} ({unit})" if unit else name), color=MUTED, size=SMALL + 1)
 
 
-def money_axis(axis: Axis, name: str, study: Study) -> None:
-    name_axis(axis, name, display.currency_of(study.model))
+def money_axis(axis: Axis, name: str, report: ReportData) -> None:
+    name_axis(axis, name, display.currency_of(report.model))
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
 

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas.reports import assumptions, display, tables, wording
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook import charts
 from mixopt_pandas.reports.workbook.charts import Source
@@ -17,25 +17,25 @@ from mixopt_pandas.reports.workbook.what_if import WhatIf
 _HEADINGS_ROW = 2
 #: In characters: the least that a sheet's text is given, and the room for a chart.
 _TEXT_WIDTH, _CHART_WIDTH = 90, charts.WIDTH / 7 + 3
-_MOST_BARS, _SHORT = 40, 8
+_MAX_BARS, _SHORT = 40, 8
 
 
-def write_workbook(study: Study, path: Path) -> None:
-    book, what_if = Book(), WhatIf(study) if study.request.what_if else None
-    book.raw.set_properties({"title": study.title})
+def write_workbook(report: ReportData, path: Path) -> None:
+    book, what_if = Book(), WhatIf(report) if report.request.what_if else None
+    book.raw.set_properties({"title": report.title})
     summary = book.sheet("Summary")
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
-    curve = _analyses(study, book)
-    _summary(study, summary, curve, what_if.obstacle if what_if else "")
-    _assumptions(study, book.sheet("Assumptions"), name_rows=inputs is not None)
+    curve = _analyses(report, book)
+    _summary(report, summary, curve, what_if.obstacle if what_if else "")
+    _assumptions(report, book.sheet("Assumptions"), name_rows=inputs is not None)
     if what_if and inputs:
         what_if.write(inputs)
     path.write_bytes(book.finished())
 
 
-def _summary(study: Study, sheet: Sheet, curve: Source | None, remark: str) -> None:
+def _summary(report: ReportData, sheet: Sheet, curve: Source | None, remark: str) -> None:
     product, earnings, sources = (
-        make(study) if study.has(name) else Table()
+        make(report) if report.has(name) else Table()
         for name, make in (
             ("product", tables.product),
             ("earnings", tables.earnings),
@@ -47,11 +47,11 @@ def _summary(study: Study, sheet: Sheet, curve: Source | None, remark: str) -> N
     if (spare := _TEXT_WIDTH - sum(sheet.widths)) > 0:
         sheet.set_widths([width + spare / 5 * (width > 3) for width in sheet.widths])
     paragraphs = [
-        (f"{study.title} · {datetime.date.today()}", "muted"),
-        (wording.headline(study), "title"),
-        (wording.recommendation(study), "lead"),
-        (wording.outcome(study), "body"),
-        (wording.proof(study), "proof"),
+        (f"{report.title} · {datetime.date.today()}", "muted"),
+        (wording.headline(report), "title"),
+        (wording.recommendation(report), "lead"),
+        (wording.outcome(report), "body"),
+        (wording.proof(report), "proof"),
         (remark, "muted"),
     ]
     row = 0
@@ -66,42 +66,42 @@ def _summary(study: Study, sheet: Sheet, curve: Source | None, remark: str) -> N
         row = sheet.table(row + 1, sources)
     chart = charts.curve(curve, "Price", "Profit at each price")
     chart.set_size({"width": 7 * sum(sheet.widths) + 20, "height": charts.HEIGHT})
-    sheet.raw.insert_chart(row + 1, 0, chart, {"description": wording.price_curve(study)})
+    sheet.raw.insert_chart(row + 1, 0, chart, {"description": wording.price_curve(report)})
     sheet.raw.fit_to_pages(1, 1)
 
 
-def _analyses(study: Study, book: Book) -> Source | None:
+def _analyses(report: ReportData, book: Book) -> Source | None:
     """Write a sheet for each analysis, and return the price curve's table."""
     curve = None
-    if study.has("price_curve"):
-        table = tables.price_curve(study, tables.SHEET_PRICES)
-        curve = _analysis(book, "Price curve", wording.price_curve(study), table)
+    if report.has("price_curve"):
+        table = tables.price_curve(report, tables.SHEET_PRICES)
+        curve = _analysis(book, "Price curve", wording.price_curve(report), table)
         _add_chart(curve, charts.curve(curve, "Price", "Profit at each price"))
-    if study.has("sensitivity"):
-        _sensitivity(study, book)
-    if study.has("frontier") and (table := tables.frontier(study)):
-        source = _analysis(book, "Frontier", wording.frontier(study, study.frontier), table)
+    if report.has("sensitivity"):
+        _sensitivity(report, book)
+    if report.has("frontier") and (table := tables.frontier(report)):
+        source = _analysis(book, "Frontier", wording.frontier(report, report.frontier), table)
         _add_chart(source, charts.curve(source, "Share", "Profit at each share"))
-    if study.has("line") and (table := tables.line(study)):
-        source = _analysis(book, "Line", wording.line(study, study.line), table)
+    if report.has("line") and (table := tables.line(report)):
+        source = _analysis(book, "Line", wording.line(report, report.line), table)
         _add_chart(
             source, charts.bars(source, "Price", "Profit", "Each product's profit, by price")
         )
-    if study.has("segments"):
-        source = _analysis(book, "Segments", wording.segments(study), tables.segments(study))
-        if len(source.table.rows) <= _MOST_BARS:
+    if report.has("segments"):
+        source = _analysis(book, "Segments", wording.segments(report), tables.segments(report))
+        if len(source.table.rows) <= _MAX_BARS:
             _add_chart(source, charts.bars(source, "Segment", "Profit", "Profit in each segment"))
-    if study.has("risk"):
-        source = _analysis(book, "Risk", wording.risk(study, study.risk), tables.risk(study))
+    if report.has("risk"):
+        source = _analysis(book, "Risk", wording.risk(report, report.risk), tables.risk(report))
         _add_chart(source, charts.bars(source, "Profit", "Value", "Profit, allowing for luck"))
     return curve
 
 
-def _sensitivity(study: Study, book: Book) -> None:
+def _sensitivity(report: ReportData, book: Book) -> None:
     """The chart shows the best few changes, from a table of its own beyond the printed area."""
-    table = tables.sensitivity(study, None)
-    source = _analysis(book, "Sensitivity", wording.sensitivity(study), table)
-    sheet, left, rows = source.sheet, len(table.headings) + 1, tables.best_changes(study)
+    table = tables.sensitivity(report, None)
+    source = _analysis(book, "Sensitivity", wording.sensitivity(report), table)
+    sheet, left, rows = source.sheet, len(table.headings) + 1, tables.best_changes(report)
     names = wording.described(rows["quality"], rows["level"])
     best = Table.of([("In the chart", names), ("Change", display.amounts(rows["change"]))])
     sheet.set_widths([*sheet.widths, *fitted(best)])
@@ -139,16 +139,16 @@ def _add_chart(source: Source, chart: Any) -> None:
         sheet.raw.insert_chart(top + 1, len(table.headings), chart, {"x_offset": 16})
 
 
-def _assumptions(study: Study, sheet: Sheet, *, name_rows: bool) -> None:
-    model = study.model
-    titled = {"Costs": assumptions.costs(study)}
+def _assumptions(report: ReportData, sheet: Sheet, *, name_rows: bool) -> None:
+    model = report.model
+    titled = {"Costs": assumptions.costs(report)}
     for name, offers in (("Competitors", model.competitors), ("Our products", model.portfolio)):
-        titled[name] = Table() if offers is None else assumptions.offers(study, offers)
+        titled[name] = Table() if offers is None else assumptions.offers(report, offers)
     widths = fitted(*titled.values(), least=(22, 10))
     sheet.set_widths([*widths, max(_TEXT_WIDTH - sum(widths), 2)])
     sheet.paragraph(0, "Assumptions", "section")
     row = 1
-    for subject, detail in assumptions.assumptions(study).rows:
+    for subject, detail in assumptions.assumptions(report).rows:
         sheet.put(row, 0, subject, "muted")
         sheet.paragraph(row, str(detail), "body", start=1)
         row += 1
@@ -156,7 +156,7 @@ def _assumptions(study: Study, sheet: Sheet, *, name_rows: bool) -> None:
         if table:
             sheet.paragraph(row + 1, f"{title}{table.note and '. '}{table.note}", "section")
             row = sheet.table(row + 2, table)
-    if notes := wording.notes(study, name_rows=name_rows):
+    if notes := wording.notes(report, name_rows=name_rows):
         sheet.paragraph(row + 1, "Notes on the data", "section")
         for at, note in enumerate(notes, row + 2):
             sheet.paragraph(at, note, "body")

@@ -11,7 +11,7 @@ from mixopt_pandas.reports.workbook.sheet import Sheet
 
 #: In pixels.
 WIDTH, HEIGHT = 600, 360
-_MOST_DOTS = 80
+_MAX_DOTS = 80
 
 
 class Source(NamedTuple):
@@ -43,7 +43,7 @@ def curve(source: Source, x: str, title: str) -> Any:
             "categories": source.cells(x),
             "values": source.cells("Profit"),
             "line": {"color": BLUE, "width": 2},
-            "marker": dots if len(source.table.rows) <= _MOST_DOTS else {"type": "none"},
+            "marker": dots if len(source.table.rows) <= _MAX_DOTS else {"type": "none"},
         }
     )
     for at in source.table.marked[:1]:

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
-from mixopt_pandas.choice.limits.rule import DEAD_HEAT, Situation
+from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
 from mixopt_pandas.model import Floats, Mask, Positions
 from mixopt_pandas.reports.display import printable
 from mixopt_pandas.reports.tables import heading
@@ -17,12 +17,12 @@ from mixopt_pandas.reports.workbook.level_sheet import Choice
 from mixopt_pandas.reports.workbook.sheet import Sheet
 
 SHEET = "Customers"
-MOST_ROWS = 50_000
+MAX_ROWS = 50_000
 _HEADINGS_ROW = 2
 _BUYS, _WEIGHT, _CAP, _NEEDS = 1, 2, 3, 4
 
 
-class Rows(NamedTuple):
+class SheetRows(NamedTuple):
     """The customers to list, the weight of each row, and whether a row stands for several."""
 
     members: Positions
@@ -38,33 +38,33 @@ class Inputs(NamedTuple):
     numbers: Sequence[str]
 
 
-def rows_for(situation: Situation) -> Rows:
+def rows_for(choice: LimitsRule) -> SheetRows:
     """Every customer; or, if they are too many, one for all who would always choose alike."""
-    model = situation.model
-    if len(model.prices) <= MOST_ROWS:
-        return Rows(np.arange(len(model.prices)), model.weights, merged=False)
+    model = choice.model
+    if model.size <= MAX_ROWS:
+        return SheetRows(np.arange(model.size), model.weights, merged=False)
     # Her product in our portfolio follows from these, so it needs no comparing.
-    groups = pd.factorize(situation.caps)[0]
+    groups = pd.factorize(choice.caps)[0]
     for quality in model.qualities:
         codes, distinct = pd.factorize(quality.needs)
         groups = pd.factorize(groups * len(distinct) + codes)[0]
     first = np.unique(groups, return_index=True)[1]
-    return Rows(first, np.bincount(groups, model.weights).astype(float), merged=True)
+    return SheetRows(first, np.bincount(groups, model.weights).astype(float), merged=True)
 
 
-def column(rows: Rows, at: int) -> str:
+def column(rows: SheetRows, at: int) -> str:
     return f"{SHEET}!{xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(rows.members), at)}"
 
 
-def total_formula(rows: Rows) -> str:
+def total_formula(rows: SheetRows) -> str:
     return f"SUM({column(rows, _WEIGHT)})"
 
 
-def demand_formula(rows: Rows) -> str:
+def demand_formula(rows: SheetRows) -> str:
     return f"SUMPRODUCT({column(rows, _BUYS)},{column(rows, _WEIGHT)})"
 
 
-def lost_formula(rows: Rows, qualities: int) -> str:
+def lost_formula(rows: SheetRows, qualities: int) -> str:
     """What our other products earn from the buyers."""
     columns = (column(rows, at) for at in (_BUYS, _WEIGHT, _NEEDS + qualities + 1))
     return f"SUMPRODUCT({','.join(columns)})"
@@ -72,14 +72,14 @@ def lost_formula(rows: Rows, qualities: int) -> str:
 
 def write_customers(
     sheet: Sheet,
-    situation: Situation,
-    rows: Rows,
+    choice: LimitsRule,
+    rows: SheetRows,
     choices: Sequence[Choice],
     inputs: Inputs,
     buys: Mask,
 ) -> None:
-    model, holding = situation.model, situation.holding
-    columns = [("Pays us at most", situation.caps)]
+    model, purchases = choice.model, choice.purchases
+    columns = [("Pays us at most", choice.caps)]
     columns += [
         (
             heading(choice.quality) + " (number)" * choice.is_text,
@@ -87,15 +87,15 @@ def write_customers(
         )
         for choice in choices
     ]
-    if holding is not None:
-        columns += [("Pays us now", holding.price), ("Our margin now", holding.margin)]
+    if purchases is not None:
+        columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
     headings = ["First row" if rows.merged else "Row", "Buys", "Weight", *(n for n, _ in columns)]
     sheet.set_widths([17] * len(headings))
     sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
-    sheet.paragraph(1, _explanation(situation, rows), "muted", span=7)
+    sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
     sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
 
-    formula, first = _buys_formula(choices, inputs, holding is not None), _HEADINGS_ROW + 1
+    formula, first = _buys_formula(choices, inputs, purchases is not None), _HEADINGS_ROW + 1
     labels = model.index[model.kept][rows.members]
     for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
         sheet.put(row, 0, label if type(label) is int else printable(label), "right")
@@ -124,14 +124,14 @@ def _buys_formula(choices: Sequence[Choice], inputs: Inputs, has_portfolio: bool
     return f"=IF(AND({','.join(tests)}),1,0)"
 
 
-def _explanation(situation: Situation, rows: Rows) -> str:
-    model = situation.model
+def _explanation(choice: LimitsRule, rows: SheetRows) -> str:
+    model = choice.model
     text = "A blank is no requirement. Text levels go by their numbers on the Levels sheet."
     if model.competitors is not None:
         text += " What she pays us is capped by the cheapest competitor that suits her."
     if rows.merged:
         text += (
-            f" Customers who are alike share a row and add their weights: {len(model.prices):,} "
+            f" Customers who are alike share a row and add their weights: {model.size:,} "
             f"in {len(rows.members):,} rows. No figure changes."
         )
     return text

@@ -9,15 +9,15 @@ import numpy as np
 from mixopt_pandas.model import BLANK, Design
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.display import MISSING, Cell
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
 from mixopt_pandas.reports.workbook.level_sheet import Choice, literal
 from mixopt_pandas.reports.workbook.sheet import Sheet
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
-MOST_QUALITIES = 50
-MOST_PRICE_POINTS = 10_000
+MAX_WHAT_IF_QUALITIES = 50
+MAX_WHAT_IF_PRICE_POINTS = 10_000
 _INPUT, _RECOMMENDED, _COST, _NUMBER, _CHECK = range(1, 6)
 _DIFFERENCE = _COST
 _PRICE_ROW = 4
@@ -28,11 +28,11 @@ _ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
 class WhatIf:
     """``obstacle`` says why the sheet must be left out, or is empty."""
 
-    def __init__(self, study: Study) -> None:
-        self._study, self._model, self._situation = study, study.model, study.market._situation
-        self._rows = customer_sheet.rows_for(self._situation)
+    def __init__(self, report: ReportData) -> None:
+        self._report, self._model, self._choice = report, report.model, report.market._choice
+        self._rows = customer_sheet.rows_for(self._choice)
         self.obstacle = self._obstacle()
-        self._start = self._situation.outcome(study.design or self._plainest())
+        self._start = self._choice.outcome(report.design or self._plainest())
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
         self._base_row = self._level_rows.stop
         self._results_row = self._base_row + 3
@@ -63,15 +63,15 @@ class WhatIf:
         inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
         listing = book.sheet(customer_sheet.SHEET, landscape=True)
         customer_sheet.write_customers(
-            listing, self._situation, self._rows, choices, inputs, self._start.buys
+            listing, self._choice, self._rows, choices, inputs, self._start.buys
         )
 
     def _obstacle(self) -> str:
         points = self._model.price_points
         sizes = {
-            "different customers": (len(self._rows.members), customer_sheet.MOST_ROWS),
-            "qualities": (len(self._model.qualities), MOST_QUALITIES),
-            "price points": (0 if points is None else len(points), MOST_PRICE_POINTS),
+            "different customers": (len(self._rows.members), customer_sheet.MAX_ROWS),
+            "qualities": (len(self._model.qualities), MAX_WHAT_IF_QUALITIES),
+            "price points": (0 if points is None else len(points), MAX_WHAT_IF_PRICE_POINTS),
         }
         for what, (count, most) in sizes.items():
             if count > most:
@@ -84,7 +84,7 @@ class WhatIf:
     def _plainest(self) -> Design:
         """Somewhere to start when there is no product to recommend."""
         keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
-        return Design(float(np.quantile(self._model.prices, 0.5, method="lower")), keys)
+        return Design(float(np.quantile(self._model.wtp, 0.5, method="lower")), keys)
 
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
@@ -101,7 +101,7 @@ class WhatIf:
         model, members = self._model, self._rows.members
         points = np.empty(0) if model.price_points is None else model.price_points
         held = np.empty(0) if model.portfolio is None else model.portfolio.prices
-        columns = [np.concatenate([self._situation.caps[members], points, held])]
+        columns = [np.concatenate([self._choice.caps[members], points, held])]
         columns += [np.append(q.needs[members], q.levels) for q in model.qualities]
         distinct = (np.unique(values[values != BLANK]) for values in columns)
         return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
@@ -113,7 +113,7 @@ class WhatIf:
             number = "General" if row in self._level_rows else "#,##0.00##########"
         sheet.put(row, 0, name, "cell", "indented")
         sheet.put(row, _INPUT, value, "input", "right", number=number)
-        recommended = MISSING if self._study.design is None else value
+        recommended = MISSING if self._report.design is None else value
         sheet.put(row, _RECOMMENDED, recommended, "cell", "right", number=number)
         for column in (_COST, _NUMBER, _CHECK):
             sheet.put(row, column, "", "cell")
@@ -174,7 +174,7 @@ class WhatIf:
             sheet.put(row, 0, name, looks[0], "indented")
             guarded = f'=IF({guard},{formula},"{MISSING}")'
             sheet.formula(row, _INPUT, guarded, value, *looks, number=style)
-            known = self._study.design is not None
+            known = self._report.design is not None
             sheet.put(row, _RECOMMENDED, value if known else MISSING, *looks, number=style)
             ours, best = _cell(row), _cell(row, _RECOMMENDED)
             change = f'=IF(COUNT({ours},{best})=2,ROUND({ours}-{best},6),"{MISSING}")'
@@ -204,7 +204,7 @@ class WhatIf:
             ("Revenue", f"{price}*{demand}", revenue, large),
         ]
         profit = f"{margin}*{demand}-{fixed}"
-        if self._situation.holding is not None:
+        if self._choice.purchases is not None:
             formula = customer_sheet.lost_formula(rows, len(model.qualities))
             results.append(("Lost on our other products", formula, start.cannibalised, large))
             profit += f"-{lost}"

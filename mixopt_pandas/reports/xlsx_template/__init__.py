@@ -18,7 +18,7 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.reports import placeholders
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.xlsx_template.package import (
     RELATIONS,
     Node,
@@ -53,15 +53,15 @@ _CAUTIONS = {
 }
 
 
-def fill_workbook(study: Study, template: bytes, name: str, path: Path) -> None:
+def fill_workbook(report: ReportData, template: bytes, name: str, path: Path) -> None:
     with _telling(f"The template {name}"):
-        reader = _Template(Package(template), study)
+        reader = _Template(Package(template), report)
     for where, find in reader.places():
         with _telling(f"The template {name}{where}"):
             reader.fills.append((where, find()))
     for caution in reader.cautions():
         warnings.warn(f"The template {name}: {caution}.", DataWarning, stacklevel=4)
-    context = placeholders.context(study)
+    context = placeholders.context(report)
     for where, fill in reader.fills:
         with _telling(f"The template {name}{where}"):
             fill(context)
@@ -79,9 +79,9 @@ def _telling(where: str) -> Iterator[None]:
 class _Template:
     """Finds every placeholder, and keeps for each the step that fills it."""
 
-    def __init__(self, package: Package, study: Study) -> None:
+    def __init__(self, package: Package, report: ReportData) -> None:
         self.fills: list[tuple[str, Fill]] = []
-        self._package, self._study = package, study
+        self._package, self._report = package, report
         package.make_workbook()
         self._book = package.only("", "officeDocument")
         root = package.edit(self._book)
@@ -170,14 +170,14 @@ class _Template:
 
     def _cell(self, grid: Grid, row: int, column: int, string: Node) -> Fill:
         grid.refuse_table_heading(row, column)
-        text = Text("".join(map(text_of, runs_of(string))), self._study)
+        text = Text("".join(map(text_of, runs_of(string))), self._report)
         return partial(fill_cell, self._package, self._styles, grid, (row, column), string, text)
 
     def _words(self, runs: list[Node]) -> Fill:
-        return partial(Text("".join(map(text_of, runs)), self._study).fill, runs)
+        return partial(Text("".join(map(text_of, runs)), self._report).fill, runs)
 
     def _margin(self, node: Node) -> Fill:
-        text = Text(text_of(node), self._study)
+        text = Text(text_of(node), self._report)
 
         def fill(context: Mapping[str, Any]) -> None:
             text.fill([node], context, lambda words: words.replace("&", "&&"))

@@ -29,7 +29,7 @@ _LATER = (
 )
 _PIXELS_PER_INCH, _UNITS_PER_PIXEL = 96, 9525
 #: In inches. A plot for a smaller place is drawn this large and shrunk, so that its text fits.
-_LEAST_WIDTH, _LEAST_HEIGHT, _LARGEST = 5.5, 3.4, 30
+_MIN_WIDTH, _MIN_HEIGHT, _LARGEST = 5.5, 3.4, 30
 
 
 def place(package: Package, grid: Grid, row: int, column: int, picture: Picture) -> None:
@@ -39,7 +39,7 @@ def place(package: Package, grid: Grid, row: int, column: int, picture: Picture)
         (_PIXELS_PER_INCH * side for side in SIZE) if area is None else grid.pixels(area)
     )
     width, height = max(width, 1), max(height, 1)
-    scale = max(1 / _PIXELS_PER_INCH, _LEAST_WIDTH / width, _LEAST_HEIGHT / height)
+    scale = max(1 / _PIXELS_PER_INCH, _MIN_WIDTH / width, _MIN_HEIGHT / height)
     inches = (min(width * scale, _LARGEST), min(height * scale, _LARGEST))
     image, title = render(picture, "png", inches)
 

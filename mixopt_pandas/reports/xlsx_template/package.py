@@ -19,7 +19,7 @@ from mixopt_pandas.errors import MixoptError
 #: minidom's nodes. Unlike ElementTree it keeps namespace prefixes, which Excel depends on.
 Node = Any
 
-MOST_BYTES, MOST_EDITED_BYTES = 500_000_000, 20_000_000
+MAX_BYTES, MAX_EDITED_BYTES = 500_000_000, 20_000_000
 RELATIONS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _NO_RELATIONS = (
     b'<Relationships xmlns="http://schemas.openxmlformats.org/package/2006/relationships"/>'
@@ -38,8 +38,8 @@ class Package:
     def __init__(self, content: bytes) -> None:
         try:
             with zipfile.ZipFile(io.BytesIO(content)) as archive:
-                if sum(entry.file_size for entry in archive.infolist()) > MOST_BYTES:
-                    raise MixoptError(f"It unpacks to over {MOST_BYTES // 10**6} MB; trim it.")
+                if sum(entry.file_size for entry in archive.infolist()) > MAX_BYTES:
+                    raise MixoptError(f"It unpacks to over {MAX_BYTES // 10**6} MB; trim it.")
                 self.parts = {name: archive.read(name) for name in archive.namelist()}
         except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError):
             raise MixoptError(_NOT_A_WORKBOOK) from None
@@ -54,9 +54,9 @@ class Package:
         """A part's root element, to look at."""
         if part in self._edited:
             return self._edited[part]
-        if len(self.content(part)) > MOST_EDITED_BYTES:
+        if len(self.content(part)) > MAX_EDITED_BYTES:
             raise MixoptError(
-                f"Its part {part} is over {MOST_EDITED_BYTES // 10**6} MB; keep placeholders and "
+                f"Its part {part} is over {MAX_EDITED_BYTES // 10**6} MB; keep placeholders and "
                 "large data on different sheets, or remove the data."
             )
         try:

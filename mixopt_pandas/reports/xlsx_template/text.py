@@ -15,7 +15,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.display import MISSING, Number, printable
 from mixopt_pandas.reports.pictures import Picture
-from mixopt_pandas.reports.report_data import Study
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.xlsx_template.package import Node, set_text, text_of
 
@@ -30,13 +30,13 @@ def has_placeholder(text: str) -> bool:
 class Text:
     """Checked as it is made, so that a mistake is told before any solving."""
 
-    def __init__(self, text: str, study: Study) -> None:
+    def __init__(self, text: str, report: ReportData) -> None:
         if "{%" in (rest := _PLACEHOLDER.sub("", text)):
             raise MixoptError("{% ... %} works only in HTML templates; use {{ ... }}.")
         if "{{" in rest:
             raise MixoptError("A placeholder opens with {{ and is not closed; add }}.")
         self._found = list(_PLACEHOLDER.finditer(text))
-        self._expressions = [_compiled(found[1], study) for found in self._found]
+        self._expressions = [_compiled(found[1], report) for found in self._found]
         self.is_one_placeholder = len(self._found) == 1 and not rest.strip()
 
     def value(self, context: Mapping[str, Any], at: int = 0) -> Table | Picture | str | float:
@@ -71,10 +71,10 @@ class Text:
             set_text(node, text)
 
 
-def _compiled(source: str, study: Study) -> Callable[..., Any]:
+def _compiled(source: str, report: ReportData) -> Callable[..., Any]:
     environment, source = placeholders.Sandbox(), source.translate(_STRAIGHT)
     try:
-        placeholders.check_names(environment.parse("{{" + source + "}}"), study)
+        placeholders.check_names(environment.parse("{{" + source + "}}"), report)
         return environment.compile_expression(source, undefined_to_none=False)
     except TemplateSyntaxError as error:
         raise MixoptError(

@@ -1,4 +1,4 @@
-"""Replace a box with a very long list by the few parts of it that a lattice cannot rule out.
+"""Replace a box with a very long list by the few parts of it that a grid cannot rule out.
 
 Halving such a box reads its list again at every level. With few qualities, one pass can do the
 work of a dozen levels.
@@ -13,56 +13,56 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.solvers.branch_and_bound.kernels import compiler, state
 from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
-    MOST_SIDES,
+    MAX_GRID_DIMS,
     STEPS,
-    Lattice,
+    PruningGrid,
     bound_cells,
 )
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
-SHORTEST_LIST = 5_000
+MIN_LIST = 5_000
 _CUSTOMERS_A_CELL = 3
-_MOST_CELLS = 24_000
+_MAX_CELLS = 24_000
 Places = NDArray[np.intp]
 
 
 def applies(problem: Problem) -> bool:
     plain = not problem.has_portfolio and not problem.min_demand and problem.margin_cap == np.inf
-    return plain and problem.sides <= MOST_SIDES and problem.size >= SHORTEST_LIST
+    return plain and problem.dims <= MAX_GRID_DIMS and problem.size >= MIN_LIST
 
 
 def warm_up() -> None:
     if compiler.COMPILED and not bound_cells.signatures:  # type: ignore[attr-defined]
         table, row = np.empty((2, 2)), np.empty(2)
-        compiler.prepare(bound_cells, state.allocate(Lattice), table, 0, 0, table, row, row)
+        compiler.prepare(bound_cells, state.allocate(PruningGrid), table, 0, 0, table, row, row)
 
 
-def sieve(
+def prune(
     problem: Problem, arena: Floats, box: Floats, target: float
 ) -> tuple[Floats, float, Floats]:
     """The parts of a box that might reach the target, best last; and its best corner's score."""
     lo, hi = box[state.CORNERS :].reshape(2, -1)
     rows, at = (problem.table, 0) if box[state.START] < 0 else (arena, int(box[state.START]))
     size = int(box[state.STOP]) - at
-    width, shape = _cell_width(hi - lo, min(size / _CUSTOMERS_A_CELL, _MOST_CELLS))
-    sides, cells = problem.sides, math.prod(shape)
-    rounding = (sides + 2) * NOISE * (np.abs(lo).sum() + (hi - lo).sum() + abs(problem.base_cost))
+    width, shape = _cell_width(hi - lo, min(size / _CUSTOMERS_A_CELL, _MAX_CELLS))
+    dims, cells = problem.dims, math.prod(shape)
+    rounding = (dims + 2) * NOISE * (np.abs(lo).sum() + (hi - lo).sum() + abs(problem.base_cost))
     target *= 1 - state.SAFETY
 
-    lattice = state.allocate(Lattice)
-    lattice.sides, lattice.cells = sides, cells
-    lattice.step, lattice.per_step = width / STEPS, STEPS / width
-    lattice.floor, lattice.weight, lattice.target = box[state.FLOOR], box[state.WEIGHT], target
-    lattice.lo[:sides], lattice.hi[:sides], lattice.counts[:sides] = lo, hi, shape
-    lattice.stride[:sides] = [math.prod(shape[side + 1 :]) for side in range(sides)]
+    grid = state.allocate(PruningGrid)
+    grid.dims, grid.cells = dims, cells
+    grid.step, grid.per_step = width / STEPS, STEPS / width
+    grid.floor, grid.weight, grid.target = box[state.FLOOR], box[state.WEIGHT], target
+    grid.lo[:dims], grid.hi[:dims], grid.counts[:dims] = lo, hi, shape
+    grid.stride[:dims] = [math.prod(shape[dim + 1 :]) for dim in range(dims)]
     margins = problem.margins(lo) - width * np.ravel(sum(np.ix_(*map(range, shape))))
-    # One more cell takes what falls beyond the lattice.
+    # One more cell takes what falls beyond the grid.
     mass, base, bounds = (
-        np.zeros(((cells + 1) * sides, STEPS)),
+        np.zeros(((cells + 1) * dims, STEPS)),
         np.zeros(cells + 1),
         margins + rounding,
     )
-    bound_cells(lattice, rows, at, size, mass, base, bounds)
+    bound_cells(grid, rows, at, size, mass, base, bounds)
 
     earned = margins * (box[state.WEIGHT] + base[:-1])
     corner = lo + width * np.array(np.unravel_index(earned.argmax(), shape))
@@ -71,8 +71,8 @@ def sieve(
     parts = np.tile(box, (len(most), 1))
     parts[:, state.BOUND] = np.minimum(most * (1 + state.SAFETY), box[state.BOUND])
     parts[:, state.VOLUME] /= max(len(most), 1)
-    parts[:, state.CORNERS : -sides] = np.maximum(lo + width * first - rounding, lo)
-    parts[:, -sides:] = np.minimum(lo + width * (last + 1) + rounding, hi)
+    parts[:, state.CORNERS : -dims] = np.maximum(lo + width * first - rounding, lo)
+    parts[:, -dims:] = np.minimum(lo + width * (last + 1) + rounding, hi)
     return parts, float(earned.max()), corner
 
 
@@ -85,7 +85,7 @@ def _cell_width(widths: Floats, most: float) -> tuple[float, list[int]]:
 
 
 def _gathered(places: Places, bounds: Floats) -> tuple[Places, Places, Floats]:
-    """Cells gathered into two blocks a side: the first and last place and the bound of each."""
+    """Cells gathered into two blocks a dimension: the first and last place and the bound of each."""
     if not len(places):
         return places, places, bounds
     shifted = places - places.min(axis=0)

@@ -33,7 +33,7 @@ def repriced(problem: Problem, point: Floats) -> Floats:
     demand = weights.cumsum()
     profit = (-prices - problem.costs(point)) * demand
     if problem.has_portfolio:
-        profit -= (weights * problem.table[problem.sides + LOSSES, served]).cumsum()
+        profit -= (weights * problem.table[problem.dims + LOSSES, served]).cumsum()
     profit[demand < problem.min_demand] = -np.inf
     return np.append(prices[profit.argmax()], point[1:])
 
@@ -48,7 +48,7 @@ class _Grid:
         self.problem = problem
         self.weights = problem.weights * (total / (problem.weights.sum() or 1.0))
         self.ordered = np.sort(problem.points, axis=1)
-        counts = [_PRICES] + [_LEVELS] * (problem.sides - 1)
+        counts = [_PRICES] + [_LEVELS] * (problem.dims - 1)
         self.values = [
             np.unique(ordered[np.linspace(0, problem.size - 1, count).astype(int)])
             for ordered, count in zip(self.ordered, counts, strict=True)
@@ -64,34 +64,34 @@ class _Grid:
         )
         unmet = self.problem.points > point[:, None]
         misses = unmet[1:].sum(axis=0)
-        best, idle, side = -np.inf, 0, 0
-        while idle < self.problem.sides - 1:
-            side = side % (self.problem.sides - 1) + 1
-            misses -= unmet[side]
-            profit, level, price = self._best_move(point, side, np.flatnonzero(misses == 0))
+        best, idle, dim = -np.inf, 0, 0
+        while idle < self.problem.dims - 1:
+            dim = dim % (self.problem.dims - 1) + 1
+            misses -= unmet[dim]
+            profit, level, price = self._best_move(point, dim, np.flatnonzero(misses == 0))
             idle += 1
             if profit > best + 1e-9 * abs(profit):
-                best, idle, point[side], point[0] = profit, 1, level, price
-                unmet[side] = self.problem.points[side] > level
-            misses += unmet[side]
+                best, idle, point[dim], point[0] = profit, 1, level, price
+                unmet[dim] = self.problem.points[dim] > level
+            misses += unmet[dim]
         return best, point
 
     def _best_move(
-        self, point: Floats, side: int, rows: NDArray[np.intp]
+        self, point: Floats, dim: int, rows: NDArray[np.intp]
     ) -> tuple[float, float, float]:
         """The best level of one quality and the best price, for customers otherwise satisfied."""
-        problem, levels, prices = self.problem, self.values[side], self.values[0]
-        cells = self.cells[side][rows] * len(prices) + self.cells[0][rows]
+        problem, levels, prices = self.problem, self.values[dim], self.values[0]
+        cells = self.cells[dim][rows] * len(prices) + self.cells[0][rows]
 
         def cumulative(weights: Floats) -> Floats:
             counts = np.bincount(cells, weights, len(levels) * len(prices))
             return counts.reshape(len(levels), -1).cumsum(axis=0).cumsum(axis=1, dtype=float)
 
-        others = problem.base_cost + point[1:].sum() - point[side]
+        others = problem.base_cost + point[1:].sum() - point[dim]
         margin, demand = -prices - (others + levels[:, None]), cumulative(self.weights[rows])
         profit = np.minimum(margin, problem.margin_cap) * demand
         if problem.has_portfolio:
-            profit -= cumulative(self.weights[rows] * problem.table[problem.sides + LOSSES, rows])
+            profit -= cumulative(self.weights[rows] * problem.table[problem.dims + LOSSES, rows])
         profit[(margin <= problem.min_margin) | (demand < problem.min_demand)] = -np.inf
         level, price = divmod(int(profit.argmax()), len(prices))
         return float(profit[level, price]), levels[level], prices[price]

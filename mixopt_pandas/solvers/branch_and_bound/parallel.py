@@ -14,8 +14,8 @@ from mixopt_pandas.solvers.branch_and_bound import heuristic
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import BOUND, VOLUME
 from mixopt_pandas.solvers.branch_and_bound.worker import Worker
-from mixopt_pandas.solvers.deadline import Watch
-from mixopt_pandas.solvers.incumbent import Findings
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import Floats, Problem
 
 #: Most small markets finish within this many slices, before threads or a climb would pay.
@@ -61,7 +61,7 @@ class Pool:
         return stack
 
 
-class Crew:
+class ParallelSearch:
     """Searches a pool's boxes depth first, handing the largest to any thread that runs dry.
 
     Depth first finishes soonest, but until it does its bound is little better than the root's. So
@@ -71,18 +71,18 @@ class Crew:
 
     def __init__(
         self,
-        variant: int,
+        subproblem: int,
         problem: Problem,
         pool: Pool,
-        findings: Findings,
+        incumbent: Incumbent,
         eps: float,
-        watch: Watch,
+        deadline: Deadline,
     ) -> None:
-        self._variant, self._problem, self._pool = variant, problem, pool
-        self._findings, self._eps, self._watch = findings, eps, watch
+        self._subproblem, self._problem, self._pool = subproblem, problem, pool
+        self._incumbent, self._eps, self._deadline = incumbent, eps, deadline
         self._turn = threading.Condition()
         self._holdings: dict[Worker, float] = {}  # the volume that each busy worker holds
-        self._hungry = 0
+        self._idle = 0
         self._until = 0.0
 
     @property
@@ -92,7 +92,7 @@ class Crew:
             return float(self._pool.volume + sum(self._holdings.values()))
 
     def run(self, jobs: int, until: float, climb: bool, report: Callable[[], None]) -> None:
-        """Search until the watch reads ``until``. What is left is then in the pool."""
+        """Search until the deadline reads ``until``. What is left is then in the pool."""
         self._until = until
         first = Worker(self._problem, self._eps)
         for _ in range(_SOLO_SLICES):
@@ -100,7 +100,7 @@ class Crew:
         if not self._pool and not self._holdings:
             return
         for point in heuristic.good_products(self._problem) if climb else ():
-            self._findings.try_point(self._variant, self._problem, point)
+            self._incumbent.try_point(self._subproblem, self._problem, point)
         others = jobs - 1 if COMPILED else 0
         with ThreadPoolExecutor(max(others, 1), thread_name_prefix="mixopt") as threads:
             try:
@@ -128,28 +128,28 @@ class Crew:
     def _step(self, worker: Worker) -> bool:
         """One slice of work, or a short wait for some. False once there is no more to do."""
         with self._turn:
-            if self._watch.elapsed >= self._until or self._watch.expired:
+            if self._deadline.elapsed >= self._until or self._deadline.expired:
                 self._release(worker, len(worker.waiting))
                 return False
             if worker not in self._holdings:
                 if not self._pool:
                     return self._wait()
                 self._load(worker)
-            best = self._findings.best
+            best = self._incumbent.best
         found, parked = worker.run_slice(best)
         with self._turn:
-            self._findings.add(self._variant, self._problem, found)
+            self._incumbent.add(self._subproblem, self._problem, found)
             self._pool.put(parked)
             waiting = len(worker.waiting)
             if worker.crowded or (worker.park_below == -np.inf and self._tightening):
                 self._release(worker, waiting)
             else:
-                self._release(worker, max(min(self._hungry - len(self._pool), waiting - 1), 0))
+                self._release(worker, max(min(self._idle - len(self._pool), waiting - 1), 0))
         return True
 
     @property
     def _tightening(self) -> bool:
-        return self._watch.elapsed > _DEPTH_FIRST * self._watch.limit and not self._pool.full
+        return self._deadline.elapsed > _DEPTH_FIRST * self._deadline.limit and not self._pool.full
 
     def _load(self, worker: Worker) -> None:
         if self._tightening:
@@ -167,13 +167,13 @@ class Crew:
             self._holdings[worker] = worker.waiting[:, VOLUME].sum()
         else:
             self._holdings.pop(worker, None)
-        if self._hungry and (self._pool or not self._holdings):
+        if self._idle and (self._pool or not self._holdings):
             self._turn.notify_all()
 
     def _wait(self) -> bool:
         if not self._holdings:
             return False
-        self._hungry += 1
+        self._idle += 1
         self._turn.wait(0.05)
-        self._hungry -= 1
+        self._idle -= 1
         return True

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem
 
-_FEWEST = 1000
+_MIN_ROWS = 1000
 
 
 def merged(problem: Problem) -> Problem:
     """The same problem with fewer rows, if a sample shows that enough of them repeat."""
-    if problem.size < _FEWEST or not _repeats(problem):
+    if problem.size < _MIN_ROWS or not _repeats(problem):
         return problem
     fields = _fields(problem)
     order = np.argsort(_hashes(fields))
@@ -27,7 +27,7 @@ def merged(problem: Problem) -> Problem:
         starts[1:] |= ordered[1:] != ordered[:-1]
     first = np.flatnonzero(starts)
     table = problem.table.take(order[first], axis=1)
-    table[problem.sides + WEIGHTS] = np.add.reduceat(problem.weights[order], first)
+    table[problem.dims + WEIGHTS] = np.add.reduceat(problem.weights[order], first)
     return replace(problem, table=table)
 
 
@@ -39,7 +39,7 @@ def _repeats(problem: Problem) -> bool:
 
 
 def _fields(problem: Problem) -> list[Floats]:
-    return [row for at, row in enumerate(problem.table) if at != problem.sides + WEIGHTS]
+    return [row for at, row in enumerate(problem.table) if at != problem.dims + WEIGHTS]
 
 
 def _hashes(fields: list[Floats]) -> NDArray[np.uint64]:

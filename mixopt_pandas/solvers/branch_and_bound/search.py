@@ -10,11 +10,11 @@ import numpy as np
 from mixopt_pandas.solvers.branch_and_bound.heuristic import repriced
 from mixopt_pandas.solvers.branch_and_bound.presolve import merged
 from mixopt_pandas.solvers.deadline import clock_stopped
-from mixopt_pandas.solvers.incumbent import Findings
-from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, Variants
+from mixopt_pandas.solvers.incumbent import Incumbent
+from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, Subproblems
 
 #: Below this, eps is lost in the allowance for rounding, and the search is exact.
-LEAST_EPS = 1e-8
+MIN_EPS = 1e-8
 
 
 @cache
@@ -26,74 +26,79 @@ def ready() -> bool:
         return worker.warm_up()
 
 
-def search(variants: Variants, settings: Settings, findings: Findings) -> Solution:
-    """Find the best product of all the variants, or one within ``eps`` of it.
+def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
+    """Find the best product of all the subproblems, or one within ``eps`` of it.
 
-    Variants are searched in turn against one incumbent. Under a time limit each first gets a short
+    Subproblems are searched in turn against one incumbent. Under a time limit each first gets a short
     turn, and then the one with the highest bound goes on, so that the bound reported is useful.
     """
-    watch, count = settings.watch, len(variants.builders)
+    deadline, count = settings.deadline, len(subproblems.builders)
     ready()
     from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
 
     # A hair under the user's eps, so that the promise holds in her arithmetic too.
-    eps = settings.eps * (1 - 1e-6) if settings.eps >= LEAST_EPS else 0.0
-    turn = watch.limit / min(2 * count, 16) if count > 1 else np.inf
-    queue = [(-np.inf, variant) for variant in range(count)]
+    eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
+    turn = deadline.limit / min(2 * count, 16) if count > 1 else np.inf
+    queue = [(-np.inf, subproblem) for subproblem in range(count)]
     pools: dict[int, parallel.Pool] = {}
 
-    def report(team: parallel.Crew) -> None:
-        if watch.due:
-            remark = f"best so far {findings.best:,.0f}" if findings.best >= 1 else ""
-            watch.show(1 - (len(queue) + team.volume) / count, remark)
+    def report(parallel_search: parallel.ParallelSearch) -> None:
+        if deadline.due:
+            remark = f"best so far {incumbent.best:,.0f}" if incumbent.best >= 1 else ""
+            deadline.show(1 - (len(queue) + parallel_search.volume) / count, remark)
 
-    team = None
-    # Even with no time at all, one variant is climbed, for the sake of some answer.
-    while queue and not (watch.expired if team else pools and watch.overdue):
-        variant = heapq.heappop(queue)[1]
-        problem, fresh = variants.builders[variant](), variant not in pools
-        pool = pools.setdefault(variant, parallel.Pool())
-        if _hopeless(problem, findings):
+    parallel_search = None
+    # Even with no time at all, one subproblem is climbed, for the sake of some answer.
+    while queue and not (deadline.expired if parallel_search else pools and deadline.overdue):
+        subproblem = heapq.heappop(queue)[1]
+        problem, fresh = subproblems.builders[subproblem](), subproblem not in pools
+        pool = pools.setdefault(subproblem, parallel.Pool())
+        if _hopeless(problem, incumbent):
             continue
         problem = merged(problem)
         if grid_pruning.applies(problem):
             grid_pruning.warm_up()
         if fresh:
             pool.put(worker.root_box(problem)[None])
-        team = parallel.Crew(variant, problem, pool, findings, eps, watch)
-        team.run(
-            settings.jobs, min(watch.limit, watch.elapsed + turn), fresh, partial(report, team)
+        parallel_search = parallel.ParallelSearch(
+            subproblem, problem, pool, incumbent, eps, deadline
         )
-        report(team)
+        parallel_search.run(
+            settings.jobs,
+            min(deadline.limit, deadline.elapsed + turn),
+            fresh,
+            partial(report, parallel_search),
+        )
+        report(parallel_search)
         if pool:
-            heapq.heappush(queue, (-pool.bound, variant))
+            heapq.heappush(queue, (-pool.bound, subproblem))
 
-    proved = findings.best / (1 - eps) if findings.best > 0 else findings.best
-    finished = not queue or -queue[0][0] < findings.cutoff
+    proved = incumbent.best / (1 - eps) if incumbent.best > 0 else incumbent.best
+    finished = not queue or -queue[0][0] < incumbent.cutoff
     if not finished:
-        proved = max(proved, min(-queue[0][0], variants.ceiling()))
+        proved = max(proved, min(-queue[0][0], subproblems.quick_bound()))
     if eps or not finished:
-        _reprice(variants, findings)
-    return findings.solution(proved, finished)
+        _reprice(subproblems, incumbent)
+    return incumbent.solution(proved, finished)
 
 
-def _reprice(variants: Variants, findings: Findings) -> None:
+def _reprice(subproblems: Subproblems, incumbent: Incumbent) -> None:
     """An answer that is not exact should at least be the top of its own price curve."""
     priced = set()
-    while candidates := findings.candidates():
-        variant, point = candidates[0]
-        problem = variants.builders[variant]()
-        if (levels := (variant, *point[1:])) in priced or problem.margin_cap < np.inf:
+    while candidates := incumbent.candidates():
+        subproblem, point = candidates[0]
+        problem = subproblems.builders[subproblem]()
+        if (levels := (subproblem, *point[1:])) in priced or problem.margin_cap < np.inf:
             return
         priced.add(levels)
-        findings.try_point(variant, problem, repriced(problem, point))
+        incumbent.try_point(subproblem, problem, repriced(problem, point))
 
 
-def _hopeless(problem: Problem, findings: Findings) -> bool:
-    """A test that spares setting up a search for most of a market's many small variants."""
+def _hopeless(problem: Problem, incumbent: Incumbent) -> bool:
+    """A test that spares setting up a search for most of a market's many small subproblems."""
     if problem.size > 10_000:
         return False
     margins = np.maximum(problem.margins(problem.points), 0.0)
     if problem.has_portfolio:
-        margins = np.maximum(margins - problem.table[problem.sides + LOSSES], 0.0)
-    return not problem.size or (margins * problem.weights).sum() * (1 + 1e-9) < findings.cutoff
+        margins = np.maximum(margins - problem.table[problem.dims + LOSSES], 0.0)
+    return not problem.size or (margins * problem.weights).sum() * (1 + 1e-9) < incumbent.cutoff

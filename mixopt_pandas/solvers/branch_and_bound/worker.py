@@ -1,4 +1,4 @@
-"""One thread's side of the search: its scratch memory, and the calls into the kernel."""
+"""One thread's dimension of the search: its scratch memory, and the calls into the kernel."""
 
 from __future__ import annotations
 
@@ -37,17 +37,17 @@ class Worker:
     def __init__(self, problem: Problem, eps: float) -> None:
         self.size, fields = problem.size, len(problem.table)
         self.task = task = state.allocate(state.Task)
-        task.sides, task.base_cost, task.eps = problem.sides, problem.base_cost, eps
+        task.dims, task.base_cost, task.eps = problem.dims, problem.base_cost, eps
         task.min_demand, task.margin_cap = problem.min_demand, problem.margin_cap
         task.has_portfolio = problem.has_portfolio
         task.depth = task.parked = 0
-        task.sieve_from = (
-            grid_pruning.SHORTEST_LIST if grid_pruning.applies(problem) else problem.size + 1
+        task.prune_from = (
+            grid_pruning.MIN_LIST if grid_pruning.applies(problem) else problem.size + 1
         )
         self._problem = problem
         self.park_below = -np.inf
-        self.stack = np.empty((512, state.CORNERS + 2 * problem.sides))
-        self.found = np.empty((256, 2 + problem.sides))
+        self.stack = np.empty((512, state.CORNERS + 2 * problem.dims))
+        self.found = np.empty((256, 2 + problem.dims))
         room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
         # An odd number of cache lines a row keeps the rows from evicting each other.
         self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
@@ -89,20 +89,20 @@ class Worker:
         """Work a little. Returns rows of profit, demand and point; and the boxes parked."""
         task = self.task
         task.best, task.park_below = best, self.park_below
-        task.work, task.found, task.parked, task.to_sieve = _SLICE, 0, 0, False
+        task.work, task.found, task.parked, task.to_prune = _SLICE, 0, 0, False
         explore(*self.arguments)
         found, parked = (
             self.found[: task.found].copy(),
             self.stack[len(self.stack) - task.parked :].copy(),
         )
-        return np.vstack([found, *self._sieve_top()]) if task.to_sieve else found, parked
+        return np.vstack([found, *self._prune_top()]) if task.to_prune else found, parked
 
-    def _sieve_top(self) -> list[Floats]:
-        """Sieve the box on top of the stack. Returns its best corner, if that is a real gain."""
+    def _prune_top(self) -> list[Floats]:
+        """Prune the box on top of the stack. Returns its best corner, if that is a real gain."""
         task, problem = self.task, self._problem
         task.depth -= 1
         target = task.best / (1 - task.eps)
-        parts, profit, corner = grid_pruning.sieve(
+        parts, profit, corner = grid_pruning.prune(
             problem, self._arena, self.stack[task.depth], target
         )
         self.stack[task.depth : task.depth + len(parts)] = parts

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.deadline import Watch
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import TIE, Floats, Mask
 
 #: Cells read, with an allowance for each call: about a second. A count, so that it is repeatable.
@@ -18,7 +18,7 @@ class _OverBudgetError(Exception):
 
 
 def best_selection(
-    takes: Mask, gains: Floats, count: int, to_beat: float, watch: Watch
+    takes: Mask, gains: Floats, count: int, to_beat: float, deadline: Deadline
 ) -> tuple[list[int], bool]:
     """At most ``count`` rows that gain more than ``to_beat`` (or none), and if that is proved best.
 
@@ -31,7 +31,7 @@ def best_selection(
     def extend(chosen: list[int], earned: float, start: int, left: NDArray[np.intp]) -> None:
         nonlocal best, to_beat, work
         work += _CALL + (len(gains) - start) * len(left) * (count - len(chosen)) ** 2
-        if work > BUDGET or watch.expired:
+        if work > BUDGET or deadline.expired:
             raise _OverBudgetError
         direct = earned + gains[start:, left].sum(axis=1)
         if direct.max() > to_beat + TIE * abs(to_beat):

@@ -13,55 +13,55 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.solvers.incumbent import Findings
+from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import (
-    HINGES,
     LOSSES,
-    SWITCHES,
     TIE,
+    TIE_MARGINS,
+    TIE_PRICES,
     Floats,
     Problem,
     Settings,
     Solution,
-    Variants,
+    Subproblems,
 )
 
-MOST_SECONDS = 3600
+MAX_SECONDS = 3600
 _CELLS_AT_ONCE = 2**18
 
 
-def exhaustive(variants: Variants, settings: Settings, findings: Findings) -> Solution:
+def exhaustive(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
     """Try every price and level that some customer states (Lemma 1)."""
-    watch, total, done = settings.watch, 0.0, 0.0
-    for build in variants.builders:
-        if watch.overdue:
-            return findings.solution(variants.ceiling(), finished=False)
+    deadline, total, done = settings.deadline, 0.0, 0.0
+    for build in subproblems.builders:
+        if deadline.overdue:
+            return incumbent.solution(subproblems.quick_bound(), finished=False)
         total += _seconds(build())
-        if total > MOST_SECONDS:
+        if total > MAX_SECONDS:
             raise MixoptError(
                 f'method="exhaustive" would take about {_in_words(total)} or more on this market. '
                 'Use method="search", which is exact too.'
             )
-    for variant, build in enumerate(variants.builders):
+    for subproblem, build in enumerate(subproblems.builders):
         problem = build()
         if not problem.size:
             continue
         free, choices = _plan(problem)
         each = _seconds(problem) / math.prod(map(len, choices))
         for fixed in itertools.product(*choices):
-            for found in _solve_slice(problem, np.array(fixed), free, findings):
-                findings.add(variant, problem, found)
-                if watch.expired:
-                    return findings.solution(variants.ceiling(), finished=False)
-                watch.show(done / total)
+            for found in _solve_slice(problem, np.array(fixed), free, incumbent):
+                incumbent.add(subproblem, problem, found)
+                if deadline.expired:
+                    return incumbent.solution(subproblems.quick_bound(), finished=False)
+                deadline.show(done / total)
             done += each
-    return findings.solution(findings.best, finished=True)
+    return incumbent.solution(incumbent.best, finished=True)
 
 
 def _plan(problem: Problem) -> tuple[int, list[Floats]]:
-    """The quality left free (0 if there is none), and the values at which to fix each side."""
+    """The quality left free (0 if there is none), and the values at which to fix each dimension."""
     choices = [np.unique(values) for values in problem.points]
-    free = max(range(1, problem.sides), key=lambda side: len(choices[side]), default=0)
+    free = max(range(1, problem.dims), key=lambda dim: len(choices[dim]), default=0)
     choices[0], choices[free] = choices[0][-1:], choices[free][-1:]
     return free, choices
 
@@ -72,8 +72,8 @@ def _seconds(problem: Problem) -> float:
         return 0.0
     free, choices = _plan(problem)
     # Each quality fixed leaves a slice about half of the customers.
-    left = problem.size / 2 ** min(max(problem.sides - 2, 0), 3)
-    cells = math.prod(min(len(np.unique(problem.points[side])), left) for side in {0, free})
+    left = problem.size / 2 ** min(max(problem.dims - 2, 0), 3)
+    cells = math.prod(min(len(np.unique(problem.points[dim])), left) for dim in {0, free})
     slices = math.prod(float(len(values)) for values in choices)
     return slices * (1.2e-4 + 2e-9 * problem.table.size + 2e-8 * cells)
 
@@ -86,7 +86,7 @@ def _in_words(seconds: float) -> str:
 
 
 def _solve_slice(
-    problem: Problem, corner: Floats, free: int, findings: Findings
+    problem: Problem, corner: Floats, free: int, incumbent: Incumbent
 ) -> Iterator[Floats]:
     """Rows of profit, demand and point that could be best, a block of levels at a time."""
     part = problem.among(np.flatnonzero(problem.considering(corner)))
@@ -94,11 +94,11 @@ def _solve_slice(
     levels, rows = np.unique(
         part.points[free] if free else np.zeros(part.size), return_inverse=True
     )
-    extra = part.table[part.sides :]
+    extra = part.table[part.dims :]
     amounts = [part.weights, part.weights * extra[LOSSES]] if part.has_portfolio else [part.weights]
     height = max(_CELLS_AT_ONCE // max(len(prices), 1), 1)
     if not part.size:
-        yield np.empty((0, 2 + part.sides))
+        yield np.empty((0, 2 + part.dims))
     for first in range(0, len(levels), height):
         points = np.repeat(corner[:, None], len(levels[first : first + height]), axis=1)
         points[free] = levels[first : first + height]
@@ -113,14 +113,14 @@ def _solve_slice(
         if part.has_portfolio:
             # At her own price a customer may stay with the portfolio; below it she cannot.
             for row in range(len(margin)):
-                stays = (extra[HINGES] >= part.points[0]) & (
-                    extra[SWITCHES] >= margin[row, columns]
+                stays = (extra[TIE_PRICES] >= part.points[0]) & (
+                    extra[TIE_MARGINS] >= margin[row, columns]
                 )
                 buys = (rows <= first + row) & ~stays
                 for amount, at_price, table in zip(amounts, exact, totals, strict=True):
                     table[row] = np.bincount(columns[buys], amount[buys], len(prices))
                     table[row, 1:] += at_price[row, :-1].cumsum()
-        yield _contenders(problem, points, prices, margin, totals, findings.cutoff)
+        yield _contenders(problem, points, prices, margin, totals, incumbent.cutoff)
 
 
 def _contenders(

@@ -14,46 +14,46 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.solvers.branch_and_bound.search import search
-from mixopt_pandas.solvers.incumbent import Findings
-from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem, Settings, Solution, Variants
+from mixopt_pandas.solvers.incumbent import Incumbent
+from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem, Settings, Solution, Subproblems
 
-LEAST_EPS = 0.001
+MIN_SAMPLING_EPS = 0.001
 
 
-def sampling(variants: Variants, settings: Settings, findings: Findings) -> Solution:
+def sampling(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
     """The best of each margin level's estimated deepest point, scored on every customer."""
-    if settings.eps < LEAST_EPS:
+    if settings.eps < MIN_SAMPLING_EPS:
         raise MixoptError(
-            f'method="sampling" approximates, so eps must be at least {LEAST_EPS}, not '
+            f'method="sampling" approximates, so eps must be at least {MIN_SAMPLING_EPS}, not '
             f'{settings.eps}. Try eps=0.1, or method="search" for the exact answer.'
         )
     # The levels and the sample each lose a factor, so each gets the square root of the whole.
     loss = 1 - math.sqrt(1 - settings.eps)
-    random, watch = np.random.default_rng(settings.seed), settings.watch
-    for variant, build in enumerate(variants.builders):
-        if variant and watch.overdue:
+    random, deadline = np.random.default_rng(settings.seed), settings.deadline
+    for subproblem, build in enumerate(subproblems.builders):
+        if subproblem and deadline.overdue:
             break
         problem = build()
         problem = problem.among(np.flatnonzero(problem.allows(problem.points)))
         if not problem.size:
             continue
         own = problem.margins(problem.points)
-        findings.try_point(variant, problem, problem.points[:, own.argmax()])
+        incumbent.try_point(subproblem, problem, problem.points[:, own.argmax()])
         levels = margin_levels(own, problem.weights, loss)
         reach = np.array([problem.weights.sum(where=own >= level) for level in levels])
         # The most promising first, so that the rest are quickly seen to be of no use.
         for done, at in enumerate(np.argsort(-levels * reach)):
-            if levels[at] * reach[at] <= findings.best:
+            if levels[at] * reach[at] <= incumbent.best:
                 break
-            if watch.expired:
-                return findings.solution(variants.ceiling(), finished=False)
+            if deadline.expired:
+                return incumbent.solution(subproblems.quick_bound(), finished=False)
             plane = problem.among(np.flatnonzero(own >= levels[at]))
             plane = replace(plane, min_margin=levels[at], margin_cap=levels[at])
-            point = _deep_point(plane, findings.best / levels[at], loss, random, settings)
+            point = _deep_point(plane, incumbent.best / levels[at], loss, random, settings)
             if point is not None:
-                findings.try_point(variant, problem, point)
-            watch.show((variant + done / len(levels)) / len(variants.builders))
-    return findings.solution(variants.ceiling(), finished=not watch.expired)
+                incumbent.try_point(subproblem, problem, point)
+            deadline.show((subproblem + done / len(levels)) / len(subproblems.builders))
+    return incumbent.solution(subproblems.quick_bound(), finished=not deadline.expired)
 
 
 def margin_levels(own: Floats, weights: Floats, loss: float) -> Floats:
@@ -73,15 +73,15 @@ def sample_of(plane: Problem, depth: float, loss: float, random: np.random.Gener
     chance = np.minimum(plane.weights * rate, 1.0)
     drawn = np.flatnonzero(random.random(plane.size) < chance)
     sample = plane.among(drawn)
-    sample.table[plane.sides + WEIGHTS] /= chance[drawn]
+    sample.table[plane.dims + WEIGHTS] /= chance[drawn]
     return sample
 
 
 def deepest_point(plane: Problem, at_least: float, settings: Settings) -> Floats | None:
     """The point in the greatest weight of simplices, if that is as much as ``at_least``."""
     # So small an eps only spares listing the many points that tie.
-    exact = settings._replace(eps=1e-7, watch=settings.watch.silent())
-    found = search(Variants.of(plane), exact, Findings(at_least * plane.margin_cap)).candidates
+    exact = settings._replace(eps=1e-7, deadline=settings.deadline.silent())
+    found = search(Subproblems.of(plane), exact, Incumbent(at_least * plane.margin_cap)).candidates
     return found[0].point if found else None
 
 
@@ -90,7 +90,7 @@ def _deep_point(
 ) -> Floats | None:
     """Aronov and Har-Peled's search: halve a guess at the depth until a sample bears it out."""
     guess = float(plane.weights.sum())
-    while guess > to_beat and not settings.watch.expired:
+    while guess > to_beat and not settings.deadline.expired:
         guess = max(guess / 2, to_beat)
         sample = sample_of(plane, guess, loss, random)
         point = deepest_point(sample, guess * (1 - loss / 2), settings)

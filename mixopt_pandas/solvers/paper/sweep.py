@@ -9,44 +9,44 @@ import numpy as np
 from numpy.typing import NDArray
 from sortedcontainers import SortedList
 
-from mixopt_pandas.solvers.incumbent import Findings
-from mixopt_pandas.solvers.problem import TIE, Floats, Problem, Settings, Solution, Variants
+from mixopt_pandas.solvers.incumbent import Incumbent
+from mixopt_pandas.solvers.problem import TIE, Floats, Problem, Settings, Solution, Subproblems
 
 
 class NotParetoOptimalError(Exception):
     """One customer (``asks_more``) requires more than another and will pay less."""
 
-    def __init__(self, variant: int, asks_more: int, pays_more: int) -> None:
-        super().__init__(variant, asks_more, pays_more)
-        self.variant, self.asks_more, self.pays_more = variant, asks_more, pays_more
+    def __init__(self, subproblem: int, asks_more: int, pays_more: int) -> None:
+        super().__init__(subproblem, asks_more, pays_more)
+        self.subproblem, self.asks_more, self.pays_more = subproblem, asks_more, pays_more
 
 
-def pareto_order(problem: Problem, variant: int = 0) -> NDArray[np.intp]:
+def pareto_order(problem: Problem, subproblem: int = 0) -> NDArray[np.intp]:
     """Customers by falling price and then falling requirement, which must then never rise."""
     order = np.lexsort((-problem.points[1], problem.points[0]))
     rises = np.flatnonzero(np.diff(problem.points[1][order]) > 0)
     if len(rises):
-        raise NotParetoOptimalError(variant, int(order[rises[0] + 1]), int(order[rises[0]]))
+        raise NotParetoOptimalError(subproblem, int(order[rises[0] + 1]), int(order[rises[0]]))
     return order
 
 
-def sweep(variants: Variants, settings: Settings, findings: Findings) -> Solution:
+def sweep(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
     """Lower the price customer by customer, keeping the levels that could still be best."""
-    watch, count = settings.watch, len(variants.builders)
-    for variant, build in enumerate(variants.builders):
-        if variant and watch.overdue:
-            return findings.solution(variants.ceiling(), finished=False)
+    deadline, count = settings.deadline, len(subproblems.builders)
+    for subproblem, build in enumerate(subproblems.builders):
+        if subproblem and deadline.overdue:
+            return incumbent.solution(subproblems.quick_bound(), finished=False)
         problem = build()
-        problem = problem.among(pareto_order(problem, variant))
+        problem = problem.among(pareto_order(problem, subproblem))
         levels = _Levels(problem)
         for start in range(0, problem.size, 2048):
             steps = range(start, min(start + 2048, problem.size))
             found = np.array([levels.advance(step) for step in steps])
-            findings.add(variant, problem, found[problem.allows(found[:, 2:].T)])
-            watch.show((variant + steps.stop / problem.size) / count)
-            if watch.expired and (steps.stop, variant + 1) != (problem.size, count):
-                return findings.solution(variants.ceiling(), finished=False)
-    return findings.solution(findings.best, finished=True)
+            incumbent.add(subproblem, problem, found[problem.allows(found[:, 2:].T)])
+            deadline.show((subproblem + steps.stop / problem.size) / count)
+            if deadline.expired and (steps.stop, subproblem + 1) != (problem.size, count):
+                return incumbent.solution(subproblems.quick_bound(), finished=False)
+    return incumbent.solution(incumbent.best, finished=True)
 
 
 class _Levels:

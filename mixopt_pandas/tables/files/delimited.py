@@ -14,7 +14,7 @@ from mixopt_pandas.tables.files.decoding import to_utf8
 from mixopt_pandas.tables.files.large_csv import Body, read_in_bulk
 from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_name
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.spelling import is_number
 from mixopt_pandas.tables.words import quote, rows_note
 
@@ -28,7 +28,7 @@ _SPLIT_NUMBER = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
 def read_delimited(
     data: bytes,
     layout: Layout,
-    origin: Origin,
+    provenance: Provenance,
     *,
     encoding: str | None,
     separator: str | None,
@@ -38,7 +38,7 @@ def read_delimited(
 ) -> pd.DataFrame:
     stored = data
     data, notes = to_utf8(data, encoding)
-    origin.notes += notes
+    provenance.notes += notes
     if declared := _SEP_LINE.match(data):  # Excel hides this line, so it has no row number.
         data = data[declared.end() :]
         separator = separator or declared[1].decode("ascii", "replace")
@@ -49,13 +49,13 @@ def read_delimited(
     whole = not is_large
     if is_large and len(rows) <= max(100, layout.header_row or 0):
         rows, whole = _split(data.decode(), separator), True
-    header = locate_header(rows if whole else rows[:-1], 1, layout, origin)
+    header = locate_header(rows if whole else rows[:-1], 1, layout, provenance)
     if separator == ";" and len(rows[header]) > 1:
-        origin.likely = ","
+        provenance.likely = ","
     if not whole:
         as_stored = data is stored or (len(stored) == len(data) + 3 and stored.endswith(data))
         body = Body.under(data, header, separator, path if as_stored else None)
-        bulk = read_in_bulk(body, rows[:-1], header, decimal, text, layout, origin)
+        bulk = read_in_bulk(body, rows[:-1], header, decimal, text, layout, provenance)
         if bulk is not None:
             return bulk
         rows = _split(data.decode(), separator)
@@ -64,10 +64,10 @@ def read_delimited(
         raise MixoptError(f"last_row is above the column names, which are in row {header + 1}.")
     _check_quotes(rows, header, separator)
     short = _check_lengths(rows, header, separator)
-    frame = frame_under(rows, header, 1, layout, origin)
+    frame = frame_under(rows, header, 1, layout, provenance)
     if len(short_rows := frame.index.intersection(pd.Index(short, dtype="int64"))):
         wording = "Fewer cells than column names in {rows}; the last columns were taken as blank."
-        origin.notes.append(rows_note(wording, short_rows))
+        provenance.notes.append(rows_note(wording, short_rows))
     return frame
 
 

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.tables.layout.grid import Layout, compact, finish, with_columns
 from mixopt_pandas.tables.layout.header import labels_of
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 from mixopt_pandas.tables.words import label_positions
 
@@ -114,7 +114,7 @@ def read_in_bulk(
     decimal: str | None,
     text: list[Any],
     layout: Layout,
-    origin: Origin,
+    provenance: Provenance,
 ) -> pd.DataFrame | None:
     """The table, or None if the file is irregular and needs reading row by row."""
     width = len(head[header])
@@ -146,10 +146,10 @@ def read_in_bulk(
     if frame is None or not _is_regular(frame, body):
         return None
     if any(frame[at].dtype.kind == "f" for at in proved):
-        origin.shown = mark
+        provenance.shown = mark
     frame = with_columns(frame, [_tidied(cells, padded) for _, cells in frame.items()])
     frame.index = pd.RangeIndex(header + 2, header + 2 + len(frame))
-    return finish(frame, labels, layout, origin)
+    return finish(frame, labels, layout, provenance)
 
 
 def _proves(cells: set[str], mark: str) -> bool:

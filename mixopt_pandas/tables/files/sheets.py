@@ -10,9 +10,9 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
 from mixopt_pandas.tables.words import find_label, is_cost_sheet, label_positions, listing, quote
 
-MOST_UNPACKED_BYTES = 400_000_000
-MOST_SHEET_CELLS = 20_000_000
-MOST_SHEET_ROWS = 1_048_576
+MAX_UNPACKED_BYTES = 400_000_000
+MAX_SHEET_CELLS = 20_000_000
+MAX_SHEET_ROWS = 1_048_576
 PEEKED_ROWS = 200
 
 Grid = list[list[Any]]
@@ -68,13 +68,13 @@ def _score(rows: Grid, columns: Sequence[Hashable]) -> tuple[bool, int, bool, in
 
 def fill_merged(rows: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:
     """A cell merged down over rows shows its value in each. Ranges are (top, bottom, column)."""
-    budget = MOST_SHEET_CELLS
+    budget = MAX_SHEET_CELLS
     for top, bottom, column in ranges:
         if top >= len(rows) or column >= len(rows[top]):
             continue
         for row in rows[top + 1 : bottom + 1]:
             budget -= 1 + max(column - len(row), 0)
-            check_size(MOST_SHEET_CELLS - budget)
+            check_size(MAX_SHEET_CELLS - budget)
             if any(cell is not None for cell in row):
                 row += [None] * (column + 1 - len(row))
                 row[column] = rows[top][column]
@@ -86,8 +86,8 @@ def note_hidden(count: int, notes: list[str]) -> None:
 
 
 def check_size(cells: int, rows: int = 0) -> None:
-    if cells > MOST_SHEET_CELLS or rows > MOST_SHEET_ROWS:
+    if cells > MAX_SHEET_CELLS or rows > MAX_SHEET_ROWS:
         raise MixoptError(
-            f"The sheet spans over {MOST_SHEET_CELLS:,} cells or {MOST_SHEET_ROWS:,} rows, which "
+            f"The sheet spans over {MAX_SHEET_CELLS:,} cells or {MAX_SHEET_ROWS:,} rows, which "
             "is the limit; delete stray cells far from the table, or save it as CSV."
         )

@@ -8,7 +8,7 @@ from collections.abc import Hashable, Sequence
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.files.ods import ods_sheets
-from mixopt_pandas.tables.files.sheets import MOST_UNPACKED_BYTES, Grid, Sheet, choose_sheet
+from mixopt_pandas.tables.files.sheets import MAX_UNPACKED_BYTES, Grid, Sheet, choose_sheet
 from mixopt_pandas.tables.files.xls import xls_sheets
 from mixopt_pandas.tables.files.xlsx import xlsx_sheets
 
@@ -44,10 +44,10 @@ def _sheets(data: bytes) -> list[Sheet]:
         return xls_sheets(data)
     archive = zipfile.ZipFile(io.BytesIO(data))
     # zipfile never unpacks more than a member's stated size, so the statement can be trusted.
-    if (size := sum(member.file_size for member in archive.infolist())) > MOST_UNPACKED_BYTES:
+    if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
         raise MixoptError(
             f"The workbook unpacks to {size / 1e6:,.0f} MB and the limit is "
-            f"{MOST_UNPACKED_BYTES / 1e6:,.0f} MB; save the sheet as CSV."
+            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB; save the sheet as CSV."
         )
     names = set(archive.namelist())
     if "xl/workbook.xml" in names:

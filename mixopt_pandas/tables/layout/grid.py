@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.layout.header import Row, filled_rows, find_header, labels_of
 from mixopt_pandas.tables.layout.trimming import trim
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT, all_whole
 from mixopt_pandas.tables.words import quote
 
-MOST_CELLS = 100_000_000
+MAX_CELLS = 100_000_000
 _NONE = type(None)
 
 
@@ -58,13 +58,15 @@ def table_from_cells(
     header_row, last_row, keep_totals
         As for `read_table`.
     """
-    origin = Origin()
+    provenance = Provenance()
     layout = Layout(header_row, last_row, keep_totals)
-    header = locate_header(rows, first_row, layout, origin)
-    return origin.attach(frame_under(rows, header, first_row, layout, origin))
+    header = locate_header(rows, first_row, layout, provenance)
+    return provenance.attach(frame_under(rows, header, first_row, layout, provenance))
 
 
-def locate_header(rows: Sequence[Row], first_row: int, layout: Layout, origin: Origin) -> int:
+def locate_header(
+    rows: Sequence[Row], first_row: int, layout: Layout, provenance: Provenance
+) -> int:
     filled = filled_rows(rows)
     if not filled:
         raise MixoptError("The table is empty; it needs a row of column names, then the rows.")
@@ -77,21 +79,21 @@ def locate_header(rows: Sequence[Row], first_row: int, layout: Layout, origin: O
     if found is None:
         raise MixoptError("The table has no column names; add them in a row above the numbers.")
     if found > filled[0]:
-        origin.notes.append(
+        provenance.notes.append(
             f"Took row {found + first_row} as the column names, and left out what is above it."
         )
     return found
 
 
 def frame_under(
-    rows: Sequence[Row], header: int, first_row: int, layout: Layout, origin: Origin
+    rows: Sequence[Row], header: int, first_row: int, layout: Layout, provenance: Provenance
 ) -> pd.DataFrame:
     stop = len(rows) if layout.last_row is None else max(layout.last_row - first_row + 1, 0)
     places = [
         at for at in range(header + 1, min(stop, len(rows))) if rows[at].count(None) < len(rows[at])
     ]
     width = max(len(rows[at]) for at in (header, *places))
-    if width * len(places) > MOST_CELLS:
+    if width * len(places) > MAX_CELLS:
         raise too_many_cells()
     grid = np.empty((len(places), width), dtype=object)
     if places:
@@ -102,18 +104,18 @@ def frame_under(
     columns = {at: _typed(grid[:, at]) for at in range(width)}
     frame = pd.DataFrame(columns, copy=False)
     frame.index = pd.Index(np.array(places, dtype=np.int64) + first_row)
-    return finish(frame, labels_of(rows[header], width), layout, origin)
+    return finish(frame, labels_of(rows[header], width), layout, provenance)
 
 
 def too_many_cells() -> MixoptError:
     return MixoptError(
-        f"The table spans over {MOST_CELLS:,} cells, which is the limit; "
+        f"The table spans over {MAX_CELLS:,} cells, which is the limit; "
         "delete stray cells far from it, or load it with pandas or Dask."
     )
 
 
 def finish(
-    frame: pd.DataFrame, labels: list[Hashable | None], layout: Layout, origin: Origin
+    frame: pd.DataFrame, labels: list[Hashable | None], layout: Layout, provenance: Provenance
 ) -> pd.DataFrame:
     """Name a body's columns and drop what is not a row of the table. Empty cells are NaN."""
     blank = np.ones(len(frame), dtype=bool)
@@ -127,11 +129,11 @@ def finish(
     names = [f"Unnamed: {at}" if labels[at] is None else labels[at] for at in used]
     frame.columns = pd.Index(names, tupleize_cols=False)
     rows = len(frame)
-    frame = trim(frame, origin, keep_totals=layout.keep_totals)
+    frame = trim(frame, provenance, keep_totals=layout.keep_totals)
     if len(frame) < rows or blank.any():
         frame = with_columns(frame, [_retyped(cells) for _, cells in frame.items()])
     frame.index.name = None if "row" in names else "row"
-    origin.trimmed = True
+    provenance.trimmed = True
     return frame
 
 

@@ -35,11 +35,11 @@ _SUBTOTAL = re.compile(rf"(?:.* )?(?:{_SUMS})|(?:sub-? ?)?total\b.*")
 _SUM_WORD = re.compile(_SUMS, re.IGNORECASE)
 _NEVER_A_NAME = re.compile(r"grand total|sub-? ?total|gesamt(?:summe|ergebnis)")
 _SUMS_UP = "Left out {}, which sums up the rows above."
-_MOST_SUMMARIES = 8
+_MAX_SUMMARIES = 8
 #: Larger tables are exports, and are searched for subtotals only if they end in a total.
-_MOST_HAND_MADE = 100_000
+_MAX_HAND_MADE = 100_000
 #: With fewer rows than this, a last row can equal the sum of the others by chance.
-FEWEST_SUMMED = 10
+MIN_SUMMED = 10
 
 
 def is_summary_word(text: str) -> bool:
@@ -56,7 +56,7 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
     """
     labelled = _labelled_rows(frame)
     body = frame.iloc[: min(labelled, default=len(frame))]
-    found = _subtotals(body) if labelled or len(frame) <= _MOST_HAND_MADE else []
+    found = _subtotals(body) if labelled or len(frame) <= _MAX_HAND_MADE else []
     notes: list[str] = []
     if found:
         notes.append(rows_note("Left out {rows}: totals of other rows.", frame.index[found]))
@@ -80,7 +80,7 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
 def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
     """Closing rows whose first text is a word like "Total", with its column (-1: the index)."""
     found = {}
-    start = max(len(frame) - _MOST_SUMMARIES, 1)
+    start = max(len(frame) - _MAX_SUMMARIES, 1)
     texts = [at for at, dtype in enumerate(frame.dtypes) if dtype.kind in "OU"]
     if not texts and frame.index.dtype.kind not in "OU":
         return {}
@@ -142,13 +142,13 @@ def _with_last(cells: pd.Series[Any], last: Any) -> Any:
 
 
 def _is_bare_sum(frame: pd.DataFrame) -> bool:
-    if len(frame) <= FEWEST_SUMMED:
+    if len(frame) <= MIN_SUMMED:
         return False
     filled = [(at, cell) for at, cell in enumerate(frame.iloc[-1]) if not is_empty(cell)]
     if any(isinstance(cell, str) and not is_number(cell) for _, cell in filled):
         return False
     for at, _ in filled[:1]:  # The last few rows rule out nearly every table, at no cost.
-        last = _numbers(frame.iloc[-FEWEST_SUMMED - 1 :, at])
+        last = _numbers(frame.iloc[-MIN_SUMMED - 1 :, at])
         if last is None or abs(last[-1]) < 0.999 * abs(np.nansum(last[:-1])):
             return False
     informative = False
@@ -156,7 +156,7 @@ def _is_bare_sum(frame: pd.DataFrame) -> bool:
         values = _numbers(frame.iloc[:, at])
         if values is None or not np.isclose(values[-1], np.nansum(values[:-1]), rtol=1e-4, atol=0):
             return False
-        informative |= bool(np.count_nonzero(values > 0) > FEWEST_SUMMED)
+        informative |= bool(np.count_nonzero(values > 0) > MIN_SUMMED)
     return informative
 
 

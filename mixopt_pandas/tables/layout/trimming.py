@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.tables.layout.header import is_name, is_numeric
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
-from mixopt_pandas.tables.provenance import Origin
+from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.units import is_known_unit
 from mixopt_pandas.tables.words import fold, is_blank_word, rows_note, truth
@@ -22,18 +22,18 @@ _FOOTNOTE = re.compile(
 _SAMPLE = 30
 
 
-def trim(frame: pd.DataFrame, origin: Origin, *, keep_totals: bool) -> pd.DataFrame:
+def trim(frame: pd.DataFrame, provenance: Provenance, *, keep_totals: bool) -> pd.DataFrame:
     for find, what in (
         (_repeated_headers, "the column names again"),
         (_subheadings, "units or descriptions of the columns"),
         (_footnotes, "a note under the table"),
     ):
         if len(frame) and (found := find(frame)):
-            origin.notes.append(rows_note(f"Left out {{rows}}: {what}.", frame.index[found]))
+            provenance.notes.append(rows_note(f"Left out {{rows}}: {what}.", frame.index[found]))
             frame = _without(frame, found)
     if len(frame) and not keep_totals:
         found, notes = summary_rows(frame, unlabelled=True)
-        origin.notes += notes
+        provenance.notes += notes
         frame = _without(frame, found)
     return frame
 

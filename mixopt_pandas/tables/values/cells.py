@@ -35,7 +35,7 @@ class Spelled:
 
 
 @dataclass(eq=False)
-class Cells:
+class ClassifiedCells:
     """A column's distinct values by kind. Lists hold places among those values.
 
     ``values`` has the numbers known so far. Spelled ones wait for the column's decimal mark.
@@ -58,8 +58,8 @@ class Cells:
         return {group.spelling.marks for group in self.spelled if len(group.spelling.marks) == 1}
 
 
-def sort_cells(distinct: list[Any], *, bands: bool = False) -> Cells:
-    cells = Cells(np.full(len(distinct), np.nan))
+def classify_cells(distinct: list[Any], *, bands: bool = False) -> ClassifiedCells:
+    cells = ClassifiedCells(np.full(len(distinct), np.nan))
     places = [at for at, value in enumerate(distinct) if isinstance(value, str)]
     if len(places) < len(distinct):
         for at, value in enumerate(distinct):
@@ -77,7 +77,9 @@ def sort_cells(distinct: list[Any], *, bands: bool = False) -> Cells:
     return cells
 
 
-def _sort_texts(cells: Cells, places: list[int], texts: list[str]) -> list[tuple[int, str]]:
+def _sort_texts(
+    cells: ClassifiedCells, places: list[int], texts: list[str]
+) -> list[tuple[int, str]]:
     """File the texts that spell numbers, and return the others."""
     if not texts:
         return []
@@ -96,7 +98,7 @@ def _sort_texts(cells: Cells, places: list[int], texts: list[str]) -> list[tuple
     return rest
 
 
-def _sort_word(cells: Cells, at: int, text: str) -> None:
+def _sort_word(cells: ClassifiedCells, at: int, text: str) -> None:
     if words.is_blank_word(text):
         if words.fold(text):
             cells.blank_words.append(at)
@@ -107,7 +109,7 @@ def _sort_word(cells: Cells, at: int, text: str) -> None:
         cells.unreadable.append(at)
 
 
-def _sort_value(cells: Cells, at: int, value: Any) -> None:
+def _sort_value(cells: ClassifiedCells, at: int, value: Any) -> None:
     if type(value) is not float and is_empty(value):
         return
     if isinstance(value, bool | np.bool_):
@@ -158,7 +160,7 @@ def problem_with(value: Any, *, is_price: bool = False) -> str:
     return f"is not a number; correct it or clear the cell{listed}"
 
 
-def looks_numeric(cells: Cells, distinct: list[Any]) -> bool:
+def looks_numeric(cells: ClassifiedCells, distinct: list[Any]) -> bool:
     """Whether at least half of a column's distinct values, errors apart, are numbers or yes/no."""
     readable = cells.number_count + len(cells.truths)
     if len(cells.unreadable) > readable + 20:

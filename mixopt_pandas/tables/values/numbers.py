@@ -14,10 +14,10 @@ from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import (
     INFINITE,
     TOO_LONG,
-    Cells,
+    ClassifiedCells,
     Spelled,
+    classify_cells,
     problem_with,
-    sort_cells,
 )
 from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
 from mixopt_pandas.tables.values.spelling import values_of
@@ -73,8 +73,8 @@ def read_numbers(
         numbers = _read_typed(column)
     else:
         distinct = column.distinct()
-        cells = sort_cells(distinct.values, bands=bands)
-        numbers = read_sorted(column, distinct, cells, marks, role)
+        cells = classify_cells(distinct.values, bands=bands)
+        numbers = read_classified(column, distinct, cells, marks, role)
     if role != "quality":
         check_amounts(column, numbers, role)
     return numbers
@@ -127,8 +127,8 @@ def _measured(column: Column, values: Floats, style: Style) -> Numbers:
     return Numbers(values, replace(style, kind=kind, low=low, high=high), has_blanks)
 
 
-def read_sorted(
-    column: Column, distinct: Distinct, cells: Cells, marks: Marks, role: Role = "quality"
+def read_classified(
+    column: Column, distinct: Distinct, cells: ClassifiedCells, marks: Marks, role: Role = "quality"
 ) -> Numbers:
     """Finish reading a column whose distinct cells have been sorted by kind."""
     reader = _Reader(column, distinct, cells, role)
@@ -146,7 +146,9 @@ def read_sorted(
 class _Reader:
     """The decisions that need a whole column. Each depends only on its distinct values."""
 
-    def __init__(self, column: Column, distinct: Distinct, cells: Cells, role: Role) -> None:
+    def __init__(
+        self, column: Column, distinct: Distinct, cells: ClassifiedCells, role: Role
+    ) -> None:
         self.column, self.distinct, self.cells, self.role = column, distinct, cells, role
         self.notes: list[str] = []
 

@@ -55,11 +55,11 @@ def test_families_match_the_grid(family, n, d, short_slices):
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), [(300, 0), *SHAPES])
 def test_sieved_boxes_give_the_same_product(family, n, d, monkeypatch):
-    sieved, real = [], grid_pruning.sieve
+    pruned, real = [], grid_pruning.prune
     monkeypatch.setattr(
-        grid_pruning, "sieve", lambda *arguments: sieved.append(1) or real(*arguments)
+        grid_pruning, "prune", lambda *arguments: pruned.append(1) or real(*arguments)
     )
-    monkeypatch.setattr(grid_pruning, "SHORTEST_LIST", 6)
+    monkeypatch.setattr(grid_pruning, "MIN_LIST", 6)
     monkeypatch.setattr(grid_pruning, "_CUSTOMERS_A_CELL", 0.1 if d > 1 else 2)
     for seed in range(4):
         table = synthetic(family, n, max(d, 1), seed).iloc[:, : 1 + d].round(2 - seed)
@@ -70,7 +70,7 @@ def test_sieved_boxes_give_the_same_product(family, n, d, monkeypatch):
         assert best.to_frame().equals(market.best_product(method="exhaustive").to_frame())
         assert near.upper_bound >= best.profit >= near.profit >= 0.9 * near.upper_bound
         assert near.price in set(table["price"])
-    assert sieved
+    assert pruned
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -106,9 +106,9 @@ def test_repeated_rows_are_merged_without_changing_the_answer():
 
 
 @pytest.mark.parametrize("family", ["flat", "tiers"])
-@pytest.mark.parametrize("sieve_from", [50, 10**6])
-def test_an_arena_too_small_for_the_lists_only_slows_the_search(family, sieve_from, monkeypatch):
-    monkeypatch.setattr(grid_pruning, "SHORTEST_LIST", sieve_from)
+@pytest.mark.parametrize("prune_from", [50, 10**6])
+def test_an_arena_too_small_for_the_lists_only_slows_the_search(family, prune_from, monkeypatch):
+    monkeypatch.setattr(grid_pruning, "MIN_LIST", prune_from)
     monkeypatch.setattr(worker, "_ARENA_BYTES", 0)
     table = synthetic(family, 2000, 1)
     assert table.mixopt.best_product().profit == pytest.approx(grid_optimum(table))
@@ -141,5 +141,7 @@ def test_parking_boxes_loses_none(monkeypatch, pool_bytes):
     market = Market(synthetic("independent", 1000, 4))
     expected = market.best_product().to_frame()
     monkeypatch.setattr(parallel, "_POOL_BYTES", pool_bytes)
-    monkeypatch.setattr(parallel.Crew, "_tightening", property(lambda self: not self._pool.full))
+    monkeypatch.setattr(
+        parallel.ParallelSearch, "_tightening", property(lambda self: not self._pool.full)
+    )
     assert market.best_product().to_frame().equals(expected)

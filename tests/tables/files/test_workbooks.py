@@ -153,7 +153,7 @@ def test_choice_of_sheet(load):
         "South": [["price"], [2]],
     }
     model = build_model(load(sheets))
-    assert model.prices.tolist() == [1]
+    assert model.wtp.tolist() == [1]
     assert "Read the sheet 'North', not 'Costs', 'South'" in model.notes[0]
     assert load(sheets, sheet=" south")["price"].tolist() == [2]
     assert load(sheets, sheet=3)["price"].tolist() == [2]
@@ -180,7 +180,7 @@ def test_hidden_rows_are_read_and_mentioned(tmp_path):
         sheet.write_column(0, 0, ["price", 8, 9])
         sheet.set_row(1, None, None, {"hidden": True})
     model = build_model(read_table(tmp_path / "book.xlsx"))
-    assert model.prices.tolist() == [8, 9]
+    assert model.wtp.tolist() == [8, 9]
     assert "hidden or filtered out (1)" in model.notes[0]
 
 
@@ -191,6 +191,6 @@ def test_limits(tmp_path, monkeypatch):
     write_ods(path, {"Data": [["price"], [5]]}, repeats=10**9)
     with pytest.raises(MixoptError, match="which is the limit"):
         read_table(path)
-    monkeypatch.setattr(workbooks, "MOST_UNPACKED_BYTES", 100)
+    monkeypatch.setattr(workbooks, "MAX_UNPACKED_BYTES", 100)
     with pytest.raises(MixoptError, match="unpacks to"):
         read_table(path)

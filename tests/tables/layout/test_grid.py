@@ -23,7 +23,7 @@ def test_a_range_as_excel_passes_it():
     assert table.columns.tolist() == ["price", 2024, "wifi"]
     assert table.index.tolist() == [12, 14]
     model = build_model(table)
-    assert model.prices.tolist() == [799.99, 950]
+    assert model.wtp.tolist() == [799.99, 950]
     assert [q.needs.tolist() for q in model.qualities] == [[8, -np.inf], [1, 0]]
 
 
@@ -54,7 +54,7 @@ PEOPLE = [[name, price] for name, price in zip("aabbccddeeff", range(100, 1300, 
 )
 def test_totals_are_left_out_with_a_note(closing):
     model = build_model(table_from_cells([["name", "price"], *PEOPLE, *closing]))
-    assert model.prices.tolist() == list(range(100, 1300, 100))
+    assert model.wtp.tolist() == list(range(100, 1300, 100))
     assert "Left out row 14" in model.notes[0]
 
 

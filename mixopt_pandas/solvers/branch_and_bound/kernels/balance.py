@@ -1,6 +1,6 @@
-"""Tighten the separable bound by dividing each customer's worth among her sides.
+"""Tighten the separable bound by dividing each customer's worth among her dimensions.
 
-The bound holds however a worth is divided among the sides where that customer has an excess,
+The bound holds however a worth is divided among the dimensions where that customer has an excess,
 because a buyer is covered on all of them. It is least when worth sits where the hulls are
 flattest, and each round here moves worth that way. With many qualities this saves most boxes.
 """
@@ -15,14 +15,14 @@ from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel
-def spread(sides: int, arena: Floats, at: int, box: Box, bins: Bins, shares: Shares) -> None:
-    """Give each customer an entry for every side where she has an excess, larger for larger."""
+def spread(dims: int, arena: Floats, at: int, box: Box, bins: Bins, shares: Shares) -> None:
+    """Give each customer an entry for every dimension where she has an excess, larger for larger."""
     used, count, least = 0, bins.count, bins.least
     for i in range(box.kept):
-        for side in range(sides):
-            value = arena[side, np.uint64(at + i)]
-            excess = max(value - box.lo[side], 0.0)
-            slot = np.uint32(side * count + np.int64(excess * bins.scale[side]))
+        for dim in range(dims):
+            value = arena[dim, np.uint64(at + i)]
+            excess = max(value - box.lo[dim], 0.0)
+            slot = np.uint32(dim * count + np.int64(excess * bins.scale[dim]))
             least[slot] = min(least[slot], value if excess > 0.0 else np.inf)
             shares.slot[np.uint64(used)] = slot
             shares.share[np.uint64(used)] = excess + 1e-200
@@ -31,12 +31,12 @@ def spread(sides: int, arena: Floats, at: int, box: Box, bins: Bins, shares: Sha
 
 
 @kernel
-def rebalance(sides: int, box: Box, bins: Bins, steps: Steps, shares: Shares) -> None:
+def rebalance(dims: int, box: Box, bins: Bins, steps: Steps, shares: Shares) -> None:
     """Scale each entry down by the slope of its hull segment, and bin the worths afresh."""
     slots, share, pull, mass = shares.slot, shares.share, shares.pull, bins.mass
-    for side in range(sides):
-        step = steps.first[side]
-        for segment in range(steps.first[side], steps.hull_stop[side]):
+    for dim in range(dims):
+        step = steps.first[dim]
+        for segment in range(steps.first[dim], steps.hull_stop[dim]):
             steepness = min(steps.rise[segment] / steps.run[segment] / box.rate, 1e3) + 0.1
             for inside in range(step, steps.end[segment]):
                 pull[steps.slot[inside]] = 1.0 / (steepness * steepness)

@@ -40,27 +40,27 @@ def margin_bound(task: Task, box: Box, bins: Bins) -> float:
 
 
 @kernel
-def collect_steps(sides: int, box: Box, bins: Bins, steps: Steps) -> None:
+def collect_steps(dims: int, box: Box, bins: Bins, steps: Steps) -> None:
     """List the slots in use. Each counts as lying wholly at its least value."""
     used, count = 0, bins.count
-    for side in range(sides):
-        steps.first[side] = used
-        for offset in range(count if box.top[side] > box.lo[side] else 0):
-            slot = np.uint64(side * count + offset)
+    for dim in range(dims):
+        steps.first[dim] = used
+        for offset in range(count if box.top[dim] > box.lo[dim] else 0):
+            slot = np.uint64(dim * count + offset)
             steps.slot[np.uint64(used)] = slot
-            steps.excess[np.uint64(used)] = bins.least[slot] - box.lo[side]
+            steps.excess[np.uint64(used)] = bins.least[slot] - box.lo[dim]
             used += bins.least[slot] < np.inf
-    steps.first[sides] = used
+    steps.first[dims] = used
 
 
 @kernel
-def build_hulls(sides: int, bins: Bins, steps: Steps) -> None:
-    """The concave hull of each side's ``F(y)``: the weight given to it with excess at most y."""
+def build_hulls(dims: int, bins: Bins, steps: Steps) -> None:
+    """The concave hull of each dimension's ``F(y)``: the weight given to it with excess at most y."""
     runs, rises = steps.run, steps.rise
-    for side in range(sides):
-        first = np.int64(steps.first[side])
+    for dim in range(dims):
+        first = np.int64(steps.first[dim])
         stop, previous = first, 0.0
-        for step in range(first, np.int64(steps.first[side + 1])):
+        for step in range(first, np.int64(steps.first[dim + 1])):
             run, rise = steps.excess[step] - previous, bins.mass[steps.slot[step]]
             previous = steps.excess[step]
             while stop > first and rise * runs[stop - 1] >= rises[stop - 1] * run:
@@ -69,8 +69,8 @@ def build_hulls(sides: int, bins: Bins, steps: Steps) -> None:
                 rise += rises[stop]
             runs[stop], rises[stop], steps.end[stop] = run, rise, step + 1
             stop += 1
-        steps.hull_stop[side] = stop
-        steps.reached[side] = first
+        steps.hull_stop[dim] = stop
+        steps.reached[dim] = first
 
 
 @kernel
@@ -84,10 +84,10 @@ def separable_bound(task: Task, box: Box, steps: Steps) -> float:
     margin, demand, last_slope = box.margin, box.base, np.inf
     while True:
         steepest, slope = 0, 0.0
-        for side in range(task.sides):
-            segment = steps.reached[side]
-            if segment < steps.hull_stop[side] and steps.rise[segment] > slope * steps.run[segment]:
-                steepest, slope = side, steps.rise[segment] / steps.run[segment]
+        for dim in range(task.dims):
+            segment = steps.reached[dim]
+            if segment < steps.hull_stop[dim] and steps.rise[segment] > slope * steps.run[segment]:
+                steepest, slope = dim, steps.rise[segment] / steps.run[segment]
         if slope == 0.0:
             break
         wanted = max((margin - demand / slope) / 2, margin - task.margin_cap)
@@ -112,7 +112,7 @@ def separable_bound(task: Task, box: Box, steps: Steps) -> float:
 
 @kernel
 def trim(task: Task, box: Box, bins: Bins, steps: Steps) -> None:
-    """Cut from each side the values that cannot reach the target, whatever the others take.
+    """Cut from each dimension the values that cannot reach the target, whatever the others take.
 
     For any ``rate``, demand is at most ``base + rate * sum(y) + sum_j (F_j(y_j) - rate * y_j)``,
     and the demand needed is convex in ``sum(y)``. The most by which the one can exceed the other,
@@ -125,19 +125,19 @@ def trim(task: Task, box: Box, bins: Bins, steps: Steps) -> None:
     margin = min(max(margin, box.floor), box.margin)
     needed = max(box.target / min(margin, task.margin_cap), box.min_demand)
     slack = box.base + rate * (box.margin - margin) - needed * (1 - SAFETY)
-    for side in range(task.sides):
+    for dim in range(task.dims):
         weight, peak = 0.0, 0.0
-        for step in range(steps.first[side], steps.first[side + 1]):
+        for step in range(steps.first[dim], steps.first[dim + 1]):
             weight += bins.mass[steps.slot[step]]
             peak = max(peak, weight - rate * steps.excess[step])
-        steps.peak[side] = peak
+        steps.peak[dim] = peak
         slack += peak
-    for side in range(task.sides):
-        least = steps.peak[side] - slack
-        weight, start, reach = 0.0, box.lo[side] if least <= 0.0 else np.inf, -least
-        for step in range(steps.first[side], steps.first[side + 1]):
+    for dim in range(task.dims):
+        least = steps.peak[dim] - slack
+        weight, start, reach = 0.0, box.lo[dim] if least <= 0.0 else np.inf, -least
+        for step in range(steps.first[dim], steps.first[dim + 1]):
             weight += bins.mass[steps.slot[step]]
             if weight - rate * steps.excess[step] >= least:
                 start, reach = min(start, bins.least[steps.slot[step]]), weight - least
-        box.hi[side] = min(box.hi[side], box.lo[side] + reach / rate * (1 + SAFETY))
-        box.lo[side] = start
+        box.hi[dim] = min(box.hi[dim], box.lo[dim] + reach / rate * (1 + SAFETY))
+        box.lo[dim] = start

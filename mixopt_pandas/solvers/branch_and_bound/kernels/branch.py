@@ -10,48 +10,48 @@ from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel
-def choose_side(sides: int, origin: Floats, box: Box) -> int:
-    """The side whose lower half loses much demand and whose upper half much margin; or -1.
+def choose_side(dims: int, origin: Floats, box: Box) -> int:
+    """The dimension whose lower half loses much demand and whose upper half much margin; or -1.
 
     ``origin`` is the box's ``lo`` before trimming, from which its moments were taken.
     """
     chosen, most = -1, -1.0
-    for side in range(sides):
-        width = box.hi[side] - box.lo[side]
-        left = width / (box.top[side] - origin[side] + TINY)
-        merit = box.moment[side] * left * (box.above[side] / (box.kept_weight + TINY))
+    for dim in range(dims):
+        width = box.hi[dim] - box.lo[dim]
+        left = width / (box.top[dim] - origin[dim] + TINY)
+        merit = box.moment[dim] * left * (box.above[dim] / (box.kept_weight + TINY))
         if width > 0.0 and merit > most:
-            chosen, most = side, merit
+            chosen, most = dim, merit
     return chosen
 
 
 @kernel
-def choose_cut(side: int, origin: float, box: Box, steps: Steps) -> tuple[float, bool]:
+def choose_cut(dim: int, origin: float, box: Box, steps: Steps) -> tuple[float, bool]:
     """The least value of the upper half, and whether the separable bound peaks in that half.
 
-    The cut is near the mean excess. With many sides open it is lower: any upper half then costs
+    The cut is near the mean excess. With many dimensions open it is lower: any upper half then costs
     little margin, while a low cut takes most customers from the lower half.
     """
-    low, high = box.lo[side], box.hi[side]
-    fraction = min(max(1.1 - 0.04 * box.open_sides, 0.5), 0.95)
-    cut = origin + fraction * box.moment[side] / (box.above[side] + TINY)
+    low, high = box.lo[dim], box.hi[dim]
+    fraction = min(max(1.1 - 0.04 * box.open_dims, 0.5), 0.95)
+    cut = origin + fraction * box.moment[dim] / (box.above[dim] + TINY)
     if not low < cut <= high:
         cut = low / 2 + high / 2
     if not low < cut:
         cut = high
-    reached = steps.reached[side]
-    peak = steps.excess[steps.end[reached - 1] - 1] if reached > steps.first[side] else 0.0
+    reached = steps.reached[dim]
+    peak = steps.excess[steps.end[reached - 1] - 1] if reached > steps.first[dim] else 0.0
     return cut, origin + peak >= cut
 
 
 @reducing_kernel
 def neighbours(
-    rows: Floats, side: int, at: int, size: int, low: float, cut: float
+    rows: Floats, dim: int, at: int, size: int, low: float, cut: float
 ) -> tuple[float, float]:
     """The greatest value under ``cut``, at least ``low``; and the least value from ``cut`` up."""
     below, above = low, 1e300
     for i in range(size):
-        value = rows[side, np.uint64(at + i)]
+        value = rows[dim, np.uint64(at + i)]
         below = max(below, value if value < cut else low)
         above = min(above, 1e300 if value < cut else value)
     return below, above

@@ -4,16 +4,24 @@ from __future__ import annotations
 
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, Task
-from mixopt_pandas.solvers.problem import HINGES, LOSSES, NOISE, SWITCHES, TIE, WEIGHTS, Floats
+from mixopt_pandas.solvers.problem import (
+    LOSSES,
+    NOISE,
+    TIE,
+    TIE_MARGINS,
+    TIE_PRICES,
+    WEIGHTS,
+    Floats,
+)
 
 
 @kernel
 def margin_at(task: Task, point: Floats) -> tuple[float, float]:
     """A point's margin, and how much of it could be rounding."""
     cost, magnitude = task.base_cost, abs(task.base_cost) + abs(point[0])
-    for side in range(1, task.sides):
-        cost += point[side]
-        magnitude += abs(point[side])
+    for dim in range(1, task.dims):
+        cost += point[dim]
+        magnitude += abs(point[dim])
     return -point[0] - cost, NOISE * magnitude
 
 
@@ -38,23 +46,23 @@ def offer(
         task.found = 0
     task.best = max(task.best, profit)
     found[task.found, 0], found[task.found, 1] = profit, demand
-    for side in range(task.sides):
-        found[task.found, 2 + side] = point[side]
+    for dim in range(task.dims):
+        found[task.found, 2 + dim] = point[dim]
     task.found += 1
 
 
 @kernel
 def sales(task: Task, rows: Floats, at: int, size: int, point: Floats) -> tuple[float, float]:
     """The weight that a product wins from a list, and what the portfolio loses by it."""
-    margin, sides = margin_at(task, point)[0], task.sides
+    margin, dims = margin_at(task, point)[0], task.dims
     sold, lost = 0.0, 0.0
     for i in range(at, at + size):
-        buys = rows[sides + HINGES, i] < point[0] or rows[sides + SWITCHES, i] < margin
-        side = 0
-        while buys and side < sides:
-            buys = rows[side, i] <= point[side]
-            side += 1
+        buys = rows[dims + TIE_PRICES, i] < point[0] or rows[dims + TIE_MARGINS, i] < margin
+        dim = 0
+        while buys and dim < dims:
+            buys = rows[dim, i] <= point[dim]
+            dim += 1
         if buys:
-            sold += rows[sides + WEIGHTS, i]
-            lost += rows[sides + WEIGHTS, i] * rows[sides + LOSSES, i]
+            sold += rows[dims + WEIGHTS, i]
+            lost += rows[dims + WEIGHTS, i] * rows[dims + LOSSES, i]
     return sold, lost

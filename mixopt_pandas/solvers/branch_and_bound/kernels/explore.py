@@ -34,10 +34,10 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
 )
 from mixopt_pandas.solvers.problem import Floats
 
-#: With fewer sides open, balancing costs more time than it saves.
-_SIDES_TO_BALANCE = 10
+#: With fewer dimensions open, balancing costs more time than it saves.
+_DIMS_TO_BALANCE = 10
 _BALANCING_ROUNDS = 10
-#: Room kept on the stack for the parts of one box, halved or sieved.
+#: Room kept on the stack for the parts of one box, halved or pruned.
 _SPARE_BOXES = 16
 
 
@@ -54,7 +54,7 @@ def explore(
     steps: Steps,
     shares: Shares,
 ) -> None:
-    """Visit boxes until the work is spent, none is left, one is to be sieved, or room runs low."""
+    """Visit boxes until the work is spent, none is left, one is to be pruned, or room runs low."""
     while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - _SPARE_BOXES:
         if task.found + 2 > found.shape[0]:
             return
@@ -72,21 +72,21 @@ def explore(
             _copy(stack, task.depth, stack.shape[0] - task.parked)
             continue
 
-        task.work -= (size + 64) * task.sides
+        task.work -= (size + 64) * task.dims
         room = (arena.shape[1] - BLOCK - free) // 2
         _scan(task, rows, at, size, arena, free, room, box, block, bins, shares)
         _offer_corners(task, rows, at, size, entry, box, found)
         stored = box.kept <= room
         if not _survives(task, arena, free, stored, box, bins, steps, shares):
             continue
-        task.to_sieve = box.kept >= task.sieve_from and _is_wide(task, box)
+        task.to_prune = box.kept >= task.prune_from and _is_wide(task, box)
         if stored:
-            if task.to_sieve or 4 * box.kept < room or box.kept < 0.75 * size:
+            if task.to_prune or 4 * box.kept < room or box.kept < 0.75 * size:
                 entry[START], entry[STOP] = free, free + box.kept
                 entry[WEIGHT], entry[LOSS] = box.weight, box.loss
             rows, at, size = arena, free, box.kept
         _split(task, rows, at, size, stack, box, steps)
-        if task.to_sieve:
+        if task.to_prune:
             return
 
 
@@ -99,12 +99,12 @@ def _to_beat(task: Task) -> float:
 @kernel
 def _open(task: Task, entry: Floats, box: Box) -> bool:
     """Take up a waiting box. False if it is already known to be of no use."""
-    for side in range(task.sides):
-        box.lo[side], box.hi[side] = entry[CORNERS + side], entry[CORNERS + task.sides + side]
+    for dim in range(task.dims):
+        box.lo[dim], box.hi[dim] = entry[CORNERS + dim], entry[CORNERS + task.dims + dim]
     box.bound, box.floor = entry[BOUND], entry[FLOOR]
     box.weight, box.loss = entry[WEIGHT], entry[LOSS]
     margin, noise = corners.margin_at(task, box.lo)
-    box.margin = margin + (task.sides + 2) * noise
+    box.margin = margin + (task.dims + 2) * noise
     return box.bound >= _to_beat(task) and margin > 0.0 and margin >= box.floor
 
 
@@ -123,23 +123,23 @@ def _scan(
     shares: Shares,
 ) -> None:
     """Scan a list, storing those kept at ``free``; past ``room``, in a spare block."""
-    sides = task.sides
-    scan.begin(sides, size, box, bins)
+    dims = task.dims
+    scan.begin(dims, size, box, bins)
     least_margin = max(box.floor, corners.margin_at(task, box.hi)[0])
     for start in range(at, at + size, BLOCK):
         length = min(BLOCK, at + size - start)
-        scan.measure(sides, rows, start, length, box, block)
+        scan.measure(dims, rows, start, length, box, block)
         if task.has_portfolio:
-            kept = scan.sift_with_portfolio(sides, rows, start, length, least_margin, box, block)
+            kept = scan.sift_with_portfolio(dims, rows, start, length, least_margin, box, block)
         else:
-            kept = scan.sift(sides, rows, start, length, box, block)
+            kept = scan.sift(dims, rows, start, length, box, block)
         to = free + box.kept if box.kept + kept <= room else arena.shape[1] - BLOCK
-        scan.gather(sides, rows, start, kept, arena, to, box, block)
+        scan.gather(dims, rows, start, kept, arena, to, box, block)
         if task.has_portfolio:
-            scan.discount(sides, arena, to, kept, box, block)
-        scan.profile(sides, arena, to, kept, box, block)
+            scan.discount(dims, arena, to, kept, box, block)
+        scan.profile(dims, arena, to, kept, box, block)
         scan.tally(arena, to, kept, box, block, bins)
-        if sides >= _SIDES_TO_BALANCE and (box.kept + kept) * sides < ENTRIES:
+        if dims >= _DIMS_TO_BALANCE and (box.kept + kept) * dims < ENTRIES:
             for i in range(kept):
                 shares.worth[box.kept + i] = block.worth[i]
         box.kept += kept
@@ -171,12 +171,12 @@ def _survives(
     shares: Shares,
 ) -> bool:
     """Bound and trim a scanned box. False if nothing in it but ``lo`` can matter."""
-    sides = task.sides
-    box.open_sides = 0
-    for side in range(sides):
-        box.open_sides += box.top[side] > box.lo[side]
-        box.hi[side] = box.top[side]
-    if box.open_sides == 0 or box.weight + box.kept_weight < task.min_demand:
+    dims = task.dims
+    box.open_dims = 0
+    for dim in range(dims):
+        box.open_dims += box.top[dim] > box.lo[dim]
+        box.hi[dim] = box.top[dim]
+    if box.open_dims == 0 or box.weight + box.kept_weight < task.min_demand:
         return False
     offset = box.loss - box.windfall - SAFETY * (abs(box.loss) + box.windfall)
     box.target = _to_beat(task) + offset - SAFETY * abs(task.best)
@@ -187,21 +187,21 @@ def _survives(
     if first < box.target:
         return False
 
-    balancing = stored and box.open_sides >= _SIDES_TO_BALANCE and box.kept * sides < ENTRIES
+    balancing = stored and box.open_dims >= _DIMS_TO_BALANCE and box.kept * dims < ENTRIES
     if balancing:
-        balance.spread(sides, arena, at, box, bins, shares)
-    bounds.collect_steps(sides, box, bins, steps)
+        balance.spread(dims, arena, at, box, bins, shares)
+    bounds.collect_steps(dims, box, bins, steps)
     second = np.inf
     for done in range(_BALANCING_ROUNDS + 1):
-        bounds.build_hulls(sides, bins, steps)
+        bounds.build_hulls(dims, bins, steps)
         previous, second = second, bounds.separable_bound(task, box, steps)
         if second < box.target:
             return False
         stalled = done > 1 and 4 * (previous - second) < second - box.target
         if stalled or not balancing or done == _BALANCING_ROUNDS or box.rate == 0.0:
             break
-        balance.rebalance(sides, box, bins, steps, shares)
-        task.work -= box.kept * sides
+        balance.rebalance(dims, box, bins, steps, shares)
+        task.work -= box.kept * dims
     box.bound = min(box.bound, min(first, second) * (1 + SAFETY) - offset)
     if box.target > 0.0 and box.rate > 0.0:
         bounds.trim(task, box, bins, steps)
@@ -212,10 +212,10 @@ def _survives(
 def _is_wide(task: Task, box: Box) -> bool:
     """Whether a box holds products, and is far wider than rounding, so that cells can divide it."""
     widest = 0.0
-    for side in range(task.sides):
-        if box.lo[side] > box.hi[side]:
+    for dim in range(task.dims):
+        if box.lo[dim] > box.hi[dim]:
             return False
-        widest = max(widest, box.hi[side] - box.lo[side])
+        widest = max(widest, box.hi[dim] - box.lo[dim])
     return widest > 1e9 * corners.margin_at(task, box.lo)[1]
 
 
@@ -224,27 +224,27 @@ def _split(
     task: Task, rows: Floats, at: int, size: int, stack: Floats, box: Box, steps: Steps
 ) -> None:
     """Put the halves of the box just visited on the stack, the more promising on top."""
-    sides, depth = task.sides, task.depth
+    dims, depth = task.dims, task.depth
     entry = stack[depth]
-    side = branch.choose_side(sides, entry[CORNERS:], box)
-    origin = entry[CORNERS + side]
-    for each in range(sides):
+    dim = branch.choose_side(dims, entry[CORNERS:], box)
+    origin = entry[CORNERS + dim]
+    for each in range(dims):
         if box.lo[each] > box.hi[each]:
             return
-        entry[CORNERS + each], entry[CORNERS + sides + each] = box.lo[each], box.hi[each]
+        entry[CORNERS + each], entry[CORNERS + dims + each] = box.lo[each], box.hi[each]
     entry[BOUND], entry[FLOOR] = box.bound, box.floor
     task.depth += 1
-    if side < 0 or task.to_sieve:
+    if dim < 0 or task.to_prune:
         return
-    cut, upper_first = branch.choose_cut(side, origin, box, steps)
-    below, above = branch.neighbours(rows, side, at, size, box.lo[side], cut)
-    if above > box.hi[side]:
-        entry[CORNERS + sides + side] = below
+    cut, upper_first = branch.choose_cut(dim, origin, box, steps)
+    below, above = branch.neighbours(rows, dim, at, size, box.lo[dim], cut)
+    if above > box.hi[dim]:
+        entry[CORNERS + dims + dim] = below
         return
     entry[VOLUME] /= 2
     _copy(stack, depth, depth + 1)
-    stack[depth + upper_first, CORNERS + side] = above
-    stack[depth + 1 - upper_first, CORNERS + sides + side] = below
+    stack[depth + upper_first, CORNERS + dim] = above
+    stack[depth + 1 - upper_first, CORNERS + dims + dim] = below
     task.depth += 1
 
 

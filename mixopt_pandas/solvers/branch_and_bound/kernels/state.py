@@ -2,7 +2,7 @@
 
 A *box* is a set of products, ``lo <= x <= hi``. Its *list* holds the customers who buy some of its
 products but not all; those who buy all are folded into one weight. A listed customer's *excess* on
-a side of the box is how far she lies above ``lo``: the margin that serving her gives up there.
+a dimension of the box is how far she lies above ``lo``: the margin that serving her gives up there.
 
 A record reaches compiled code as one pointer. Named tuples of arrays are copied field by field
 at every call, which doubles the time to compile.
@@ -17,13 +17,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
-from mixopt_pandas.solvers.problem import MOST_SIDES, Floats
+from mixopt_pandas.solvers.problem import MAX_DIMS, Floats
 
 #: Customers scanned at a time: few enough to stay in the processor's first cache.
 BLOCK = 512
-MOST_BINS = 512
-SLOTS = 16 * MOST_SIDES
-#: Customers times sides up to which a list's weights are balanced.
+MAX_BINS = 512
+SLOTS = 16 * MAX_DIMS
+#: Customers times dimensions up to which a list's weights are balanced.
 ENTRIES = 2**17
 #: Relative allowance for rounding in sums of weights. It also keeps ties from being pruned.
 SAFETY = 1e-9
@@ -41,8 +41,8 @@ STOP = 6
 CORNERS = 7
 
 Indices = NDArray[np.uint32]
-PerSide = Annotated[Floats, np.float64, MOST_SIDES]
-IndexPerSide = Annotated[Indices, np.uint32, MOST_SIDES + 2]
+PerDim = Annotated[Floats, np.float64, MAX_DIMS]
+IndexPerDim = Annotated[Indices, np.uint32, MAX_DIMS + 2]
 PerCustomer = Annotated[Floats, np.float64, BLOCK]
 IndexPerCustomer = Annotated[Indices, np.uint32, BLOCK]
 PerSlot = Annotated[Floats, np.float64, SLOTS]
@@ -52,7 +52,7 @@ IndexPerSlot = Annotated[Indices, np.uint32, SLOTS]
 class Task:
     """The scalars of a `Problem`, and one thread's progress with it."""
 
-    sides: int
+    dims: int
     base_cost: float
     min_demand: float
     margin_cap: float
@@ -63,16 +63,16 @@ class Task:
     depth: int  # boxes waiting at the start of the stack
     parked: int  # boxes set aside at its end
     park_below: float
-    sieve_from: int  # a box with a list so long is left on top for the caller to sieve
-    to_sieve: bool
+    prune_from: int  # a box with a list so long is left on top for the caller to prune
+    to_prune: bool
     work: int  # values that may still be read in this slice
 
 
 class Box:
     """The box being visited."""
 
-    lo: PerSide
-    hi: PerSide
+    lo: PerDim
+    hi: PerDim
     bound: float
     floor: float
     margin: float  # at lo, rounded up
@@ -84,12 +84,12 @@ class Box:
     kept_weight: float
     unbinned: float  # the worth of those with no excess, who may stay with the portfolio
     windfall: float  # what the portfolio would stop losing on them
-    top: PerSide  # the largest value
-    above: PerSide  # the worth with any excess
-    moment: PerSide  # worth times excess
+    top: PerDim  # the largest value
+    above: PerDim  # the worth with any excess
+    moment: PerDim  # worth times excess
 
     # The bounds' terms.
-    open_sides: int
+    open_dims: int
     base: float  # the most demand at lo
     min_demand: float
     target: float  # the margin times demand that a product must reach to matter
@@ -99,10 +99,10 @@ class Box:
 class Block:
     """Scratch for one block of a list."""
 
-    excess: PerCustomer  # over all sides
+    excess: PerCustomer  # over all dimensions
     worth: PerCustomer  # the weight that she carries in the bounds
-    largest: PerCustomer  # her largest excess on one side
-    owner: IndexPerCustomer  # and which side that is
+    largest: PerCustomer  # her largest excess on one dimension
+    owner: IndexPerCustomer  # and which dimension that is
     picked: IndexPerCustomer
 
 
@@ -110,20 +110,20 @@ class Bins:
     """Worth by excess. Side ``j`` has the slots from ``j * count`` up to ``(j + 1) * count``."""
 
     count: int
-    scale: PerSide  # bins to a unit of excess
+    scale: PerDim  # bins to a unit of excess
     mass: PerSlot  # the worth given to it
     least: PerSlot  # the least value in it, or infinity
     per_total: float  # the width of a bin of `by_total`
-    by_total: Annotated[Floats, np.float64, MOST_BINS + 1]  # worth by total excess
+    by_total: Annotated[Floats, np.float64, MAX_BINS + 1]  # worth by total excess
 
 
 class Steps:
-    """The slots in use, which make a staircase for each side, and each one's concave hull."""
+    """The slots in use, which make a staircase for each dimension, and each one's concave hull."""
 
-    first: IndexPerSide  # its first step, and its first hull segment
-    hull_stop: IndexPerSide  # one past its last segment
-    reached: IndexPerSide  # the first segment that the bound's peak leaves out
-    peak: PerSide
+    first: IndexPerDim  # its first step, and its first hull segment
+    hull_stop: IndexPerDim  # one past its last segment
+    reached: IndexPerDim  # the first segment that the bound's peak leaves out
+    peak: PerDim
     slot: IndexPerSlot  # of a step
     excess: PerSlot  # of a step
     run: PerSlot  # margin given up along a segment
@@ -132,7 +132,7 @@ class Steps:
 
 
 class Shares:
-    """How each listed customer's worth is divided among the sides where she has an excess."""
+    """How each listed customer's worth is divided among the dimensions where she has an excess."""
 
     slot: Annotated[Indices, np.uint32, ENTRIES]
     share: Annotated[Floats, np.float64, ENTRIES]

@@ -130,7 +130,7 @@ def evolution(prices: Floats, costs: Floats, limit: float, *, restart: bool = Fa
 
 
 def cp_sat(prices: Floats, costs: Floats, limit: float) -> Result:
-    """OR-Tools CP-SAT: a chain of booleans a dimension, one boolean a kind of customer, in cents."""
+    """OR-Tools CP-SAT: a chain of booleans for each quality, and one for each kind of customer."""
     from ortools.sat.python import cp_model
 
     viable = prices > costs.sum(axis=1)

@@ -71,7 +71,7 @@ class Options:
         return Settings(self.eps, self.jobs, self.seed, deadline)
 
     def within(self, deadline: Deadline, parts: float = 1) -> Options:
-        """For one of ``parts`` solves that share what is left of a deadline's time, and its bar."""
+        """Options for one of ``parts`` solves that share the time left. They show no bar."""
         left = max(deadline.limit - deadline.elapsed, 0.0)
         part = min(left, max(left / parts, _SHORTEST_PART))
         return replace(self, time_limit=None if self.time_limit is None else part, progress=False)

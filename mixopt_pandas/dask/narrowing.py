@@ -48,7 +48,7 @@ def narrowed_limits(
 
 
 def limits_around(market: Model, design: Design, step: float) -> Model:
-    """Limits a few steps to either dimension of one product. Nothing is proved of what lies beyond."""
+    """Limits a few steps either side of one product. Nothing is proved of what lies beyond."""
     near = market
     for dim, values, unit in _dims(market, step):
         for sign in (-1, 1):
@@ -59,7 +59,7 @@ def limits_around(market: Model, design: Design, step: float) -> Model:
 
 
 def _dims(market: Model, step: float) -> Iterator[tuple[int, Floats, float]]:
-    """The price (dimension -1) and each rounded quality: its values, and one step in its own unit."""
+    """The price (number -1) and each rounded quality: its values, and a step in its unit."""
     # The market's last customer only makes up its total weight.
     yield -1, np.unique(market.wtp[:-1]), step
     for dim, quality in enumerate(market.qualities):

@@ -1,4 +1,4 @@
-"""The clock and the progress bar of one piece of work."""
+"""The time limit and the progress bar of one piece of work."""
 
 from __future__ import annotations
 
@@ -98,6 +98,7 @@ class Deadline:
 
     @property
     def overdue(self) -> bool:
+        """Whether time is up, and the short overtime after it too."""
         return self.expired and not self.limit <= self.elapsed < self.limit + _OVERTIME
 
     @property
@@ -106,7 +107,7 @@ class Deadline:
         return self.elapsed >= self._show_after
 
     def silent(self) -> Deadline:
-        """A deadline for part of the work: the same deadline, and no bar of its own."""
+        """The same deadline for a part of the work, which shows no bar of its own."""
         return Deadline(self.limit - self.elapsed, abandon=self._abandon)
 
     def show(self, done: float, remark: str = "") -> None:

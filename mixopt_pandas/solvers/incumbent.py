@@ -1,4 +1,4 @@
-"""The best products found so far, and the rule that settles ties among them."""
+"""The incumbent: the best product found so far, with those that tie with it."""
 
 from __future__ import annotations
 
@@ -7,17 +7,18 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.solvers.problem import TIE, Candidate, Floats, Problem, Solution
 
-#: Stands for "any positive profit" where a product must beat something.
+#: The profit to beat when any positive profit will do.
 MIN_PROFIT = 1e-150
 #: A solver's sums may differ in their last digits with the order of the rows, so it reports every
 #: product this close to the best, relatively, and the caller sums those few exactly.
 WINDOW = 1e-10
+#: Up to this many near ties are all reported. More are first thinned by the rule for ties.
 _FEW = 16
 _MAX_TIES = 1000
 
 
 def tied(profit: Floats, demand: Floats, cost: Floats) -> NDArray[np.intp]:
-    """The products of most profit; of those, most demand; of those, least cost."""
+    """The positions of the best products: most profit, then most demand, then least cost."""
     left = np.arange(len(profit))
     for merit in (profit, demand, -cost):
         most = merit[left].max()
@@ -30,7 +31,7 @@ class Incumbent:
 
     def __init__(self, at_least: float = MIN_PROFIT) -> None:
         self.best = at_least
-        # Rows of profit, demand, cost, subproblem and point.
+        # Each row is one product: its profit, demand, unit cost and subproblem, then its point.
         self._batches: list[Floats] = []
 
     @property
@@ -39,7 +40,7 @@ class Incumbent:
         return self.best - WINDOW * abs(self.best)
 
     def add(self, subproblem: int, problem: Problem, found: Floats) -> None:
-        """Take rows of profit, demand and point."""
+        """Keep those that tie with or beat the best. Each row is a profit, a demand and a point."""
         found = found[(found[:, 0] >= self.cutoff) & np.isfinite(found[:, 0])]
         if not len(found):
             return
@@ -64,7 +65,7 @@ class Incumbent:
             rows = rows[rows[:, 0] >= self.cutoff]
             if len(rows) > _FEW:
                 rows = rows[tied(*rows[:, :3].T)]
-            # Sorted by the qualities' costs, so that the least demanding outlast the cut.
+            # Sorted by the qualities' costs, so that the least demanding are among those kept.
             rows = rows[np.lexsort([rows[:, 4], rows[:, 3], *rows[:, :4:-1].T])]
             distinct = dict.fromkeys(map(tuple, rows[:_MAX_TIES, 3:].tolist()))
             candidates = [Candidate(int(row[0]), np.array(row[1:])) for row in distinct]

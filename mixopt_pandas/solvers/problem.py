@@ -1,9 +1,17 @@
-"""The one plain form that every solver takes.
+"""The canonical form: the one problem that every solver takes, in plain arrays.
 
-Customer ``i`` is the point ``(-price, cost of requirement 1, ..., cost of requirement d)``, and a
-product is a point ``x`` alike. She buys when her point is at most ``x`` in every coordinate. Cost
-never falls as a level rises, so this is the same test as on her own values: two levels that round
-to one cost are both had for that cost.
+Customers and products are both points. Dimension 0 is the price, negated, and each further
+dimension is one quality, measured by what its level costs::
+
+    customer = (-willingness to pay, cost of requirement 1, ..., cost of requirement d)
+    product  = (-price,              cost of level 1,       ..., cost of level d)
+
+A customer *considers* a product if her point is at most the product's in every dimension, and the
+product's margin is minus the sum of its coordinates, less the base cost. So moving a product up in
+any dimension wins customers and loses margin, one for one.
+
+Comparing costs is the same as comparing levels, because cost never falls as a level rises. If two
+levels round to one cost, the better is built.
 """
 
 from __future__ import annotations
@@ -20,32 +28,38 @@ from mixopt_pandas.solvers.deadline import Deadline
 Floats = NDArray[np.float64]
 Mask = NDArray[np.bool_]
 
-#: The price and the most qualities that the search has room for.
+#: The kernels' records have room for this many dimensions.
 MAX_DIMS = 256
-#: Profits, demands and costs this close, relatively, are equal.
+#: Two profits, demands or costs are equal if they differ by less than this part of their size.
 TIE = 1e-12
-#: A margin this small beside the price and costs is rounding (0.8 - 0.1 - 0.7), not profit.
+#: A margin under this part of the price and costs is rounding error, as in 0.8 - 0.1 - 0.7.
 NOISE = 2.0**-51
 
-# Rows of `Problem.table` after the coordinates. The last three exist only with a portfolio.
+# The rows of `Problem.table` below the coordinates, counted from ``dims``. The last three exist
+# only with a portfolio. She leaves our present product for one that is cheaper, or that has the
+# same price and a higher margin.
 WEIGHTS = 0
-LOSSES = 1  # the margin that we earn from her already
-TIE_PRICES = 2  # while x[0] is at most this, she buys only if the margin is above...
-TIE_MARGINS = 3  # ...this
+LOSSES = 1  # the margin that we lose if she leaves; 0 if she buys nothing of ours
+TIE_PRICES = 2  # her present product's price, negated; minus infinity if no price can tie with it
+TIE_MARGINS = 3  # at that price, the margin that a product must exceed to win her
 
 
 @dataclass(frozen=True, eq=False)
 class Problem:
-    """Maximise ``sum of weight * (min(margin, margin_cap) - loss)`` over the buyers.
+    """Find the product that maximises ``sum(weight * (min(margin, margin_cap) - loss))``.
+
+    The sum is over its buyers, and its margin must be positive.
 
     Attributes
     ----------
     table
-        One column a customer: her ``dims`` coordinates, then the rows named above.
+        A column for each customer. Its first ``dims`` rows are her point, and the rest are named
+        above.
     min_demand, min_margin
-        Constraints. The margin must also be positive.
+        The least total weight of buyers, and the least margin, that a product may have.
     margin_cap
-        At or below ``min_margin``, it turns the problem into finding the most demand.
+        Margin above this earns nothing more. With a cap so low that every product reaches it, the
+        best product is simply the one with the most demand.
     """
 
     table: Floats
@@ -96,6 +110,12 @@ class Problem:
             inside &= values <= limit
         return inside
 
+    def leaving(self, negated_price: float | Floats, margin: float | Floats) -> Mask:
+        """Which customers would leave the portfolio for a product that they consider."""
+        extra = self.table[self.dims :]
+        leaves: Mask = (extra[TIE_PRICES] < negated_price) | (extra[TIE_MARGINS] < margin)
+        return leaves
+
     def tightened(self, point: Floats) -> Floats:
         """The product of highest margin that the same customers consider."""
         inside = np.flatnonzero(self.considering(point))
@@ -104,10 +124,10 @@ class Problem:
     def score(self, point: Floats) -> tuple[float, float]:
         """Profit and demand. The profit is minus infinity if a constraint is broken."""
         margin, buys = float(self.margins(point)), self.considering(point)
-        extra, lost = self.table[self.dims :], 0.0
+        lost = 0.0
         if self.has_portfolio:
-            buys &= (extra[TIE_PRICES] < point[0]) | (extra[TIE_MARGINS] < margin)
-            lost = float((self.weights * extra[LOSSES]).sum(where=buys))
+            buys &= self.leaving(point[0], margin)
+            lost = float((self.weights * self.table[self.dims + LOSSES]).sum(where=buys))
         demand = float(self.weights[np.flatnonzero(buys)].sum())
         if demand <= 0 or demand < self.min_demand or not self.allows(point):
             return -np.inf, demand
@@ -118,10 +138,14 @@ class Problem:
 
 
 class Subproblems(NamedTuple):
-    """Problems of which the best answer is wanted, built one at a time to spare memory."""
+    """Several problems, of which the one best product is wanted.
+
+    Each is built when it is needed, to spare memory. ``quick_bound`` works out an upper bound on
+    the profit in all of them, for a solver that is stopped early.
+    """
 
     builders: Sequence[Callable[[], Problem]]
-    quick_bound: Callable[[], float]  # a quick, true bound on them all
+    quick_bound: Callable[[], float]
 
     @classmethod
     def of(cls, problem: Problem) -> Subproblems:
@@ -129,7 +153,7 @@ class Subproblems(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """How a solver is to work."""
+    """How a solver is to work: its tolerance, threads, random seed and time."""
 
     eps: float
     jobs: int
@@ -138,12 +162,14 @@ class Settings(NamedTuple):
 
 
 class Candidate(NamedTuple):
+    """A product, as a point of the subproblem at that position."""
+
     subproblem: int
     point: Floats
 
 
 class Solution(NamedTuple):
-    """The products that tie for best (none if nothing earns), and a bound on any profit."""
+    """The products that tie for best, if any; an upper bound on profit; whether time sufficed."""
 
     candidates: list[Candidate]
     upper_bound: float

@@ -1,4 +1,4 @@
-"""Several products sold dimension by dimension: the paper's open problem."""
+"""Several products sold side by side: the paper's open problem."""
 
 from mixopt_pandas.analysis.lines.planning import best_line
 

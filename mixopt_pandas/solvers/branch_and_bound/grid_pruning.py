@@ -1,7 +1,7 @@
-"""Replace a box with a very long list by the few parts of it that a grid cannot rule out.
+"""Grid pruning: replace a box of many customers by the few parts that could beat the best.
 
-Halving such a box reads its list again at every level. With few qualities, one pass can do the
-work of a dozen levels.
+Halving a box reads its customers again at every level. With few dimensions, one pass that bounds
+every cell of a grid does the work of a dozen levels.
 """
 
 from __future__ import annotations
@@ -20,6 +20,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
 )
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
+#: A box with fewer undecided customers than this is quicker to halve.
 MIN_LIST = 5_000
 _CUSTOMERS_A_CELL = 3
 _MAX_CELLS = 24_000
@@ -40,7 +41,11 @@ def warm_up() -> None:
 def prune(
     problem: Problem, arena: Floats, box: Floats, target: float
 ) -> tuple[Floats, float, Floats]:
-    """The parts of a box that might reach the target, best last; and its best corner's score."""
+    """Prune one box.
+
+    Returns the parts that might reach ``target``, as boxes with the most promising last; and the
+    profit and point of the cell corner that earns most.
+    """
     lo, hi = box[state.CORNERS :].reshape(2, -1)
     rows, at = (problem.table, 0) if box[state.START] < 0 else (arena, int(box[state.START]))
     size = int(box[state.STOP]) - at
@@ -85,7 +90,11 @@ def _cell_width(widths: Floats, most: float) -> tuple[float, list[int]]:
 
 
 def _gathered(places: Places, bounds: Floats) -> tuple[Places, Places, Floats]:
-    """Cells gathered into two blocks a dimension: the first and last place and the bound of each."""
+    """Group the surviving cells into at most two blocks along each dimension.
+
+    ``places`` has a row of grid coordinates for each cell. Returns each block's first and last
+    coordinates and its bound, lowest bound first.
+    """
     if not len(places):
         return places, places, bounds
     shifted = places - places.min(axis=0)

@@ -1,4 +1,4 @@
-"""A good product, quickly: change one quality and the price together until nothing helps.
+"""A good first incumbent, by coordinate ascent on one quality and the price at a time.
 
 It works on a sample and a coarse grid, so what it returns is a guess for the caller to score.
 """

@@ -1,4 +1,4 @@
-"""The threads that search one problem, and the pool of boxes that they share."""
+"""The threads that search one subproblem, and the pool of boxes that they share."""
 
 from __future__ import annotations
 
@@ -18,12 +18,14 @@ from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import Floats, Problem
 
-#: Most small markets finish within this many slices, before threads or a climb would pay.
+#: Most small markets finish within this many slices, before threads or the heuristic would pay.
 _SOLO_SLICES = 4
 #: The part of a time limit that is searched depth first. Highest bound first takes about half as
 #: long again, so it gets only the rest, lest a limit slow a search that fits within it.
 _DEPTH_FIRST = 0.8
-_BATCH = 32
+#: Highest bound first, a thread takes this many boxes at a time, and gives one back once its bound
+#: is this part below the pool's best.
+_BATCH, _PARK_BELOW = 32, 0.03
 _POOL_BYTES = 2**25
 
 
@@ -62,7 +64,7 @@ class Pool:
 
 
 class ParallelSearch:
-    """Searches a pool's boxes depth first, handing the largest to any thread that runs dry.
+    """Searches a pool's boxes depth first, handing the largest to any thread that is idle.
 
     Depth first finishes soonest, but until it does its bound is little better than the root's. So
     near the end of a time limit, boxes are taken highest bound first, and parked again as soon as
@@ -80,26 +82,26 @@ class ParallelSearch:
     ) -> None:
         self._subproblem, self._problem, self._pool = subproblem, problem, pool
         self._incumbent, self._eps, self._deadline = incumbent, eps, deadline
-        self._turn = threading.Condition()
-        self._holdings: dict[Worker, float] = {}  # the volume that each busy worker holds
+        self._lock = threading.Condition()
+        self._busy: dict[Worker, float] = {}  # the part of the search that each busy worker has
         self._idle = 0
         self._until = 0.0
 
     @property
     def volume(self) -> float:
         """The part of the search that is left."""
-        with self._turn:
-            return float(self._pool.volume + sum(self._holdings.values()))
+        with self._lock:
+            return float(self._pool.volume + sum(self._busy.values()))
 
-    def run(self, jobs: int, until: float, climb: bool, report: Callable[[], None]) -> None:
-        """Search until the deadline reads ``until``. What is left is then in the pool."""
+    def run(self, jobs: int, until: float, heuristic_first: bool, report: Callable[[], None]) -> None:
+        """Search until ``until`` seconds have elapsed. The boxes left unsearched are then in the pool."""
         self._until = until
         first = Worker(self._problem, self._eps)
         for _ in range(_SOLO_SLICES):
             self._step(first)
-        if not self._pool and not self._holdings:
+        if not self._pool and not self._busy:
             return
-        for point in heuristic.good_products(self._problem) if climb else ():
+        for point in heuristic.good_products(self._problem) if heuristic_first else ():
             self._incumbent.try_point(self._subproblem, self._problem, point)
         others = jobs - 1 if COMPILED else 0
         with ThreadPoolExecutor(max(others, 1), thread_name_prefix="mixopt") as threads:
@@ -121,59 +123,61 @@ class ParallelSearch:
             self._stop()
 
     def _stop(self) -> None:
-        with self._turn:
+        with self._lock:
             self._until = -np.inf
-            self._turn.notify_all()
+            self._lock.notify_all()
 
     def _step(self, worker: Worker) -> bool:
         """One slice of work, or a short wait for some. False once there is no more to do."""
-        with self._turn:
+        with self._lock:
             if self._deadline.elapsed >= self._until or self._deadline.expired:
                 self._release(worker, len(worker.waiting))
                 return False
-            if worker not in self._holdings:
+            if worker not in self._busy:
                 if not self._pool:
                     return self._wait()
                 self._load(worker)
             best = self._incumbent.best
         found, parked = worker.run_slice(best)
-        with self._turn:
+        with self._lock:
             self._incumbent.add(self._subproblem, self._problem, found)
             self._pool.put(parked)
             waiting = len(worker.waiting)
-            if worker.crowded or (worker.park_below == -np.inf and self._tightening):
+            if worker.crowded or (worker.park_below == -np.inf and self._best_first):
                 self._release(worker, waiting)
             else:
                 self._release(worker, max(min(self._idle - len(self._pool), waiting - 1), 0))
         return True
 
     @property
-    def _tightening(self) -> bool:
+    def _best_first(self) -> bool:
         return self._deadline.elapsed > _DEPTH_FIRST * self._deadline.limit and not self._pool.full
 
     def _load(self, worker: Worker) -> None:
-        if self._tightening:
-            worker.park_below = self._pool.bound - 0.03 * min(abs(self._pool.bound), 1e300)
+        if self._best_first:
+            worker.park_below = self._pool.bound - _PARK_BELOW * min(abs(self._pool.bound), 1e300)
             worker.load(self._pool.take(_BATCH, worker.park_below))
         else:
             worker.park_below = -np.inf
             worker.load(self._pool.take(1, np.inf))
-        self._holdings[worker] = worker.waiting[:, VOLUME].sum()
+        self._busy[worker] = worker.waiting[:, VOLUME].sum()
 
     def _release(self, worker: Worker, count: int) -> None:
+        """Return a worker's ``count`` largest boxes to the pool, and wake any idle worker."""
         if count:
             self._pool.put(worker.unload(count))
         if len(worker.waiting):
-            self._holdings[worker] = worker.waiting[:, VOLUME].sum()
+            self._busy[worker] = worker.waiting[:, VOLUME].sum()
         else:
-            self._holdings.pop(worker, None)
-        if self._idle and (self._pool or not self._holdings):
-            self._turn.notify_all()
+            self._busy.pop(worker, None)
+        if self._idle and (self._pool or not self._busy):
+            self._lock.notify_all()
 
     def _wait(self) -> bool:
-        if not self._holdings:
+        """Wait briefly for a busy worker to release a box. False if none is busy."""
+        if not self._busy:
             return False
         self._idle += 1
-        self._turn.wait(0.05)
+        self._lock.wait(0.05)
         self._idle -= 1
         return True

@@ -1,4 +1,4 @@
-"""Merge equal customers into one, of their total weight."""
+"""Presolve: merge equal customers into one, of their total weight."""
 
 from __future__ import annotations
 
@@ -32,7 +32,11 @@ def merged(problem: Problem) -> Problem:
 
 
 def _repeats(problem: Problem) -> bool:
-    """A sample of ``8 * sqrt(n)`` holds about 32 equal pairs for each twin that a row has."""
+    """Whether merging would pay, judged from a sample of ``8 * sqrt(n)`` rows.
+
+    If each row has t duplicates, the sample holds about ``32 * t`` equal pairs. So 16 pairs mean
+    that about a third of the rows would go.
+    """
     drawn = np.random.default_rng(0).integers(problem.size, size=8 * math.isqrt(problem.size))
     hashes = np.sort(_hashes(_fields(problem.among(np.unique(drawn)))))
     return bool((hashes[1:] == hashes[:-1]).sum() >= 16)

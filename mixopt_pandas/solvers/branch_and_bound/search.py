@@ -1,4 +1,8 @@
-"""The exact search over boxes, for any number of qualities."""
+"""The exact search, for any number of qualities: branch and bound over boxes of products.
+
+This module takes the subproblems in turn. `parallel` shares one subproblem's boxes among threads,
+`worker` is one thread, and `kernels.explore` is the compiled loop that visits the boxes.
+"""
 
 from __future__ import annotations
 
@@ -29,14 +33,14 @@ def ready() -> bool:
 def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
     """Find the best product of all the subproblems, or one within ``eps`` of it.
 
-    Subproblems are searched in turn against one incumbent. Under a time limit each first gets a short
-    turn, and then the one with the highest bound goes on, so that the bound reported is useful.
+    They are searched against one incumbent. Under a time limit each first gets a short turn, and
+    then the one with the highest bound goes on, so that the bound reported is useful.
     """
     deadline, count = settings.deadline, len(subproblems.builders)
     ready()
     from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
 
-    # A hair under the user's eps, so that the promise holds in her arithmetic too.
+    # Slightly under the user's eps, so that rounding cannot put the gap reported above it.
     eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
     turn = deadline.limit / min(2 * count, 16) if count > 1 else np.inf
     queue = [(-np.inf, subproblem) for subproblem in range(count)]
@@ -48,7 +52,7 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
             deadline.show(1 - (len(queue) + parallel_search.volume) / count, remark)
 
     parallel_search = None
-    # Even with no time at all, one subproblem is climbed, for the sake of some answer.
+    # Even with no time left, the heuristic runs on one subproblem, so that there is some answer.
     while queue and not (deadline.expired if parallel_search else pools and deadline.overdue):
         subproblem = heapq.heappop(queue)[1]
         problem, fresh = subproblems.builders[subproblem](), subproblem not in pools
@@ -95,8 +99,8 @@ def _reprice(subproblems: Subproblems, incumbent: Incumbent) -> None:
 
 
 def _hopeless(problem: Problem, incumbent: Incumbent) -> bool:
-    """A test that spares setting up a search for most of a market's many small subproblems."""
-    if problem.size > 10_000:
+    """Whether selling to each customer at her own best margin would still not beat the best."""
+    if problem.size > 10_000:  # The test pays only where setting up is most of the work.
         return False
     margins = np.maximum(problem.margins(problem.points), 0.0)
     if problem.has_portfolio:

@@ -1,4 +1,4 @@
-"""One thread's dimension of the search: its scratch memory, and the calls into the kernel."""
+"""One thread of the search: its scratch memory, and its calls into the kernel."""
 
 from __future__ import annotations
 
@@ -32,7 +32,15 @@ def warm_up() -> bool:
 
 
 class Worker:
-    """A stack of boxes, and the means to work through it."""
+    """A stack of boxes, and the means to work through it.
+
+    Attributes
+    ----------
+    stack
+        A row for each box, laid out as `state` says. Parked boxes are kept at its far end.
+    found
+        The products that the last slice found: a row of profit, demand and point for each.
+    """
 
     def __init__(self, problem: Problem, eps: float) -> None:
         self.size, fields = problem.size, len(problem.table)
@@ -98,7 +106,7 @@ class Worker:
         return np.vstack([found, *self._prune_top()]) if task.to_prune else found, parked
 
     def _prune_top(self) -> list[Floats]:
-        """Prune the box on top of the stack. Returns its best corner, if that is a real gain."""
+        """Prune the top box on a grid. Returns its best corner, if that looks a real gain."""
         task, problem = self.task, self._problem
         task.depth -= 1
         target = task.best / (1 - task.eps)
@@ -107,7 +115,7 @@ class Worker:
         )
         self.stack[task.depth : task.depth + len(parts)] = parts
         task.depth += len(parts)
-        if profit <= 1.002 * task.best:  # Scoring it takes a pass over the whole market.
+        if profit <= 1.002 * task.best:  # A smaller gain is not worth a pass over every customer.
             return []
         point = problem.tightened(corner)
         return [np.array([*problem.score(point), *point])]

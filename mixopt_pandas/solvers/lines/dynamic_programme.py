@@ -54,7 +54,7 @@ def _best_starts(
     """For each last customer, the best start and its earnings, in O(n log n).
 
     By the paper's Lemma 2 the best start never moves back as the last customer moves on. So the
-    middle customer's start bounds those on either dimension, and all middles of one depth go together.
+    middle customer's start bounds those on either side, and all middles of one depth go together.
     """
     latest = np.searchsorted(starts, np.arange(size), side="right") - 1
     earned = np.empty(size)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import TIE, Floats, Mask
 
-#: Cells read, with an allowance for each call: about a second. A count, so that it is repeatable.
+#: The work allowed, as array cells read plus `_CALL` for each node: about a second's worth. It is
+#: counted and not timed, so that the same market always gets the same answer.
 BUDGET = 4 * 10**8
 _CALL = 15_000
 
@@ -26,7 +27,7 @@ def best_selection(
     Each yields her ``gains`` to the first chosen product that ``takes`` her.
     """
     best: list[int] = []
-    work, hopes = 0, np.maximum(gains, 0.0)
+    work, positive_gains = 0, np.maximum(gains, 0.0)
 
     def extend(chosen: list[int], earned: float, start: int, left: NDArray[np.intp]) -> None:
         nonlocal best, to_beat, work
@@ -39,9 +40,9 @@ def best_selection(
         slots = count - len(chosen) - 1
         if not slots or start + 1 == len(gains):
             return
-        # Later products earn at most the best of them does alone, times the slots; and at most
-        # the best that any of them gets from each customer whom this one leaves.
-        later, leaves = hopes[start + 1 :, left], ~takes[start:-1, left]
+        # Two bounds on what later products add: the slots left, times the most that one earns
+        # alone; and, from each customer whom this product leaves, the most that any would get.
+        later, leaves = positive_gains[start + 1 :, left], ~takes[start:-1, left]
         alone = np.maximum.accumulate(later.sum(axis=1)[::-1])[::-1]
         each = (np.maximum.accumulate(later[::-1])[::-1] * leaves).sum(axis=1)
         bounds = np.where(

@@ -113,10 +113,7 @@ def _solve_slice(
         if part.has_portfolio:
             # At her own price a customer may stay with the portfolio; below it she cannot.
             for row in range(len(margin)):
-                stays = (extra[TIE_PRICES] >= part.points[0]) & (
-                    extra[TIE_MARGINS] >= margin[row, columns]
-                )
-                buys = (rows <= first + row) & ~stays
+                buys = (rows <= first + row) & part.leaving(part.points[0], margin[row, columns])
                 for amount, at_price, table in zip(amounts, exact, totals, strict=True):
                     table[row] = np.bincount(columns[buys], amount[buys], len(prices))
                     table[row, 1:] += at_price[row, :-1].cumsum()

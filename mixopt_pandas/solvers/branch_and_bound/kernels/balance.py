@@ -16,7 +16,7 @@ from mixopt_pandas.solvers.problem import Floats
 
 @kernel
 def spread(dims: int, arena: Floats, at: int, box: Box, bins: Bins, shares: Shares) -> None:
-    """Give each customer an entry for every dimension where she has an excess, larger for larger."""
+    """Give each customer a share in every dimension where she has an excess, in proportion."""
     used, count, least = 0, bins.count, bins.least
     for i in range(box.kept):
         for dim in range(dims):

@@ -55,7 +55,7 @@ def collect_steps(dims: int, box: Box, bins: Bins, steps: Steps) -> None:
 
 @kernel
 def build_hulls(dims: int, bins: Bins, steps: Steps) -> None:
-    """The concave hull of each dimension's ``F(y)``: the weight given to it with excess at most y."""
+    """The concave hull of each ``F_j(y)``: the worth given to dimension j with excess up to y."""
     runs, rises = steps.run, steps.rise
     for dim in range(dims):
         first = np.int64(steps.first[dim])

@@ -10,9 +10,10 @@ from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel
-def choose_side(dims: int, origin: Floats, box: Box) -> int:
-    """The dimension whose lower half loses much demand and whose upper half much margin; or -1.
+def choose_dim(dims: int, origin: Floats, box: Box) -> int:
+    """The dimension to split, or -1 if the box is one point.
 
+    It is the one whose lower half loses much demand and whose upper half loses much margin.
     ``origin`` is the box's ``lo`` before trimming, from which its moments were taken.
     """
     chosen, most = -1, -1.0
@@ -29,8 +30,9 @@ def choose_side(dims: int, origin: Floats, box: Box) -> int:
 def choose_cut(dim: int, origin: float, box: Box, steps: Steps) -> tuple[float, bool]:
     """The least value of the upper half, and whether the separable bound peaks in that half.
 
-    The cut is near the mean excess. With many dimensions open it is lower: any upper half then costs
-    little margin, while a low cut takes most customers from the lower half.
+    The cut is near the mean excess: at 0.95 of it with few dimensions open, and half with 15.
+    With many open, any upper half costs little margin, while a low cut takes most customers from
+    the lower half.
     """
     low, high = box.lo[dim], box.hi[dim]
     fraction = min(max(1.1 - 0.04 * box.open_dims, 0.5), 0.95)

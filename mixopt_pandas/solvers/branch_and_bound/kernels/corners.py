@@ -31,7 +31,8 @@ def offer(
 ) -> None:
     """Record a product's profit, demand and point, if it beats or nearly ties the best.
 
-    Below the floor its demand is not known, as those who buy only there have left the list.
+    A product with a margin under ``floor`` is skipped: customers who buy only at such margins have
+    been dropped from the list, so its demand is not known.
     """
     margin, noise = margin_at(task, point)
     if margin <= noise or margin < floor or demand <= 0.0 or demand < task.min_demand:

@@ -54,7 +54,21 @@ def explore(
     steps: Steps,
     shares: Shares,
 ) -> None:
-    """Visit boxes until the work is spent, none is left, one is to be pruned, or room runs low."""
+    """Visit boxes until the work is spent, none is left, one is to be pruned, or room runs low.
+
+    Parameters
+    ----------
+    market
+        `Problem.table`: a column for each customer. It is only read.
+    arena
+        The boxes' lists, each a range of columns copied from ``market``.
+    stack
+        A row for each waiting box. The first ``task.depth`` are in use; the last goes next.
+    found
+        Receives a row of profit, demand and point for the best product and its near ties.
+    box, block, bins, steps, shares
+        Scratch records, described in `state`.
+    """
     while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - _SPARE_BOXES:
         if task.found + 2 > found.shape[0]:
             return
@@ -122,7 +136,11 @@ def _scan(
     bins: Bins,
     shares: Shares,
 ) -> None:
-    """Scan a list, storing those kept at ``free``; past ``room``, in a spare block."""
+    """Scan the list in columns ``at`` to ``at + size`` of ``rows``, a block at a time.
+
+    The customers kept are copied to the arena from column ``free``. Any beyond ``room`` go to a
+    spare block, only to be counted.
+    """
     dims = task.dims
     scan.begin(dims, size, box, bins)
     least_margin = max(box.floor, corners.margin_at(task, box.hi)[0])
@@ -149,7 +167,10 @@ def _scan(
 def _offer_corners(
     task: Task, rows: Floats, at: int, size: int, entry: Floats, box: Box, found: Floats
 ) -> None:
-    """Offer ``lo`` and ``top``. Without a portfolio, the scan has counted their buyers."""
+    """Score the products at ``lo`` and at ``top``, the highest values on the list.
+
+    Without a portfolio, the scan has already counted their buyers.
+    """
     for upper in range(2 if box.kept else 1):
         corner = box.top if upper else box.lo
         demand, loss = box.weight + upper * box.kept_weight, box.loss
@@ -226,7 +247,7 @@ def _split(
     """Put the halves of the box just visited on the stack, the more promising on top."""
     dims, depth = task.dims, task.depth
     entry = stack[depth]
-    dim = branch.choose_side(dims, entry[CORNERS:], box)
+    dim = branch.choose_dim(dims, entry[CORNERS:], box)
     origin = entry[CORNERS + dim]
     for each in range(dims):
         if box.lo[each] > box.hi[each]:

@@ -1,10 +1,12 @@
 """The separable bound for every cell of a grid over a box, from one pass over its list.
 
-In a cell, a customer from a lower cell on every dimension is in the base. Any other who can buy there
-shares the cell's place on some dimensions, and is given to the one of those where she lies furthest in.
-So she is given to her furthest dimension in all cells level with her on it; to her next furthest in
-those above her on the first and level on the second; and so on. Each such set of cells is an
-orthant, so she is entered once for each dimension, and cumulative sums carry her to the rest.
+Take one cell. A customer from a lower cell in every dimension buys all its products, and is in its
+*base*. Any other who can buy there is level with the cell in some dimensions, and the bound gives
+her to the one of those in which she lies deepest within her own cell.
+
+So she goes to her deepest dimension in all cells level with her in it; to her second deepest in
+cells above her in the first and level in the second; and so on. Each such set of cells is an
+orthant. She is entered once at the corner of each, and cumulative sums carry her to the rest.
 """
 
 from __future__ import annotations
@@ -55,8 +57,8 @@ def bound_cells(
 ) -> None:
     """Fill in each cell's ``base`` and bound.
 
-    ``mass`` has a row of steps for each cell and dimension. It and ``base`` must start as zeros, and
-    ``bounds`` as each cell's highest margin.
+    ``mass`` has a row of steps for each cell and dimension. It and ``base`` must start as zeros,
+    and ``bounds`` as each cell's highest margin.
     """
     for start in range(at, at + size, BLOCK):
         length = min(BLOCK, at + size - start)
@@ -88,13 +90,13 @@ def _locate(grid: PruningGrid, rows: Floats, at: int, size: int) -> None:
 
 @kernel
 def _enter(grid: PruningGrid, rows: Floats, at: int, size: int, mass: Floats, base: Floats) -> None:
-    """Enter each customer of a block where her orthants start: one a dimension, and one for the base."""
+    """Enter each customer at the first cell of her orthants: each dimension's, and the base's."""
     dims, beyond, first, depth = grid.dims, grid.cells, grid.first, grid.depth
     for dim in range(dims + 1):
         for i in range(size):
             first[i] = grid.own[i]
         for other in range(dims):
-            # The earlier dimension counts as further in a tie, and every dimension is further than the base.
+            # In a tie the earlier dimension counts as deeper. Any is deeper than the base.
             lead = STEPS if dim == dims else int(other < dim)
             for i in range(size):
                 further = depth[other, i] + lead > depth[min(dim, dims - 1), i]
@@ -109,7 +111,7 @@ def _enter(grid: PruningGrid, rows: Floats, at: int, size: int, mass: Floats, ba
 
 @kernel
 def _accumulate(grid: PruningGrid, axis: int, mass: Floats, base: Floats, margins: Floats) -> None:
-    """Sum along one axis, all but that dimension's own steps. Cells below the floor are not needed."""
+    """Sum along one axis, except that dimension's own steps. Cells under the floor are skipped."""
     dims, stride = grid.dims, grid.stride[axis]
     span = stride * grid.counts[axis]
     for start in range(0, grid.cells, span):

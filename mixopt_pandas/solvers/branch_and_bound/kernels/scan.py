@@ -1,7 +1,8 @@
-"""One pass over a box's list: drop, fold and keep customers, and bin those kept.
+"""One pass over a box's list: drop, fold or keep each customer, and bin those kept.
 
-The list is read a block at a time and a dimension at a time, so that the loops vectorise. Indices are
-made unsigned for the same reason: it spares the test for a negative one.
+Each kernel works on one block: ``size`` (or ``kept``) columns of ``rows`` or ``arena``, from
+column ``at``. They go a dimension at a time so that the loops vectorise. Indices are made unsigned
+for the same reason: it spares the test for a negative one.
 """
 
 from __future__ import annotations
@@ -127,7 +128,7 @@ def _ordered(bits: np.int64) -> np.int64:
 
 @reducing_kernel
 def profile(dims: int, arena: Floats, at: int, kept: int, box: Box, block: Block) -> None:
-    """Find each customer's dimension of largest excess, and each dimension's top, above and moment."""
+    """Find each customer's largest excess, and each dimension's top, above and moment."""
     worth, largest, owner = block.worth, block.largest, block.owner
     for i in range(kept):
         largest[i] = 0.0

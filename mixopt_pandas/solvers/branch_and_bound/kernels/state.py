@@ -1,8 +1,19 @@
-"""The records that the search's kernels share.
+"""The records that the search's kernels share, and the terms that they use.
 
-A *box* is a set of products, ``lo <= x <= hi``. Its *list* holds the customers who buy some of its
-products but not all; those who buy all are folded into one weight. A listed customer's *excess* on
-a dimension of the box is how far she lies above ``lo``: the margin that serving her gives up there.
+box
+    A set of products: all points ``x`` with ``lo <= x <= hi``.
+list
+    A box's undecided customers, who buy some of its products but not all.
+folded
+    Customers who buy every product of the box are left off the list, and kept as one weight.
+excess
+    How far a listed customer lies above ``lo`` in one dimension: the margin that serving her costs.
+worth
+    The weight that she counts for in the bounds: her own, less with a portfolio (`scan.discount`).
+arena
+    One thread's store of lists, with the same rows as `Problem.table`.
+slice
+    One call of `explore`, which returns to Python after a set amount of work.
 
 A record reaches compiled code as one pointer. Named tuples of arrays are copied field by field
 at every call, which doubles the time to compile.
@@ -22,8 +33,9 @@ from mixopt_pandas.solvers.problem import MAX_DIMS, Floats
 #: Customers scanned at a time: few enough to stay in the processor's first cache.
 BLOCK = 512
 MAX_BINS = 512
+#: A slot is one bin of one dimension.
 SLOTS = 16 * MAX_DIMS
-#: Customers times dimensions up to which a list's weights are balanced.
+#: `balance` works only on lists whose customers times dimensions are fewer than this.
 ENTRIES = 2**17
 #: Relative allowance for rounding in sums of weights. It also keeps ties from being pruned.
 SAFETY = 1e-9
@@ -32,7 +44,7 @@ TINY = 1e-290
 
 # A waiting box is one row of floats: these fields, then lo, then hi.
 BOUND = 0  # no product in the box earns more
-FLOOR = 1  # products of smaller margin are known to be no better than the incumbent
+FLOOR = 1  # the box's products with a smaller margin cannot beat the incumbent
 VOLUME = 2  # the box's part of the whole search, for the progress bar
 WEIGHT = 3  # of the customers folded so far
 LOSS = 4  # what the portfolio earned from them
@@ -83,14 +95,14 @@ class Box:
     kept: int
     kept_weight: float
     unbinned: float  # the worth of those with no excess, who may stay with the portfolio
-    windfall: float  # what the portfolio would stop losing on them
+    windfall: float  # what the portfolio loses on them today, and so would stop losing
     top: PerDim  # the largest value
     above: PerDim  # the worth with any excess
     moment: PerDim  # worth times excess
 
     # The bounds' terms.
     open_dims: int
-    base: float  # the most demand at lo
+    base: float  # the most that the demand at lo can be
     min_demand: float
     target: float  # the margin times demand that a product must reach to matter
     rate: float  # demand gained for a unit of margin, where the separable bound peaks
@@ -107,7 +119,7 @@ class Block:
 
 
 class Bins:
-    """Worth by excess. Side ``j`` has the slots from ``j * count`` up to ``(j + 1) * count``."""
+    """A histogram of worth by excess. Dimension ``j`` has ``count`` slots from ``j * count``."""
 
     count: int
     scale: PerDim  # bins to a unit of excess
@@ -118,7 +130,7 @@ class Bins:
 
 
 class Steps:
-    """The slots in use, which make a staircase for each dimension, and each one's concave hull."""
+    """Each dimension's cumulative worth, as a step for each slot in use, and its concave hull."""
 
     first: IndexPerDim  # its first step, and its first hull segment
     hull_stop: IndexPerDim  # one past its last segment
@@ -132,7 +144,7 @@ class Steps:
 
 
 class Shares:
-    """How each listed customer's worth is divided among the dimensions where she has an excess."""
+    """How `balance` divides each customer's worth among the dimensions where she has excess."""
 
     slot: Annotated[Indices, np.uint32, ENTRIES]
     share: Annotated[Floats, np.float64, ENTRIES]

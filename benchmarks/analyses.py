@@ -12,7 +12,7 @@ import pandas as pd
 from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
 from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
 from mixopt_pandas import Market
-from mixopt_pandas.choice.limits import exact_lines
+from mixopt_pandas.choice.limits import lines as limits_lines
 from mixopt_pandas.solvers.lines import selection
 
 
@@ -84,7 +84,7 @@ def lines() -> None:
             market = Market(synthetic(family, n, 4 if family == "survey" else 2, seed))
             with mock.patch.object(selection, "BUDGET", 10**12):
                 best = market.best_line(k)
-            with mock.patch.object(exact_lines, "_MAX_KINDS", 0):
+            with mock.patch.object(limits_lines, "_MAX_KINDS", 0):
                 found = market.best_line(k)
             assert best.status == "optimal"
             assert found.upper_bound >= best.profit * (1 - 1e-9)

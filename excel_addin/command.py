@@ -6,6 +6,7 @@ import re
 
 from mixopt_pandas.errors import MixoptError
 
+GET_EXTRA = 'run this in mixopt\'s source folder: pip install ".[excel]"'
 FUNCTIONS = "excel_addin.functions"
 #: xlwings' DLL replaces this with a new id for the server. It expands any other ``$(...)`` too.
 CLSID = "$(CLSID)"

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 
 from excel_addin import blockers, installing, paths
+from excel_addin.command import GET_EXTRA
 from excel_addin.installing import Finding
 from excel_addin.trial import try_server
 from mixopt_pandas.errors import MixoptError
@@ -87,5 +88,5 @@ def _server(python: str | None) -> Finding:
     try:
         try_server(python)
     except MixoptError as error:
-        return Finding(subject, f"{error}; in a new virtual environment, {installing.GET_EXTRA}")
+        return Finding(subject, f"{error}; in a new virtual environment, {GET_EXTRA}")
     return Finding(subject)

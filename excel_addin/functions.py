@@ -165,7 +165,7 @@ def MIXOPT_FRONTIER(
     wanted = shares and [number(share) for share in shares.values()]
     search = request.search("method", "min_share", "seed")
     return request.remembered(
-        lambda: layouts.table(request.market.frontier(wanted, **search)), "frontier", wanted
+        lambda: layouts.frontier(request.market.frontier(wanted, **search)), "frontier", wanted
     )
 
 

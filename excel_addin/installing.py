@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import NamedTuple
 
 from excel_addin import paths
+from excel_addin.command import GET_EXTRA
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 
-GET_EXTRA = 'run this in mixopt\'s source folder: pip install ".[excel]"'
 OFF_WINDOWS = """\
 The add-in works only in Excel for Windows. From here you can:
   - solve a saved workbook: mixopt best survey.xlsx

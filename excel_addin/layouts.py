@@ -40,7 +40,7 @@ def best(
 ) -> Rows:
     levels = list(product.qualities.items())
     labels = [label for label, _ in levels]
-    price = product._price_label if "price" in _folded(labels) else "price"
+    price = product.to_frame().columns[0] if "price" in _folded(labels) else "price"
     names = [*FIGURES, "upper_bound", "gap", "status", *["cannibalised"] * with_portfolio]
     figures = _beside(labels, {name: getattr(product, name) for name in names})
     notes = [*product.notes, *more_notes]
@@ -88,6 +88,11 @@ def line(result: Line) -> Rows:
     for name, value in totals.items():
         frame[figure_label(name, frame.columns)] = value
     return table(frame)
+
+
+def frontier(frame: pd.DataFrame) -> Rows:
+    """The last column, of notes, spills only if there are any: a sheet may be using that room."""
+    return table(frame if frame.iloc[:, -1].any() else frame.iloc[:, :-1])
 
 
 def segments(frame: pd.DataFrame) -> Rows:

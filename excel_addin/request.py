@@ -15,7 +15,7 @@ from excel_addin.cell_range import CellRange, Rows
 from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import percent_up
-from mixopt_pandas.market import Market
+from mixopt_pandas.market import Market, data_of
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.layout.header import find_header
@@ -67,12 +67,12 @@ class FormulaRequest:
     @property
     def market(self) -> Market:
         """The market, for a result with no room for notes. So a doubt about it is refused."""
-        self._refuse_doubts(self.reading.market._model.notes)
+        self._refuse_doubts(data_of(self.reading.market).model.notes)
         return self.reading.market
 
     def notes(self) -> list[str]:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
-        model, header_row = self.reading.market._model, self.reading.header_row
+        model, header_row = data_of(self.reading.market).model, self.reading.header_row
         notes = list(percentages.on_columns(model, self.data, header_row))
         notes += percentages.on_costs(self._others["qualities"], self._options)
         if lite.is_running():
@@ -82,7 +82,7 @@ class FormulaRequest:
     def _possible_dates(self) -> list[str]:
         if not lite.is_running() or self._others["qualities"] is not None:
             return []
-        return list(lite.on_dates(self.reading.market._model))
+        return list(lite.on_dates(data_of(self.reading.market).model))
 
     def _refuse_doubts(self, notes: Iterable[str]) -> None:
         """Python would warn of these, but a cell cannot, and they change every figure."""

@@ -8,7 +8,7 @@ from collections.abc import Iterable
 
 from excel_addin import command, functions
 from excel_addin.cell_range import FAILURE
-from excel_addin.installing import GET_EXTRA
+from excel_addin.command import GET_EXTRA
 from excel_addin.worksheet import CATEGORY, SIGNATURES, Signature
 from mixopt_pandas.errors import MixoptError
 

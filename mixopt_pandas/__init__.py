@@ -16,6 +16,7 @@ from mixopt_pandas.market import Market
 from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.tables import read_table
+from mixopt_pandas.version import __version__ as __version__
 
 __all__ = [
     "AtLeast",
@@ -30,4 +31,3 @@ __all__ = [
     "Stability",
     "read_table",
 ]
-__version__ = "0.1.0"

@@ -9,9 +9,8 @@ from typing import Any, TypeVar
 
 import pandas as pd
 
-from mixopt_pandas.market import Market
+from mixopt_pandas.market import BorrowedMarket, Market
 from mixopt_pandas.reports.plots import Plots
-from mixopt_pandas.validation import build_model
 
 R = TypeVar("R")
 
@@ -70,8 +69,7 @@ class MixoptAccessor:
     )
 
     def _market_for_one_call(self, keywords: dict[str, Any]) -> Market:
-        model = build_model(self._table, **keywords)
-        return Market._of(self._table, model, keywords.get("qualities") is None)
+        return BorrowedMarket(self._table, **keywords)
 
     best_product = with_market_keywords(Market.best_product)
     evaluate = with_market_keywords(Market.evaluate)

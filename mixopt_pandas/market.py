@@ -5,26 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
-from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, Literal, NoReturn, Self, overload
+from typing import Any, Literal, overload
 
 import pandas as pd
 
-from mixopt_pandas.analysis import bootstrap, curves, frontier, lines, products
-from mixopt_pandas.analysis import segments as segmenting
-from mixopt_pandas.analysis.sensitivity import sensitivity
+from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
 from mixopt_pandas.check import Check, check
-from mixopt_pandas.choice.limits import best_response
-from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import Options
+from mixopt_pandas.reports.plots import Plots
+from mixopt_pandas.reports.report_data import Request
+from mixopt_pandas.reports.writing import write_report
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.tables.words import listing
 from mixopt_pandas.validation import build_model
-
-if TYPE_CHECKING:
-    from mixopt_pandas.reports.plots import Plots
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
@@ -58,10 +53,6 @@ class Market:
     bands
         "lower" reads a price band such as "$8-$10" as its lower end.
     """
-
-    _table: pd.DataFrame
-    _model: Model
-    _default_qualities: bool
 
     def __init__(
         self,
@@ -98,28 +89,23 @@ class Market:
             bands=bands,
         )
         snapshot = table.copy(deep=not _COPY_ON_WRITE)
-        vars(self).update(_table=snapshot, _model=model, _default_qualities=qualities is None)
+        self._data = MarketData(snapshot, model, qualities is None)
 
-    @classmethod
-    def _of(cls, table: pd.DataFrame, model: Model, default_qualities: bool) -> Self:
-        """A market on a table that will not change while it is in use, and so needs no copy."""
-        market = cls.__new__(cls)
-        vars(market).update(_table=table, _model=model, _default_qualities=default_qualities)
-        return market
-
-    def __setattr__(self, name: str, value: Any = None) -> NoReturn:
-        raise AttributeError("A Market cannot be changed; make another with df.mixopt.market().")
-
-    __delattr__ = __setattr__
+    def __setattr__(self, name: str, value: Any) -> None:
+        if not name.startswith("_"):
+            raise AttributeError(
+                "A Market cannot be changed; make another with df.mixopt.market()."
+            )
+        super().__setattr__(name, value)
 
     def __repr__(self) -> str:
-        price, *qualities = products.labels_of(self._model)
-        count, listed = self._model.size, listing(qualities) or "none"
+        price, *qualities = products.labels_of(self._data.model)
+        count, listed = self._data.model.size, listing(qualities) or "none"
         return f"<Market: {count:,} customers; price {price!r}; qualities {listed}>"
 
-    @cached_property
-    def _choice(self) -> LimitsRule:
-        return LimitsRule.of(self._model)
+    def _data_for(self, by: Any = None, weights: Any = "counts") -> MarketData:
+        """The data for an analysis. Dask merges rows, so it must know what keeps them apart."""
+        return self._data
 
     def best_product(
         self,
@@ -152,7 +138,7 @@ class Market:
             By default a bar appears after two seconds, in terminals and notebooks.
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
-        return products.best_product(self._choice, options)
+        return products.best_product(self._data_for().choice, options)
 
     @overload
     def evaluate(self, product: pd.DataFrame | list[Any]) -> pd.DataFrame: ...
@@ -163,9 +149,10 @@ class Market:
 
         A DataFrame of products gives a DataFrame, each product judged alone.
         """
+        choice = self._data_for().choice
         if isinstance(product, pd.DataFrame | list):
-            return products.evaluate_table(self._model, product, lambda _: self._choice)
-        return products.evaluate(self._choice, product)
+            return products.evaluate_table(choice.model, product, lambda _: choice)
+        return products.evaluate(choice, product)
 
     def best_line(
         self,
@@ -183,15 +170,15 @@ class Market:
         Elsewhere it is the best found, with a bound. ``eps`` applies to each step of that search.
         """
         options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
-        return lines.best_line(self._choice, k, options)
+        return lines.best_line(self._data_for().choice, k, options)
 
     def price_curve(self, product: Any = None) -> pd.DataFrame:
         """Demand, share, revenue and profit at each price, for one design: by default the best."""
-        return curves.price_curve(self._choice, self._design(product))
+        return what_if.price_curve(self._data_for().choice, product)
 
     def sensitivity(self, product: Any = None) -> pd.DataFrame:
         """Each quality of a design moved to each of its levels, with the price chosen afresh."""
-        return sensitivity(self._choice, self._design(product))
+        return what_if.sensitivity(self._data_for().choice, product)
 
     def frontier(
         self,
@@ -204,7 +191,7 @@ class Market:
     ) -> pd.DataFrame:
         """The best product for each minimum share: by default, each point that can be reached."""
         options = Options.checked(eps, "auto", time_limit, 0.0, 0, n_jobs, progress)
-        return frontier.frontier(self._choice, shares, options)
+        return frontier.frontier(self._data_for().choice, shares, options)
 
     def best_by(
         self,
@@ -225,12 +212,7 @@ class Market:
         threads or on ``executor``, and share ``time_limit``.
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
-        columns = segmenting.segment_columns(self._table, by)
-        if self._default_qualities:
-            choice = LimitsRule.of(segmenting.without(self._model, self._table, columns))
-        else:
-            choice = self._choice
-        return segmenting.best_by(choice, columns, options, executor)
+        return segments.best_by(self._data_for(by), by, options, executor)
 
     def bootstrap(
         self,
@@ -251,18 +233,19 @@ class Market:
         (the default), or "counts" of identical customers, each resampled alone.
         """
         options = Options.checked(eps, "auto", time_limit, min_share, seed, n_jobs, progress)
-        return bootstrap.bootstrap(self._choice, n, weights, options, executor)
+        return bootstrap.bootstrap(
+            self._data_for(weights=weights).choice, n, weights, options, executor
+        )
 
     def check(self) -> Check:
         """What was read, and what is odd: roles, blanks, and unservable and dominated rows."""
-        return check(self._model, self._table)
+        data = self._data_for()
+        return check(data.model, data.table)
 
     @property
     def plot(self) -> Plots:
         """Pictures of this market, such as ``market.plot.price_curve()``."""
-        from mixopt_pandas.reports.plots import Plots
-
-        return Plots(self)
+        return Plots(self._data_for())
 
     def report(
         self,
@@ -299,18 +282,21 @@ class Market:
             False leaves out the frontier, which is the slowest part; or the what-if sheet, and
             with it the customers' rows.
         """
-        from mixopt_pandas.reports.report_data import Request
-        from mixopt_pandas.reports.writing import write_report
+        options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
+        request = Request(title, frontier, line, by, risk, weights, what_if, options)
+        return write_report(
+            self._data_for(by, weights if risk else "counts"), path, template, request
+        )
 
-        search = {"eps": eps, "method": method, "time_limit": time_limit, "min_share": min_share}
-        search |= {"seed": seed, "n_jobs": n_jobs, "progress": progress}
-        request = Request(title, frontier, line, by, risk, weights, what_if, search)
-        return write_report(self, path, template, request)
 
-    def _design(self, product: Any) -> Design | None:
-        if product is None:
-            outcome = best_response.solve(self._choice, Options.checked()).outcome
-            return outcome and outcome.design
-        if isinstance(product, Product) and pd.isna(product.price):
-            return None
-        return products.read_design(self._model, product, priced=False)
+class BorrowedMarket(Market):
+    """A market on a table that will not change while it is in use, and so needs no copy."""
+
+    def __init__(self, table: pd.DataFrame, **keywords: Any) -> None:
+        model = build_model(table, **keywords)
+        self._data = MarketData(table, model, keywords.get("qualities") is None)
+
+
+def data_of(market: Market) -> MarketData:
+    """What a market holds, for a door that needs more than its results."""
+    return market._data_for()

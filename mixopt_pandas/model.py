@@ -238,3 +238,10 @@ class Model:
     @cached_property
     def _table_rows(self) -> Positions:
         return np.flatnonzero(self.kept)
+
+
+def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:
+    """Some customers, grouped by the product that they buy. Those who buy none are left out."""
+    rows = np.flatnonzero(among & (product >= 0))
+    rows = rows[np.argsort(product[rows])]
+    return np.split(rows, np.flatnonzero(np.diff(product[rows])) + 1) if len(rows) else []

@@ -5,8 +5,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pandas as pd
 import pytest
 
-from benchmarks.markets import synthetic
 from mixopt_pandas import Market
+from mixopt_pandas.data.synthetic import synthetic
 
 
 @pytest.fixture

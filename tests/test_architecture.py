@@ -1,6 +1,8 @@
 """Imports point down the layers and never up."""
 
 import ast
+import graphlib
+import re
 from pathlib import Path
 
 ROOT = Path(__file__).parents[1]
@@ -10,18 +12,19 @@ LAYERS = [
     ["excel_addin"],
     ["cli", "dask", "__init__"],
     ["accessor"],
-    ["reports"],
     ["market"],
+    ["reports"],
     ["analysis", "check"],
-    ["rewriting", "results"],
-    ["validation"],
+    ["market_data"],
+    ["choice"],
+    ["validation", "results", "options"],
     ["model", "qualities"],
     ["tables"],
     ["solvers", "data", "files", "formatting"],
-    ["errors", "notes", "__version__"],
+    ["errors", "notes", "version"],
 ]
-#: Allowed inside a function only: market.plot and market.report, and the command "mixopt excel".
-DEFERRED = {("market", "reports"), ("cli", "excel_addin")}
+#: Allowed inside a function only: the command "mixopt excel".
+DEFERRED = {("cli", "excel_addin")}
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 
 
@@ -70,3 +73,30 @@ def test_solvers_know_no_pandas_and_only_the_compiler_knows_numba():
         users.get(names[0], set()).add(own if names[0] == "pandas" else path.name)
     assert "solvers" not in users["pandas"]
     assert users["numba"] == {"compiler.py", "cache.py"}
+
+
+def test_analyses_know_who_buys_only_through_the_protocol():
+    used = {
+        names[2]
+        for _, own, names, _ in every_import()
+        if own == "analysis" and "choice" in names[:2]
+    }
+    assert used == {"protocol"}
+
+
+def test_no_two_modules_import_each_other_even_indirectly():
+    def module(path):
+        return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
+
+    found = list(every_import())
+    graph = {module(path): set() for path, *_ in found}
+    for path, _, names, _ in found:
+        target = next((m for m in (".".join(names), ".".join(names[:-1])) if m in graph), None)
+        if target not in (None, module(path)):
+            graph[module(path)].add(target)
+    assert len(list(graphlib.TopologicalSorter(graph).static_order())) > 100
+
+
+def test_tests_do_not_import_the_benchmarks():
+    sources = [path.read_text(encoding="utf-8") for path in (ROOT / "tests").rglob("*.py")]
+    assert not any(re.search(r"(from|import) benchmarks\b", source) for source in sources)

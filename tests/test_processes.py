@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 ROOT = Path(__file__).parents[1]
-PRELUDE = "import mixopt_pandas, os, sys\nfrom benchmarks.markets import *\n"
+PRELUDE = "import mixopt_pandas, os, sys\nfrom mixopt_pandas.data.synthetic import *\n"
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, fork and terminals")
 
 
@@ -39,7 +39,8 @@ def test_importing_loads_no_heavy_library():
 
 def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_thread():
     code = """
-        best = computers().mixopt.best_product(**COMPUTER_COSTS)
+        from tests.cases import computers
+        best = computers().best_product()
         print(best.profit, best.status)
         print(synthetic("survey", 60, 11).mixopt.best_product().to_dict())
         small = synthetic("tiers", 40, 2).mixopt.market()

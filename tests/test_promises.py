@@ -16,7 +16,7 @@ from hypothesis import event, given
 from hypothesis import strategies as st
 
 from mixopt_pandas import MixoptError
-from mixopt_pandas.choice.limits import exact_lines as exact_lines
+from mixopt_pandas.choice.limits import lines as limits_lines
 from mixopt_pandas.solvers.branch_and_bound import worker
 from mixopt_pandas.solvers.branch_and_bound.search import ready
 from tests.cases import frame_of, keywords_of, market_of
@@ -179,7 +179,7 @@ def ask_line(case, draw, options):
     k, limited = draw(one_of([2, 2, 3, 1])), options["time_limit"] is not None
     with ExitStack() as stack:
         if local_search_alone := draw(one_of([False, False, True])):
-            stack.enter_context(mock.patch.object(exact_lines, "_MAX_KINDS", 0))
+            stack.enter_context(mock.patch.object(limits_lines, "_MAX_KINDS", 0))
         line = market_of(case).best_line(k, **options)
     Judge(case).line(line, k, options["eps"], limited)
     if not (local_search_alone or limited or options["eps"]):

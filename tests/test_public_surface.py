@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import json
+import pickle
 import re
 from pathlib import Path
 
@@ -122,3 +123,13 @@ def test_a_stored_cost_sheet_still_gives_the_stored_json_result(capsys):
         market.evaluate({"price": stored["price"], **stored["qualities"]}).profit
         == stored["profit"]
     )
+
+
+@pytest.mark.parametrize("name", ["product", "line", "stability", "check"])
+def test_a_result_pickled_by_v1_loads_and_prints_as_it_did(name):
+    """They were made from v1's synthetic survey, on pandas 2.2."""
+    folder = V1.with_name("v1_pickles")
+    result = pickle.loads((folder / f"{name}.pickle").read_bytes())
+    assert f"{result!r}\n" == (folder / f"{name}.txt").read_text(encoding="utf-8")
+    assert json.loads(json.dumps(result.to_dict()))["notes"] == list(result.notes)
+    assert len(result.to_frame())

@@ -1,1 +1,1 @@
-"""The analyst's questions, one a module. Each takes a `LimitsRule` and returns a result."""
+"""The analyst's questions, one a module. They know who buys only through `ChoiceModel`."""

@@ -13,8 +13,10 @@ import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
-from mixopt_pandas.choice.limits.best_response import solve_if_reachable
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.protocol import (
+    ChoiceModel,
+    best_if_reachable,
+)
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.options import Options, whole
@@ -30,7 +32,7 @@ Resample = tuple[Design | None, dict[str, Any]]
 
 
 def bootstrap(
-    choice: LimitsRule, n: Any, weights: Any, options: Options, executor: Executor | None
+    choice: ChoiceModel, n: Any, weights: Any, options: Options, executor: Executor | None = None
 ) -> Stability:
     """Solve resamples of the customers, and try each winner on those whom it did not see.
 
@@ -118,7 +120,7 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
 
 
 def _resample_batch(
-    choice: LimitsRule, people: Counts, numbers: range, options: Options
+    choice: ChoiceModel, people: Counts, numbers: range, options: Options
 ) -> list[Resample]:
     deadline = options.deadline()
     return [
@@ -128,16 +130,16 @@ def _resample_batch(
     ]
 
 
-def _resample(choice: LimitsRule, people: Counts, number: int, options: Options) -> Resample:
+def _resample(choice: ChoiceModel, people: Counts, number: int, options: Options) -> Resample:
     model = choice.model
 
-    def scaled(counts: Counts) -> LimitsRule:
+    def scaled(counts: Counts) -> ChoiceModel:
         weights: Floats = counts * (model.weights / np.maximum(people, 1))
         return choice.reweighted(weights * (model.total_weight / weights.sum()))
 
     # Seeded by its number, so that the result does not depend on who runs it or when.
     seen, unseen = map(scaled, draw(people, np.random.default_rng([options.seed, number])))
-    answer = solve_if_reachable(seen, options)
+    answer = best_if_reachable(seen, options)
     design = answer.outcome and answer.outcome.design
     row: dict[str, Any] = figures(model, answer.outcome)
     for name, market in (("table_profit", choice), ("holdout_profit", unseen)):

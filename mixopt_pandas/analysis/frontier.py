@@ -10,11 +10,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.cautions import NOT_REACHED, Ranges, on_answer
-from mixopt_pandas.analysis.products import assurance, figures, labels_of, table_of
-from mixopt_pandas.choice.limits.best_response import Answer, solve
-from mixopt_pandas.choice.limits.min_share import widest
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.analysis.products import (
+    NOT_REACHED,
+    assurance,
+    figures,
+    labels_of,
+    notes_on,
+    table_of,
+)
+from mixopt_pandas.choice.protocol import (
+    Answer,
+    ChoiceModel,
+)
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
@@ -22,7 +29,7 @@ from mixopt_pandas.solvers.problem import TIE
 from mixopt_pandas.tables.words import quote
 
 
-def frontier(choice: LimitsRule, shares: Any, options: Options) -> pd.DataFrame:
+def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame:
     """The best product at each minimum share.
 
     With no shares given: the best product, then each whole point up to the most that can be
@@ -32,10 +39,10 @@ def frontier(choice: LimitsRule, shares: Any, options: Options) -> pd.DataFrame:
     model = choice.model
     wanted = None if shares is None else _checked(shares)
     with options.deadline("Frontier") as deadline:
-        best = latest = solve(choice, options.within(deadline, 4))
+        best = latest = choice.best_response(options.within(deadline, 4))
         complete = True
         if wanted is None:
-            most, complete, _ = widest(choice, options, options.within(deadline, 4).deadline())
+            most, complete, _ = choice.widest(options, options.within(deadline, 4).deadline())
             wanted = sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
         answers: dict[float, Answer] = {}
         for done, minimum in enumerate(wanted):
@@ -48,11 +55,10 @@ def frontier(choice: LimitsRule, shares: Any, options: Options) -> pd.DataFrame:
             else:
                 # Early shares may overrun their part of the time, as many later ones are skipped.
                 part = options.within(deadline, math.sqrt(len(wanted) - done))
-                latest = solve(choice, replace(part, min_share=minimum))
+                latest = choice.best_response(replace(part, min_share=minimum))
             answers[minimum] = latest
             deadline.show(done / len(wanted))
 
-    ranges = Ranges(choice)
     rows = [figures(model, answer.outcome) for answer in [best, *answers.values()]]
     table: list[dict[str, Any]] = []
     for before, row, answer in zip(rows, rows[1:], answers.values(), strict=False):
@@ -60,7 +66,7 @@ def frontier(choice: LimitsRule, shares: Any, options: Options) -> pd.DataFrame:
         given_up = rows[0]["profit"] - row["profit"] if answer.outcome else np.nan
         per_point = (before["profit"] - row["profit"]) / points if points > 0 else np.nan
         costs = {"profit_given_up": given_up, "cost_per_point": per_point}
-        notes = on_answer(answer, ranges)
+        notes = notes_on(choice, answer)
         if not complete and len(table) == len(answers) - 1:
             notes.append("Time ran out before larger shares were ruled out.")
         table.append(row | costs | assurance(model, answer) | {"note": " ".join(notes)})
@@ -76,5 +82,5 @@ def _checked(shares: Any) -> list[float]:
     return sorted({share(value, "Each of the shares") for value in listed})
 
 
-def _share(choice: LimitsRule, answer: Answer) -> float:
+def _share(choice: ChoiceModel, answer: Answer) -> float:
     return figures(choice.model, answer.outcome)["share"]

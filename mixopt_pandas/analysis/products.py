@@ -1,4 +1,4 @@
-"""Outcomes as the results that users see, and products that users propose as outcomes."""
+"""The best product, and a given one, as the results that users see."""
 
 from __future__ import annotations
 
@@ -8,17 +8,22 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis import cautions
-from mixopt_pandas.choice.limits.best_response import Answer, solve
-from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome, buyers_of_each
+from mixopt_pandas.choice.protocol import (
+    Answer,
+    ChoiceModel,
+    Outcome,
+)
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.formatting import exact
-from mixopt_pandas.model import Design, Mask, Model
+from mixopt_pandas.formatting import amount, exact
+from mixopt_pandas.model import Design, Mask, Model, buyers_of_each
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, product_frame
 from mixopt_pandas.tables.words import label_positions
 from mixopt_pandas.validation import read_products
 from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.quality_notes import range_note
+
+NOT_REACHED = "Time ran out before this was reached."
 
 
 def labels_of(model: Model) -> list[Hashable]:
@@ -71,12 +76,51 @@ def table_of(
     return product_frame(labels_of(model), [shown(model, d) for d in designs], columns, index)
 
 
-def best_product(choice: LimitsRule, options: Options) -> Product:
-    answer = solve(choice, options)
-    return product_of(choice, answer, cautions.on_answer(answer, cautions.Ranges(choice)))
+def best_product(choice: ChoiceModel, options: Options) -> Product:
+    answer = choice.best_response(options)
+    return product_of(choice, answer, notes_on(choice, answer))
 
 
-def product_of(choice: LimitsRule, answer: Answer, notes: Sequence[str]) -> Product:
+def notes_on(choice: ChoiceModel, answer: Answer) -> list[str]:
+    """What could mislead in a search's answer, though it is right."""
+    sold = [] if answer.outcome is None else [answer.outcome]
+    return [
+        *answer.notes,
+        *choice.range_notes(answer.gain),
+        *loss_notes(choice.model, sold, answer.gain),
+    ]
+
+
+def loss_notes(model: Model, sold: Sequence[Outcome], gain: float) -> list[str]:
+    """Notes for recommended products that make no margin, or between them lose money."""
+    reason = ", but it gains by moving customers off a product of ours that loses more"
+    notes = [
+        f"The product at {exact(each.design.price)} makes no margin{reason * (each.gain > 0)}."
+        for each in sold
+        if not each.has_margin
+    ]
+    if gain < 0:
+        notes.append(
+            "This share can be had only at a loss: our other products lose more than it earns."
+        )
+    elif gain < (fixed_cost := model.fixed_cost * len(sold)):
+        notes.append(
+            f"Earnings of {amount(gain)} do not cover the fixed cost of {amount(fixed_cost)}, "
+            "so it is better to build nothing."
+        )
+    return notes
+
+
+def _outside_ranges(model: Model, outcome: Outcome) -> list[str]:
+    """Notes for a given product that sells, at levels which the search would not have tried."""
+    return [
+        range_note([quality], "This product goes further, so it may earn more than the best found.")
+        for quality, key in zip(model.qualities, outcome.design.keys, strict=True)
+        if quality.per_unit and key < quality.lowest and outcome.demand
+    ]
+
+
+def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[str]) -> Product:
     model, outcome = choice.model, answer.outcome
     buys = np.zeros(model.size, dtype=bool) if outcome is None else outcome.buys
     price, *levels = shown(model, outcome and outcome.design)
@@ -97,14 +141,11 @@ def product_of(choice: LimitsRule, answer: Answer, notes: Sequence[str]) -> Prod
     )
 
 
-def _taken_from(choice: LimitsRule, buys: Mask) -> pd.DataFrame:
+def _taken_from(choice: ChoiceModel, buys: Mask) -> pd.DataFrame:
     model = choice.model
     rows: list[tuple[str, Any, float, float]] = []
-    sources = [
-        ("portfolio", model.portfolio, choice.purchases and choice.purchases.product),
-        ("competitor", model.competitors, choice.rival),
-    ]
-    for source, offers, bought in sources:
+    for source, offers in (("portfolio", model.portfolio), ("competitor", model.competitors)):
+        bought = choice.bought_today(source)
         if offers is None or bought is None:
             continue
         for moved in buyers_of_each(bought, buys):
@@ -140,18 +181,28 @@ def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
     return designs[0]
 
 
-def evaluate(choice: LimitsRule, product: Any) -> Product:
+def design_or_best(choice: ChoiceModel, product: Any) -> Design | None:
+    """A product's design, which need have no price; the best one's if ``product`` is None."""
+    if product is None:
+        outcome = choice.best_response(Options.checked()).outcome
+        return outcome and outcome.design
+    if isinstance(product, Product) and np.isnan(product.price):
+        return None
+    return read_design(choice.model, product, priced=False)
+
+
+def evaluate(choice: ChoiceModel, product: Any) -> Product:
     model = choice.model
     design, notes = read_design(model, product), []
     if model.allowed_price(np.array([design.price]))[0] != design.price:
         notes.append(f"The price {exact(design.price)} is not among those allowed in this market.")
     outcome = choice.outcome(design)
-    notes += cautions.outside_ranges(model, outcome)
+    notes += _outside_ranges(model, outcome)
     return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 
 def evaluate_table(
-    model: Model, products: Any, market_for: Callable[[Design], LimitsRule]
+    model: Model, products: Any, market_for: Callable[[Design], ChoiceModel]
 ) -> pd.DataFrame:
     """Each product judged alone, on the market given for it. A table has no notes, so it warns."""
     offers, rows, notes = read_products(model, products, what="products"), [], []
@@ -159,7 +210,7 @@ def evaluate_table(
         choice = market_for(design)
         outcome = choice.outcome(design)
         rows.append(figures(choice.model, outcome))
-        notes += cautions.outside_ranges(model, outcome)
+        notes += _outside_ranges(model, outcome)
     for note in dict.fromkeys(notes):
         warn(note, [])
     return table_of(model, offers.designs(), rows, offers.index)

@@ -10,13 +10,15 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.products import assurance, figures, table_of
-from mixopt_pandas.choice.limits.best_response import Answer, solve_if_reachable
-from mixopt_pandas.choice.limits.canonical import own_margins
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.analysis.products import NOT_REACHED, assurance, figures, notes_on, table_of
+from mixopt_pandas.choice.protocol import (
+    Answer,
+    ChoiceModel,
+    best_if_reachable,
+)
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model, Offers, Positions
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.words import fold, is_error_value, quote
@@ -40,7 +42,7 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
     return columns
 
 
-def without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Model:
+def _without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Model:
     """The model less the columns that were taken for qualities but turn out to be ``by``.
 
     A Series made from a column, such as ``df.ram > 8``, has its name but is not that column.
@@ -64,9 +66,13 @@ def without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Mode
 
 
 def best_by(
-    choice: LimitsRule, columns: list[pd.Series[Any]], options: Options, executor: Executor | None
+    data: MarketData, by: Any, options: Options, executor: Executor | None = None
 ) -> pd.DataFrame:
     """One row for each segment, solved as a market of its own."""
+    columns = segment_columns(data.table, by)
+    if data.default_qualities:
+        data = replace(data, model=_without(data.model, data.table, columns))
+    choice = data.choice
     index, members = _groups([column[choice.model.kept] for column in columns])
     with options.deadline("Segments") as deadline:
         parts = map(choice.subset, members)
@@ -79,19 +85,19 @@ def best_by(
     return table_of(choice.model, designs, rows, index)
 
 
-def _solve_segment(choice: LimitsRule, options: Options) -> Row:
-    answer = solve_if_reachable(choice, options)
-    notes = cautions.on_answer(answer, cautions.Ranges(choice))
+def _solve_segment(choice: ChoiceModel, options: Options) -> Row:
+    answer = best_if_reachable(choice, options)
+    notes = notes_on(choice, answer)
     return _row(choice.model, answer, choice.model.total_weight, notes)
 
 
-def _not_reached(choice: LimitsRule, segments: list[Positions]) -> Iterator[Row]:
+def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Row]:
     """Rows with no product. No customer adds more than her own margin, less what she yields now."""
     model = choice.model
-    most = model.weights * np.maximum(own_margins(choice) - choice.earned, 0.0)
+    most = model.weights * np.maximum(choice.own_margins - choice.earned, 0.0)
     for rows in segments:
         answer = Answer(None, float(most[rows].sum()) * (1 + 1e-9), "stopped", "search")
-        yield _row(model, answer, model.weight_of(rows), [cautions.NOT_REACHED])
+        yield _row(model, answer, model.weight_of(rows), [NOT_REACHED])
 
 
 def _row(model: Model, answer: Answer, customers: float, notes: list[str]) -> Row:

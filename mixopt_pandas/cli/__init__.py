@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mixopt_pandas import __version__
 from mixopt_pandas.cli import analyses, best, excel, inspection, report
 from mixopt_pandas.cli.output import in_options, tell
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.version import __version__
 
 __all__ = ["main"]
 

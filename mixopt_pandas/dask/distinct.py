@@ -39,9 +39,9 @@ class Reduction:
         A numeric weight column. Its valid values are summed instead of telling rows apart.
     outline
         Keep of the numbers only what validation needs: for each kind of row, a blank, a fraction,
-        the least and the greatest. DistinctRows kept only as such witnesses stand for no rows.
+        the least and the greatest. A row kept only to show those stands for no rows.
     weight
-        In an outline, the weight column. DistinctRows of weight 0 are a kind of their own, as they have no
+        In an outline, the weight column. Rows of weight 0 are a kind of their own, as they have no
         say in the least level that can be built.
     """
 

@@ -10,9 +10,9 @@ import dask
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.choice.limits.best_response import Answer, solve, solve_if_reachable
-from mixopt_pandas.choice.limits.min_share import out_of_reach, widest
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
+from mixopt_pandas.choice.limits.min_share import out_of_reach
+from mixopt_pandas.choice.protocol import Answer, best_if_reachable
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
 from mixopt_pandas.dask.narrowing import limits_around, narrowed_limits
 from mixopt_pandas.dask.partition import PartitionReader
@@ -32,31 +32,31 @@ _MAX_REFINEMENT = 2**10
 _MORE_CELLS = f"raise {MAX_ROWS!r} in Dask's configuration"
 
 
-def witnesses(table: Any, reader: PartitionReader, design: Design | None) -> LimitsRule:
+def representatives(table: Any, reader: PartitionReader, design: Design | None) -> LimitsChoice:
     """A market of a few weighted customers on which this one product does just as on the table."""
     parts = dask.compute(
-        *map(dask.delayed(partial(_by_conduct, reader, design)), table.to_delayed())
+        *map(dask.delayed(partial(_by_behaviour, reader, design)), table.to_delayed())
     )
     tally = Tally.joined([tally for _, tally in parts])
     model = with_customers(reader.model, np.hstack([dims for dims, _ in parts]), tally.high)
-    return LimitsRule.of(weighted(model, tally))
+    return LimitsChoice.of(weighted(model, tally))
 
 
-def _by_conduct(
+def _by_behaviour(
     reader: PartitionReader, design: Design | None, frame: pd.DataFrame
 ) -> tuple[Floats, Tally]:
     """One customer for each way of behaving: whether she buys, and what she would otherwise."""
-    choice = LimitsRule.of(reader.read(frame))
+    choice = LimitsChoice.of(reader.read(frame))
     model, held = choice.model, choice.purchases
-    conduct = [design and choice.outcome(design).buys, choice.rival, held and held.product]
-    groups = Groups.of((c.astype(np.int64) for c in conduct if c is not None), model.size)
+    behaviour = [design and choice.outcome(design).buys, choice.rival, held and held.product]
+    groups = Groups.of((c.astype(np.int64) for c in behaviour if c is not None), model.size)
     dims = np.array([-model.wtp[groups.first], *(q.needs[groups.first] for q in model.qualities)])
     return dims, Tally.of_rows(groups, model.weights)
 
 
 def best_on_grid(
     table: Any, reader: PartitionReader, most: int, options: Options
-) -> tuple[LimitsRule, Answer]:
+) -> tuple[LimitsChoice, Answer]:
     """Solve on a grid; while the bound is too loose, narrow the search and refine the grid."""
     most = max(most // 4, 1)  # A cell takes about four rows' memory.
     with options.deadline() as deadline:
@@ -68,7 +68,7 @@ def best_on_grid(
         if options.min_share and search.design is None and not search.stopped:
             search.seek_share()
 
-    choice = witnesses(table, reader, search.design)
+    choice = representatives(table, reader, search.design)
     outcome = search.design and choice.outcome(search.design)
     gain, notes = 0.0 if outcome is None else outcome.gain, []
     status: Status = "stopped" if search.stopped else "approximate"
@@ -106,11 +106,11 @@ class _GridSearch:
         """Make one pass over the table. True if another is needed and could help."""
         reader, deadline = self._reader, self._deadline
         cells = self._cells(reader, self._step)
-        hopeful, safe = (cells.choice(reader.model, hopeful=h) for h in (True, False))
+        optimistic, pessimistic = (cells.market(reader.model, optimistic=h) for h in (True, False))
         self._first = self._first or cells
         above, below = (
-            solve_if_reachable(market, self._exact.within(deadline, 2))
-            for market in (hopeful, safe)
+            best_if_reachable(market, self._exact.within(deadline, 2))
+            for market in (optimistic, pessimistic)
         )
         last_bound, self.bound = self.bound, min(self.bound, max(above.upper_bound, self._outside))
         if below.outcome is not None and below.gain > self.gain:
@@ -120,16 +120,18 @@ class _GridSearch:
         proved = self.gain >= (1 - self._eps) * self.bound
         if last or proved or stalled or self.stopped or above.outcome is None:
             return False
-        self._narrow(cells, hopeful, above.outcome.design)
+        self._narrow(cells, optimistic, above.outcome.design)
         self.stopped = deadline.expired
         return not self.stopped
 
-    def _narrow(self, cells: GridCells, hopeful: LimitsRule, promising: Design) -> None:
+    def _narrow(self, cells: GridCells, optimistic: LimitsChoice, promising: Design) -> None:
         """With no product yet, only what cannot pay or reach the share at all is cut off."""
         self._outside = self.gain / (1 - self._eps) * (1 - 1e-9)
         centres = [promising] if self.design is None else [self.design, promising]
         target = max(self._outside, MIN_PROFIT)
-        model = narrowed_limits(hopeful, centres, target, cells.step, self._exact, self._deadline)
+        model = narrowed_limits(
+            optimistic, centres, target, cells.step, self._exact, self._deadline
+        )
         model = replace(model, competitors=self._reader.model.competitors)
         self._reader = replace(self._reader, model=model)
         wanted = 0.0 if self.design is None else _step_for(self.design, model, self._eps)
@@ -147,15 +149,15 @@ class _GridSearch:
         cells, model, share = self._first, self._whole.model, self._exact.min_share
         if not len(cells.tally.copies):
             return  # Nobody can be served at a profit, whatever the share.
-        safe = coarse = cells.choice(model, hopeful=False)
+        pessimistic = coarse = cells.market(model, optimistic=False)
         most = 0.0
         for _ in range(_PASSES):
-            found = widest(safe, self._exact, self._deadline.silent())
+            found = pessimistic.widest(self._exact, self._deadline.silent())
             gained, most = found.share > most, max(most, found.share)
             if not self.bound:
                 raise out_of_reach(share, most, "found on the grid")
             if found.design is not None and most >= share * (1 - TIE):
-                below = solve_if_reachable(safe, self._exact.within(self._deadline))
+                below = best_if_reachable(pessimistic, self._exact.within(self._deadline))
                 self.design = found.design if below.outcome is None else below.outcome.design
             self.stopped = self._deadline.expired
             if self.design is not None or self.stopped:
@@ -165,7 +167,7 @@ class _GridSearch:
             near = limits_around(coarse.model, found.design, cells.step)
             near = replace(near, competitors=model.competitors)
             cells = self._cells(replace(self._whole, model=near), cells.step / _MAX_REFINEMENT)
-            safe = cells.choice(near, hopeful=False)
+            pessimistic = cells.market(near, optimistic=False)
         raise MixoptError(
             f"{self._most:,} cells were too few to tell whether a share of {100 * share:.6g}% can "
             f"be reached. The most found is {100 * most:.4g}%; lower min_share, or {_MORE_CELLS}."
@@ -209,18 +211,22 @@ def _first_step(partition: Any, reader: PartitionReader, most: int, options: Opt
     model = reader.model
     rough = max(abs(model.price_style.low), abs(model.price_style.high), 1e-100) / 1024
     cells = _cells_of(partition, RoundingGrid(reader, rough, most))
-    guess = solve(cells.choice(model, hopeful=False), replace(options, min_share=0.0)).outcome
+    guess = (
+        cells.market(model, optimistic=False).best_response(replace(options, min_share=0.0)).outcome
+    )
     return rough if guess is None else _step_for(guess.design, model, options.eps)
 
 
 def _step_for(design: Design, model: Model, eps: float) -> float:
-    """The hopeful market flatters a margin by up to a step on each dimension that is rounded."""
+    """The optimistic market flatters a margin by up to a step on each dimension that is rounded."""
     return 0.9 * eps * (design.price - model.unit_cost(design.keys)) / _rounded_dims(model)
 
 
 def _finest_step(cells: GridCells, reader: PartitionReader, most: int) -> float:
     """The finest step whose cells should fit within narrowed limits, and so not be doubled."""
-    left = RoundingGrid(reader, cells.step, most).gather(cells.choice(reader.model, hopeful=True))
+    left = RoundingGrid(reader, cells.step, most).gather(
+        cells.market(reader.model, optimistic=True)
+    )
     filled = len(left.tally.copies) / most
     return float(1.02 * cells.step * filled ** (1 / _rounded_dims(reader.model)))
 

@@ -7,8 +7,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from mixopt_pandas.choice.limits.best_response import solve_if_reachable
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
+from mixopt_pandas.choice.protocol import best_if_reachable
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
@@ -17,7 +17,7 @@ _STEPS_AROUND = 2
 
 
 def narrowed_limits(
-    hopeful: LimitsRule,
+    optimistic: LimitsChoice,
     centres: Sequence[Design],
     target: float,
     step: float,
@@ -28,7 +28,7 @@ def narrowed_limits(
 
     Each limit starts beside the best products, and moves out until a search beyond it finds none.
     """
-    model = hopeful.model
+    model = optimistic.model
     narrowed = model
     for dim, values, unit in _dims(model, step):
         for sign in (-1, 1):
@@ -37,8 +37,8 @@ def narrowed_limits(
                 limit = _first_beyond(values, edge, sign * 2**doubled * unit)
                 if limit is None or deadline.expired:
                     break
-                outer = replace(hopeful, model=_limited(model, dim, limit, upper=sign < 0))
-                found = solve_if_reachable(outer, options.within(deadline, 4), target)
+                outer = replace(optimistic, model=_limited(model, dim, limit, upper=sign < 0))
+                found = best_if_reachable(outer, options.within(deadline, 4), target)
                 if found.status == "no_product":
                     narrowed = _limited(narrowed, dim, limit, upper=sign > 0)
                 if found.outcome is None:

@@ -67,8 +67,8 @@ class PartitionReader:
         return pd.Series(buys, index=frame.index, name="buys")
 
     def assignment(self, frame: pd.DataFrame, designs: Sequence[Design]) -> pd.Series[Any]:
-        choice = LimitsRule.of(self.read(frame))
-        return assignment_of(choice, designs)
+        model = self.read(frame)
+        return assignment_of(model, LimitsRule.of(model).outcomes(designs))
 
 
 def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:

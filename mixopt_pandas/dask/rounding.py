@@ -1,8 +1,8 @@
 """Customers gathered into the cells of a grid, when too many differ to collect them all.
 
 A cell keeps its lowest and highest price and requirement. Rounding prices down and requirements up
-to those gives a market in which no product sells more than it truly does. Rounding the other way
-gives one in which none sells less, and so a bound. Either way the values are customers' own.
+to those gives a *pessimistic* market, in which no product sells more than it truly does. Rounding
+the other way gives an *optimistic* one, and so a bound. Either way the values are customers' own.
 """
 
 from __future__ import annotations
@@ -13,8 +13,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.choice.limits.canonical import possible_buyers
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS
@@ -31,13 +30,13 @@ class GridCells(NamedTuple):
     step: float  # a cell's width in money, along the price and each per-unit quality
     total_weight: float  # of all the customers, those left out as unprofitable too
 
-    def choice(self, model: Model, *, hopeful: bool) -> LimitsRule:
+    def market(self, model: Model, *, optimistic: bool) -> LimitsChoice:
         """The market of these cells. Competitors are already in its prices."""
-        corner, weights = self.least if hopeful else self.most, self.tally.rounded()[0]
+        corner, weights = self.least if optimistic else self.most, self.tally.rounded()[0]
         # One last customer, who buys nothing, makes up the total that shares are parts of.
         corner = np.column_stack([corner, [np.inf] + [-np.inf] * len(model.qualities)])
         weights = np.append(weights, max(self.total_weight - weights.sum(), 0.0))
-        return LimitsRule.of(with_customers(replace(model, competitors=None), corner, weights))
+        return LimitsChoice.of(with_customers(replace(model, competitors=None), corner, weights))
 
 
 def with_customers(model: Model, dims: Floats, weights: Floats) -> Model:
@@ -62,11 +61,11 @@ class RoundingGrid:
     most: int
 
     def each(self, frame: pd.DataFrame) -> GridCells:
-        return self.gather(LimitsRule.of(self.reader.read(frame)))
+        return self.gather(LimitsChoice.of(self.reader.read(frame)))
 
-    def gather(self, choice: LimitsRule) -> GridCells:
+    def gather(self, choice: LimitsChoice) -> GridCells:
         model = choice.model
-        rows = possible_buyers(choice)
+        rows = choice.possible_buyers()
         prices = model.allowed_price(choice.caps[rows])
         dims = np.array([-prices, *(_built(q, q.needs[rows]) for q in model.qualities)])
         groups, step = self._groups(dims, self.step)

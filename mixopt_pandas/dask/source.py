@@ -13,7 +13,7 @@ import pandas as pd
 from mixopt_pandas.dask.distinct import DistinctRows, Reduction
 from mixopt_pandas.dask.grouping import Tally, split
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.market import Market
+from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.layout.totals import summary_rows
@@ -47,7 +47,7 @@ class Source:
         wanted = [self.price, self.weight, *self._qualities, *also]
         return self.whole[[label for label in self.empty.columns if label in wanted]]
 
-    def distinct(self, also: Sequence[Hashable] = ()) -> Market | None:
+    def distinct(self, also: Sequence[Hashable] = ()) -> MarketData | None:
         """The market of the distinct rows, told apart by more columns too; None if too many."""
         kind = None if self.weight is None else self.empty[self.weight].dtype
         # Text and float32 weights must be read before they can be summed.
@@ -60,7 +60,7 @@ class Source:
         if self.weight is not None and not summable:
             high, low = split(model.weights, float(model.weights @ tally.copies))
             tally = Tally(tally.copies, high * tally.copies, low * tally.copies)
-        return Market._of(frame, weighted(model, tally), self.keywords.get("qualities") is None)
+        return MarketData(frame, weighted(model, tally), self.keywords.get("qualities") is None)
 
     def outline(self) -> Model:
         """A model with every decision that the whole table leads to, but few of its customers."""

@@ -1,5 +1,4 @@
-"""Plots, workbooks and pages, made from a market's results.
+"""Plots, workbooks and pages. They read a `MarketData`, and call the analyses on it.
 
-A `report.ReportData` holds the results. `wording` and `tables` put them into sentences and tables, once
-for every format, and `writing` chooses the format.
+matplotlib, XlsxWriter and Jinja are imported only when something is drawn or written.
 """

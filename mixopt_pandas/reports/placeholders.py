@@ -11,7 +11,6 @@ from jinja2 import StrictUndefined, meta, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from matplotlib.axes import Axes
 
-from mixopt_pandas import __version__
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import assumptions, display, tables, wording
 from mixopt_pandas.reports.display import amount
@@ -21,6 +20,7 @@ from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.words import label_positions, listing, nearest, quote
+from mixopt_pandas.version import __version__
 
 VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "title": lambda report: report.title,

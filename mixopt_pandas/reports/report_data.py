@@ -2,31 +2,30 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Hashable
+from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
 from mixopt_pandas.analysis.products import labels_of
-from mixopt_pandas.check import Check
+from mixopt_pandas.check import Check, check
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Floats, Model, Positions
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports import display
 from mixopt_pandas.results import Line, Product, Stability, figure_label
-
-if TYPE_CHECKING:
-    from mixopt_pandas.market import Market
 
 DEFAULT_TITLE = "Which product to build, and what to charge"
 
 
 @dataclass(frozen=True)
 class Request:
-    """What a report is to hold. ``search`` has the keywords of ``best_product``."""
+    """What a report is to hold. ``options`` say how each analysis is to search."""
 
     title: str | None = None
     frontier: bool = True
@@ -35,20 +34,20 @@ class Request:
     risk: int | None = None
     weights: Any = None
     what_if: bool = True
-    search: Mapping[str, Any] = field(default_factory=dict)
+    options: Options = field(default_factory=Options.checked)
 
 
 @dataclass(frozen=True, eq=False)
 class ReportData:
     """A market, and one product of it: ``given``, or else the best."""
 
-    market: Market
+    data: MarketData
     request: Request = field(default_factory=Request)
     given: Any = None
 
     @property
     def model(self) -> Model:
-        return self.market._model
+        return self.data.model
 
     @property
     def labels(self) -> list[Hashable]:
@@ -58,56 +57,53 @@ class ReportData:
     def title(self) -> str:
         return display.printable(self.request.title or DEFAULT_TITLE)
 
-    @cached_property
+    @property
     def options(self) -> Options:
-        return Options.checked(**self.request.search)
+        return self.request.options
 
     @cached_property
     def product(self) -> Product:
         if self.given is None:
-            return self.market.best_product(**self.request.search)
+            return products.best_product(self.data.choice, self.options)
         if isinstance(self.given, Product) and np.isnan(self.given.price):
             return self.given
-        # Judged afresh, because a result may come from another market.
-        product = self.market.evaluate(self.given)
-        if not isinstance(product, Product):
+        if isinstance(self.given, pd.DataFrame | list):
             raise MixoptError("Give one product to plot, not a table or a list of them.")
-        return product
+        # Judged afresh, because a result may come from another market.
+        return products.evaluate(self.data.choice, self.given)
 
     @cached_property
     def design(self) -> Design | None:
-        return self.market._design(self.product)
+        return products.design_or_best(self.data.choice, self.product)
 
     @cached_property
     def price_curve(self) -> pd.DataFrame:
-        return self.market.price_curve(self.product)
+        return what_if.price_curve(self.data.choice, self.product)
 
     @cached_property
     def sensitivity(self) -> pd.DataFrame:
-        return self.market.sensitivity(self.product).astype({"current": bool})
+        return what_if.sensitivity(self.data.choice, self.product).astype({"current": bool})
 
     @cached_property
     def frontier(self) -> pd.DataFrame:
-        return self.market.frontier(**self._search())
+        return frontier.frontier(self.data.choice, None, self._for_any_share)
 
     @cached_property
     def line(self) -> Line:
-        assert self.request.line is not None
-        return self.market.best_line(self.request.line, **self._search("seed"))
+        return lines.best_line(self.data.choice, self.request.line, self._for_any_share)
 
     @cached_property
     def segments(self) -> pd.DataFrame:
-        return self.market.best_by(self.request.by, **self.request.search)
+        return segments.best_by(self.data, self.request.by, self.options)
 
     @cached_property
     def risk(self) -> Stability:
-        assert self.request.risk is not None
-        search = self._search("seed", "min_share")
-        return self.market.bootstrap(self.request.risk, weights=self.request.weights, **search)
+        request, options = self.request, replace(self.options, method="auto")
+        return bootstrap.bootstrap(self.data.choice, request.risk, request.weights, options)
 
     @cached_property
     def check(self) -> Check:
-        return self.market.check()
+        return check(self.model, self.data.table)
 
     def has(self, part: str) -> bool:
         """Whether a part of the report was asked for, and has anything to show."""
@@ -116,6 +112,8 @@ class ReportData:
             return getattr(model, part) is not None
         if part == "segments":
             return request.by is not None
+        if part == "line" and model.portfolio is not None:  # It may gain where no one product does.
+            return request.line is not None
         if part == "costs":
             return bool(model.qualities)
         if part in ("market", "assumptions", "notes"):
@@ -129,14 +127,14 @@ class ReportData:
             "sources": model.competitors is not None or model.portfolio is not None,
         }.get(part, True)
 
-    def figure(self, products: pd.DataFrame, name: str) -> Floats:
+    def figure(self, table: pd.DataFrame, name: str) -> Floats:
         """A figure's column in a table of products, whatever the user's own columns are called."""
-        return products[figure_label(name, self.labels)].to_numpy()
+        return table[figure_label(name, self.labels)].to_numpy()
 
-    def designs(self, products: pd.DataFrame) -> list[tuple[Any, ...]]:
+    def designs(self, table: pd.DataFrame) -> list[tuple[Any, ...]]:
         """The price and levels in each row of a table of products."""
-        start = int(products.columns[0] != self.labels[0])  # The frontier leads with min_share.
-        chosen = products.iloc[:, start : start + len(self.labels)]
+        start = int(table.columns[0] != self.labels[0])  # The frontier leads with min_share.
+        chosen = table.iloc[:, start : start + len(self.labels)]
         return list(chosen.itertuples(index=False, name=None))
 
     def money(self, value: float) -> str:
@@ -145,9 +143,10 @@ class ReportData:
     def price(self, value: float) -> str:
         return display.with_currency(display.price(value), display.currency_of(self.model))
 
-    def _search(self, *more: str) -> dict[str, Any]:
-        wanted = ("eps", "time_limit", "n_jobs", "progress", *more)
-        return {name: value for name, value in self.request.search.items() if name in wanted}
+    @property
+    def _for_any_share(self) -> Options:
+        """The frontier and the line take neither a method nor a minimum share."""
+        return replace(self.options, method="auto", min_share=0.0)
 
 
 def spread_over(values: Floats, most: int) -> Positions:

@@ -5,30 +5,28 @@ from __future__ import annotations
 import os
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from mixopt_pandas.analysis.segments import segment_columns
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
-from mixopt_pandas.options import Options, whole
+from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
 from mixopt_pandas.reports.report_data import ReportData, Request
 from mixopt_pandas.tables.words import listing, quote
-
-if TYPE_CHECKING:
-    from mixopt_pandas.market import Market
 
 DEFAULT_RESAMPLES = 200
 _FORMATS = {".xlsx": ".xlsx", ".xlsm": ".xlsm", ".html": ".html", ".htm": ".html"}
 _TEMPLATE_FORMATS = {**_FORMATS, ".xltx": ".xlsx", ".j2": ".html", ".jinja": ".html"}
 
 
-def write_report(market: Market, path: Any, template: Any, request: Request) -> Path:
+def write_report(data: MarketData, path: Any, template: Any, request: Request) -> Path:
     target = _path(path, "path")
     kind = _FORMATS.get(target.suffix.lower())
     if kind is None or (kind == ".xlsm" and template in (None, *templates.NAMES)):
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx or .html.")
-    report = ReportData(market, _checked(market, request))
+    report = ReportData(data, _checked(data, request))
     if template is None and kind == ".html":
         template = "full"
     source = None if template is None else _read_template(template, kind, target)
@@ -49,11 +47,10 @@ def write_report(market: Market, path: Any, template: Any, request: Request) -> 
     return target
 
 
-def _checked(market: Market, request: Request) -> Request:
+def _checked(data: MarketData, request: Request) -> Request:
     """Refuse now what would otherwise be refused after a long search."""
-    Options.checked(**request.search)
     if request.by is not None:
-        segment_columns(market._table, request.by)
+        segment_columns(data.table, request.by)
     line, risk = request.line, DEFAULT_RESAMPLES if request.risk is True else request.risk
     return replace(
         request,

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import BLANK, Quality
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.values.column import Column
@@ -54,4 +55,16 @@ def on_order(quality: Quality) -> Iterator[str]:
     yield (
         f"In {quote(quality.label)}, {quote(quality.names[at + 1])} counts as better than "
         f"{quote(quality.names[at])} but costs less; check that {cause}."
+    )
+
+
+def range_note(qualities: list[Quality], consequence: str) -> str:
+    """Where the inferred ranges of some qualities of one rule end, and how to widen them."""
+    ends = ", ".join(f"{exact(q.shown(q.lowest))} for {quote(q.label)}" for q in qualities)
+    extent, rule, limit = "lower than the least that any customer requires", "AtLeast", "min"
+    if qualities[0].rule == "at most":
+        extent, rule, limit = "higher than the most that any customer accepts", "AtMost", "max"
+    return (
+        f"The search goes no {extent}: {ends}. {consequence} To widen the range, give its {limit} "
+        f"in the cost sheet, or in {rule}."
     )

@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.markets import synthetic
 from mixopt_pandas import Market, MixoptError
 from mixopt_pandas.analysis.bootstrap import draw
+from mixopt_pandas.data.synthetic import synthetic
 from tests.cases import close, market_of, random_case
 
 

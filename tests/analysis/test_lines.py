@@ -4,9 +4,9 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.markets import synthetic
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.choice.limits import exact_lines
+from mixopt_pandas.choice.limits import lines as limits_lines
+from mixopt_pandas.data.synthetic import synthetic
 from tests.cases import close, market_of, random_case
 from tests.naive import Case, Spec
 
@@ -46,7 +46,7 @@ def test_small_markets_are_exact(options):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_local_search_alone_is_honest(options, monkeypatch):
-    monkeypatch.setattr(exact_lines, "_MAX_KINDS", 0)
+    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
     for case, k in small_cases(options, 50):
         line, optimum = market_of(case).best_line(k), float(case.best_line_profit(k))
         assert line.upper_bound >= optimum or line.upper_bound == close(optimum, case)

@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.markets import synthetic
 from mixopt_pandas import Market, OneOf
 from mixopt_pandas.choice.limits import best_response
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
+from mixopt_pandas.data.synthetic import synthetic
 from mixopt_pandas.solvers.branch_and_bound import search
 from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from tests.clock import ticking

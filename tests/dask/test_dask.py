@@ -10,10 +10,10 @@ import pytest
 from distributed import Client, LocalCluster
 
 import mixopt_pandas.dask  # noqa: F401
-from benchmarks.markets import synthetic
 from mixopt_pandas import AtLeast, DataWarning, MixoptError, OneOf
 from mixopt_pandas.dask.source import Source
 from mixopt_pandas.data import DEMO_OPTIONS, demo_competitors, demo_costs, demo_table
+from mixopt_pandas.data.synthetic import synthetic
 from tests.cases import design_of, frame_of, keywords_of, random_case
 
 DEMO = {"qualities": demo_costs(), **DEMO_OPTIONS}

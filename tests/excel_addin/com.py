@@ -47,7 +47,7 @@ class Sheet:
     def UsedRange(self):
         return Range(self, self.top, self.left, len(self.rows), len(self.rows[0]))
 
-    def CellRange(self, row, column):
+    def Cells(self, row, column):
         return Range(self, row, column, 1, 1)
 
     def Range(self, first, last):

@@ -104,9 +104,9 @@ def test_curve_and_sensitivity(excel, ranges, survey, keywords, name, method, he
 def test_frontier(excel, ranges, survey, keywords):
     rows = excel("FRONTIER", **ranges)
     assert rows[0] == ["min_share", *DESIGN, *FIGURES, "profit_given_up", "cost_per_point", *PROOF]
-    assert rows == spilled(survey.mixopt.frontier(**keywords))
+    assert rows == spilled(survey.mixopt.frontier(**keywords).drop(columns="note"))
     chosen = excel("FRONTIER", **ranges, shares=placed([[0.4], [None], ["45%"]]))
-    assert chosen == spilled(survey.mixopt.frontier([0.4, 0.45], **keywords))
+    assert chosen == spilled(survey.mixopt.frontier([0.4, 0.45], **keywords).drop(columns="note"))
 
 
 @pytest.mark.parametrize("by", [["segment"], ["segment", "screen"]])

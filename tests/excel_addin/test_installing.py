@@ -67,8 +67,9 @@ def test_install_adds_one_file_and_uninstall_takes_it_away(computer, run):
 
 
 def test_install_warms_the_solver(computer, run, monkeypatch):
-    from mixopt_pandas.solvers.branch_and_bound import worker
+    from mixopt_pandas.solvers.branch_and_bound import search, worker
 
+    search.ready.cache_clear()
     warmed, warm_up = [], worker.warm_up
     monkeypatch.setattr(worker, "warm_up", lambda: warmed.append(1) or warm_up())
     assert run("install")[0] == 0

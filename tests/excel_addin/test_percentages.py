@@ -1,10 +1,10 @@
 """The same cells by formula and by read_table: each keeps its reading, and says which it took."""
 
 import pytest
-from tests.tables.test_workbooks import Shown, write_ods, write_xls, write_xlsx
 
 from mixopt_pandas import Market, read_table
 from tests.excel_addin.com import Percent, grid, placed
+from tests.tables.files.test_workbooks import Shown, write_ods, write_xls, write_xlsx
 
 P = Percent
 PER_UNIT = [["quality", "cost"], ["cotton", 0.5]]

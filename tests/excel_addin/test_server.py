@@ -27,7 +27,8 @@ def python(tmp_path, monkeypatch):
     venv.create(home, symlinks=os.name != "nt")
     paths = [str(ROOT), *filter(os.path.isdir, sys.path[1:]), *site.getsitepackages()]
     next(home.rglob("site-packages")).joinpath("stand_ins.pth").write_text(
-        f"import sys; sys.path += {paths!a}; import tests.excel_addin.mailbox as m; m.prepare_server()\n"
+        f"import sys; sys.path += {paths!a}; "
+        "import tests.excel_addin.mailbox as m; m.prepare_server()\n"
     )
     (documents := tmp_path / "Documents").mkdir()
     for name in ("random", "runpy", "excel_addin", "mixopt_pandas", "numba"):

@@ -98,15 +98,15 @@ def _not_wrapped(value):
 
 
 def _count_solves():
-    from mixopt_pandas.choice.limits import best_response
+    from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 
-    solve = best_response.solve
+    solve = LimitsChoice.best_response
 
     def counted(*arguments, **named):
         _seen.solves += 1
         return solve(*arguments, **named)
 
-    best_response.solve = counted
+    LimitsChoice.best_response = counted
 
 
 def call(name, *arguments, **named):

@@ -4,6 +4,8 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas import AtMost, Market, OneOf, data
+from mixopt_pandas.market import data_of
+from mixopt_pandas.options import Options
 from mixopt_pandas.reports.report_data import ReportData, Request
 
 #: Each would be taken for a formula, a pattern, markup or mathematics by something.
@@ -53,8 +55,8 @@ def awkward():
     return Market(table, qualities=qualities, base_cost=3, competitors=rivals)
 
 
-def study_of(market, search=None, **request):
-    return ReportData(market, Request(search=search or {}, **request))
+def report_of(market, search=None, **request):
+    return ReportData(data_of(market), Request(options=Options.checked(**search or {}), **request))
 
 
 #: Markets and report keywords that leave some part of a report with little or nothing to show.

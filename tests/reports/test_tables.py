@@ -5,12 +5,12 @@ import pytest
 from mixopt_pandas import AtMost, Market
 from mixopt_pandas.reports import assumptions, placeholders, tables
 from tests.cases import close, market_of, random_case
-from tests.reports.markets import FIVE, five, study_of
+from tests.reports.markets import FIVE, five, report_of
 
 
 def test_a_long_price_curve_is_thinned_with_a_note_and_keeps_the_best():
     prices = np.append(np.random.default_rng(0).uniform(0, 100, 5000), 1e3)
-    table = tables.price_curve(study_of(Market(pd.DataFrame({"price": prices}))))
+    table = tables.price_curve(report_of(Market(pd.DataFrame({"price": prices}))))
     assert 30 <= len(table.rows) <= tables.PAGE_PRICES
     assert f"{len(table.rows)} of 5,001 prices" in table.note
     assert all(demand == (prices >= price).sum() for price, demand, *_ in table.rows)
@@ -21,7 +21,7 @@ def test_a_long_price_curve_is_thinned_with_a_note_and_keeps_the_best():
 def test_many_levels_are_thinned_with_a_note_and_keep_the_product_s_own():
     random = np.random.default_rng(0)
     frame = pd.DataFrame({"price": random.uniform(50, 99, 200), "q": random.uniform(0, 60, 200)})
-    report = study_of(Market(frame))
+    report = report_of(Market(frame))
     table = tables.sensitivity(report)
     assert len(table.rows) == tables.PAGE_LEVELS
     assert "12 most profitable" in table.note
@@ -31,7 +31,7 @@ def test_many_levels_are_thinned_with_a_note_and_keep_the_product_s_own():
 @pytest.mark.parametrize("seed", range(12))
 def test_frontier_rows_earn_what_the_oracle_says(seed):
     case = random_case(seed, rivals=seed % 2, portfolio=seed % 3 == 0)
-    table = placeholders.context(study_of(market_of(case)))["tables"]["frontier"]
+    table = placeholders.context(report_of(market_of(case)))["tables"]["frontier"]
     assert bool(table) == (case.best() is not None)
     for share, *values, profit, _ in table.rows:
         values = [value if isinstance(value, str) else float(value) for value in values]
@@ -45,17 +45,17 @@ def test_a_quality_may_have_a_figure_s_name(name):
     renamed = FIVE.rename(columns={"size": name, "price": "pays"})
     market = Market(renamed, price="pays", qualities={name: 2})
     for make in (tables.frontier, tables.line, tables.segments):
-        table = make(study_of(market, line=2, by="region"))
+        table = make(report_of(market, line=2, by="region"))
         assert (
             table.rows
-            == make(study_of(five(qualities={"size": 2}, base_cost=0), line=2, by="region")).rows
+            == make(report_of(five(qualities={"size": 2}, base_cost=0), line=2, by="region")).rows
         )
         assert len({heading.lower() for heading in table.headings}) == len(table.headings)
 
 
 def test_rows_that_are_not_proved_best_say_so():
-    assert "Proof" not in tables.frontier(study_of(five())).headings
-    table = tables.frontier(study_of(five(), {"eps": 0.3}))
+    assert "Proof" not in tables.frontier(report_of(five())).headings
+    table = tables.frontier(report_of(five(), {"eps": 0.3}))
     assert table.headings[-1] == "Proof"
     assert table.rows[0][-1].startswith("within ")
 
@@ -63,7 +63,7 @@ def test_rows_that_are_not_proved_best_say_so():
 def test_assumptions_give_costs_and_rivals_in_the_user_s_values():
     rivals = pd.DataFrame({"price": [35.5], "size": [1.5], "finish": ["matt"]}, index=["Acme"])
     qualities = {"size": AtMost(-2, min=1), "finish": {"matt": 0, "gloss": 3}}
-    report = study_of(five(qualities=qualities, competitors=rivals, base_cost=9, max_price=45))
+    report = report_of(five(qualities=qualities, competitors=rivals, base_cost=9, max_price=45))
     assert assumptions.costs(report).rows[0] == ("size", "at most", "per unit, 3 to 1", -2)
     assert assumptions.offers(report, report.model.competitors).rows == (
         ("Acme", 35.5, 1.5, "matt"),
@@ -73,6 +73,6 @@ def test_assumptions_give_costs_and_rivals_in_the_user_s_values():
 
 def test_sources_add_up_to_demand_however_many_rivals():
     table = pd.DataFrame({"price": np.arange(40.0) + 100, "q": np.arange(40.0)})
-    report = study_of(Market(table, qualities={"q": 0}, competitors=table))
+    report = report_of(Market(table, qualities={"q": 0}, competitors=table))
     rows = tables.sources(report).rows
     assert (rows[-1][0], sum(row[2] for row in rows)) == ("30 more", 40)

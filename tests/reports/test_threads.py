@@ -7,7 +7,7 @@ import matplotlib
 import pytest
 from matplotlib.figure import Figure
 
-from mixopt_pandas import Market
+from mixopt_pandas.analysis import bootstrap, frontier, lines, products
 from mixopt_pandas.reports import drawing_lock, pictures
 from tests.reports import markets
 
@@ -76,9 +76,10 @@ def test_no_thread_waits_for_another_s_search(tmp_path, monkeypatch):
 
         return call
 
-    searches = ("best_product", "frontier", "best_line", "bootstrap")
-    for name in searches:
-        monkeypatch.setattr(Market, name, watched(getattr(Market, name)))
+    searches = {"best_product": products, "frontier": frontier, "best_line": lines}
+    searches["bootstrap"] = bootstrap
+    for name, module in searches.items():
+        monkeypatch.setattr(module, name, watched(getattr(module, name)))
     (tmp_path / "t.html").write_text("{{ plots.frontier }}{{ plots.line }}{{ plots.risk }}")
     markets.five().report(tmp_path / "r.html", tmp_path / "t.html", line=2, risk=3)
     markets.five().plot.market(ax=Figure().add_subplot())

@@ -4,8 +4,10 @@ import openpyxl
 import pytest
 
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.choice.limits import best_response
+from mixopt_pandas.analysis import bootstrap, frontier, lines, segments
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.cli import main
+from mixopt_pandas.options import Options
 from mixopt_pandas.reports import tables, wording
 from tests.reports import markets
 
@@ -16,7 +18,7 @@ def test_markets_with_little_to_show(tmp_path, name):
     market, keywords = markets.EDGES[name]()
     keywords = {
         "line": 2,
-        "by": market._table.columns[0 if name == "no time" else -1],
+        "by": market._data.table.columns[0 if name == "no time" else -1],
         "risk": 3,
     } | keywords
     page = market.report(tmp_path / "r.html", **keywords).read_text(encoding="utf-8")
@@ -32,9 +34,9 @@ def test_markets_with_little_to_show(tmp_path, name):
 
 
 def test_the_best_product_is_solved_once_with_the_options_given(tmp_path, monkeypatch):
-    asked, solve = [], best_response.solve
+    asked, solve = [], LimitsChoice.best_response
     monkeypatch.setattr(
-        best_response, "solve", lambda s, options: asked.append(options) or solve(s, options)
+        LimitsChoice, "best_response", lambda s, options: asked.append(options) or solve(s, options)
     )
     markets.five().report(
         tmp_path / "r.html", frontier=False, eps=0.1, min_share=0.8, time_limit=99
@@ -44,17 +46,25 @@ def test_the_best_product_is_solved_once_with_the_options_given(tmp_path, monkey
 
 def test_the_other_analyses_get_the_options_too(monkeypatch):
     seen = {}
-    for name in ("frontier", "best_line", "best_by", "bootstrap"):
-        monkeypatch.setattr(Market, name, lambda *_, name=name, **given: seen.update({name: given}))
-    search = {"eps": 0.1, "time_limit": 9, "min_share": 0.2}
-    report = markets.study_of(markets.five(), search, line=2, by="region", risk=5, weights="counts")
-    _ = report.frontier, report.line, report.segments, report.risk
+    modules = {
+        "frontier": frontier,
+        "best_line": lines,
+        "best_by": segments,
+        "bootstrap": bootstrap,
+    }
+    for name, module in modules.items():
+        monkeypatch.setattr(module, name, lambda _, *given, name=name: seen.update({name: given}))
     limits = {"eps": 0.1, "time_limit": 9}
+    search = limits | {"min_share": 0.2, "method": "exhaustive"}
+    report = markets.report_of(
+        markets.five(), search, line=2, by="region", risk=5, weights="counts"
+    )
+    _ = report.frontier, report.line, report.segments, report.risk
     assert seen == {
-        "frontier": limits,
-        "best_line": limits,
-        "best_by": search,
-        "bootstrap": search | {"weights": "counts"},
+        "frontier": (None, Options.checked(**limits)),
+        "best_line": (2, Options.checked(**limits)),
+        "best_by": ("region", Options.checked(**search)),
+        "bootstrap": (5, "counts", Options.checked(**limits, min_share=0.2)),
     }
 
 

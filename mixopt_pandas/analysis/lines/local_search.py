@@ -7,27 +7,29 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.analysis.lines.plans import Plan, plan_of
-from mixopt_pandas.choice.limits.best_response import solve
-from mixopt_pandas.choice.limits.canonical import own_margins
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.protocol import (
+    ChoiceModel,
+)
 from mixopt_pandas.model import Design, Floats
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 
+#: A replacement must add this part of the gain, lest rounding errors keep the search going.
 _BETTER = 1e-11
+#: Later starts move each edge between price bands by up to this part of a band.
+_JITTER = 0.7
 
 
 class LocalSearch:
     """Grows a plan a product at a time, remembering every best response."""
 
-    def __init__(self, choice: LimitsRule, options: Options, deadline: Deadline) -> None:
+    def __init__(self, choice: ChoiceModel, options: Options, deadline: Deadline) -> None:
         self._choice, self._options, self._deadline = choice, options, deadline
         self._responses: dict[tuple[tuple[float, ...], ...], Plan] = {}
         self.cut_short = False
         self._random = np.random.default_rng(options.seed)
         # What each customer could add, were we to earn nothing from her now or lose what we do.
-        worth = own_margins(choice) - np.minimum(choice.earned, 0.0)
+        worth = choice.own_margins - np.minimum(choice.earned, 0.0)
         worth = np.maximum(worth, 0.0) * choice.model.weights
         rows = np.flatnonzero(worth)
         self._by_price = rows[np.argsort(choice.top_price[rows], kind="stable")]
@@ -41,15 +43,17 @@ class LocalSearch:
         """
         yield self._descend(self._respond(smaller), count)
         size = len(self._by_price)
+        # Each start takes many searches, so a larger market gets fewer.
         for start in range(6 if size <= 1000 else 3 if size <= 50_000 else 1):
             if self._deadline.expired or not size:
                 return
             cuts = np.arange(1, count) + (
-                self._random.uniform(-0.7, 0.7, count - 1) if start else 0
+                self._random.uniform(-_JITTER, _JITTER, count - 1) if start else 0
             )
             yield self._descend(self._banded(np.sort(cuts) / count), count)
 
     def _descend(self, plan: Plan, count: int) -> Plan:
+        """Replace each product in turn by the best response to the others, until none improves."""
         slot, idle = 0, 0
         while idle < count and not self._deadline.expired:
             slot = (slot - 1) % count
@@ -60,7 +64,7 @@ class LocalSearch:
         return plan
 
     def _respond(self, plan: Plan, known: float = 0.0) -> Plan:
-        """The plan and its best addition, of which one is ``known`` to gain so much."""
+        """The plan with the best product added. Some addition is ``known`` to gain that much."""
         if self._deadline.expired:
             return plan
         if plan.key not in self._responses:
@@ -77,8 +81,8 @@ class LocalSearch:
                 designs += self._best(self._choice.subset(band).adding(designs))
         return plan_of(self._choice, designs)
 
-    def _best(self, choice: LimitsRule, at_least: float = 0.0) -> list[Design]:
+    def _best(self, choice: ChoiceModel, at_least: float = 0.0) -> list[Design]:
         options = self._options.within(self._deadline, 4)
-        answer = solve(choice, options, max(at_least, MIN_PROFIT))
+        answer = choice.best_response(options, at_least)
         self.cut_short |= answer.status == "stopped"
         return [] if answer.outcome is None else [answer.outcome.design]

@@ -1,18 +1,17 @@
-"""The best single product."""
+"""The best single product: run a solver on the canonical form, and say what it has proved."""
 
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 
 from mixopt_pandas.choice.limits import min_share
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome
+from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.protocol import Answer, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options
-from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT, Incumbent, tied
@@ -25,21 +24,7 @@ from mixopt_pandas.tables.words import quote
 _SOLVERS = {"search": search, "sweep": sweep, "exhaustive": exhaustive, "sampling": sampling}
 
 
-class Answer(NamedTuple):
-    """A solve's result. The bound is on the gain, before any fixed cost."""
-
-    outcome: Outcome | None
-    upper_bound: float
-    status: Status
-    method: str
-    notes: tuple[str, ...] = ()
-
-    @property
-    def gain(self) -> float:
-        return 0.0 if self.outcome is None else self.outcome.gain
-
-
-def solve(choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT) -> Answer:
+def best_response(choice: LimitsRule, options: Options, at_least: float = 0.0) -> Answer:
     """The best new product, if any gains ``at_least``."""
     method = "search" if options.method == "auto" else options.method
     _check_method(choice, method, options)
@@ -49,7 +34,7 @@ def solve(choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT) ->
         if min_demand and choice.purchases is not None:
             answer = _solve_even_at_a_loss(form, method, options, deadline)
         else:
-            answer = _solve_form(form, method, options, deadline, at_least)
+            answer = _solve_form(form, method, options, deadline, max(at_least, MIN_PROFIT))
         if not min_demand or answer.status == "stopped" or min_share.pays(answer.outcome):
             return answer
         # Any share can be bought by giving the product away, so one must be had that pays.
@@ -60,16 +45,6 @@ def solve(choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT) ->
         return Answer(None, 0.0, "no_product", method)
     how = "that can be reached" if proved else "found in the time allowed"
     raise min_share.out_of_reach(options.min_share, most, how)
-
-
-def solve_if_reachable(
-    choice: LimitsRule, options: Options, at_least: float = MIN_PROFIT
-) -> Answer:
-    """As `solve`, but a share out of reach is an answer, with the error's words as its note."""
-    try:
-        return solve(choice, options, at_least)
-    except min_share.UnreachableShareError as error:
-        return Answer(None, 0.0, "no_product", options.method, (str(error),))
 
 
 def _solve_even_at_a_loss(

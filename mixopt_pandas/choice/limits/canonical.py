@@ -1,4 +1,4 @@
-"""A market as the solvers' plain problems, and their answers as products again."""
+"""A market as the solvers' canonical problems, and their answers as products again."""
 
 from __future__ import annotations
 
@@ -31,7 +31,7 @@ DEMAND_ONLY = 2.0**-200
 
 @dataclass(eq=False)
 class CanonicalForm:
-    """The problems whose best answer is a market's best new product.
+    """The subproblems whose best answer is the market's best new product.
 
     Attributes
     ----------
@@ -73,7 +73,7 @@ class CanonicalForm:
         )
 
     def customers(self, subproblem: int) -> Positions:
-        """Which customer each row of a subproblem's problem is."""
+        """Column ``i`` of a subproblem is the customer at position ``i`` of the result."""
         return np.arange(len(self._prices))[self._built(subproblem)[1]]
 
     def design(self, candidate: Candidate) -> Design:
@@ -98,6 +98,7 @@ class CanonicalForm:
         return (self._prices > -np.inf) & (self.choice.model.weights > 0)
 
     def _chosen(self, subproblem: int) -> list[CostLevels]:
+        """The list of levels that a subproblem takes for each quality. The last varies fastest."""
         chosen = []
         for options in reversed(self._cost_levels):
             subproblem, at = divmod(subproblem, len(options))
@@ -123,8 +124,8 @@ class CanonicalForm:
         for levels in chosen:
             if levels.quality.rule == "one of" and levels.costs is not None:
                 base_cost += float(levels.costs[0])
-        dims, held = 1 + len(ordered), self.choice.purchases
-        extras = 1 if held is None and self.multipliers is None else 1 + TIE_MARGINS
+        dims, present = 1 + len(ordered), self.choice.purchases
+        extras = 1 if present is None and self.multipliers is None else 1 + TIE_MARGINS
         table = np.empty((dims + extras, np.count_nonzero(live)))
         np.negative(self._prices[rows], out=table[0])
         for levels, costs in zip(ordered, table[1:], strict=False):
@@ -134,11 +135,11 @@ class CanonicalForm:
         if self.multipliers is not None:
             extra[LOSSES] = extra[TIE_MARGINS] = self.multipliers[rows]
             extra[TIE_PRICES] = np.inf
-        elif held is not None:
+        elif present is not None:
             # Larger margins round more coarsely, so a dead heat must be as much wider.
-            extra[TIE_MARGINS] = held.switch[rows] + self.max_loss * (1 + DEAD_HEAT)
-            extra[LOSSES] = 0.0 if self.demand_only else held.margin[rows] + self.max_loss
-            extra[TIE_PRICES] = np.where(held.price[rows] == -table[0], table[0], -np.inf)
+            extra[TIE_MARGINS] = present.tie_margin[rows] + self.max_loss * (1 + DEAD_HEAT)
+            extra[LOSSES] = 0.0 if self.demand_only else present.margin[rows] + self.max_loss
+            extra[TIE_PRICES] = np.where(present.price[rows] == -table[0], table[0], -np.inf)
             if self.min_demand or self.demand_only:
                 table = self._with_prices_under(table, dims)
         cap = DEMAND_ONLY if self.demand_only else np.inf
@@ -164,11 +165,11 @@ class CanonicalForm:
         if self._count == 1 and not self.max_loss:
             return margin_bound(self._problem(0))
         earned = self.choice.earned if self.multipliers is None else self.multipliers
-        return quick_bound(own_margins(self.choice), self.choice.model.weights, earned)
+        return quick_bound(self.choice.own_margins, self.choice.model.weights, earned)
 
 
 def quick_bound(margins: Floats, weights: Floats, earned: Floats) -> float:
-    """A bound on what any one product gains, from each customer's `own_margins`.
+    """A bound on what any one product gains, from each customer's `ChoiceModel.own_margins`.
 
     At a margin ``m`` only those whose own margin is at least ``m`` can buy. And no customer adds
     more than her own margin, less what she yields already.
@@ -176,24 +177,3 @@ def quick_bound(margins: Floats, weights: Floats, earned: Floats) -> float:
     by_margin = margin_bound(Problem(np.array([-margins, weights]), 1))
     by_margin -= float(weights @ np.minimum(earned, 0.0))
     return min(by_margin, float(weights @ np.maximum(margins - earned, 0.0))) * (1 + 1e-9)
-
-
-def possible_buyers(choice: LimitsRule) -> Positions:
-    """Those who have some weight, and could buy a product whose margin is high enough to gain."""
-    payable = own_margins(choice) > -choice.deepest_loss
-    return np.flatnonzero(payable & (choice.model.weights > 0))
-
-
-def own_margins(choice: LimitsRule) -> Floats:
-    """The highest margin of a product that each customer would buy; minus infinity if none."""
-    model = choice.model
-    margins = model.allowed_price(choice.top_price) - model.base_cost
-    for quality in model.qualities:
-        cheapest = np.full(len(margins), np.inf)
-        for levels in cost_levels(quality, selective=False):
-            rows = np.flatnonzero(levels.serves())
-            costs = np.empty(len(rows))
-            levels.write_costs(rows, costs)
-            cheapest[rows] = np.minimum(cheapest[rows], costs)
-        margins -= cheapest
-    return margins

@@ -1,7 +1,7 @@
-"""A quality as the solvers need it: levels along which cost never falls.
+"""A quality's levels as the solvers need them: in an order along which cost never falls.
 
-Most qualities make one ladder. A "one of" quality makes one for each level, and so can any
-quality beside a portfolio. A market is solved once for each way of taking one ladder a quality.
+Most qualities make one such list. A "one of" quality makes one for each level, and so can any
+quality beside a portfolio. A market has a subproblem for each way of taking one list a quality.
 """
 
 from __future__ import annotations
@@ -16,10 +16,10 @@ from mixopt_pandas.model import Floats, Mask, Positions, Quality
 
 @dataclass(frozen=True, eq=False)
 class CostLevels:
-    """Rungs of one quality: a requirement is met by the first rung whose key is at least hers.
+    """Levels of one quality. A requirement is met by the first of ``keys`` that is at least hers.
 
-    ``built`` is the level to build for a rung and ``costs`` its cost. With no rungs given, every
-    value within the quality's limits is one.
+    ``built`` is the level to build for each key, which may be a better one that costs no more, and
+    ``costs`` is its cost. With no keys, every value within the quality's limits can be built.
     """
 
     quality: Quality
@@ -28,6 +28,7 @@ class CostLevels:
     costs: Floats | None = None
 
     def serves(self) -> Mask:
+        """Which customers' requirements some level here meets."""
         top = self.quality.highest if self.keys is None else self.keys[-1]
         return self.quality.met_by(top)
 
@@ -41,13 +42,14 @@ class CostLevels:
             self.costs.take(np.searchsorted(self.keys, needs), out=out)
 
     def level_for(self, need: float) -> float:
+        """The cheapest level here that meets a requirement."""
         if self.keys is None or self.built is None:
             return max(need, self.quality.lowest)
         return float(self.built[np.searchsorted(self.keys, need)])
 
 
 def cost_levels(quality: Quality, *, selective: bool) -> list[CostLevels]:
-    """The ladders that between them hold a best level.
+    """The lists of levels that between them hold a best one.
 
     Parameters
     ----------

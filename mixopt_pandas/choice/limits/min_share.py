@@ -3,11 +3,10 @@
 from __future__ import annotations
 
 import math
-from typing import NamedTuple
 
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.rule import LimitsRule, Outcome
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.protocol import Outcome, UnreachableShareError, Widest
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
@@ -15,10 +14,6 @@ from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import TIE
-
-
-class UnreachableShareError(MixoptError):
-    """Some product is profitable, but none reaches the share asked for."""
 
 
 def pays(outcome: Outcome | None) -> bool:
@@ -57,12 +52,6 @@ def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, 
         "that you would charge."
     )
     return outcome, limit.gain, note
-
-
-class Widest(NamedTuple):
-    share: float
-    proved: bool
-    design: Design | None
 
 
 def widest(choice: LimitsRule, options: Options, deadline: Deadline) -> Widest:

@@ -1,20 +1,26 @@
-"""Where each customer stands before a new product arrives, and so who would buy one."""
+"""Who buys: each customer takes the cheapest product that meets all her limits.
+
+This is the one statement of the rule on the user's own values. The solvers' kernels and the
+what-if sheet's formulas have copies in their own terms, which the tests hold equal to it.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
+from mixopt_pandas.choice.limits.cost_levels import cost_levels
 from mixopt_pandas.choice.limits.matching import first_suitable
-from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
-from mixopt_pandas.solvers.problem import NOISE, TIE
+from mixopt_pandas.choice.protocol import Curve, Outcome
+from mixopt_pandas.model import Design, Floats, Mask, Model, Positions, buyers_of_each
+from mixopt_pandas.solvers.problem import NOISE
 
-#: Margins closer than this part of the price plus the margin are equal.
+#: Two margins are equal if they differ by less than this part of the price plus the margin.
 DEAD_HEAT = 4 * NOISE
 
 
@@ -26,42 +32,19 @@ class Purchases(NamedTuple):
     margin: Floats
 
     @property
-    def switch(self) -> Floats:
-        """The margin that takes her at an equal price: higher, by more than rounding."""
+    def tie_margin(self) -> Floats:
+        """What a margin must exceed to win her at an equal price: her present one, and rounding."""
         return _above(np.where(self.product >= 0, self.price, 0.0), self.margin)
 
-
-class Outcome(NamedTuple):
-    """What one new product would do. ``gain`` is before any fixed cost."""
-
-    design: Design
-    unit_cost: float
-    buys: Mask
-    demand: float
-    cannibalised: float
-
-    @property
-    def margin(self) -> float:
-        return self.design.price - self.unit_cost
-
-    @property
-    def has_margin(self) -> bool:
-        return self.margin > self._rounding
-
-    @property
-    def gain(self) -> float:
-        gain = self.margin * self.demand - self.cannibalised
-        rounding = self._rounding * self.demand + TIE * abs(self.cannibalised)
-        return gain if abs(gain) > rounding else 0.0
-
-    @property
-    def _rounding(self) -> float:
-        return NOISE * abs(self.design.price)
+    def leaves_for(self, price: float | Floats, margin: float | Floats) -> Mask:
+        """Who would leave her present product for a new one that suits her."""
+        leaves: Mask = (price < self.price) | ((price == self.price) & (margin > self.tie_margin))
+        return leaves
 
 
 @dataclass(frozen=True, eq=False)
 class LimitsRule:
-    """A market with its competitors and our own products taken into account.
+    """A market with its competitors and our own products on sale. See `ChoiceModel` for methods.
 
     Attributes
     ----------
@@ -80,7 +63,7 @@ class LimitsRule:
     purchases: Purchases | None = None
 
     @classmethod
-    def of(cls, model: Model) -> LimitsRule:
+    def of(cls, model: Model) -> Self:
         choice, rivals = cls(model, model.wtp), model.competitors
         if rivals is not None:
             order = np.argsort(rivals.prices, kind="stable")
@@ -90,7 +73,7 @@ class LimitsRule:
             choice = cls(model, caps, np.append(order, -1)[first])
         return choice if model.portfolio is None else choice.adding(model.portfolio.designs())
 
-    def adding(self, designs: Sequence[Design]) -> LimitsRule:
+    def adding(self, designs: Sequence[Design]) -> Self:
         """The market once these products are on sale too. In a dead heat the earlier wins."""
         ours = (*self.ours, *designs)
         if not ours:
@@ -108,12 +91,10 @@ class LimitsRule:
 
     @property
     def top_price(self) -> Floats:
-        """The highest price at which each customer might take a new product."""
         return self.caps if self.purchases is None else np.minimum(self.caps, self.purchases.price)
 
     @property
     def earned(self) -> Floats:
-        """The margin that each customer yields already."""
         return np.zeros(len(self.caps)) if self.purchases is None else self.purchases.margin
 
     @property
@@ -127,15 +108,77 @@ class LimitsRule:
             return 0.0
         return 0.0 - float(self.purchases.margin.min(initial=0.0, where=self.model.weights > 0))
 
+    @property
+    def own_margins(self) -> Floats:
+        margins = self.model.allowed_price(self.top_price) - self.model.base_cost
+        for quality in self.model.qualities:
+            cheapest = np.full(len(margins), np.inf)
+            for levels in cost_levels(quality, selective=False):
+                rows = np.flatnonzero(levels.serves())
+                costs = np.empty(len(rows))
+                levels.write_costs(rows, costs)
+                cheapest[rows] = np.minimum(cheapest[rows], costs)
+            margins -= cheapest
+        return margins
+
+    def possible_buyers(self) -> Positions:
+        """Those who have some weight, and could buy a product whose margin is enough to gain."""
+        return np.flatnonzero((self.own_margins > -self.deepest_loss) & (self.model.weights > 0))
+
+    def bought_today(self, source: str) -> Positions | None:
+        return self.rival if source == "competitor" else self.purchases and self.purchases.product
+
+    def accepts(self, price: float, margin: float | Floats) -> Mask:
+        """Who would buy a new product at this price and margin, if its levels suited her."""
+        affords = self.caps >= price
+        return (
+            affords
+            if self.purchases is None
+            else affords & self.purchases.leaves_for(price, margin)
+        )
+
     def outcome(self, design: Design) -> Outcome:
-        unit_cost = self.model.unit_cost(design.keys)
-        buys = self.model.satisfied(design.keys) & (self.caps >= design.price)
-        if self.purchases is not None:
-            price, switch = self.purchases.price, self.purchases.switch
-            buys &= (design.price < price) | (
-                (design.price == price) & (design.price - unit_cost > switch)
-            )
-        return Outcome(design, unit_cost, buys, self.model.weight_of(buys), self.earned_from(buys))
+        margin = design.price - self.model.unit_cost(design.keys)
+        return self._sold(
+            design, self.model.satisfied(design.keys) & self.accepts(design.price, margin)
+        )
+
+    def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
+        after = self.adding(designs).purchases
+        if after is None:
+            return []
+        return [self._sold(d, after.product == at) for at, d in enumerate(designs, len(self.ours))]
+
+    def _sold(self, design: Design, buys: Mask) -> Outcome:
+        cost, demand = self.model.unit_cost(design.keys), self.model.weight_of(buys)
+        return Outcome(design, cost, buys, demand, self.earned_from(buys))
+
+    def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
+        """Customers are sorted by price once here, so that each design's curve takes one pass."""
+        model = self.model
+        prices = self.top_price if model.price_points is None else model.price_points
+        prices = np.append(model.allowed_price(prices), also)
+        prices = np.unique(prices[np.isfinite(prices)])
+        affordable = np.searchsorted(prices, self.top_price, side="right")  # how many, for each
+
+        def curve(keys: Floats) -> Curve:
+            served, unit_cost = np.flatnonzero(model.satisfied(keys)), model.unit_cost(keys)
+            count, weights = affordable[served], model.weights[served]
+
+            def at_each_price(amounts: Floats) -> Floats:
+                return np.bincount(count, amounts, len(prices) + 1)[:0:-1].cumsum(dtype=float)[::-1]
+
+            is_step, lost = np.bincount(count, minlength=len(prices) + 1)[1:] > 0, np.zeros(1)
+            if self.purchases is not None:
+                # At the last price that she can afford, she may stay with her present product.
+                present = Purchases._make(values[served] for values in self.purchases)
+                last = np.append(-np.inf, prices)[count]
+                count = count - ~present.leaves_for(last, last - unit_cost)
+                lost = at_each_price(weights * present.margin)
+            demand = at_each_price(weights)
+            return Curve(prices, demand, (prices - unit_cost) * demand - lost, is_step)
+
+        return curve
 
     def earned_from(self, chosen: Mask) -> float:
         """What our products on sale earn from some customers."""
@@ -145,8 +188,8 @@ class LimitsRule:
         groups = buyers_of_each(self.purchases.product, chosen)
         return math.fsum(margin[rows[0]] * self.model.weight_of(rows) for rows in groups)
 
-    def subset(self, chosen: Positions) -> LimitsRule:
-        return LimitsRule(
+    def subset(self, chosen: Positions) -> Self:
+        return type(self)(
             self.model.subset(chosen),
             self.caps[chosen],
             None if self.rival is None else self.rival[chosen],
@@ -154,16 +197,9 @@ class LimitsRule:
             self.purchases and Purchases._make(values[chosen] for values in self.purchases),
         )
 
-    def reweighted(self, weights: Floats) -> LimitsRule:
+    def reweighted(self, weights: Floats) -> Self:
         model = replace(self.model, weights=weights, weight_label="weight", residues=None)
         return replace(self, model=model)
-
-
-def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:
-    """Some customers, grouped by the product that they buy. Those who buy none are left out."""
-    rows = np.flatnonzero(among & (product >= 0))
-    rows = rows[np.argsort(product[rows])]
-    return np.split(rows, np.flatnonzero(np.diff(product[rows])) + 1) if len(rows) else []
 
 
 def _preference(prices: Floats, margins: Floats) -> Positions:

@@ -7,14 +7,13 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.reports.drawing_lock import DRAWING
-from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.report_data import ReportData, Request
 from mixopt_pandas.results import Line, Stability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from mixopt_pandas.market import Market
 
 
 class Plots:
@@ -24,8 +23,8 @@ class Plots:
     it is the exact best product; pass a result to avoid solving again.
     """
 
-    def __init__(self, market: Market) -> None:
-        self._market = market
+    def __init__(self, data: MarketData) -> None:
+        self._data = data
 
     def market(
         self, product: Any = None, *, quality: Hashable | None = None, ax: Axes | None = None
@@ -61,26 +60,27 @@ class Plots:
         """The most profit to be had at each share, from a result of ``market.frontier()``."""
         from mixopt_pandas.reports.plots.curves import draw_frontier
 
-        table = self._market.frontier() if frontier is None else frontier
-        return _drawn(draw_frontier, ReportData(self._market), ax, table)
+        report = ReportData(self._data)
+        return _drawn(draw_frontier, report, ax, report.frontier if frontier is None else frontier)
 
     def line(self, line: Line | int, *, ax: Axes | None = None) -> Axes:
         """What each product of a line earns. Give a result of ``best_line``, or its ``k``."""
         from mixopt_pandas.reports.plots.bars import draw_line
 
-        best = line if isinstance(line, Line) else self._market.best_line(line)
-        return _drawn(draw_line, ReportData(self._market), ax, best)
+        if not isinstance(line, Line):
+            line = ReportData(self._data, Request(line=line)).line
+        return _drawn(draw_line, ReportData(self._data), ax, line)
 
     def stability(self, stability: Stability | int = 200, *, ax: Axes | None = None) -> Axes:
         """How often each price and level wins. Give a result of ``bootstrap``, or its ``n``."""
         from mixopt_pandas.reports.plots.bars import draw_stability
 
         if not isinstance(stability, Stability):
-            stability = self._market.bootstrap(stability)
-        return _drawn(draw_stability, ReportData(self._market), ax, stability)
+            stability = ReportData(self._data, Request(risk=stability)).risk
+        return _drawn(draw_stability, ReportData(self._data), ax, stability)
 
     def _solved(self, product: Any) -> ReportData:
-        report = ReportData(self._market, given=product)
+        report = ReportData(self._data, given=product)
         _ = report.product  # Solved now, since other threads wait while a plot is drawn.
         return report
 

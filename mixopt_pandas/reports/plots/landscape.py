@@ -8,7 +8,6 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
-from mixopt_pandas.analysis.curves import Pricing
 from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
@@ -65,21 +64,21 @@ def _levels(quality: Quality, own: float) -> Floats:
 
 def _grid(report: ReportData, design: Design, at: int, keys: Floats) -> tuple[Floats, Floats]:
     """Some prices, and the gain at each for each level. Every level's best price is among them."""
-    pricing = Pricing(report.market._choice, design.price)
+    curve_of = report.data.choice.pricing(design.price)
     designs = np.tile(design.keys, (len(keys), 1))
     designs[:, at] = keys
-    prices = pricing.curve(design.keys).prices
+    prices = curve_of(design.keys).prices
     peaks, highest = [int(np.searchsorted(prices, design.price))], np.full(len(prices), -np.inf)
     # Two passes, because every curve at once would be a large array for a million prices.
     for levels in designs:
-        gain = pricing.curve(levels).gain
+        gain = curve_of(levels).gain
         highest = np.maximum(highest, gain)
         if gain.max() > 0:
             peaks.append(int(gain.argmax()))
     worthwhile = np.union1d(np.flatnonzero(highest > max(highest.max(), 0) / 20), peaks)
     first, last = max(worthwhile[0] - 1, 0), min(worthwhile[-1] + 1, len(prices) - 1)
     chosen = np.union1d(first + spread_over(prices[first : last + 1], _MAX_PRICES), peaks)
-    return prices[chosen], np.array([pricing.curve(levels).gain[chosen] for levels in designs])
+    return prices[chosen], np.array([curve_of(levels).gain[chosen] for levels in designs])
 
 
 def _edges(centres: Floats) -> Floats:

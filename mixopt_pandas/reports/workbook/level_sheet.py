@@ -13,7 +13,7 @@ from typing import Any
 import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
-from mixopt_pandas.analysis.sensitivity import levels_to_try
+from mixopt_pandas.analysis.what_if import levels_to_try
 from mixopt_pandas.model import Floats, Model, Quality
 from mixopt_pandas.reports import assumptions, display
 from mixopt_pandas.reports.display import Cell, printable

@@ -6,6 +6,7 @@ import math
 
 import numpy as np
 
+from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import BLANK, Design
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.display import MISSING, Cell
@@ -29,7 +30,9 @@ class WhatIf:
     """``obstacle`` says why the sheet must be left out, or is empty."""
 
     def __init__(self, report: ReportData) -> None:
-        self._report, self._model, self._choice = report, report.model, report.market._choice
+        choice = report.data.choice
+        assert isinstance(choice, LimitsRule)  # The formulas are that rule's.
+        self._report, self._model, self._choice = report, report.model, choice
         self._rows = customer_sheet.rows_for(self._choice)
         self.obstacle = self._obstacle()
         self._start = self._choice.outcome(report.design or self._plainest())

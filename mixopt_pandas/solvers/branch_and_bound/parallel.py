@@ -83,7 +83,7 @@ class ParallelSearch:
         self._subproblem, self._problem, self._pool = subproblem, problem, pool
         self._incumbent, self._eps, self._deadline = incumbent, eps, deadline
         self._lock = threading.Condition()
-        self._busy: dict[Worker, float] = {}  # the part of the search that each busy worker has
+        self._busy: dict[Worker, float] = {}  # each one's part of the search
         self._idle = 0
         self._until = 0.0
 
@@ -93,8 +93,10 @@ class ParallelSearch:
         with self._lock:
             return float(self._pool.volume + sum(self._busy.values()))
 
-    def run(self, jobs: int, until: float, heuristic_first: bool, report: Callable[[], None]) -> None:
-        """Search until ``until`` seconds have elapsed. The boxes left unsearched are then in the pool."""
+    def run(
+        self, jobs: int, until: float, heuristic_first: bool, report: Callable[[], None]
+    ) -> None:
+        """Search until ``until`` seconds have elapsed. Any boxes left are then in the pool."""
         self._until = until
         first = Worker(self._problem, self._eps)
         for _ in range(_SOLO_SLICES):

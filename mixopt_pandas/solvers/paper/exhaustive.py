@@ -17,8 +17,6 @@ from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import (
     LOSSES,
     TIE,
-    TIE_MARGINS,
-    TIE_PRICES,
     Floats,
     Problem,
     Settings,

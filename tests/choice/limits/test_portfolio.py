@@ -6,7 +6,7 @@ import pytest
 from mixopt_pandas import Market, MixoptError, OneOf
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
 from mixopt_pandas.choice.limits import best_response as solving
-from mixopt_pandas.choice.limits import exact_lines
+from mixopt_pandas.choice.limits import lines as limits_lines
 from mixopt_pandas.options import Options
 
 
@@ -34,12 +34,12 @@ def test_a_line_can_gain_where_no_product_does(only_a_pair_gains):
 
 
 def test_local_search_finds_that_pair(only_a_pair_gains, monkeypatch):
-    monkeypatch.setattr(exact_lines, "_MAX_KINDS", 0)
+    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
     assert only_a_pair_gains.best_line(2).profit == 40
 
 
 def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, monkeypatch):
-    monkeypatch.setattr(exact_lines, "_MAX_KINDS", 0)
+    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
     monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
     line = only_a_pair_gains.best_line(2)
     assert (line.status, line.profit) == ("approximate", 0)
@@ -130,5 +130,5 @@ def test_a_search_stopped_among_losses_allows_for_those_products(monkeypatch):
     table = pd.DataFrame({"price": [100, 100, 20], "q": 0})
     stopped = solving.Answer(None, -50.0, "stopped", "search")
     monkeypatch.setattr(solving, "_solve_form", lambda *_: stopped)
-    choice = Market(table, portfolio=table[:1])._choice
-    assert solving.solve(choice, Options(min_share=0.9)).upper_bound == 0
+    choice = Market(table, portfolio=table[:1])._data.choice
+    assert choice.best_response(Options(min_share=0.9)).upper_bound == 0

@@ -10,7 +10,7 @@ from tests.cases import market_of, random_case
 def test_caps_against_more_rivals_than_fit_in_one_word(seed):
     case = random_case(seed, rows=300, qualities=5, rivals=True)
     case.competitors = case.rows[::-1]
-    assert market_of(case)._choice.caps.tolist() == case.caps()
+    assert market_of(case)._data.choice.caps.tolist() == case.caps()
 
 
 def test_an_undercut_lands_on_the_price_point():

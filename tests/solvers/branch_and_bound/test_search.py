@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
 from mixopt_pandas import Market
+from mixopt_pandas.data.synthetic import FAMILIES, synthetic
 from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
 from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
-from tests.cases import grid_optimum
+from tests.cases import computers, grid_optimum
 from tests.clock import ticking
 
 SHAPES = [(1500, 1), (130, 2), (35, 3)]
@@ -23,7 +23,7 @@ def short_slices(monkeypatch):
 
 
 def test_the_computers_table_through_the_compiled_search():
-    best = computers().mixopt.best_product(**COMPUTER_COSTS)
+    best = computers().best_product()
     assert (best.profit, best.status, best.price, best.demand) == (
         1_044_312.5,
         "optimal",
@@ -142,6 +142,6 @@ def test_parking_boxes_loses_none(monkeypatch, pool_bytes):
     expected = market.best_product().to_frame()
     monkeypatch.setattr(parallel, "_POOL_BYTES", pool_bytes)
     monkeypatch.setattr(
-        parallel.ParallelSearch, "_tightening", property(lambda self: not self._pool.full)
+        parallel.ParallelSearch, "_best_first", property(lambda self: not self._pool.full)
     )
     assert market.best_product().to_frame().equals(expected)

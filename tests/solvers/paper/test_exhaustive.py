@@ -1,8 +1,8 @@
 import pytest
 
-from benchmarks.markets import COMPUTER_COSTS, computers, synthetic
 from mixopt_pandas import MixoptError
-from tests.cases import grid_optimum
+from mixopt_pandas.data.synthetic import synthetic
+from tests.cases import computers, grid_optimum
 
 
 @pytest.mark.parametrize(("n", "d"), [(1200, 1), (100, 2), (25, 3)])
@@ -14,7 +14,7 @@ def test_it_matches_the_grid(n, d):
 
 
 def test_the_computers_table():
-    best = computers().mixopt.best_product(method="exhaustive", **COMPUTER_COSTS)
+    best = computers().best_product(method="exhaustive")
     assert (best.profit, best.status, best.method) == (1_044_312.5, "optimal", "exhaustive")
 
 

@@ -2,8 +2,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks.markets import FAMILIES, synthetic
 from mixopt_pandas import Market, MixoptError
+from mixopt_pandas.data.synthetic import FAMILIES, synthetic
 from mixopt_pandas.solvers.paper import sampling
 
 

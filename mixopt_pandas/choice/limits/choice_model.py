@@ -1,0 +1,31 @@
+"""The rule of hard limits, with its searches: all that `ChoiceModel` asks for."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from mixopt_pandas.choice.limits import best_response, inferred_range, lines, min_share
+from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.model import Quality
+
+
+class LimitsChoice(LimitsRule):
+    """Each search is a function of the rule, in a module of its own."""
+
+    best_response = best_response.best_response
+    widest = min_share.widest
+    exact_lines = lines.by_dynamic_programme
+    line_candidates = lines.candidates
+    line_bounds = lines.lagrangian_bounds
+
+    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[str]:
+        # A lower level that saves nothing can still pay, by keeping our other buyers away.
+        selective = in_a_line or self.purchases is not None
+        beyond = self._gains_beyond_ranges.items()
+        return inferred_range.notes(
+            [q for q, most in beyond if most > gain and (q.rate or selective)]
+        )
+
+    @cached_property
+    def _gains_beyond_ranges(self) -> dict[Quality, float]:
+        return inferred_range.gains_beyond(self)

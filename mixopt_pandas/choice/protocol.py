@@ -1,0 +1,168 @@
+"""What the analyses may ask of a choice model: a rule for who buys what, on one market."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple, Protocol, Self
+
+import numpy as np
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
+from mixopt_pandas.options import Options
+from mixopt_pandas.results import Status
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.problem import NOISE, TIE
+
+
+class Outcome(NamedTuple):
+    """What one new product would do. ``cannibalised`` is what our other products would lose."""
+
+    design: Design
+    unit_cost: float
+    buys: Mask
+    demand: float
+    cannibalised: float
+
+    @property
+    def margin(self) -> float:
+        return self.design.price - self.unit_cost
+
+    @property
+    def has_margin(self) -> bool:
+        return self.margin > NOISE * abs(self.design.price)
+
+    @property
+    def gain(self) -> float:
+        """What it adds to profit, before any fixed cost. Rounding error counts as 0."""
+        gain = self.margin * self.demand - self.cannibalised
+        rounding = NOISE * abs(self.design.price) * self.demand + TIE * abs(self.cannibalised)
+        return gain if abs(gain) > rounding else 0.0
+
+
+class Answer(NamedTuple):
+    """A search's result. No product gains more than ``upper_bound``."""
+
+    outcome: Outcome | None
+    upper_bound: float
+    status: Status
+    method: str
+    notes: tuple[str, ...] = ()
+
+    @property
+    def gain(self) -> float:
+        return 0.0 if self.outcome is None else self.outcome.gain
+
+
+class Widest(NamedTuple):
+    """The most share found for a product with a margin or a gain, and that product."""
+
+    share: float
+    proved: bool
+    design: Design | None
+
+
+class Curve(NamedTuple):
+    """One design's demand and gain at each of some ascending prices."""
+
+    prices: Floats
+    demand: Floats
+    gain: Floats
+    is_step: Mask  # whether some customer buys at this price but not at the next
+
+
+class Candidates(NamedTuple):
+    """Products that hold a best line, in the order in which every customer prefers them.
+
+    ``takes`` and ``gains`` have a row for each product and a column for each kind of customer:
+    whether she would buy it if it were the only new product, and what that would add to profit.
+    """
+
+    designs: list[Design]
+    takes: Mask
+    gains: Floats
+
+
+class LineBound(NamedTuple):
+    """No line of k products gains more than ``base + k * each``."""
+
+    base: float
+    each: float
+
+
+class UnreachableShareError(MixoptError):
+    """Some product is profitable, but none reaches the share asked for."""
+
+
+class ChoiceModel(Protocol):
+    """A market with its rivals and our products on sale. It never changes.
+
+    Arrays have an entry for each of ``model``'s customers.
+    """
+
+    @property
+    def model(self) -> Model: ...
+
+    @property
+    def earned(self) -> Floats:
+        """The margin that each customer yields us today."""
+
+    @property
+    def top_price(self) -> Floats:
+        """The highest price at which each customer might take a new product."""
+
+    @property
+    def own_margins(self) -> Floats:
+        """The highest margin of any product that each would buy; minus infinity if none."""
+
+    def bought_today(self, source: str) -> Positions | None:
+        """Which "portfolio" or "competitor" product each buys, or -1. None if there are none."""
+
+    def outcome(self, design: Design) -> Outcome:
+        """What one new product would do."""
+
+    def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
+        """What each of several new products would do, when they are sold side by side."""
+
+    def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
+        """A function from a design's levels to its curve, over every useful price and ``also``."""
+
+    def adding(self, designs: Sequence[Design]) -> Self:
+        """The market once these products of ours are on sale too."""
+
+    def subset(self, chosen: Positions) -> Self:
+        """The market of some of the customers alone."""
+
+    def reweighted(self, weights: Floats) -> Self:
+        """The same customers with other weights."""
+
+    def best_response(self, options: Options, at_least: float = 0.0) -> Answer:
+        """The best new product, if one gains more than 0 and at least ``at_least``.
+
+        Raises `UnreachableShareError` if ``options.min_share`` cannot be reached.
+        """
+
+    def widest(self, options: Options, deadline: Deadline) -> Widest:
+        """The most share that can be asked of `best_response`."""
+
+    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[str]:
+        """Notes on levels that were not searched, if a product there might beat ``gain``."""
+
+    def exact_lines(self) -> Iterator[list[Design]] | None:
+        """The best lines of 1, 2, ... products, if this market has a direct method for them."""
+
+    def line_candidates(self, deadline: Deadline) -> Candidates | None:
+        """Every product that a best line could need, if there are few enough to list in time."""
+
+    def line_bounds(
+        self, line: Sequence[Design], k: int, options: Options, deadline: Deadline
+    ) -> Iterator[LineBound]:
+        """True bounds, at least one, tuned for ``k`` products. ``line`` is the best found."""
+
+
+def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0.0) -> Answer:
+    """The best response; or for a share out of reach no product, with the error as its note."""
+    try:
+        return choice.best_response(options, at_least)
+    except UnreachableShareError as error:
+        return Answer(None, 0.0, "no_product", options.method, (str(error),))

@@ -43,7 +43,8 @@ def register(subparsers: Any) -> None:
 
 
 def _require_extra() -> None:
-    from excel_addin.installing import GET_EXTRA, missing_packages
+    from excel_addin.command import GET_EXTRA
+    from excel_addin.installing import missing_packages
 
     if missing := missing_packages():
         raise MixoptError(f"This needs {', '.join(missing)}; {GET_EXTRA}")

@@ -23,23 +23,40 @@ _HEADINGS = ("role", "blanks", "lowest", "highest", "unit", "cost", "unservable"
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Check:
-    """How a table was read. Rows are named by their index labels.
+    """How a table was understood, from `Market.check`. It prints as a summary.
+
+    Rows are named by their labels in the table's index.
 
     Attributes
     ----------
-    rows, customers, total_weight
-        The rows in the table, those that count as customers, and the sum of their weights.
-    left_out
-        Rows that are not customers: blank in price or weight, or totals.
-    unservable
-        Customers who require more than can be built. They count in ``share``'s denominator.
-    dominated_share
-        The share of customers who require no more than another customer but pay more than she
-        does. Real surveys have many, and they do no harm. Estimated from a sample in large tables.
-    dominated
-        Those customers, or None if the share is an estimate.
-    notes
+    rows : int
+        How many rows the table has.
+    customers : int
+        How many of those count as customers.
+    total_weight : float
+        The size of the market: the sum of the customers' weights.
+    left_out : Index
+        The rows that are not customers: those with no price or no weight, and totals.
+    unservable : Index
+        The customers who require more than can be built. They still count in the size of the
+        market, and so lower every share.
+    dominated_share : float
+        The part of the customers, from 0 to 1, who would pay more than someone who requires at
+        least as much. Real surveys have many, and they do no harm. Above 5,000 customers it is
+        estimated from a sample.
+    dominated : Index or None
+        Those customers, or None if their share is an estimate.
+    notes : tuple of str
         Everything that had to be decided while reading, and anything that looks like a mistake.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import AtLeast
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> check = df.mixopt.check(qualities={"ram": AtLeast(6, max=32)})
+    >>> check.customers, check.unservable.tolist()
+    (4, [3])
     """
 
     rows: int
@@ -53,11 +70,55 @@ class Check:
     _columns: pd.DataFrame = field(repr=False)
 
     def to_frame(self) -> pd.DataFrame:
-        """One row for each column: its role, blanks, range, unit, cost and unservable rows."""
+        """Give what was found in each column, as a table.
+
+        Returns
+        -------
+        DataFrame
+            A row for each column of your table, indexed by its name. None where a cell does not
+            apply.
+
+            - ``role``: "price", "weight", "not used", or a quality's rule, which is "at least",
+              "at most" or "one of".
+            - ``blanks``: how many of its cells are blank.
+            - ``lowest``, ``highest``: the range of its values.
+            - ``unit``: the unit or currency that its cells show.
+            - ``cost``: a quality's cost per unit, or its number of levels.
+            - ``unservable``: how many customers require more of that quality than can be built.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.check().to_frame().loc["ram", "role"]
+        'at least'
+        """
         return self._columns.copy()
 
     def to_dict(self) -> dict[str, Any]:
-        """The counts, the columns and the notes, as built-in types."""
+        """Give the check as plain Python values, fit for strict JSON.
+
+        Returns
+        -------
+        dict
+            With these keys:
+
+            - ``rows``, ``customers``, ``total_weight``, ``notes``: the attributes of those names.
+            - ``left_out``, ``unservable``, ``dominated``: how many such rows there are.
+            - ``dominated_is_estimate``: True if that count comes from a sample.
+            - ``columns``: a dict for each row of `to_frame`, with its name under "column".
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.check().to_dict()["customers"]
+        4
+        """
         columns = [
             {"column": _plain(label), **{name: _plain(value) for name, value in row.items()}}
             for label, row in self._columns.iterrows()

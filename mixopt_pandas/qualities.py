@@ -37,44 +37,67 @@ class _Ordered:
 
 
 class AtLeast(_Ordered):
-    """More is better: a product must reach the customer's value.
+    """A quality where more is better, such as memory: a level must reach the requirement.
+
+    A bare cost in ``qualities`` means the same, so this is needed only to set limits.
 
     Parameters
     ----------
-    cost
-        A cost per unit, 0 or more, or a mapping from each level that can be built to its cost.
-        Text levels are listed worst first; numbers may come in any order.
-    min, max
-        The least and most that can be built. With a cost per unit, ``min`` defaults to the
-        smallest value in the column. With numeric levels, those outside the limits are not built.
+    cost : float or dict or Series
+        The cost of each unit of the quality, 0 or more. Or each level that can be built, with its
+        cost. List text levels worst first; numbers may come in any order.
+    min : float, optional
+        The least that can be built. With a cost per unit, it is by default the smallest requirement
+        in the table. Listed numeric levels below it are not built.
+    max : float, optional
+        The most that can be built. By default there is no limit. Listed numeric levels above it are
+        not built. A customer who requires more is never served, but counts in the market's size.
+
+    See Also
+    --------
+    AtMost : Less is better.
+    OneOf : No level is better than another.
 
     Examples
     --------
-    >>> AtLeast(5, min=8, max=20)
-    AtLeast(5, min=8, max=20)
-    >>> AtLeast({"HD": 40, "OLED": 190})
-    AtLeast({'HD': 40, 'OLED': 190})
+    >>> import pandas as pd
+    >>> from mixopt_pandas import AtLeast
+    >>> df = pd.DataFrame({"price": [700, 950, 1100], "ram": [8, 8, 16]})  # synthetic
+    >>> df.mixopt.best_product(qualities={"ram": AtLeast(6, min=32, max=64)}).qualities["ram"]
+    32
     """
 
     rule: ClassVar[str] = "at least"
 
 
 class AtMost(_Ordered):
-    """Less is better: a product must not exceed the customer's value.
+    """A quality where less is better, such as weight: a level must not exceed the requirement.
 
     Parameters
     ----------
-    cost
-        A cost per unit, 0 or less because each further unit saves money, or a mapping from each
-        level to its cost. Text levels are listed worst first; numbers may come in any order.
-    min, max
-        The least and most that can be built. With a cost per unit, ``max`` defaults to the
-        largest value in the column.
+    cost : float or dict or Series
+        The cost of each unit of the quality, 0 or less, because each further unit saves money. Or
+        each level that can be built, with its cost. List text levels worst first; numbers may come
+        in any order.
+    min : float, optional
+        The least that can be built. By default there is no limit. A customer who requires less is
+        never served, but counts in the market's size.
+    max : float, optional
+        The most that can be built. With a cost per unit, it is by default the largest requirement
+        in the table.
+
+    See Also
+    --------
+    AtLeast : More is better.
+    OneOf : No level is better than another.
 
     Examples
     --------
-    >>> AtMost({2.2: 0, 1.1: 130})
-    AtMost({2.2: 0, 1.1: 130})
+    >>> import pandas as pd
+    >>> from mixopt_pandas import AtMost
+    >>> df = pd.DataFrame({"price": [700, 950, 1100], "kg": [2.5, 2.5, 1.5]})  # synthetic
+    >>> df.mixopt.best_product(qualities={"kg": AtMost({2.2: 0, 1.1: 130})}).qualities["kg"]
+    1.1
     """
 
     rule: ClassVar[str] = "at most"
@@ -82,17 +105,28 @@ class AtMost(_Ordered):
 
 @dataclass(frozen=True, repr=False)
 class OneOf:
-    """No level is better than another: a product must have the one the customer names.
+    """A quality that is a matter of taste, such as colour: the level must be the one required.
 
     Parameters
     ----------
-    cost
-        A mapping from each level to its cost.
+    cost : dict or Series
+        Each level that can be built, with its cost, in any order.
+
+    See Also
+    --------
+    AtLeast : More is better.
+    AtMost : Less is better.
 
     Examples
     --------
-    >>> OneOf({"grey": 0, "red": 4})
-    OneOf({'grey': 0, 'red': 4})
+    The last customer left the colour blank, so any will do for her.
+
+    >>> import pandas as pd
+    >>> from mixopt_pandas import OneOf
+    >>> df = pd.DataFrame({"price": [70, 95, 110], "colour": ["grey", "red", None]})  # synthetic
+    >>> best = df.mixopt.best_product(qualities={"colour": OneOf({"grey": 0, "red": 4})})
+    >>> best.qualities["colour"], best.demand
+    ('red', 2.0)
     """
 
     cost: Mapping[Any, float] | pd.Series[Any]

@@ -69,27 +69,76 @@ class _Printable:
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Product(_Printable):
-    """One product, and what it earns.
+    """One product and what it earns, from `Market.best_product` or `Market.evaluate`.
+
+    It prints as a summary.
 
     Attributes
     ----------
-    qualities
-        Its levels, under the user's own labels and in her own values.
-    demand, share
-        The buyers' total weight, and that as a part of all customers' weight.
-    profit
-        ``margin * demand - cannibalised - fixed_cost``.
-    cannibalised
-        What the portfolio earned from the customers who move to this product.
-    upper_bound
-        No product's ``profit`` is higher. NaN for a product that was only evaluated.
-    gap
-        How far ``profit`` may fall short of the best, as a part of it, both before ``fixed_cost``.
-    buyers
-        True for each row of the table that buys.
-    taken_from
-        The buyers by what they would have bought: ``source`` ("competitor", "portfolio" or
-        "nobody"), ``product``, its ``price``, and the ``demand`` taken.
+    price : float
+        What to charge. NaN if there is no product to recommend.
+    qualities : Series
+        The level to build of each quality, under your own column names.
+    unit_cost : float
+        What one unit costs to make: the base cost, plus the cost of each level.
+    margin : float
+        What one sale earns: ``price - unit_cost``.
+    demand : float
+        How many customers buy: the total weight of the rows that do.
+    share : float
+        Demand as a part of all the customers, from 0 to 1.
+    revenue : float
+        ``price * demand``.
+    profit : float
+        ``margin * demand - cannibalised - fixed_cost``. With a portfolio, this is the gain over
+        selling the portfolio alone.
+    cannibalised : float
+        What your portfolio earned from the customers who move to this product. 0 without one.
+    fixed_cost : float
+        The cost of launching the product.
+    upper_bound : float
+        No product within the market's limits has a higher ``profit`` than this, whatever the
+        status. NaN for a product that was only evaluated.
+    gap : float
+        The most by which ``profit`` may fall short of the best, both taken before the fixed cost.
+        0.05 is 5%, and 0 means that nothing earns more. NaN for a product that was only evaluated.
+    status : str
+        What is proved:
+
+        - "optimal": no product earns more.
+        - "within_eps": ``gap`` is at most the ``eps`` that you asked for.
+        - "stopped": time ran out, and this is the best found, if any was.
+        - "approximate": this is the best found, but a better may exist, up to ``upper_bound``.
+        - "evaluated": these are the figures of the product that you gave.
+        - "no_product": nothing that can be built and sold would add to profit.
+    method : str
+        How it was found: "search", "sweep", "exhaustive", "sampling", "evaluate", or on Dask
+        "grid".
+    notes : tuple of str
+        What was left out or assumed, and anything that could mislead. Read them.
+    buyers : Series of bool
+        True for each row of the table that buys, on the table's index, so ``df[best.buyers]`` lists
+        them. On Dask it is a lazy Dask Series.
+    taken_from : DataFrame
+        The buyers by what they would have bought otherwise, largest group first.
+
+        - ``source``: "competitor", "portfolio", or "nobody" for those who buy nothing now.
+        - ``product``, ``price``: the name or row of the product that they leave, and its price.
+        - ``demand``: how many customers leave it.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import Market
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+    >>> best = market.best_product()
+    >>> best.price, best.qualities["ram"], best.margin, best.share, best.status
+    (950.0, 16, 544.0, 0.5, 'optimal')
+    >>> df[best.buyers]
+       price  ram
+    1    950    8
+    2   1100   16
     """
 
     price: float
@@ -113,7 +162,31 @@ class Product(_Printable):
     _buying_rows: int
 
     def to_frame(self) -> pd.DataFrame:
-        """One row: the price and levels under the table's own labels, then the figures."""
+        """Give the product as a table of one row.
+
+        Here, as in every table of products, the price and qualities keep your own column names, so
+        the table can be passed back as ``portfolio`` or to `Market.evaluate`. If one of your names
+        is also a figure's, the figure's gains an underscore, as in ``profit_``.
+
+        Returns
+        -------
+        DataFrame
+            One row, with these columns:
+
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit``,
+              ``cannibalised``, ``upper_bound``, ``gap``, ``status``: the attributes of those names.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.best_product().to_frame()[["price", "ram", "profit", "status"]]
+           price  ram  profit   status
+        0  950.0   16  1088.0  optimal
+        """
         names = (*FIGURES, "cannibalised", "upper_bound", "gap", "status")
         return product_frame(
             [self._price_label, *self.qualities.index],
@@ -122,7 +195,23 @@ class Product(_Printable):
         )
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but ``buyers``, in types that strict JSON can hold. NaN becomes None."""
+        """Give the product as plain Python values, fit for strict JSON.
+
+        Returns
+        -------
+        dict
+            Every attribute but ``buyers``, by name. ``qualities`` is a dict, ``taken_from`` is a
+            list with a dict for each row, and NaN becomes None.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.best_product().to_dict()["qualities"]
+        {'ram': 16}
+        """
         names = (*FIGURES, "cannibalised", "fixed_cost", "upper_bound", "gap", "status", "method")
         return {
             "price": plain(self.price),
@@ -172,14 +261,52 @@ class Product(_Printable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Line(_Printable):
-    """Several products sold side by side.
+    """Several products sold side by side, from `Market.best_line`. It prints as a summary.
 
     Attributes
     ----------
-    products
-        A row for each, cheapest first. Their ``profit`` sums to the line's.
-    assignment
-        For each row of the table, the row of ``products`` that she buys; missing if none.
+    products : DataFrame
+        A row for each product, cheapest first. It is empty if there is none to recommend.
+
+        - The price and each quality, under your own column names.
+        - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+          portfolio, ``cannibalised``: as in a `Product`, with the whole line on sale.
+    demand : float
+        How many customers buy any of the products.
+    share : float
+        Demand as a part of all the customers, from 0 to 1.
+    profit : float
+        The products' total profit, after a fixed cost for each.
+    cannibalised : float
+        What your portfolio earned from the customers who move to the line. 0 without one.
+    upper_bound : float
+        No line of at most ``k`` products has a higher ``profit`` than this, whatever the status.
+    gap : float
+        The most by which ``profit`` may fall short of the best, both taken before this line's fixed
+        costs. 0.05 is 5%, and 0 means that no line earns more.
+    status : str
+        What is proved: "optimal", "within_eps", "stopped", "approximate" or "no_product". They mean
+        the same as for a `Product`.
+    method : str
+        How it was found: by one of the exact methods "runs" and "selection", by "local search", or
+        by "search" if only one product had to be looked for.
+    notes : tuple of str
+        What was left out or assumed, and anything that could mislead.
+    assignment : Series
+        For each row of the table, the row of ``products`` that she buys; missing if she buys none.
+        On Dask it is a lazy Dask Series.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import Market
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+    >>> line = market.best_line(2)
+    >>> line.share, line.profit
+    (0.75, 1794.0)
+    >>> line.assignment.tolist()
+    [<NA>, 0, 0, 1]
     """
 
     products: pd.DataFrame
@@ -196,10 +323,42 @@ class Line(_Printable):
     _design_columns: int
 
     def to_frame(self) -> pd.DataFrame:
+        """Give the line's products as a table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of ``products``, with the columns described under `Line`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.best_line(2).to_frame()["price"].tolist()
+        [950.0, 1400.0]
+        """
         return self.products.copy()
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but ``assignment``, in types that strict JSON can hold."""
+        """Give the line as plain Python values, fit for strict JSON.
+
+        Returns
+        -------
+        dict
+            Every attribute but ``assignment``, by name. ``products`` is a list with a dict for each
+            product, and NaN becomes None.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> [product["ram"] for product in market.best_line(2).to_dict()["products"]]
+        [16, 64]
+        """
         names = "demand share profit cannibalised upper_bound gap status method"
         figures = {name: plain(getattr(self, name)) for name in names.split()}
         return {"products": records(self.products), **figures, "notes": list(map(str, self.notes))}
@@ -220,21 +379,50 @@ class Line(_Printable):
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Stability(_Printable):
-    """How much the best product owes to the luck of the sample.
+    """How much the best product owes to the luck of the sample, from `Market.bootstrap`.
+
+    It prints as a summary.
 
     Attributes
     ----------
-    product
+    product : Product
         The best product on the table as it is.
-    resamples
-        A row for each: its best product, and what that earns on the resample (``profit``), on the
-        whole table (``table_profit``) and on the customers it left out (``holdout_profit``).
-    wins
-        ``column``, ``value`` and ``frequency``: how often each price and level was best.
-    profit_interval
-        A 95% interval for what ``product`` earns in the population that the table was drawn from.
-    holdout_profit, optimism
-        The resamples' mean ``holdout_profit``, and how far that is below ``product.profit``.
+    resamples : DataFrame
+        A row for each resample, with the product that was best on it.
+
+        - The price and each quality, under your own column names.
+        - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+          portfolio, ``cannibalised``: as in a `Product`, on the resample.
+        - ``table_profit``: what it earns on the whole table.
+        - ``holdout_profit``: what it earns on the customers whom the resample left out, scaled to
+          the size of the whole market.
+        - ``status``: what is proved on the resample, as in a `Product`.
+    wins : DataFrame
+        How often each price and each level was best.
+
+        - ``column``: the price column, or a quality.
+        - ``value``: a price, or a level of that quality.
+        - ``frequency``: the part of the resamples in which it was best, from 0 to 1.
+    profit_interval : tuple of float
+        The ends of a 95% interval for what ``product`` earns in the population that the table was
+        drawn from. It can lie wholly below ``product.profit`` if the table is small and the product
+        is fitted to its accidents.
+    holdout_profit : float
+        The profit to expect on customers who were not surveyed: the mean of the resamples'
+        ``holdout_profit``.
+    optimism : float
+        How much the table flatters the product: ``product.profit - holdout_profit``.
+    notes : tuple of str
+        What was left out or assumed, and whether there were too few resamples.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import Market, data
+    >>> df = data.demo_table()  # synthetic
+    >>> market = Market(df, qualities=data.demo_costs(), **data.DEMO_OPTIONS)
+    >>> stability = market.bootstrap(50, weights="survey")
+    >>> len(stability.resamples), stability.optimism > 0
+    (50, True)
     """
 
     product: Product
@@ -246,10 +434,42 @@ class Stability(_Printable):
     notes: tuple[str, ...]
 
     def to_frame(self) -> pd.DataFrame:
+        """Give how often each price and level was best, as a table.
+
+        Returns
+        -------
+        DataFrame
+            A copy of ``wins``, with the columns described under `Stability`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.bootstrap(50).to_frame().columns.tolist()
+        ['column', 'value', 'frequency']
+        """
         return self.wins.copy()
 
     def to_dict(self) -> dict[str, Any]:
-        """Everything but the resamples' rows, in types that strict JSON can hold."""
+        """Give the result as plain Python values, fit for strict JSON.
+
+        Returns
+        -------
+        dict
+            Every attribute, by name. ``resamples`` is only their number, ``product`` is a dict,
+            ``wins`` is a list with a dict for each row, and NaN becomes None.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.bootstrap(50).to_dict()["resamples"]
+        50
+        """
         return {
             "product": self.product.to_dict(),
             "resamples": len(self.resamples),

@@ -1,7 +1,17 @@
 """A synthetic laptop survey, its costs and its competitors. No real person or product is in it.
 
->>> import mixopt_pandas
->>> market = demo_table().mixopt.market(qualities=demo_costs(), **DEMO_OPTIONS)
+Attributes
+----------
+DEMO_OPTIONS : mapping
+    The other keywords that the survey's market needs: ``price``, ``weight``, ``base_cost`` and
+    ``fixed_cost``. Pass them as ``**DEMO_OPTIONS``.
+
+Examples
+--------
+>>> from mixopt_pandas import data
+>>> market = data.demo_table().mixopt.market(qualities=data.demo_costs(), **data.DEMO_OPTIONS)
+>>> market.best_product().status
+'optimal'
 """
 
 from __future__ import annotations
@@ -26,15 +36,77 @@ DEMO_OPTIONS: Mapping[str, Any] = MappingProxyType(
 
 
 def demo_table() -> pd.DataFrame:
-    """The survey: each respondent's segment, weight, highest price and requirements."""
+    """Load the synthetic survey of 1,500 laptop buyers.
+
+    Returns
+    -------
+    DataFrame
+        A row for each respondent. A blank requirement means that any level will do.
+
+        - ``segment``: what kind of buyer she is.
+        - ``households``: how many customers she stands for.
+        - ``max_price``: her willingness to pay.
+        - ``ram_gb``, ``battery_h``, ``screen``: the least memory, battery life and screen that she
+          accepts.
+        - ``kg``: the most weight that she accepts.
+        - ``colour``: the colour that she requires.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.demo_table()[["segment", "max_price", "ram_gb", "screen"]].head(2)
+       segment  max_price  ram_gb   screen
+    0  student        625     8.0  Full HD
+    1  student        900     8.0       HD
+    """
     return pd.read_csv(SURVEY_FILE)
 
 
 def demo_costs() -> pd.DataFrame:
-    """The cost sheet, to pass as ``qualities``."""
+    """Load the synthetic survey's cost sheet, to pass as ``qualities``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each level, or one for a quality with a cost per unit.
+
+        - ``quality``: a column of the survey.
+        - ``level``: a level that can be built, or blank for a cost per unit.
+        - ``cost``: what that level, or each unit, adds to the cost of a laptop.
+        - ``rule``: "at least", "at most" or "one of", once for each quality.
+        - ``min``, ``max``: the least and most that can be built.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.demo_costs()[["quality", "level", "cost"]].head(4)
+         quality    level  cost
+    0     ram_gb      NaN     6
+    1  battery_h      NaN     5
+    2     screen       HD    40
+    3     screen  Full HD    65
+    """
     return pd.read_csv(COSTS_FILE)
 
 
 def demo_competitors() -> pd.DataFrame:
-    """Rival laptops, to pass as ``competitors``."""
+    """Load the synthetic rival laptops, to pass as ``competitors``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each rival.
+
+        - ``name``: what results call it.
+        - ``max_price``: its price, under the name of the survey's price column.
+        - ``ram_gb``, ``battery_h``, ``screen``, ``kg``, ``colour``: its levels.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.demo_competitors()[["name", "max_price", "ram_gb"]].head(2)
+          name  max_price  ram_gb
+    0  Rival A        549       8
+    1  Rival B        749       8
+    """
     return pd.read_csv(COMPETITORS_FILE)

@@ -40,27 +40,60 @@ def read_table(
     keep_totals: bool = False,
     text: Iterable[Hashable] = (),
 ) -> pd.DataFrame:
-    """Read a CSV, TSV, xlsx, xlsm, xls, ods or Parquet file.
+    """Read a table from a CSV, TSV, xlsx, xlsm, xls, ods or Parquet file, tidy or not.
 
-    Titles, empty rows and a closing total are left out. A column of text such as "$1,200" or
+    Titles, empty rows, totals and footnotes are left out. A column of text such as "$1,200" or
     "8GB" becomes numbers if all of it can; otherwise it stays text, and a market that uses it says
-    what is wrong. The index is each row's number as a spreadsheet shows it. Whatever had to be
-    decided is told in the notes of results from the table.
+    what is wrong. Whatever had to be decided is told in the notes of results from the table.
 
     Parameters
     ----------
-    sheet
-        A worksheet's name, or its position from 0. Default: the first that holds a table.
-    encoding, separator
-        For text files, such as "cp1252" and ";". Default: detected.
-    decimal
-        "." or ",". Default: decided for each column.
-    header_row, last_row
-        The rows of the column names and of the last customer, counting from 1.
-    keep_totals
-        Keep a closing row that looks like a total.
-    text
-        Columns to leave exactly as they are written.
+    path : str or Path
+        The file. Its format is told from its content, not its name. Parquet needs ``pyarrow``, and
+        is read as it is stored.
+    sheet : str or int, optional
+        A worksheet's name, or its position from 0. By default, the first visible one with a table.
+    encoding : str, optional
+        A text file's encoding, such as "cp1252". By default it is detected.
+    separator : str, optional
+        What separates a text file's cells, such as ";". By default it is detected.
+    decimal : "." or ",", optional
+        The decimal mark. By default it is decided for each column.
+    header_row : int, optional
+        The row that holds the column names, counting from 1. By default it is detected.
+    last_row : int, optional
+        The row of the last customer, counting from 1. By default, the last before any footnotes.
+    keep_totals : bool, default False
+        True keeps rows that look like totals.
+    text : list of column names, optional
+        Columns to leave exactly as they are written, such as postcodes.
+
+    Returns
+    -------
+    DataFrame
+        The table. Its index is each row's number as a spreadsheet shows it (except from Parquet),
+        so a message about row 7 means row 7 of the file.
+
+    Raises
+    ------
+    MixoptError
+        If the file is missing, damaged or in another format, or holds no table.
+
+    See Also
+    --------
+    Market.check : See how the columns were understood.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> from mixopt_pandas import read_table
+    >>> lines = ["A synthetic survey", "", "Price;RAM", "$700;8 GB", "$950;16 GB"]
+    >>> _ = Path("survey.csv").write_text("\\n".join(lines))
+    >>> read_table("survey.csv")
+         Price  RAM
+    row
+    4      700    8
+    5      950   16
     """
     layout = Layout(header_row, last_row, keep_totals)
     return read_file(

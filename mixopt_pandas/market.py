@@ -12,6 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
 from mixopt_pandas.check import Check, check
+from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports.plots import Plots
@@ -24,34 +25,91 @@ from mixopt_pandas.validation import build_model
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
 
+@documented
 class Market:
-    """Customers, costs and constraints, read and checked once. It never changes afterwards.
+    """Your customers, costs and constraints, read and checked once, to ask several questions of.
+
+    A product suits a customer if its price is within her willingness to pay and its levels meet all
+    her requirements. Of the products that suit her, she buys the cheapest.
+
+    ``df.mixopt.market(...)`` makes the same object. A market never changes, even if its table does,
+    and may be shared between threads.
 
     Parameters
     ----------
-    table
-        A row for each customer: the most she will pay, and what she requires of each quality.
-    price
-        The column of prices. By default the one called "price", in any case.
-    qualities
-        A mapping of columns to a cost per unit, a table of levels, `AtLeast`, `AtMost` or `OneOf`;
-        a list of columns that cost 1 a unit; or a cost sheet. By default, the other numeric
-        columns.
-    weight
-        The column that says how many customers each row stands for.
-    base_cost, fixed_cost
-        The cost of each unit before its qualities, and the cost of launching a product.
-    prices, min_price, max_price
-        The allowed price points, such as ``range(499, 2000, 50)``, and limits on the price.
-    competitors, undercut
-        Rivals' products, with the same price and quality columns. A customer pays us at most the
-        price of the cheapest that she considers, less ``undercut``.
-    portfolio
-        Our existing products, in the same shape. Profit is then the gain over them alone.
-    decimal
-        "." or ",", for text columns that leave it in doubt.
-    bands
-        "lower" reads a price band such as "$8-$10" as its lower end.
+    table : DataFrame
+        A row for each customer, with her willingness to pay and her requirement for each quality.
+        A blank requirement means that any level will do.
+    price : column name, optional
+        The column of willingness to pay: the most that each customer will pay. By default, the
+        column called "price". Column names match regardless of case, spaces and underscores.
+    qualities : dict or list or DataFrame, optional
+        Which columns hold requirements, and what each quality costs to build. By default, every
+        other column of numbers, at a cost of 1 a unit. Give one of these:
+
+        - A dict from each column to its cost. ``{"ram": 6}`` is 6 for each unit of RAM.
+          ``{"screen": {"HD": 40, "OLED": 190}}`` gives each level's cost, worst level first.
+          More is better, unless you wrap the cost in `AtMost` or `OneOf`. `AtLeast` adds limits.
+        - A list of columns, which each cost 1 a unit.
+        - A cost sheet: a DataFrame with the columns ``quality`` and ``cost``, and if needed
+          ``level``, ``rule``, ``min`` and ``max``. ``mixopt_pandas.data.demo_costs()`` is one.
+    weight : column name, optional
+        The column that says how many customers each row stands for. By default, one each.
+    base_cost : float, default 0
+        What each unit costs to make, before the cost of its qualities.
+    fixed_cost : float, default 0
+        What it costs to launch a product, however many are sold. It is taken off the profit.
+    prices : list of float, optional
+        The only prices that you would charge, such as ``[499, 599]`` or ``range(499, 2000, 50)``.
+        By default, any price.
+    min_price : float, optional
+        The lowest price that you would charge. By default there is no limit.
+    max_price : float, optional
+        The highest price that you would charge. By default there is no limit.
+    competitors : DataFrame, optional
+        Rivals' products, a row for each, with the same price and quality columns as the customers.
+        A customer pays you at most the price of the cheapest rival that suits her.
+    undercut : float, default 0
+        How much cheaper than that rival you must be to win her, as an amount of money. At 0,
+        matching its price is enough.
+    portfolio : DataFrame, optional
+        The products that you already sell, laid out like ``competitors``. Profit is then what a
+        new product adds, after the sales that it takes from them.
+    decimal : "." or ",", optional
+        The decimal mark of numbers written as text, such as "1.200". By default it is detected.
+    bands : "lower", optional
+        "lower" reads a price band such as "$8-$10" as its lower end, which is the most that
+        everyone in the band is known to pay. By default, bands are refused.
+
+    Raises
+    ------
+    MixoptError
+        If the table, or a keyword that describes the market, cannot be used. The message names the
+        column, the row, the value and the remedy.
+
+    Warns
+    -----
+    DataWarning
+        If the table is used only in part, as when a row with no price is left out.
+
+    See Also
+    --------
+    read_table : Read the table from a file.
+    Market.check : See how the table was understood.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import Market
+    >>> df = pd.DataFrame(  # synthetic
+    ...     {"will_pay": [700, 950, 1100], "ram": [8, 8, 16], "screen": ["HD", "HD", "OLED"]}
+    ... )
+    >>> costs = {"ram": 6, "screen": {"HD": 40, "OLED": 90}}
+    >>> market = Market(df, price="will_pay", qualities=costs, base_cost=310)
+    >>> market
+    <Market: 3 customers; price 'will_pay'; qualities 'ram', 'screen'>
+    >>> market.best_product().price
+    950.0
     """
 
     def __init__(
@@ -72,22 +130,9 @@ class Market:
         decimal: str | None = None,
         bands: str | None = None,
     ) -> None:
-        model = build_model(
-            table,
-            price=price,
-            qualities=qualities,
-            weight=weight,
-            base_cost=base_cost,
-            fixed_cost=fixed_cost,
-            prices=prices,
-            min_price=min_price,
-            max_price=max_price,
-            competitors=competitors,
-            undercut=undercut,
-            portfolio=portfolio,
-            decimal=decimal,
-            bands=bands,
-        )
+        arguments = locals().copy()  # First, while the arguments are the only local names.
+        del arguments["self"]
+        model = build_model(**arguments)
         snapshot = table.copy(deep=not _COPY_ON_WRITE)
         self._data = MarketData(snapshot, model, qualities is None)
 
@@ -118,24 +163,48 @@ class Market:
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Product:
-        """The product that earns most, with a bound on what any product earns.
+        """Find the product that earns most: which levels to build, and what to charge.
 
-        Parameters
-        ----------
-        eps
-            0 for the exact answer; 0.05 for one proved to be within 5% of it, which is quicker.
-        method
-            "auto" or "search"; or the paper's "sweep", "exhaustive" or "sampling".
-        time_limit
-            Seconds after which to return the best found so far, with the status "stopped".
-        min_share
-            The least part of the market that the product must win, from 0 to 1.
-        seed
-            For the "sampling" method.
-        n_jobs
-            Threads. By default, one for each core.
-        progress
-            By default a bar appears after two seconds, in terminals and notebooks.
+        The answer comes with proof: an upper bound on what any product earns from these customers.
+
+        Returns
+        -------
+        Product
+            The price, levels, margin, share and profit, and a ``status`` that says what is proved.
+            If nothing would add to profit, the status is "no_product" and the price is NaN.
+
+        Raises
+        ------
+        MixoptError
+            If no product can reach ``min_share`` without being given away; the message says what
+            share can be reached. Also if a keyword is out of range, or ``method`` does not suit the
+            market.
+
+        See Also
+        --------
+        Market.evaluate : What a product of your own choosing earns.
+        Market.best_line : Several products sold side by side.
+        Market.bootstrap : How much of the answer is the luck of the sample.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.best_product()
+        Best product
+          Build   ram  16
+          Price   950  (cost 406, margin 544)
+          Buyers  2  (50.0% of the market)
+          Profit  1,088
+        Proved: no product earns more.
+
+        Winning three quarters of the market takes a lower price:
+
+        >>> wider = market.best_product(min_share=0.75)
+        >>> wider.price, wider.profit
+        (700.0, 882.0)
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         return products.best_product(self._data_for().choice, options)
@@ -145,9 +214,47 @@ class Market:
     @overload
     def evaluate(self, product: Mapping[Any, Any] | pd.Series[Any] | Product) -> Product: ...
     def evaluate(self, product: Any) -> Product | pd.DataFrame:
-        """What a given product earns: a mapping of the price and quality columns to values.
+        """Work out who would buy a product of your own choosing, and what it would earn.
 
-        A DataFrame of products gives a DataFrame, each product judged alone.
+        Parameters
+        ----------
+        product : dict or Series or Product or DataFrame or list of dict
+            One product: a result, or its price and a level for every quality, by column. For
+            several products, a DataFrame with a row for each, or a list of dicts. Each is then
+            judged alone, as if the others were not on sale.
+
+        Returns
+        -------
+        Product or DataFrame
+            For one product, a `Product` with the status "evaluated". For several, a row for each,
+            on their own index, with these columns:
+
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+              portfolio, ``cannibalised``: as in a `Product`.
+
+        Raises
+        ------
+        MixoptError
+            If the price or a level is missing, or a level cannot be built.
+
+        See Also
+        --------
+        Market.price_curve : One product at every price.
+        Market.sensitivity : One product with each level changed in turn.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.evaluate({"price": 899, "ram": 16}).profit
+        986.0
+        >>> market.evaluate(pd.DataFrame({"price": [699, 899], "ram": [8, 16]}))
+           price  ram  unit_cost  margin  demand  share  revenue  profit
+        0  699.0    8      358.0   341.0     2.0    0.5   1398.0   682.0
+        1  899.0   16      406.0   493.0     2.0    0.5   1798.0   986.0
         """
         choice = self._data_for().choice
         if isinstance(product, pd.DataFrame | list):
@@ -164,20 +271,134 @@ class Market:
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Line:
-        """The best set of at most ``k`` products, each charged the fixed cost.
+        """Find the best line of at most ``k`` products, to be sold side by side.
 
-        The answer is exact on small markets, and for one quality on a Pareto-optimal market.
-        Elsewhere it is the best found, with a bound. ``eps`` applies to each step of that search.
+        Each customer buys the cheapest that suits her, and each product is charged the fixed cost.
+        Without a time limit, allowing more products never lowers the profit.
+
+        The line can usually be proved best on a small market, or if there is a single quality and
+        those who require more of it never pay less. Otherwise its status is "approximate": it is
+        the best found, with a true bound on what any line earns. ``eps`` applies to each step of
+        that search.
+
+        Parameters
+        ----------
+        k : int
+            The most products that the line may have, from 1 to 100.
+
+        Returns
+        -------
+        Line
+            The products, who buys which, the total share and profit, and what is proved.
+
+        Raises
+        ------
+        MixoptError
+            If ``k`` or another keyword is out of range.
+
+        See Also
+        --------
+        Market.best_by : A separate product for each segment, which only that segment can buy.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> line = market.best_line(2)
+        >>> line.products[["price", "ram", "demand", "profit"]]
+            price  ram  demand  profit
+        0   950.0   16     2.0  1088.0
+        1  1400.0   64     1.0   706.0
+        >>> line.profit, line.status
+        (1794.0, 'optimal')
         """
         options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
         return lines.best_line(self._data_for().choice, k, options)
 
     def price_curve(self, product: Any = None) -> pd.DataFrame:
-        """Demand, share, revenue and profit at each price, for one design: by default the best."""
+        """Show what one product would earn at other prices, with its levels unchanged.
+
+        The price may be left out of ``product``.
+
+        Returns
+        -------
+        DataFrame
+            A row for each of the market's allowed ``prices``. Without those, a row for each price
+            at which demand changes, and for the product's own. It is empty if there is no product.
+
+            - ``price``: the price charged.
+            - ``demand``: how many customers buy at that price.
+            - ``share``: their part of the market, from 0 to 1.
+            - ``revenue``: price times demand.
+            - ``profit``: after unit costs, the fixed cost, and whatever the portfolio loses.
+
+        Raises
+        ------
+        MixoptError
+            If ``product`` lacks a level, or has one that cannot be built.
+
+        See Also
+        --------
+        Market.sensitivity : Change the levels instead.
+        Market.plot : Draw it, with ``market.plot.price_curve()``.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.price_curve({"ram": 16})
+            price  demand  share  revenue  profit
+        0   700.0     3.0   0.75   2100.0   882.0
+        1   950.0     2.0   0.50   1900.0  1088.0
+        2  1100.0     1.0   0.25   1100.0   694.0
+        """
         return what_if.price_curve(self._data_for().choice, product)
 
     def sensitivity(self, product: Any = None) -> pd.DataFrame:
-        """Each quality of a design moved to each of its levels, with the price chosen afresh."""
+        """Show what a product would earn if one quality moved to another level.
+
+        The other levels stay as they are, and the best price is chosen afresh for each change, so
+        the price may be left out of ``product``. A quality with a cost per unit is tried at each
+        value that customers stated, or at 50 of them if there are more.
+
+        Returns
+        -------
+        DataFrame
+            A row for each level of each quality. It is empty if there is no product.
+
+            - ``quality``, ``level``: the quality that was moved, and where to.
+            - ``price``: the best price at that level, or NaN if no price would pay.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+              portfolio, ``cannibalised``: as in a `Product`, at that price.
+            - ``change``: this profit, less that of the product's own levels at their best price.
+            - ``current``: True for the product's own levels.
+
+        Raises
+        ------
+        MixoptError
+            If ``product`` lacks a level, or has one that cannot be built.
+
+        See Also
+        --------
+        Market.price_curve : Change the price instead.
+        Market.plot : Draw it, with ``market.plot.sensitivity()``.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.sensitivity()[["quality", "level", "price", "profit", "change", "current"]]
+          quality level   price  profit  change  current
+        0     ram     8   700.0   684.0  -404.0    False
+        1     ram    16   950.0  1088.0     0.0     True
+        2     ram    64  1100.0   812.0  -276.0    False
+        """
         return what_if.sensitivity(self._data_for().choice, product)
 
     def frontier(
@@ -189,7 +410,54 @@ class Market:
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> pd.DataFrame:
-        """The best product for each minimum share: by default, each point that can be reached."""
+        """Show what more market share costs in profit, by finding the best product for each share.
+
+        Parameters
+        ----------
+        shares : list of float, optional
+            The shares to reach, each from 0 to 1. By default the rows run from the best product,
+            through each whole percentage point that calls for another product, to the largest share
+            that can be reached.
+
+        Returns
+        -------
+        DataFrame
+            A row for each share, smallest first. One that ``time_limit`` left no time for keeps its
+            row, with a bound and no product.
+
+            - ``min_share``: the share that the row's product had to reach.
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+              portfolio, ``cannibalised``: as in a `Product`.
+            - ``profit_given_up``: how much less it earns than the best product of any share.
+            - ``cost_per_point``: the profit lost for each percentage point of share gained since
+              the row above, or for the first row since the best product. NaN if none was gained.
+            - ``upper_bound``, ``gap``, ``status``: what is proved, as in a `Product`.
+            - ``note``: anything that could mislead in this row's answer.
+
+        Raises
+        ------
+        MixoptError
+            If one of ``shares`` cannot be reached without giving the product away, or a keyword is
+            out of range.
+
+        See Also
+        --------
+        Market.best_product : The answer for one share, with ``min_share``.
+        Market.plot : Draw it, with ``market.plot.frontier()``.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> frontier = market.frontier([0.5, 0.75])
+        >>> frontier[["min_share", "price", "ram", "profit", "profit_given_up", "cost_per_point"]]
+           min_share  price  ram  profit  profit_given_up  cost_per_point
+        0       0.50  950.0   16  1088.0              0.0             NaN
+        1       0.75  700.0   16   882.0            206.0            8.24
+        """
         options = Options.checked(eps, "auto", time_limit, 0.0, 0, n_jobs, progress)
         return frontier.frontier(self._data_for().choice, shares, options)
 
@@ -206,10 +474,55 @@ class Market:
         progress: bool | None = None,
         executor: Executor | None = None,
     ) -> pd.DataFrame:
-        """The best product for each segment, indexed by segment.
+        """Find the best product for each segment of the customers.
 
-        ``by`` is a column, a Series, or a list of those. Segments are solved in parallel, on
-        threads or on ``executor``, and share ``time_limit``.
+        Each segment is solved as a market of its own. It pays its own fixed cost, has its own
+        ``min_share`` to reach, and may be given any of the whole market's levels.
+
+        Parameters
+        ----------
+        by : column name or Series or a list of those
+            What divides the customers into segments, of which there may be up to 10,000. A Series
+            must have the table's index; on Dask, only column names will do. Names that differ only
+            in case or spaces are one segment, and blanks are a segment too. If ``qualities`` is
+            left out, a column given here is not taken for a quality, but one that a Series such as
+            ``df.ram > 8`` was made from still is.
+
+        Returns
+        -------
+        DataFrame
+            A row for each segment, indexed by segment. One with no profitable product keeps its
+            row, as does one that cannot reach ``min_share``. One that ``time_limit`` left no time
+            for has a bound and no product.
+
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
+              portfolio, ``cannibalised``: as in a `Product`. The share is of the segment.
+            - ``upper_bound``, ``gap``, ``status``: what is proved, as in a `Product`.
+            - ``customers``: the size of the segment, which is its rows' total weight.
+            - ``note``: anything that could mislead, such as why a share could not be reached.
+
+        Raises
+        ------
+        MixoptError
+            If ``by`` names no column or makes too many segments, or a keyword is out of range.
+
+        See Also
+        --------
+        Market.best_line : Several products, when any customer may buy any of them.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> use = pd.Series(["home", "home", "work", "work"], name="use")
+        >>> market.best_by(use)[["price", "ram", "profit", "customers"]]
+               price  ram  profit  customers
+        use
+        home   700.0    8   684.0        2.0
+        work  1100.0   64   812.0        2.0
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         return segments.best_by(self._data_for(by), by, options, executor)
@@ -227,10 +540,43 @@ class Market:
         progress: bool | None = None,
         executor: Executor | None = None,
     ) -> Stability:
-        """How the best product and its profit vary over ``n`` resamples of the customers.
+        """Measure how much of the best product, and of its profit, is the luck of the sample.
 
-        ``weights`` says what the weight column holds: "survey" weights, each row one respondent
-        (the default), or "counts" of identical customers, each resampled alone.
+        The best product for a survey is fitted to the people who happened to answer, so it tends to
+        earn less on others. This draws new samples from the table at random ("resamples"), finds
+        the best product for each, and tries it on the customers whom that resample left out.
+
+        Parameters
+        ----------
+        n : int, default 200
+            How many resamples to make, up to 100,000. With under 40, the interval for profit is too
+            narrow. If ``time_limit`` runs out, fewer are made, and a note says so.
+
+        Returns
+        -------
+        Stability
+            A 95% interval for the profit, the profit on unseen customers, and how often each price
+            and level was best.
+
+        Raises
+        ------
+        MixoptError
+            If there are fewer than two customers, ``weights="counts"`` meets a weight that is not a
+            whole number, the whole table cannot reach ``min_share``, or a keyword is out of range.
+
+        See Also
+        --------
+        Market.plot : Draw it, with ``market.plot.stability()``.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import Market, data
+        >>> df = data.demo_table()  # synthetic
+        >>> market = Market(df, qualities=data.demo_costs(), **data.DEMO_OPTIONS)
+        >>> stability = market.bootstrap(50, weights="survey")
+        >>> low, high = stability.profit_interval
+        >>> low < stability.holdout_profit < stability.product.profit < high
+        True
         """
         options = Options.checked(eps, "auto", time_limit, min_share, seed, n_jobs, progress)
         return bootstrap.bootstrap(
@@ -238,13 +584,50 @@ class Market:
         )
 
     def check(self) -> Check:
-        """What was read, and what is odd: roles, blanks, and unservable and dominated rows."""
+        """Show how the table was understood, and what is odd in it.
+
+        Look at this before trusting an answer from a new table. On Dask, rows that repeat are
+        counted once.
+
+        Returns
+        -------
+        Check
+            Each column's role, blanks and range, the rows left out, the customers whom no product
+            can serve, and notes on likely typing errors. It prints as a summary.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.check().to_frame()[["role", "lowest", "highest", "cost"]]
+                    role lowest highest        cost
+        column
+        price      price    700    1400        None
+        ram     at least      8      64  6 per unit
+        """
         data = self._data_for()
         return check(data.model, data.table)
 
     @property
     def plot(self) -> Plots:
-        """Pictures of this market, such as ``market.plot.price_curve()``."""
+        """Pictures of this market, such as ``market.plot.price_curve()``.
+
+        Returns
+        -------
+        Plots
+            An object with a method for each picture: ``market``, ``price_curve``, ``landscape``,
+            ``sensitivity``, ``frontier``, ``line`` and ``stability``.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.price_curve().figure.savefig("price_curve.png")
+        """
         return Plots(self._data_for())
 
     def report(
@@ -267,20 +650,65 @@ class Market:
         n_jobs: int | None = None,
         progress: bool | None = None,
     ) -> Path:
-        """Write the recommendation and its evidence as an .xlsx or .html file; return its path.
+        """Write the recommendation and its evidence as an Excel workbook or a web page.
 
-        The keywords from ``eps`` on are those of `best_product`. Each analysis has ``time_limit``.
+        The report opens with the product that `best_product` finds and what is proved. It goes on
+        to the price curve, sensitivity and share frontier, and ends with assumptions and notes.
 
         Parameters
         ----------
-        template
-            A file of your own with ``{{ placeholders }}``, or "one-pager" or "full".
-        line, by, risk
-            Add the best line of so many products; each segment's best, as in `best_by`; and the
-            risk from so many resamples, with ``weights`` as in `bootstrap`.
-        frontier, what_if
-            False leaves out the frontier, which is the slowest part; or the what-if sheet, and
-            with it the customers' rows.
+        path : str or Path
+            The file to write, ending in ".xlsx" or ".html" (or ".xlsm", with such a template). An
+            existing file is replaced, but is left whole if the writing fails.
+        template : str or Path, optional
+            "one-pager", "full", or a workbook or web page of your own with ``{{ placeholders }}``.
+            By default, a workbook has a sheet for each analysis and a what-if sheet, and a web page
+            is "full".
+        title : str, optional
+            What the report is about. By default, "Which product to build, and what to charge".
+        line : int, optional
+            Add the best line of at most this many products, as from `best_line`.
+        by : column name or Series or a list of those, optional
+            Add the best product for each of these segments, as from `best_by`.
+        risk : int, optional
+            Add how much is the luck of the sample, from this many resamples, as from `bootstrap`.
+        frontier : bool, default True
+            False leaves out the share frontier, which takes a search for each point of share.
+        what_if : bool, default True
+            False leaves out the workbook's what-if sheet, and with it the customers' own rows. Use
+            it if readers must not see those.
+        time_limit : float, optional
+            Seconds for each analysis, after which it gives the best found so far. The whole report
+            may take several times as long. By default there is no limit.
+        min_share : float, default 0
+            The least share, from 0 to 1, that the recommendation must win. It binds the segments
+            and the risk too. The frontier, line and sensitivity ignore it, and show what it costs.
+
+        Returns
+        -------
+        Path
+            The file that was written.
+
+        Raises
+        ------
+        MixoptError
+            If the file cannot be written, the template cannot be read or has an unknown
+            placeholder, or one of the analyses refuses its keywords.
+
+        See Also
+        --------
+        Market.plot : The pictures alone.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.report("laptops.xlsx", title="Laptops for spring", line=2).name
+        'laptops.xlsx'
+        >>> market.report("laptops.html", "one-pager").name
+        'laptops.html'
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         request = Request(title, frontier, line, by, risk, weights, what_if, options)

@@ -21,7 +21,7 @@ LAYERS = [
     ["model", "qualities"],
     ["tables"],
     ["solvers", "data", "files", "formatting"],
-    ["errors", "notes", "version"],
+    ["errors", "notes", "version", "help_text"],
 ]
 #: Allowed inside a function only: the command "mixopt excel".
 DEFERRED = {("cli", "excel_addin")}

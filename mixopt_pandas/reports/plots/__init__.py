@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.reports.drawing_lock import DRAWING
 from mixopt_pandas.reports.report_data import ReportData, Request
@@ -16,11 +17,23 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
+@documented
 class Plots:
-    """Pictures of a market. Each draws on ``ax``, or on a new figure, and returns the axes.
+    """Pictures of a market, reached as ``market.plot``.
 
-    ``product`` is a result, or a mapping of the price and quality columns to values. By default
-    it is the exact best product; pass a result to avoid solving again.
+    ``market.plot()`` is short for ``market.plot.market()``.
+
+    Without a result to draw, a plot solves exactly and with no time limit. On a hard market, solve
+    first with ``eps`` or ``time_limit``, and pass the result.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import Market
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+    >>> best = market.best_product(time_limit=60)
+    >>> market.plot(best).figure.savefig("market.png")
     """
 
     def __init__(self, data: MarketData) -> None:
@@ -29,7 +42,29 @@ class Plots:
     def market(
         self, product: Any = None, *, quality: Hashable | None = None, ax: Axes | None = None
     ) -> Axes:
-        """Who buys and who does not, by price and one quality, with the rivals and the product."""
+        """Draw who buys and who does not, by willingness to pay and one requirement.
+
+        Each customer is a dot, beside the rivals and the product. Of more than 3,000 customers, a
+        random sample is drawn.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If the market has no quality to plot, or ``product`` cannot be built.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.market(quality="ram").figure.savefig("market.png")
+        """
         from mixopt_pandas.reports.plots.scatter import draw
 
         return _drawn(draw, self._solved(product), ax, quality)
@@ -37,7 +72,30 @@ class Plots:
     __call__ = market
 
     def price_curve(self, product: Any = None, *, ax: Axes | None = None) -> Axes:
-        """Profit at each price, for one product's levels."""
+        """Draw one product's profit at each price, with its levels unchanged.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If ``product`` lacks its price or a level, or cannot be built.
+
+        See Also
+        --------
+        Market.price_curve : The figures.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.price_curve({"price": 899, "ram": 16}).figure.savefig("price_curve.png")
+        """
         from mixopt_pandas.reports.plots.curves import draw_price_curve
 
         return _drawn(draw_price_curve, self._solved(product), ax)
@@ -45,26 +103,113 @@ class Plots:
     def landscape(
         self, product: Any = None, *, quality: Hashable | None = None, ax: Axes | None = None
     ) -> Axes:
-        """Profit over price and one quality, the product's other levels held."""
+        """Draw profit over price and one quality, with the product's other levels unchanged.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If the market has no quality to plot, or ``product`` cannot be built.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.landscape(quality="ram").figure.savefig("landscape.png")
+        """
         from mixopt_pandas.reports.plots.landscape import draw
 
         return _drawn(draw, self._solved(product), ax, quality)
 
     def sensitivity(self, product: Any = None, *, ax: Axes | None = None) -> Axes:
-        """The change in profit when one quality moves to another level."""
+        """Draw the change in profit when one quality moves to another level, for up to 16 levels.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If ``product`` lacks its price or a level, or cannot be built.
+
+        See Also
+        --------
+        Market.sensitivity : The figures.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.sensitivity().figure.savefig("sensitivity.png")
+        """
         from mixopt_pandas.reports.plots.bars import draw_sensitivity
 
         return _drawn(draw_sensitivity, self._solved(product), ax)
 
     def frontier(self, frontier: pd.DataFrame | None = None, *, ax: Axes | None = None) -> Axes:
-        """The most profit to be had at each share, from a result of ``market.frontier()``."""
+        """Draw the most profit that can be had at each market share.
+
+        Parameters
+        ----------
+        frontier : DataFrame, optional
+            A result of `Market.frontier`. By default the whole frontier is worked out, exactly and
+            with no time limit.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If ``frontier`` is some other table.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.frontier(market.frontier([0.5, 0.75])).figure.savefig("frontier.png")
+        """
         from mixopt_pandas.reports.plots.curves import draw_frontier
 
         report = ReportData(self._data)
         return _drawn(draw_frontier, report, ax, report.frontier if frontier is None else frontier)
 
     def line(self, line: Line | int, *, ax: Axes | None = None) -> Axes:
-        """What each product of a line earns. Give a result of ``best_line``, or its ``k``."""
+        """Draw what each product of a line earns.
+
+        Parameters
+        ----------
+        line : Line or int
+            A result of `Market.best_line`. Or the most products that the line may have, and it is
+            then searched for with no time limit.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.line(2).figure.savefig("line.png")
+        """
         from mixopt_pandas.reports.plots.bars import draw_line
 
         if not isinstance(line, Line):
@@ -72,7 +217,27 @@ class Plots:
         return _drawn(draw_line, ReportData(self._data), ax, line)
 
     def stability(self, stability: Stability | int = 200, *, ax: Axes | None = None) -> Axes:
-        """How often each price and level wins. Give a result of ``bootstrap``, or its ``n``."""
+        """Draw how often each price and level is best, over resamples of the customers.
+
+        Parameters
+        ----------
+        stability : Stability or int, default 200
+            A result of `Market.bootstrap`. Or the number of resamples, and they are then solved
+            exactly and with no time limit.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import Market, data
+        >>> df = data.demo_table()  # synthetic
+        >>> market = Market(df, qualities=data.demo_costs(), **data.DEMO_OPTIONS)
+        >>> stability = market.bootstrap(50, weights="survey")
+        >>> market.plot.stability(stability).figure.savefig("stability.png")
+        """
         from mixopt_pandas.reports.plots.bars import draw_stability
 
         if not isinstance(stability, Stability):

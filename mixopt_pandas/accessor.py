@@ -1,42 +1,145 @@
-"""``df.mixopt``: each `Market` method, taking the market's keywords as well."""
+"""``df.mixopt``: each `Market` method, taking the market's keywords as well.
+
+Editors and mypy read only source, so each method is declared here with its types and an example,
+but no body. On import, `_forward` gives it the behaviour, the signature and the rest of the
+help of the `Market` or `Plots` method of the same name.
+"""
+
+# mypy: disable-error-code="empty-body"
 
 from __future__ import annotations
 
 import inspect
-from collections.abc import Callable
+import os
+from collections.abc import Callable, Hashable, Iterable, Mapping
+from concurrent.futures import Executor
 from functools import wraps
-from typing import Any, TypeVar
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack, overload
 
 import pandas as pd
 
+from mixopt_pandas.check import Check
+from mixopt_pandas.help_text import complete, parameters, sections
 from mixopt_pandas.market import BorrowedMarket, Market
 from mixopt_pandas.reports.plots import Plots
+from mixopt_pandas.results import Line, Product, Stability
 
-R = TypeVar("R")
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
+Method = TypeVar("Method", bound=Callable[..., Any])
 _KEYWORDS = dict(list(inspect.signature(Market).parameters.items())[1:])
+_KEYWORD_HELP, _MARKET_HELP = parameters(Market.__doc__), sections(Market.__doc__)
 
 
-def with_market_keywords(method: Callable[..., R]) -> Callable[..., R]:
-    """A `Market` method as an accessor's, which first makes a market of the keywords for one."""
+class MarketKeywords(TypedDict, total=False):
+    """The keywords of `Market`, which every method of the accessor takes."""
+
+    price: Hashable | None
+    qualities: Mapping[Any, Any] | Iterable[Hashable] | pd.DataFrame | None
+    weight: Hashable | None
+    base_cost: float
+    fixed_cost: float
+    prices: Iterable[float] | None
+    min_price: float | None
+    max_price: float | None
+    competitors: pd.DataFrame | None
+    undercut: float
+    portfolio: pd.DataFrame | None
+    decimal: str | None
+    bands: str | None
+
+
+class SearchKeywords(MarketKeywords, total=False):
+    time_limit: float | None
+    n_jobs: int | None
+    progress: bool | None
+
+
+class FrontierKeywords(SearchKeywords, total=False):
+    eps: float
+
+
+class ProductKeywords(SearchKeywords, total=False):
+    method: str
+    min_share: float
+    seed: int
+
+
+class SegmentKeywords(ProductKeywords, total=False):
+    executor: Executor | None
+
+
+class BootstrapKeywords(FrontierKeywords, total=False):
+    seed: int
+    weights: Literal["survey", "counts"] | None
+    min_share: float
+    executor: Executor | None
+
+
+class ReportKeywords(ProductKeywords, total=False):
+    title: str | None
+    line: int | None
+    by: Any
+    risk: int | None
+    weights: Literal["survey", "counts"] | None
+    frontier: bool
+    what_if: bool
+    eps: float
+
+
+class PlotKeywords(MarketKeywords, total=False):
+    ax: Axes | None
+
+
+class QualityPlotKeywords(PlotKeywords, total=False):
+    quality: Hashable | None
+
+
+def with_market_keywords(method: Method) -> Method:
+    """Show the keywords of `Market`, and what they can raise, in a method's signature and help."""
+    own = inspect.signature(method)
+    named = [each for each in own.parameters.values() if each.kind != each.VAR_KEYWORD]
+    vars(method)["__signature__"] = own.replace(parameters=[*named, *_KEYWORDS.values()])
+    raises = f"{sections(method.__doc__).get('Raises', '')}\n{_MARKET_HELP.get('Raises')}".strip()
+    complete(method, _KEYWORD_HELP, Raises=raises, Warns=_MARKET_HELP.get("Warns", ""))
+    return method
+
+
+def _forwarded(method: Any, declared: Any) -> Any:
+    """A market's method as an accessor's, which first makes a market of the keywords for one."""
     own = inspect.signature(method)
 
     @wraps(method)
-    def call(self: Any, /, *args: Any, **keywords: Any) -> R:
+    def call(self: Any, /, *args: Any, **keywords: Any) -> Any:
         for_market = {name: keywords.pop(name) for name in _KEYWORDS if name in keywords}
         own.bind(self, *args, **keywords)  # A mistyped keyword is told before its effects are.
-        found: R = getattr(self._market_for_one_call(for_market), method.__name__)(
-            *args, **keywords
-        )
-        return found
+        return getattr(self._market_for_one_call(for_market), method.__name__)(*args, **keywords)
 
-    parameters = sorted([*own.parameters.values(), *_KEYWORDS.values()], key=lambda p: p.kind)
-    call.__signature__ = own.replace(parameters=parameters)  # type: ignore[attr-defined]
-    return call
+    complete(call, {}, Examples=sections(declared.__doc__).get("Examples", ""))
+    return with_market_keywords(call)
+
+
+def _forward(accessor: type, source: type) -> None:
+    """Replace each method that an accessor declares by a call to its namesake in ``source``."""
+    for name, declared in inspect.getmembers(accessor, inspect.isfunction):
+        if declared.__name__[0] != "_" and hasattr(source, declared.__name__):
+            setattr(accessor, name, _forwarded(getattr(source, declared.__name__), declared))
 
 
 class PlotAccessor:
-    """``df.mixopt.plot``: each of a market's plots, taking the market's keywords as well."""
+    """``df.mixopt.plot``: each of a market's plots, taking the market's keywords as well.
+
+    ``df.mixopt.plot()`` is short for ``df.mixopt.plot.market()``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import mixopt_pandas
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> df.mixopt.plot(qualities={"ram": 6}, base_cost=310).figure.savefig("market.png")
+    """
 
     def __init__(self, accessor: MixoptAccessor) -> None:
         self._accessor = accessor
@@ -44,45 +147,337 @@ class PlotAccessor:
     def _market_for_one_call(self, keywords: dict[str, Any]) -> Plots:
         return self._accessor._market_for_one_call(keywords).plot
 
-    market = __call__ = with_market_keywords(Plots.market)
-    price_curve = with_market_keywords(Plots.price_curve)
-    landscape = with_market_keywords(Plots.landscape)
-    sensitivity = with_market_keywords(Plots.sensitivity)
-    frontier = with_market_keywords(Plots.frontier)
-    line = with_market_keywords(Plots.line)
-    stability = with_market_keywords(Plots.stability)
+    def market(self, product: Any = None, **keywords: Unpack[QualityPlotKeywords]) -> Axes:
+        """Draw who buys and who does not, by willingness to pay and one requirement.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.market(quality="ram", qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("market.png")
+        """
+
+    __call__ = market
+
+    def price_curve(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw one product's profit at each price.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.price_curve(qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("price_curve.png")
+        """
+
+    def landscape(self, product: Any = None, **keywords: Unpack[QualityPlotKeywords]) -> Axes:
+        """Draw profit over price and one quality.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.landscape(quality="ram", qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("landscape.png")
+        """
+
+    def sensitivity(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw the change in profit when one quality moves to another level.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.sensitivity(qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("sensitivity.png")
+        """
+
+    def frontier(
+        self, frontier: pd.DataFrame | None = None, **keywords: Unpack[PlotKeywords]
+    ) -> Axes:
+        """Draw the most profit that can be had at each market share.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.frontier(qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("frontier.png")
+        """
+
+    def line(self, line: Line | int, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw what each product of a line earns.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.line(2, qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("line.png")
+        """
+
+    def stability(self, stability: Stability | int = 200, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw how often each price and level is best, over resamples of the customers.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.stability(50, qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("stability.png")
+        """
 
 
 @pd.api.extensions.register_dataframe_accessor("mixopt")
 class MixoptAccessor:
-    """Which product to build for the customers in this table. See `Market` for the keywords."""
+    """``df.mixopt``: which product to build for the customers in this table, and what to charge.
+
+    Importing ``mixopt_pandas`` gives every DataFrame this accessor. It has each method of `Market`,
+    and each takes the keywords of `Market`, such as ``price`` and ``qualities``, beside its own.
+    Every call reads the table afresh, so to ask several questions, keep ``df.mixopt.market(...)``.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import mixopt_pandas
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> df.mixopt.best_product(qualities={"ram": 6}, base_cost=310).price
+    950.0
+    """
 
     def __init__(self, table: pd.DataFrame) -> None:
         self._table = table
 
-    def market(self, **keywords: Any) -> Market:
-        """Read and check the table once, to ask several questions of it."""
-        return Market(self._table, **keywords)
+    @with_market_keywords
+    def market(self, **keywords: Unpack[MarketKeywords]) -> Market:
+        """Read and check the table once, to ask several questions of it.
 
-    market.__signature__ = inspect.signature(market).replace(  # type: ignore[attr-defined]
-        parameters=[inspect.signature(market).parameters["self"], *_KEYWORDS.values()]
-    )
+        Returns
+        -------
+        Market
+            The customers, costs and constraints. Its methods need none of these keywords again.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = df.mixopt.market(qualities={"ram": 6}, base_cost=310)
+        >>> market.best_product().profit, market.best_line(2).profit
+        (1088.0, 1794.0)
+        """
+        return Market(self._table, **keywords)
 
     def _market_for_one_call(self, keywords: dict[str, Any]) -> Market:
         return BorrowedMarket(self._table, **keywords)
 
-    best_product = with_market_keywords(Market.best_product)
-    evaluate = with_market_keywords(Market.evaluate)
-    best_line = with_market_keywords(Market.best_line)
-    price_curve = with_market_keywords(Market.price_curve)
-    sensitivity = with_market_keywords(Market.sensitivity)
-    frontier = with_market_keywords(Market.frontier)
-    best_by = with_market_keywords(Market.best_by)
-    bootstrap = with_market_keywords(Market.bootstrap)
-    check = with_market_keywords(Market.check)
-    report = with_market_keywords(Market.report)
+    def best_product(self, eps: float = 0.0, **keywords: Unpack[ProductKeywords]) -> Product:
+        """Find the product that earns most. See `Market.best_product`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df.mixopt.best_product(price="price", qualities={"ram": 6}, base_cost=310)
+        Best product
+          Build   ram  16
+          Price   950  (cost 406, margin 544)
+          Buyers  2  (50.0% of the market)
+          Profit  1,088
+        Proved: no product earns more.
+
+        To beat a rival's price by 50:
+
+        >>> rival = pd.DataFrame({"price": [899], "ram": [16]})
+        >>> df.mixopt.best_product(
+        ...     qualities={"ram": 6}, base_cost=310, competitors=rival, undercut=50
+        ... ).price
+        849.0
+        """
+
+    @overload
+    def evaluate(
+        self, product: pd.DataFrame | list[Any], **keywords: Unpack[MarketKeywords]
+    ) -> pd.DataFrame: ...
+    @overload
+    def evaluate(
+        self,
+        product: Mapping[Any, Any] | pd.Series[Any] | Product,
+        **keywords: Unpack[MarketKeywords],
+    ) -> Product: ...
+    def evaluate(self, product: Any, **keywords: Unpack[MarketKeywords]) -> Product | pd.DataFrame:
+        """Work out what a product of your own choosing would earn. See `Market.evaluate`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> idea = {"price": 899, "ram": 16}
+        >>> df.mixopt.evaluate(idea, qualities={"ram": 6}, base_cost=310).profit
+        986.0
+        """
+
+    def best_line(
+        self, k: int, eps: float = 0.0, *, seed: int = 0, **keywords: Unpack[SearchKeywords]
+    ) -> Line:
+        """Find the best line of at most ``k`` products. See `Market.best_line`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> line = df.mixopt.best_line(2, qualities={"ram": 6}, base_cost=310)
+        >>> line.products[["price", "ram", "demand", "profit"]]
+            price  ram  demand  profit
+        0   950.0   16     2.0  1088.0
+        1  1400.0   64     1.0   706.0
+        """
+
+    def price_curve(self, product: Any = None, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
+        """Show what one product would earn at other prices. See `Market.price_curve`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df.mixopt.price_curve(qualities={"ram": 6}, base_cost=310, prices=[699, 899, 1099])
+            price  demand  share  revenue  profit
+        0   699.0     3.0   0.75   2097.0   879.0
+        1   899.0     2.0   0.50   1798.0   986.0
+        2  1099.0     1.0   0.25   1099.0   693.0
+        """
+
+    def sensitivity(self, product: Any = None, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
+        """Show what a product would earn at other levels. See `Market.sensitivity`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> table = df.mixopt.sensitivity(qualities={"ram": 6}, base_cost=310)
+        >>> table[["quality", "level", "price", "change"]]
+          quality level   price  change
+        0     ram     8   700.0  -404.0
+        1     ram    16   950.0     0.0
+        2     ram    64  1100.0  -276.0
+        """
+
+    def frontier(
+        self, shares: Iterable[float] | None = None, **keywords: Unpack[FrontierKeywords]
+    ) -> pd.DataFrame:
+        """Show what more market share costs in profit. See `Market.frontier`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> frontier = df.mixopt.frontier(qualities={"ram": 6}, base_cost=310)
+        >>> frontier[["share", "price", "ram", "profit_given_up"]]
+           share  price  ram  profit_given_up
+        0   0.50  950.0   16              0.0
+        1   0.75  700.0   16            206.0
+        2   1.00  700.0   64           1064.0
+        """
+
+    def best_by(
+        self, by: Any, eps: float = 0.0, **keywords: Unpack[SegmentKeywords]
+    ) -> pd.DataFrame:
+        """Find the best product for each segment. See `Market.best_by`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df["use"] = ["home", "home", "work", "work"]
+        >>> segments = df.mixopt.best_by("use", qualities={"ram": 6}, base_cost=310)
+        >>> segments[["price", "ram", "profit"]]
+               price  ram  profit
+        use
+        home   700.0    8   684.0
+        work  1100.0   64   812.0
+        """
+
+    def bootstrap(self, n: int = 200, **keywords: Unpack[BootstrapKeywords]) -> Stability:
+        """Measure how much of the answer is the luck of the sample. See `Market.bootstrap`.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import data
+        >>> df = data.demo_table()  # synthetic
+        >>> stability = df.mixopt.bootstrap(
+        ...     50, weights="survey", qualities=data.demo_costs(), **data.DEMO_OPTIONS
+        ... )
+        >>> low, high = stability.profit_interval
+        >>> low < stability.holdout_profit < stability.product.profit < high
+        True
+        """
+
+    def check(self, **keywords: Unpack[MarketKeywords]) -> Check:
+        """Show how the table was understood, and what is odd in it. See `Market.check`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df.mixopt.check(qualities={"ram": 6}).to_frame()[["role", "lowest", "highest"]]
+                    role lowest highest
+        column
+        price      price    700    1400
+        ram     at least      8      64
+        """
+
+    def report(
+        self,
+        path: str | os.PathLike[str],
+        template: str | os.PathLike[str] | None = None,
+        **keywords: Unpack[ReportKeywords],
+    ) -> Path:
+        """Write the recommendation as an Excel workbook or a web page. See `Market.report`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df.mixopt.report("laptops.xlsx", line=2, qualities={"ram": 6}, base_cost=310).name
+        'laptops.xlsx'
+        """
 
     @property
     def plot(self) -> PlotAccessor:
-        """Pictures of the market, such as ``df.mixopt.plot.price_curve()``."""
+        """Pictures of the market, such as ``df.mixopt.plot.price_curve()``.
+
+        Returns
+        -------
+        PlotAccessor
+            An object with the methods of `Market.plot`, which take the market's keywords as well.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.price_curve(qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("price_curve.png")
+        """
         return PlotAccessor(self)
+
+
+_forward(MixoptAccessor, Market)
+_forward(PlotAccessor, Plots)

@@ -8,11 +8,11 @@ import math
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import cached_property, partial, wraps
-from typing import Any, Self
+from typing import Any, Self, Unpack
 
 import pandas as pd
 
-from mixopt_pandas.accessor import MixoptAccessor
+from mixopt_pandas.accessor import MarketKeywords, MixoptAccessor, with_market_keywords
 from mixopt_pandas.analysis import products
 from mixopt_pandas.check import Check
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
@@ -127,8 +127,8 @@ class DaskMarket(Market):
         found = super().bootstrap(*args, **keywords)
         return replace(found, product=self._with_lazy_buyers(found.product))
 
+    @wraps(Market.check)
     def check(self) -> Check:
-        """What was read, and what is odd, among the distinct rows."""
         found = super().check()
         return replace(
             found, notes=("Rows are counted once each, however often they repeat.", *found.notes)
@@ -140,10 +140,53 @@ def _snapshot(value: Any) -> Any:
 
 
 class DaskAccessor(MixoptAccessor):
-    """Which product to build for the customers in this table. See `Market` for the keywords."""
+    """``ddf.mixopt``: the methods of ``df.mixopt``, for a table that lives in Dask.
 
-    def market(self, **keywords: Any) -> DaskMarket:
-        """Read and check the table once, to ask several questions of it."""
+    Importing ``mixopt_pandas.dask`` gives every Dask DataFrame this accessor. It differs from
+    pandas' in these ways:
+
+    - ``buyers`` and ``assignment`` in the results are lazy Dask Series.
+    - ``competitors``, ``portfolio`` and a cost sheet must be pandas DataFrames.
+    - ``by`` takes only column names.
+    - Checks, plots and reports show each distinct row once, with its weight.
+    - With over a million distinct rows, only ``evaluate`` works, and ``best_product`` with an
+      ``eps``. The Dask setting "mixopt.max-rows" changes that limit.
+
+    Examples
+    --------
+    >>> import dask.dataframe as dd
+    >>> import pandas as pd
+    >>> import mixopt_pandas.dask
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> ddf = dd.from_pandas(df, npartitions=2)
+    >>> best = ddf.mixopt.best_product(qualities={"ram": 6}, base_cost=310)
+    >>> best.buyers.compute().tolist()
+    [False, True, True, False]
+    """
+
+    @with_market_keywords
+    def market(self, **keywords: Unpack[MarketKeywords]) -> Market:
+        """Read and check the Dask table once, to ask several questions of it.
+
+        This makes a pass over the table, and collects only its distinct rows. ``help(ddf.mixopt)``
+        lists what differs from pandas.
+
+        Returns
+        -------
+        Market
+            The customers, costs and constraints. Its methods need none of these keywords again.
+
+        Examples
+        --------
+        >>> import dask.dataframe as dd
+        >>> import pandas as pd
+        >>> import mixopt_pandas.dask
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ddf = dd.from_pandas(df, npartitions=2)
+        >>> market = ddf.mixopt.market(qualities={"ram": 6}, base_cost=310)
+        >>> market.best_product().profit, market.best_line(2).profit
+        (1088.0, 1794.0)
+        """
         return DaskMarket(self._table, **keywords).checked()
 
     def _market_for_one_call(self, keywords: dict[str, Any]) -> DaskMarket:

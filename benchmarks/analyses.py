@@ -17,31 +17,29 @@ from mixopt_pandas.solvers.lines import selection
 
 
 def speed() -> None:
-    heading(f"Times, with S = {unit():.3f} s", "What", "s", "Target, s", "Remark")
+    heading(f"Time in seconds; S was {unit():.3f} s", "What", "s", "Remark")
     pcs = Market(computers(), **COMPUTER_COSTS)
     pcs.best_product()
     table, rivals = synthetic("independent", 10**6, 3), synthetic("saturated", 1000, 3, 1)
     judge = partial(table.mixopt.evaluate, table.iloc[0])
     added = seconds(partial(judge, competitors=rivals)) - seconds(judge)
-    row("What 1,000 rivals add to a million customers, 3 qualities", added, "a few", "")
+    row("What 1,000 rivals add to a million customers, 3 qualities", added, "")
     table = synthetic("independent", 50_000, 3)
     saturated = partial(table.mixopt.best_product, competitors=table)
     row(
         "50,000 rows as their own competitors",
         seconds(saturated),
-        "",
         f"adds {added_memory(saturated)[1]:.0f} MB",
     )
     line = partial(synthetic("saturated", 10**5, 1).mixopt.best_line, 10)
-    row("`best_line(10)`, 100,000 rows, one quality", seconds(line), 2, line().status)
+    row("`best_line(10)`, 100,000 rows, one quality", seconds(line), line().status)
     row(
         "`best_line(4)`, Computers",
         seconds(partial(pcs.best_line, 4)),
-        5,
         f"gap {pcs.best_line(4).gap:.1%}",
     )
-    row("`bootstrap(200)`, Computers", seconds(pcs.bootstrap), 10, "")
-    row("`frontier()`, Computers", seconds(pcs.frontier), "", f"{len(pcs.frontier())} rows")
+    row("`bootstrap(200)`, Computers", seconds(pcs.bootstrap), "")
+    row("`frontier()`, Computers", seconds(pcs.frontier), f"{len(pcs.frontier())} rows")
 
 
 def time_limits() -> None:
@@ -70,7 +68,7 @@ def time_limits() -> None:
 def lines() -> None:
     """Local search, with the exact route switched off, against that route given all it needs."""
     heading(
-        "Local search on 20 to 30 customers",
+        "Local search on 20 to 30 customers, as a share of the best line's profit",
         "k",
         "Markets",
         "Mean",
@@ -103,11 +101,11 @@ def coverage() -> None:
     """Surveys of 300 drawn from a synthetic population, in which the truth can be counted."""
     columns = (
         "Population",
-        "Interval covers",
-        "Profit found, over the truth",
-        "Holdout, over the truth",
+        "95% interval covers the truth",
+        "`profit`, over the truth",
+        "`holdout_profit`, over the truth",
     )
-    heading("100 surveys of 300 a population, 200 resamples each", *columns)
+    heading("100 surveys of 300 from each population, each resampled 200 times", *columns)
     for family, d, weighted in (
         ("survey", 5, False),
         ("survey", 5, True),

@@ -1,6 +1,6 @@
 """Our methods beside their peers: ``python -m benchmarks.compare [--limit S] [--plot FILE]``.
 
-Each run has a process of its own, so that one's memory cannot hide in another's.
+Each run has a process of its own, so that one that ignores its time limit can be stopped.
 """
 
 from __future__ import annotations
@@ -16,7 +16,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks import peers
-from benchmarks.harness import added_memory, heading, row, seconds
+from benchmarks.harness import heading, row, seconds
 from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
 from mixopt_pandas import Market, MixoptError
 
@@ -34,6 +34,8 @@ PEERS: dict[str, Callable[..., peers.Result]] = {
     "differential evolution": peers.evolution,
     "best existing row": peers.best_row,
 }
+#: The methods in the table. The plot has them all.
+TABULATED = ("search", "NumPy grid", "CP-SAT", "differential evolution")
 
 
 def _market(name: str, seed: int) -> tuple[Market, peers.Floats, peers.Floats]:
@@ -67,19 +69,19 @@ def _run(name: str, seed: int, method: str, limit: float) -> dict[str, Any] | No
         call = partial(PEERS[method], prices, costs, limit)
     start = time.perf_counter()
     try:
-        (profit, proved), memory = added_memory(call)
+        profit, proved = call()
     except MixoptError:
         return None
     took = time.perf_counter() - start
     took = seconds(call, 9) if took < 0.2 else took
-    return {"seconds": took, "memory": memory, "profit": profit, "proved": proved}
+    return {"seconds": took, "profit": profit, "proved": proved}
 
 
 def measure(limit: float, seeds: int) -> pd.DataFrame:
+    """A row for each market and each method that accepts it: medians over the seeds."""
     names = [f"{family} {n:,} x {d}" for family, (n, d) in SIZES.items()]
     names += ["saturated 20,000 x 1", "tiers 100,000 x 3", "Computers"]
     runs = []
-    heading("Medians over seeds", "Market", "Method", "s", "Added MB", "Of the optimum", "Proved")
     with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
         for name in names:
             tried = range(1 if name == "Computers" else seeds)
@@ -97,27 +99,32 @@ def measure(limit: float, seeds: int) -> pd.DataFrame:
                         raise SystemExit(f"{method} ignored its time limit on {name}.") from None
                     if result is not None:
                         results.append(result | {"reached": result["profit"] / optima[seed]})
-                if not results:
-                    row(name, method, "refuses", "", "", "")
-                    continue
-                frame = pd.DataFrame(results)
-                middle = frame.astype(float).median()
-                proved = f"{frame['proved'].sum()} of {len(frame)}"
-                row(
-                    name,
-                    method,
-                    middle["seconds"],
-                    round(middle["memory"]),
-                    f"{middle['reached']:.1%}",
-                    proved,
-                )
-                runs.append({"market": name, "method": method, **middle})
+                if results:
+                    frame = pd.DataFrame(results)
+                    middle, proved = frame[["seconds", "reached"]].median(), frame["proved"].all()
+                    runs.append({"market": name, "method": method, "proved": proved, **middle})
     return pd.DataFrame(runs)
+
+
+def _share(reached: float) -> str:
+    """Rounded down, so that only the optimum shows as 100%."""
+    return f"{np.floor(100 * reached + 1e-6):.0f}%"
+
+
+def tabulate(runs: pd.DataFrame, limit: float) -> None:
+    title = f"Seconds, with {limit:g} allowed. In brackets, the share of the best profit"
+    heading(f"{title} reached by a method that did not prove its answer", "Market", *TABULATED)
+    for name, of_market in runs.groupby("market", sort=False):
+        cells = (
+            f"{run.seconds:.3g}" + ("" if run.proved else f" ({_share(run.reached)})")
+            for run in of_market.set_index("method").loc[list(TABULATED)].itertuples()
+        )
+        row(name, *cells)
 
 
 def many_qualities() -> None:
     heading(
-        "Surveys of 2,000",
+        "Profit on surveys of 2,000, against evolution restarted for a full minute",
         "Qualities",
         "Seed",
         "Ours, 5 s allowed",
@@ -161,10 +168,10 @@ def plot(runs: pd.DataFrame, path: str) -> None:
                 place,
                 "o",
                 color=colour,
-                mfc=colour if run["proved"] == 1 else "white",
+                mfc=colour if run["proved"] else "white",
             )
-            if run["proved"] < 1:
-                shown = f"{np.floor(100 * run['reached'] + 1e-6):.0f}%"
+            if not run["proved"]:
+                shown = _share(run["reached"])
                 ax.annotate(
                     shown, (run["seconds"], place), (6, -3), textcoords="offset points", size=8
                 )
@@ -183,6 +190,7 @@ def main() -> None:
     parser.add_argument("--plot", help="where to save the picture")
     args = parser.parse_args()
     runs = measure(args.limit, args.seeds)
+    tabulate(runs, args.limit)
     if args.plot:
         plot(runs, args.plot)
     many_qualities()

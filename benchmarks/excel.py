@@ -1,4 +1,4 @@
-"""Time worksheet formulas through xlwings' Windows code, as ratios to the accessor in the same run.
+"""Time worksheet formulas through xlwings' Windows code, beside the accessor in the same run.
 
 python -m benchmarks.excel [ROWS]
 
@@ -8,6 +8,7 @@ Excel itself is stood in for, so the time that COM takes to hand a range over is
 import sys
 from functools import partial
 
+from benchmarks.harness import heading, row
 from benchmarks.loading import REPEATS, seconds
 from benchmarks.markets import synthetic
 from mixopt_pandas.data import demo_costs, demo_table
@@ -26,35 +27,32 @@ def calculate(names, data, *, fresh=True, **arguments):
             raise SystemExit(result)
 
 
-def report(name, work, baseline):
-    taken = seconds(work)
-    print(f"  {name:<36}{taken:6.2f} s  {taken / baseline:5.1f} x the accessor")
-
-
 def measure(title, table, costs=None):
-    solve = partial(table.mixopt.best_product, qualities=costs)
-    baseline = seconds(solve)
-    print(f"{title}: the accessor takes {baseline:.2f} s")
     formulas = partial(calculate, costs=None if costs is None else placed(costs))
     header, *rows = grid(table)
-    money = placed([header, *((Money(row[0]), *row[1:]) for row in rows)])
+    money = placed([header, *((Money(price), *rest) for price, *rest in rows)])
     data, columns = placed(table), placed(table, height=SHEET_ROWS)
-    report("MIXOPT_BEST", partial(formulas, ["BEST"], data), baseline)
-    report(
-        "the same again, from the cache", partial(formulas, ["BEST"], data, fresh=False), baseline
+    calls = (
+        partial(table.mixopt.best_product, qualities=costs),
+        partial(formulas, ["BEST"], data),
+        partial(formulas, ["BEST"], data, fresh=False),
+        partial(formulas, ["BEST"], columns),
+        partial(formulas, ["BEST"], money),
+        partial(formulas, TEN, data),
     )
-    report("MIXOPT_BEST, whole columns", partial(formulas, ["BEST"], columns), baseline)
-    report("MIXOPT_BEST, currency cells", partial(formulas, ["BEST"], money), baseline)
-    report("ten formulas", partial(formulas, TEN, data), baseline)
+    row(title, *(f"{seconds(call):.2f}" for call in calls))
 
 
 def main(rows):
     windows.start()
-    print(f"{rows:,} synthetic rows by 6 columns, best of {REPEATS}")
+    title = f"Seconds for an exact answer on {rows:,} synthetic rows by 6 columns"
+    columns = "BEST", "From the cache", "Whole columns", "Currency cells", "Ten formulas"
+    heading(f"{title}, best of {REPEATS}", "Market", "Accessor", *columns)
     survey = demo_table().iloc[:, 2:].sample(rows, replace=True, random_state=0)
-    measure("Laptop survey", survey.rename(columns={"max_price": "price"}), demo_costs())
-    for family in ("survey", "tiers"):
-        measure(f"Family {family!r}", synthetic(family, rows, 5))
+    survey = survey.rename(columns={"max_price": "price"})
+    measure("Laptop survey, with text levels", survey, demo_costs())
+    measure("Five qualities of five levels", synthetic("survey", rows, 5))
+    measure("Five continuous qualities", synthetic("tiers", rows, 5))
 
 
 if __name__ == "__main__":

@@ -52,7 +52,8 @@ def added_memory(call: Callable[[], Any]) -> tuple[Any, float]:
 
 
 def heading(title: str, *columns: str) -> None:
-    print(f"\n## {title}\n")
+    """Start a Markdown table, under a sentence that says what it measures."""
+    print(f"\n{title}.\n")
     row(*columns)
     row(*["---"] * len(columns))
 

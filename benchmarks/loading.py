@@ -1,7 +1,4 @@
-"""Time reading and checking a table, as ratios to plain pandas in the same run.
-
-python benchmarks/loading.py [ROWS]
-"""
+"""Time reading and checking a table: ``python -m benchmarks.loading [ROWS]``."""
 
 import sys
 import tempfile
@@ -13,6 +10,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from benchmarks.harness import heading, row
 from mixopt_pandas.check import check
 from mixopt_pandas.data import demo_table
 from mixopt_pandas.tables import read_table, table_from_cells
@@ -30,41 +28,38 @@ def seconds(work):
     return min(times)
 
 
-def compare(name, work, baseline_name, baseline):
-    ours, theirs = seconds(work), seconds(baseline)
-    print(f"{name:<44}{ours:7.3f} s  {ours / theirs:5.2f} x {baseline_name} ({theirs:.3f} s)")
-
-
 def main(rows):
     rng = np.random.default_rng(0)
     floats = pd.DataFrame(rng.random((rows, 3)) * 2000, columns=["price", "a", "b"])
     survey = demo_table().sample(rows, replace=True, random_state=0)
     money = floats.round(2).assign(price=[f"${price:,.2f}" for price in floats["price"]])
-    print(f"{rows:,} synthetic rows, pandas {pd.__version__}, best of {REPEATS}")
+    title = f"{rows:,} synthetic rows, with pandas {pd.__version__}, best of {REPEATS}"
+    heading(title, "File", "`read_table` over `read_csv`")
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "table.csv")
         for name, table in {
-            "17-digit numbers": floats,
-            "2-decimal numbers": floats.round(2),
-            "survey with text and blanks": survey,
-            'prices as "$1,234.56"': money,
+            "Three columns of 2-decimal numbers": floats.round(2),
+            "Three columns of 17-digit numbers": floats,
+            "The demo's eight columns, with text and blanks": survey,
+            'Prices written as `"$1,234.56"`, which `read_csv` leaves as text': money,
         }.items():
             table.to_csv(path, index=False)
-            read, baseline = partial(read_table, path), partial(pd.read_csv, path)
-            compare(f"read_table, {name}", read, "read_csv", baseline)
+            ours, theirs = (seconds(partial(read, path)) for read in (read_table, pd.read_csv))
+            row(name, f"{ours / theirs:.1f}")
 
-    compare("build_model, 3 float columns", lambda: build_model(floats), "copy", floats.copy)
+    heading("After reading", "Step", "s", "Remark")
     tracemalloc.start()
     model = build_model(floats)
     peak = tracemalloc.get_traced_memory()[1] / floats.memory_usage().sum()
     tracemalloc.stop()
-    print(f"{'build_model, peak memory':<55}{peak:5.2f} x the table")
-    compare("check", lambda: check(model, floats), "describe", floats.describe)
+    memory = f"{peak:.2f} times the table's memory"
+    row("Making a market of the three columns", seconds(partial(build_model, floats)), memory)
+    row("`check()` on it", seconds(partial(check, model, floats)), "")
 
     cells = survey.iloc[:50_000, 2:].astype(object)
     grid = [list(cells.columns), *cells.where(cells.notna(), None).to_numpy().tolist()]
-    name = f"table_from_cells, {len(cells):,} x {cells.shape[1]}"
-    compare(name, lambda: table_from_cells(grid), "DataFrame", lambda: pd.DataFrame(grid[1:]))
+    name = f"Making a table of a worksheet range, {len(cells):,} x {cells.shape[1]}"
+    row(name, seconds(partial(table_from_cells, grid)), "")
 
 
 if __name__ == "__main__":

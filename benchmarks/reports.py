@@ -33,13 +33,14 @@ def market_with(count: int) -> Market:
 
 def levels() -> None:
     columns = [f"{count:,} levels, s" for count in LEVELS]
-    heading("Reports", "Report", *columns, f"{LEVELS[-1]:,} over {LEVELS[-2]:,}")
+    title = f"The whole `report` call, for {CUSTOMERS:,} synthetic customers"
+    heading(title, "Report", *columns, f"{LEVELS[-1]:,} over {LEVELS[-2]:,}")
     markets = [market_with(count) for count in LEVELS]
     with tempfile.TemporaryDirectory() as folder:
-        for title, (name, template) in REPORTS.items():
+        for report, (name, template) in REPORTS.items():
             calls = [partial(market.report, Path(folder, name), template) for market in markets]
             times = [seconds(call) for call in calls]
-            row(title, *times, times[-1] / times[-2])
+            row(report, *times, times[-1] / times[-2])
 
 
 if __name__ == "__main__":

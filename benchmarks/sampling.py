@@ -20,10 +20,8 @@ ROWS, EPS, RUNS = 100_000, 0.3, 200
 
 
 def success() -> None:
-    title = f"{RUNS} seeded runs a family, {ROWS:,} rows, 2 qualities, eps {EPS}"
-    heading(
-        title, "Family", "Reached 1 - eps", "Worst", "Mean", "Median sample, of the rows", "s a run"
-    )
+    title = f"{RUNS} seeds on each market of {ROWS:,} rows and 2 qualities, with `eps={EPS}`"
+    heading(title, "Family", "Reached 1 - eps", "Worst", "Mean", "Median sample, of the rows")
     for family in FAMILIES:
         market = Market(synthetic(family, ROWS, 2))
         optimum, sizes, deepest = market.best_product().profit, [], sampling.deepest_point
@@ -34,14 +32,13 @@ def success() -> None:
             sizes.append(sample.size)
             return deepest(sample, *rest)
 
-        start = time.perf_counter()
         with mock.patch.object(sampling, "deepest_point", recording):
             profits = [
                 market.best_product(EPS, method="sampling", seed=s).profit for s in range(RUNS)
             ]
-        reached, each = np.array(profits) / optimum, (time.perf_counter() - start) / RUNS
+        reached = np.array(profits) / optimum
         figures = (f"{x:.1%}" for x in (reached.min(), reached.mean(), np.median(sizes) / ROWS))
-        row(family, f"{(reached >= 1 - EPS).sum()} of {RUNS}", *figures, each)
+        row(family, f"{(reached >= 1 - EPS).sum()} of {RUNS}", *figures)
 
 
 def by_neighbour_lists(points: Floats, margin: float) -> int:

@@ -78,8 +78,8 @@ def _measure(title: str, make: Any, count: int, columns: list[str], **keywords: 
 
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 100
-    columns = "Log", "Reading, s", "Solving, s", "Ratio", "Worker's peak, MB", "Client's", "Result"
-    heading(f"{count} million Parquet rows, two workers of 1 GB", *columns)
+    columns = "Log", "Reading, s", "Solving, s", "Ratio", "Worker, MB", "Client, MB", "Result"
+    heading(f"{count} million synthetic rows, on two workers of 1 GB", *columns)
     _measure("Shop prices", purchases, count, ["price", *COSTS], qualities=COSTS, base_cost=300)
     _measure("Every row distinct, eps 0.05", continuous, count, ["price", "q1", "q2"], eps=0.05)
 

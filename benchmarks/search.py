@@ -1,4 +1,4 @@
-"""The search against its targets: ``python -m benchmarks.search [SECTION ...]``."""
+"""The search's time and memory: ``python -m benchmarks.search [SECTION ...]``."""
 
 from __future__ import annotations
 
@@ -17,14 +17,8 @@ from benchmarks.harness import added_memory, heading, row, run_sections, seconds
 from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
 
 SEEDS = (11, 12, 13)
-#: Rows, qualities and eps; then the target in S for the first three families, and for flat.
-TARGETS = [
-    (10**6, 1, 0, 3, 3),
-    (10**6, 2, 0, 10, 40),
-    (10**5, 3, 0, 3, 12),
-    (10**4, 5, 0, 3, 8),
-    (10**6, 3, 0.05, 5, 20),
-]
+#: Rows, qualities and eps.
+CASES = [(10**6, 1, 0), (10**6, 2, 0), (10**5, 3, 0), (10**4, 5, 0), (10**6, 3, 0.05)]
 
 
 def _worst(family: str, n: int, d: int, eps: float = 0.0) -> float:
@@ -34,18 +28,17 @@ def _worst(family: str, n: int, d: int, eps: float = 0.0) -> float:
 
 
 def speed() -> None:
-    title = f"The whole call on the slowest of three seeds, in S = {unit():.3f} s"
-    heading(title, "Rows", "Qualities", "eps", *FAMILIES[:3], "Target", "flat", "Target")
-    for n, d, eps, target, for_flat in TARGETS:
-        *usual, flat = (_worst(family, n, d, eps) for family in FAMILIES[:4])
-        row(n, d, str(eps), *usual, target, flat, for_flat)
-    heading("Surveys", "Rows", "Qualities", "S", "Target")
-    for d, goal in ((12, "2"), (16, "200"), (20, ""), (30, "")):
-        row(2000, d, _worst("survey", 2000, d), goal)
+    title = f"Time in S, which was {unit():.3f} s"
+    heading(title, "Rows", "Qualities", "eps", *FAMILIES[:4])
+    for n, d, eps in CASES:
+        row(n, d, str(eps), *(_worst(family, n, d, eps) for family in FAMILIES[:4]))
+    heading("The survey family, likewise", "Rows", "Qualities", "S")
+    for d in (12, 16, 20, 30):
+        row(2000, d, _worst("survey", 2000, d))
 
 
 def threads() -> None:
-    heading("Threads", "Market", "One, s", "Two, s", "Ratio")
+    heading("One thread against two", "Market", "One, s", "Two, s", "Ratio")
     for market in (
         ("flat", 10**6, 2),
         ("flat", 10**5, 3),
@@ -106,32 +99,29 @@ def _interruption() -> float:
 
 
 def start_up() -> None:
-    heading("Start-up and response", "What", "s", "Target")
+    heading("Time to start, and to stop", "What", "s")
     demo = partial(_python, "-m", "mixopt_pandas", "demo")
     with tempfile.TemporaryDirectory() as empty:
         row(
             "`mixopt demo` the first time, compiling",
             seconds(partial(demo, NUMBA_CACHE_DIR=empty), 1),
-            10,
         )
         later = seconds(partial(demo, NUMBA_CACHE_DIR=empty), 5)
     row(
         "Later, beyond a bare `import pandas`",
         later - seconds(partial(_python, "-c", "import pandas"), 5),
-        1.5,
     )
     row(
         "Computers, warm",
         seconds(partial(computers().mixopt.best_product, **COMPUTER_COSTS), 31),
-        0.05,
     )
     bare = (
         "import sys; sys.modules['numba'] = None; import mixopt_pandas\n"
         "from benchmarks import harness, markets; table = markets.computers()\n"
         "print(harness.seconds(lambda: table.mixopt.best_product(**markets.COMPUTER_COSTS), 1))"
     )
-    row("Computers without numba", float(_python("-c", bare)), 10)
-    row("Ctrl-C at a million rows and 5 qualities", _interruption(), 1)
+    row("Computers without numba", float(_python("-c", bare)))
+    row("Ctrl-C at a million rows and 5 qualities", _interruption())
 
 
 if __name__ == "__main__":

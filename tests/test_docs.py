@@ -1,24 +1,37 @@
 """The manual's examples run, print what it says they print, and its links lead somewhere."""
 
+import pkgutil
 import re
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
 
+from mixopt_pandas.cli import main
+
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-#: A block of Python, and the block of output that may follow it directly.
-EXAMPLE = re.compile(r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?", re.S | re.M)
+TUTORIAL = ROOT / "docs" / "tutorial.md"
 
 
-def examples(page):
-    return EXAMPLE.findall(page.read_text(encoding="utf-8"))
+def examples(page, language="python"):
+    """Each block of code, with the block of output that may follow it directly."""
+    pattern = rf"^```{language}\n(.*?)^```\n(?:\n```text\n(.*?)^```\n)?"
+    return re.findall(pattern, page.read_text(encoding="utf-8"), re.S | re.M)
 
 
-@pytest.mark.parametrize("page", [page for page in PAGES if examples(page)], ids=lambda p: p.name)
-def test_examples(page, tmp_path):
+def assert_shown(shown, printed):
+    """A line of three dots stands for any lines."""
+    pattern = "".join(
+        "(?s:.*)" if line == "...\n" else re.escape(line) for line in shown.splitlines(True)
+    )
+    if shown and not re.fullmatch(pattern, printed):
+        assert printed == shown  # Fails, and shows where they differ.
+
+
+def run_python(page, tmp_path):
     script = tmp_path / "examples.py"
     script.write_text("print('<end>')\n".join(code for code, _ in examples(page)), encoding="utf-8")
     done = subprocess.run(
@@ -26,7 +39,24 @@ def test_examples(page, tmp_path):
     )
     assert done.returncode == 0, done.stderr
     for (_, shown), printed in zip(examples(page), done.stdout.split("<end>\n"), strict=True):
-        assert not shown or printed == shown
+        assert_shown(shown, printed)
+
+
+@pytest.mark.parametrize(
+    "page", [page for page in PAGES if examples(page) and page != TUTORIAL], ids=lambda p: p.name
+)
+def test_examples(page, tmp_path):
+    run_python(page, tmp_path)
+
+
+def test_the_tutorial(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    for command, shown in examples(TUTORIAL, "console"):
+        program, *arguments = shlex.split(command)
+        assert (program, main(arguments)) == ("mixopt", 0), command
+        assert_shown(shown, capsys.readouterr().out)
+    run_python(TUTORIAL, tmp_path)
+    assert {path.name for path in tmp_path.glob("report.*")} == {"report.html", "report.xlsx"}
 
 
 def anchors(page):
@@ -40,7 +70,19 @@ def test_links(page):
         name, _, anchor = link.partition("#")
         target = page.parent / name if name else page
         assert target.exists(), link
-        assert not anchor or anchor in anchors(target), link
+        if target.name == "python.md" and anchor.startswith("mixopt_pandas."):
+            # The site makes these anchors from the objects' names, and its build checks them.
+            pkgutil.resolve_name(anchor)
+        else:
+            assert not anchor or anchor in anchors(target), link
+
+
+@pytest.mark.parametrize("name", ["algorithms.md", "paper.md"])
+def test_source_paths(name):
+    text = (ROOT / "docs" / name).read_text(encoding="utf-8")
+    paths = re.findall(r"`(?!mixopt_pandas/)(\w+/[\w/.]*)`", text)
+    assert paths
+    assert [path for path in paths if not (ROOT / "mixopt_pandas" / path).exists()] == []
 
 
 def test_the_readme_lists_every_page():

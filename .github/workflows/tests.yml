@@ -22,8 +22,6 @@ jobs:
       run:
         shell: bash
     steps:
-      - name: Keep line ends as committed, since tests compare files byte for byte
-        run: git config --global core.autocrlf false
       - uses: actions/checkout@v4
       - uses: actions/setup-python@v5
         with:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import textwrap
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
@@ -18,25 +17,10 @@ from mixopt_pandas.tables.words import label_positions, rows_text
 
 #: Longer text in an array has made Excel show #VALUE! for the whole of it.
 LONGEST_TEXT = 255
-_ADVICE = re.compile(r'\b([Pp])ass (\w+)=(?:("[^"]*")|( with))?')
-
-
-def in_sheet_terms(text: str) -> str:
-    """Reword a message's Python keywords as the arguments and options of a formula."""
-
-    def advice(found: re.Match[str]) -> str:
-        first, name, value, lead = found.groups()
-        if name == "qualities":
-            words = f"give a cost sheet{lead or ''}"
-        else:
-            words = f"set the option {name}{f' to {value}' if value else ' to' if lead else ''}"
-        return words if first == "p" else words[0].upper() + words[1:]
-
-    return _ADVICE.sub(advice, text)
 
 
 def best(
-    product: Product, time_limit: float, more_notes: list[str], *, with_portfolio: bool
+    product: Product, time_limit: float, more_notes: Sequence[str], *, with_portfolio: bool
 ) -> Rows:
     levels = list(product.qualities.items())
     labels = [label for label, _ in levels]
@@ -99,7 +83,7 @@ def segments(frame: pd.DataFrame) -> Rows:
     return table(frame.reset_index(allow_duplicates=True))
 
 
-def stability(result: Stability, asked: int, more_notes: list[str]) -> Rows:
+def stability(result: Stability, asked: int, more_notes: Sequence[str]) -> Rows:
     product, (low, high) = result.product, result.profit_interval
     stopped = len(result.resamples) < asked or (result.resamples.iloc[:, -1] == "stopped").any()
     figures = {
@@ -116,7 +100,7 @@ def stability(result: Stability, asked: int, more_notes: list[str]) -> Rows:
     return _rectangle([*_beside(labels, figures), (), *wins], [*result.notes, *more_notes], labels)
 
 
-def check(result: Check, more_notes: list[str]) -> Rows:
+def check(result: Check, more_notes: Sequence[str]) -> Rows:
     figures = {
         "rows": result.rows,
         "customers": result.customers,
@@ -133,7 +117,7 @@ def check(result: Check, more_notes: list[str]) -> Rows:
     columns = result.to_frame()
     described = [["column", *columns.columns], *columns.itertuples(name=None)]
     return _rectangle(
-        [*_beside(columns.index, figures), (), *described], notes + more_notes, columns.index
+        [*_beside(columns.index, figures), (), *described], [*notes, *more_notes], columns.index
     )
 
 
@@ -153,7 +137,7 @@ def _beside(labels: Iterable[Hashable], figures: dict[str, Any]) -> list[tuple[s
 def _rectangle(rows: Rows, notes: Sequence[str] = (), labels: Iterable[Hashable] = ()) -> Rows:
     """Rows of one width, then notes. Only from the last column can text run on to the right."""
     width, label = max(map(len, rows)), _distinct("note", labels)
-    parts = [part for note in notes for part in textwrap.wrap(in_sheet_terms(note), LONGEST_TEXT)]
+    parts = [part for note in notes for part in textwrap.wrap(str(note), LONGEST_TEXT)]
     return [
         *([*map(_cell, row), *[""] * (width - len(row))] for row in rows),
         *([label, *[""] * (width - 2), part] for part in parts),

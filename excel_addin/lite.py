@@ -10,12 +10,16 @@ import numpy as np
 from excel_addin.cell_range import CellRange
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model
+from mixopt_pandas.notes import Note, passing
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.words import quote
 
 #: Excel's numbers for the first days of 1990 and 2100.
 _FIRST_DATE, _LAST_DATE = 32_874, 73_051
-DATES_NOTE = "xlwings Lite cannot tell a date from a number; check that no cell in use is a date."
+DATES_NOTE = Note(
+    "xlwings Lite cannot tell a date from a number; check that no cell in use is a date.",
+    code="dates_unchecked",
+)
 
 
 def is_running() -> bool:
@@ -47,12 +51,14 @@ def _is_zero(value: object) -> bool:
     return type(value) is float and value == 0
 
 
-def on_dates(model: Model) -> Iterator[str]:
+def on_dates(model: Model) -> Iterator[Note]:
     """For a market with no cost sheet, in which every column of numbers became a quality."""
     for quality in model.qualities:
         stated = quality.needs[np.isfinite(quality.needs)]
         if ((stated >= _FIRST_DATE) & (stated < _LAST_DATE)).all():
-            yield (
+            yield Note(
                 f"Column {quote(quality.label)} may hold dates, which xlwings Lite sends as "
-                "numbers, but was used as a quality; give a cost sheet to choose the columns."
+                "numbers, but was used as a quality; ",
+                (passing("qualities"), " to choose the columns."),
+                code="possible_dates",
             )

@@ -9,16 +9,15 @@ import numpy as np
 
 from excel_addin.cell_range import CellRange
 from mixopt_pandas.model import Floats, Model
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import format_unit
 from mixopt_pandas.tables.words import label_positions, quote
 
 #: Each cell's format takes a call to Excel.
 _MAX_CHECKED = 1_000
-_READING = "15% is read as 0.15"
-_ELSEWHERE = "read_table and the command line read it as 15."
 
 
-def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[str]:
+def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[Note]:
     """A note for each column of percentages whose scale bears on a cost."""
     if not model.price_style.unit:
         yield from _on_column(model, data, header_row, model.price_label, model.wtp, "")
@@ -32,19 +31,20 @@ def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[str]:
 
 def _on_column(
     model: Model, data: CellRange, header_row: int, label: Hashable, values: Floats, effect: str
-) -> Iterator[str]:
+) -> Iterator[Note]:
+    how = f"15% is read as 0.15{effect}. read_table and the command line read it as 15."
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
     columns = label_positions(data.rows[header_row - data.top], label)
     if data.number_format and columns:
         row = int(model.index[model.kept][int(sizes.argmax())]) - data.top
         if format_unit(data.number_format(row, columns[0])) == "%":
-            yield f"Column {quote(label)} holds percentages: {_READING}{effect}. {_ELSEWHERE}"
+            yield Note(f"Column {quote(label)} holds percentages: {how}", code="percent")
     elif sizes.max() <= 1 and (sizes % 1).any():
         # An array has no formats, so fractions are the only sign.
-        yield f"If column {quote(label)} holds percentages, {_READING}{effect}. {_ELSEWHERE}"
+        yield Note(f"If column {quote(label)} holds percentages, {how}", code="percent")
 
 
-def on_costs(costs: CellRange | None, options: CellRange | None) -> Iterator[str]:
+def on_costs(costs: CellRange | None, options: CellRange | None) -> Iterator[Note]:
     """A note for the first percentage in the cost sheet, and among base_cost and fixed_cost."""
     for cells in (costs, options):
         if cells is None or cells.number_format is None:
@@ -58,5 +58,6 @@ def on_costs(costs: CellRange | None, options: CellRange | None) -> Iterator[str
         )
         for at, column, value in islice(numbers, _MAX_CHECKED):
             if format_unit(cells.number_format(at, column)) == "%":
-                yield f"{cells.place(at, column)} shows {value * 100:g}%, and is read as {value:g}."
+                text = f" shows {value * 100:g}%, and is read as {value:g}."
+                yield Note(cells.place(at, column), text, code="percent")
                 break

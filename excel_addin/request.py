@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, NamedTuple
 
@@ -13,9 +13,11 @@ from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cell_range import CellRange, Rows
 from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.market import Market, data_of
+from mixopt_pandas.model import Model
+from mixopt_pandas.notes import Note, setting
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.layout.header import find_header
@@ -65,28 +67,31 @@ class FormulaRequest:
         return MARKETS.get(self._key, self._read, lambda reading: reading.table.size)
 
     @property
+    def model(self) -> Model:
+        return data_of(self.reading.market).model
+
+    @property
     def market(self) -> Market:
         """The market, for a result with no room for notes. So a doubt about it is refused."""
-        self._refuse_doubts(data_of(self.reading.market).model.notes)
+        self._refuse_doubts()
         return self.reading.market
 
-    def notes(self) -> list[str]:
+    def notes(self) -> list[Note]:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
-        model, header_row = data_of(self.reading.market).model, self.reading.header_row
-        notes = list(percentages.on_columns(model, self.data, header_row))
+        notes = list(percentages.on_columns(self.model, self.data, self.reading.header_row))
         notes += percentages.on_costs(self._others["qualities"], self._options)
         if lite.is_running():
             notes += self._possible_dates() or [lite.DATES_NOTE]
         return notes
 
-    def _possible_dates(self) -> list[str]:
+    def _possible_dates(self) -> list[Note]:
         if not lite.is_running() or self._others["qualities"] is not None:
             return []
-        return list(lite.on_dates(data_of(self.reading.market).model))
+        return list(lite.on_dates(self.model))
 
-    def _refuse_doubts(self, notes: Iterable[str]) -> None:
+    def _refuse_doubts(self) -> None:
         """Python would warn of these, but a cell cannot, and they change every figure."""
-        row_ids = [note for note in notes if "looks like a row id" in note]
+        row_ids = [note for note in self.model.notes if note.code == "row_id_used"]
         if doubts := row_ids or self._possible_dates():
             raise MixoptError(doubts[0])
 
@@ -116,19 +121,18 @@ class FormulaRequest:
     def proved_best(self) -> Product:
         """The best product, for a result with no room to say that it may not be."""
         product = self.best()
-        self._refuse_doubts(product.notes)
+        self._refuse_doubts()
         if product.status == "stopped":
             short = percent_up(product.gap) if product.gap < 1 else "far"
             raise MixoptError(
                 f"Time ran out after {self.settings['time_limit']:g} s, and the best product "
-                f"found may be {short} short. Raise the option time_limit or eps, or see "
-                "MIXOPT_BEST."
+                f"found may be {short} short. ",
+                ("Raise ", setting("time_limit"), " or eps, or see MIXOPT_BEST."),
+                code="time_ran_out",
             )
         if product.status == "approximate":
-            raise MixoptError(
-                "This method does not prove its answer. Leave out the option method, or see "
-                "MIXOPT_BEST."
-            )
+            cause = ("This method does not prove its answer. Leave out ", setting("method"))
+            raise MixoptError(cause, ", or see MIXOPT_BEST.", code="not_proved")
         return product
 
     def products(self, cells: CellRange) -> pd.DataFrame:
@@ -161,7 +165,5 @@ class FormulaRequest:
 
 
 def table_of(cells: CellRange, **layout: Any) -> pd.DataFrame:
-    try:
+    with prefixed(f"In {cells.name}"):
         return table_from_cells(cells.rows, first_row=cells.top, **layout)
-    except MixoptError as error:
-        raise MixoptError(f"In {cells.name}: {error}") from None

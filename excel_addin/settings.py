@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import argparse
+import json
 import re
 from typing import Any
 
 from excel_addin.cell_range import CellRange
 from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.values.column import is_empty
-from mixopt_pandas.tables.words import find_label, fold, quote, truth
+from mixopt_pandas.tables.words import bad_option, find_label, fold, quote, truth
 
 #: Seconds. Excel waits for each formula, and cannot be interrupted meanwhile.
 TIME_LIMIT = 10.0
@@ -28,6 +30,21 @@ _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
 _HEADINGS = ("option", "options", "name", "setting", "settings")
 # Excel would take 10:50:5, the command line's form, for a time of day.
 _STEPS = re.compile(r"(.+) to (.+) step (.+)", re.IGNORECASE)
+
+
+def in_sheet_terms(mention: Mention) -> str:
+    """Word a message's mention of an option as a formula takes it."""
+    kind, name, value = mention
+    if name == "qualities":  # The one keyword that is an argument, and under another name.
+        advice = {"passing": "give a cost sheet", "passing_with": "give a cost sheet with"}
+        return advice.get(kind, "the cost sheet")
+    shown = "" if value is None else json.dumps(value)
+    return {
+        "option": name,
+        "setting": f"{name} {shown}" if shown else f"the option {name}",
+        "passing": f"set the option {name}{shown and ' to '}{shown}",
+        "passing_with": f"set the option {name} to",
+    }[kind]
 
 
 def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str, Any]:
@@ -92,7 +109,7 @@ def _value(name: str, value: Any) -> Any:
         return number(value)
     if name == "keep_totals":
         if (answer := bool(value) if value in (0, 1) else truth(value)) is None:
-            raise MixoptError(f"keep_totals must be TRUE or FALSE, not {quote(value)}.")
+            raise bad_option("keep_totals", "TRUE or FALSE", value)
         return answer
     if name == "decimal":
         try:
@@ -101,10 +118,8 @@ def _value(name: str, value: Any) -> Any:
             raise MixoptError(f"The option decimal: {error}.") from None
     # Only one function reads it, so the others would pass over a mistyped "weight" in silence.
     if name == "weights" and fold(str(value)) not in ("survey", "counts"):
-        raise MixoptError(
-            f"weights must be 'survey' or 'counts', not {quote(value)}; "
-            "the option that names a column is weight."
-        )
+        remedy = "; the option that names a column is weight"
+        raise bad_option("weights", "'survey' or 'counts'", value, remedy)
     return fold(value) if name in ("bands", "weights") and isinstance(value, str) else value
 
 

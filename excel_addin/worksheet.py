@@ -13,8 +13,9 @@ import xlwings
 from excel_addin import lite
 from excel_addin.cell_range import FAILURE, CellRange
 from excel_addin.converter import CellRangeAccessor
-from excel_addin.layouts import in_sheet_terms
+from excel_addin.settings import in_sheet_terms
 from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.notes import worded_for
 
 CATEGORY = "mixopt"
 _SHARED_HELP = {
@@ -78,13 +79,14 @@ def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> C
     """A failure is returned as text, since an exception would fill the cell with its traceback."""
 
     @wraps(function)
+    @worded_for(in_sheet_terms)
     def call(*values: Any, **named: Any) -> Any:
         given = inspect.signature(function).bind(*values, **named).arguments
         try:
             with warnings.catch_warnings(action="ignore", category=DataWarning):
                 return function(*(_read(each, given.get(each.name)) for each in arguments))
         except MixoptError as error:
-            return FAILURE + in_sheet_terms(str(error))
+            return FAILURE + str(error)
         except MemoryError:
             return FAILURE + "There is not enough memory; use fewer rows or columns."
         except Exception as error:

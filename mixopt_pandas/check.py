@@ -11,7 +11,8 @@ import pandas as pd
 
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
-from mixopt_pandas.tables.words import quote, rows_note, rows_text
+from mixopt_pandas.notes import Note
+from mixopt_pandas.tables.words import named_rows, quote, rows_text
 
 #: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
 EXACT_CUSTOMERS = 5_000
@@ -240,9 +241,9 @@ def _requirements(quality: Quality) -> dict[str, Any]:
     return row | described | {"unit": quality.style.unit, "cost": cost}
 
 
-def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
+def _oddities(model: Model, customers: pd.Index[Any]) -> list[Note]:
     """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
-    notes: list[str] = []
+    notes: list[Note] = []
     columns = {model.price_label: model.wtp}
     columns |= {
         quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
@@ -259,10 +260,11 @@ def _oddities(model: Model, customers: pd.Index[Any]) -> list[str]:
             ((values > _OUTLYING * high) & (high > 0), f"over {_OUTLYING} times most others"),
         ):
             if (odd := odd & stated).any():
-                wording = f"Column {quote(label)} is {what} in {{rows}}."
-                notes.append(rows_note(wording, customers[odd]))
+                start, rows = f"Column {quote(label)} is {what} in ", named_rows(customers[odd])
+                notes.append(Note(start, rows, ".", code="odd_values"))
     if weightless := np.count_nonzero(model.weights == 0):
-        notes.append(f"Customers with a weight of 0, who count for nothing: {weightless:,}.")
+        text = f"Customers with a weight of 0, who count for nothing: {weightless:,}."
+        notes.append(Note(text, code="zero_weights"))
     return notes
 
 

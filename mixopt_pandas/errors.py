@@ -1,10 +1,16 @@
 """The one exception and the one warning that mixopt raises."""
 
+import contextlib
+from collections.abc import Iterator
+
+from mixopt_pandas.notes import Note, Part
+
 
 class MixoptError(ValueError):
     """Input that cannot be used. The message names the column, row, value and remedy.
 
-    It is a kind of ``ValueError``.
+    It is a kind of ``ValueError``. Its ``code`` says which error it is, whatever the wording, and
+    its ``option`` names the keyword that it is about, if any.
 
     Examples
     --------
@@ -17,6 +23,14 @@ class MixoptError(ValueError):
     ...     print(error)
     min_share must be from 0 to 1, not 20; write 20% as 0.2.
     """
+
+    def __init__(self, *parts: Part, code: str = "") -> None:
+        # Unpickling passes the note back alone, so a note among the parts gives its code.
+        note = Note(*parts)
+        codes = [code, *(part.code for part in parts if isinstance(part, Note))]
+        note.code = next(filter(None, codes), "bad_option" if note.option else "bad_input")
+        super().__init__(note)
+        self.note, self.code, self.option = note, note.code, note.option
 
 
 class DataWarning(UserWarning):
@@ -35,3 +49,12 @@ class DataWarning(UserWarning):
     ...     df.mixopt.check().left_out.tolist()
     [1]
     """
+
+
+@contextlib.contextmanager
+def prefixed(where: str) -> Iterator[None]:
+    """Begin the message of any `MixoptError` from this block with ``where`` and a colon."""
+    try:
+        yield
+    except MixoptError as error:
+        raise MixoptError(f"{where}: ", error.note) from error.__cause__

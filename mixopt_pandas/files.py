@@ -13,6 +13,7 @@ from mixopt_pandas.errors import MixoptError
 
 #: The temporary files in use. The command's Ctrl-C handler removes them, as it runs no `finally`.
 UNFINISHED: set[Path] = set()
+_LOCKED = "it is open in Excel or another program, or is read-only; close it or choose another name"
 
 
 @contextlib.contextmanager
@@ -26,7 +27,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     temporary = target.parent / f".mixopt-{secrets.token_hex(6)}{target.suffix}"
     UNFINISHED.add(temporary)
     try:
-        _check_target(path, target)
+        _check_target(target)
         temporary.touch(exist_ok=False)
         yield temporary
         with temporary.open("rb+") as written:
@@ -34,23 +35,19 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         if target.exists():
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
-    except PermissionError as error:
-        raise MixoptError(
-            f"Cannot write {path}: it is open in Excel or another program, or is read-only; "
-            "close it or choose another name."
-        ) from error
     except OSError as error:
-        raise MixoptError(f"Cannot write {path}: {error.strerror or error}.") from error
+        reason = _LOCKED if isinstance(error, PermissionError) else error.strerror or error
+        raise MixoptError(f"Cannot write {path}: {reason}.", code="cannot_write") from error
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
         UNFINISHED.discard(temporary)
 
 
-def _check_target(path: str | os.PathLike[str], target: Path) -> None:
+def _check_target(target: Path) -> None:
     if not target.parent.is_dir():
-        raise MixoptError(f"Cannot write {path}: its folder does not exist; create it first.")
+        raise OSError("its folder does not exist; create it first")
     if target.exists() and not target.is_file():
-        raise MixoptError(f"Cannot write {path}: it is a folder or a device; give a file's name.")
+        raise OSError("it is a folder or a device; give a file's name")
     if target.exists() and not os.access(target, os.W_OK):
         raise PermissionError

@@ -18,6 +18,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.values.style import Style
 
 Floats = NDArray[np.float64]
@@ -166,7 +167,7 @@ class Model:
     competitors: Offers | None = None
     undercut: float = 0.0
     portfolio: Offers | None = None
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     price_style: Style = field(default_factory=Style)
     decimal: str | None = None
     weight_decimal: str = ""

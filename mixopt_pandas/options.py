@@ -11,9 +11,10 @@ from threading import Event
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Part, option
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import Settings
-from mixopt_pandas.tables.words import listing, quote
+from mixopt_pandas.tables.words import bad_option, listing, quote
 
 METHODS = ("auto", "search", "sweep", "exhaustive", "sampling")
 #: Seconds. A small market is solved sooner than it is stopped, so a time limit is cut no finer.
@@ -43,22 +44,20 @@ class Options:
         progress: Any = None,
     ) -> Options:
         if not 0 <= _number(eps) < 1:
-            raise MixoptError(
-                f"eps must be at least 0 and below 1, not {quote(eps)}; "
-                "0 asks for the exact answer, and 0.05 for one within 5% of it."
-            )
+            remedy = "; 0 asks for the exact answer, and 0.05 for one within 5% of it"
+            raise bad_option("eps", "at least 0 and below 1", eps, remedy)
         if not isinstance(method, str) or method.strip().lower() not in METHODS:
-            raise MixoptError(f"method must be one of {listing(METHODS)}, not {quote(method)}.")
+            raise bad_option("method", f"one of {listing(METHODS)}", method)
         if time_limit is not None and not _number(time_limit) >= 0:
-            raise MixoptError(f"time_limit must be a number of seconds, not {quote(time_limit)}.")
+            raise bad_option("time_limit", "a number of seconds", time_limit)
         if progress not in (None, True, False):
-            raise MixoptError(f"progress must be True, False or None, not {quote(progress)}.")
+            raise bad_option("progress", "True, False or None", progress)
         everything = n_jobs is None or _number(n_jobs) == -1
         return cls(
             float(eps),
             method.strip().lower(),
             None if time_limit is None else float(time_limit),
-            share(min_share, "min_share"),
+            share(min_share, option("min_share")),
             whole(seed, "seed", least=0),
             _cores() if everything else min(whole(n_jobs, "n_jobs", least=1), 4 * _cores()),
             progress,
@@ -77,15 +76,15 @@ class Options:
         return replace(self, time_limit=None if self.time_limit is None else part, progress=False)
 
 
-def share(value: Any, name: str) -> float:
+def share(value: Any, name: Part) -> float:
     if not 0 <= _number(value) <= 1:
-        raise MixoptError(f"{name} must be from 0 to 1, not {quote(value)}; write 20% as 0.2.")
+        raise MixoptError(name, f" must be from 0 to 1, not {quote(value)}; write 20% as 0.2.")
     return float(value)
 
 
 def whole(value: Any, name: str, least: int) -> int:
     if not (_number(value) >= least and _number(value).is_integer()):
-        raise MixoptError(f"{name} must be a whole number, {least} or more, not {quote(value)}.")
+        raise bad_option(name, f"a whole number, {least} or more", value)
     return int(value)
 
 

@@ -21,7 +21,8 @@ LAYERS = [
     ["model", "qualities"],
     ["tables"],
     ["solvers", "data", "files", "formatting"],
-    ["errors", "notes", "version", "help_text"],
+    ["errors"],
+    ["notes", "version", "help_text"],
 ]
 #: Allowed inside a function only: the command "mixopt excel".
 DEFERRED = {("cli", "excel_addin")}

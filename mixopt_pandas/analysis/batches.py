@@ -10,11 +10,10 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Any, TypeVar
 
-from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import ready
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.words import bad_option
 
 T = TypeVar("T")
 R = TypeVar("R")
@@ -35,10 +34,8 @@ def run_all(
     Once time is up no more are started, so results may be missing, though never the first.
     """
     if executor is not None and not callable(getattr(executor, "submit", None)):
-        raise MixoptError(
-            f"executor must be a concurrent.futures executor, not {quote(executor)}; "
-            "for Dask, pass client.get_executor()."
-        )
+        remedy = "; for Dask, pass client.get_executor()"
+        raise bad_option("executor", "a concurrent.futures executor", executor, remedy)
     lanes = min(options.jobs, count) if executor is not None or ready() else 1
     in_time = takewhile(lambda pair: not (pair[0] and deadline.expired), enumerate(items))
 

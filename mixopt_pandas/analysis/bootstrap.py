@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
+from collections.abc import Iterator, Sequence
 from concurrent.futures import Executor
 from functools import partial
 from typing import Any
@@ -13,15 +14,13 @@ import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
-from mixopt_pandas.choice.protocol import (
-    ChoiceModel,
-    best_if_reachable,
-)
+from mixopt_pandas.choice.protocol import ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Design, Floats, Model
+from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.words import bad_option, quote
 
 MAX_RESAMPLES = 100_000
 #: An executor is sent the market once for each batch of resamples, so batches are few.
@@ -41,7 +40,8 @@ def bootstrap(
     """
     model, n = choice.model, whole(n, "n", least=1)
     if n > MAX_RESAMPLES:
-        raise MixoptError(f"n is {n:,} and the limit is {MAX_RESAMPLES:,}; 200 is usually enough.")
+        problem = f" is {n:,} and the limit is {MAX_RESAMPLES:,}; 200 is usually enough."
+        raise MixoptError(option("n"), problem)
     people, notes = _respondents(model, weights)
     count = n if executor is None else min(n, _BATCHES)
     batches = (range(n * at // count, n * (at + 1) // count) for at in range(count))
@@ -50,17 +50,7 @@ def bootstrap(
         work = partial(_resample_batch, choice, people)
         done = run_all(work, batches, count, options, executor, deadline)
     designs, rows = zip(*(resample for at in sorted(done) for resample in done[at]), strict=True)
-    statuses = Counter(row["status"] for row in rows)
-    if statuses["stopped"]:
-        notes.append(
-            f"Time ran out in {statuses['stopped']:,} resamples; their best found was used."
-        )
-    if len(rows) < n:
-        notes.append(f"Time ran out after {len(rows):,} of the {n:,} resamples.")
-    if len(rows) < _MIN_FOR_INTERVAL:
-        notes.append(f"With under {_MIN_FOR_INTERVAL} resamples, the interval is too narrow.")
-    if missing := sum(design is None for design in designs):
-        notes.append(f"{missing:,} resamples had no product to offer, and count as earning 0.")
+    notes += _shortcomings(designs, rows, n)
     excess = np.array([row["profit"] - row["table_profit"] for row in rows])
     high, low = product.profit - np.quantile(excess, [0.025, 0.975])
     holdout = float(np.mean([row["holdout_profit"] for row in rows]))
@@ -73,6 +63,23 @@ def bootstrap(
         optimism=product.profit - holdout,
         notes=(*product.notes, *notes),
     )
+
+
+def _shortcomings(
+    designs: Sequence[Design | None], rows: Sequence[dict[str, Any]], asked: int
+) -> Iterator[Note]:
+    if stopped := sum(row["status"] == "stopped" for row in rows):
+        text = f"Time ran out in {stopped:,} resamples; their best found was used."
+        yield Note(text, code="resamples_stopped")
+    if len(rows) < asked:
+        text = f"Time ran out after {len(rows):,} of the {asked:,} resamples."
+        yield Note(text, code="resamples_skipped")
+    if len(rows) < _MIN_FOR_INTERVAL:
+        text = f"With under {_MIN_FOR_INTERVAL} resamples, the interval is too narrow."
+        yield Note(text, code="few_resamples")
+    if missing := sum(design is None for design in designs):
+        text = f"{missing:,} resamples had no product to offer, and count as earning 0."
+        yield Note(text, code="resamples_without_product")
 
 
 def draw(people: Counts, random: np.random.Generator) -> tuple[Counts, Counts]:
@@ -95,10 +102,10 @@ def draw(people: Counts, random: np.random.Generator) -> tuple[Counts, Counts]:
     return drawn, unseen
 
 
-def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
+def _respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
     """How many separately sampled people each row is, and a note if that was assumed."""
     if weights not in (None, "survey", "counts"):
-        raise MixoptError(f"weights must be 'survey' or 'counts', not {quote(weights)}.")
+        raise bad_option("weights", "'survey' or 'counts'", weights)
     people, notes = (model.weights > 0) * (1 if model.copies is None else model.copies), []
     fractional = (model.weights % 1 != 0) | (model.weights > 2**53)
     if weights == "counts":
@@ -106,14 +113,16 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[str]]:
             at = int(fractional.argmax())
             raise MixoptError(
                 f"Column {quote(model.weight_label)}, row {quote(model.index[model.kept][at])}: "
-                f'{quote(model.weights[at])} is not a count of customers; pass weights="survey".'
+                f"{quote(model.weights[at])} is not a count of customers; ",
+                (passing("weights", "survey"), "."),
             )
         people = model.weights.astype(np.int64)
     elif weights is None and model.weights.max() > 1 and not fractional.any():
-        notes.append(
+        text = (
             f"Each row was resampled as one respondent, with {quote(model.weight_label)} as her "
-            'survey weight. If it counts identical customers instead, pass weights="counts".'
+            "survey weight. If it counts identical customers instead, "
         )
+        notes.append(Note(text, passing("weights", "counts"), ".", code="survey_weights_assumed"))
     if people.sum(dtype=float) < 2:
         raise MixoptError("Resampling needs at least two customers with a weight above 0.")
     return people, notes

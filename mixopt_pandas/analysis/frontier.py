@@ -18,15 +18,14 @@ from mixopt_pandas.analysis.products import (
     notes_on,
     table_of,
 )
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    ChoiceModel,
-)
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.choice.protocol import Answer, ChoiceModel
+from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
 from mixopt_pandas.solvers.problem import TIE
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.words import bad_option
+
+_INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="frontier_incomplete")
 
 
 def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame:
@@ -68,8 +67,8 @@ def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame
         costs = {"profit_given_up": given_up, "cost_per_point": per_point}
         notes = notes_on(choice, answer)
         if not complete and len(table) == len(answers) - 1:
-            notes.append("Time ran out before larger shares were ruled out.")
-        table.append(row | costs | assurance(model, answer) | {"note": " ".join(notes)})
+            notes.append(_INCOMPLETE)
+        table.append(row | costs | assurance(model, answer) | {"note": joined(notes)})
     frame = table_of(model, [a.outcome and a.outcome.design for a in answers.values()], table)
     frame.insert(0, figure_label("min_share", labels_of(model)), list(answers))
     return frame
@@ -78,7 +77,7 @@ def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame
 def _checked(shares: Any) -> list[float]:
     listed = list(shares) if isinstance(shares, Iterable) and not isinstance(shares, str) else []
     if not listed:
-        raise MixoptError(f"shares must be a list such as [0.2, 0.3], not {quote(shares)}.")
+        raise bad_option("shares", "a list such as [0.2, 0.3]", shares)
     return sorted({share(value, "Each of the shares") for value in listed})
 
 

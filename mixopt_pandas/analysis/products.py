@@ -8,14 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    ChoiceModel,
-    Outcome,
-)
+from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
 from mixopt_pandas.model import Design, Mask, Model, buyers_of_each
+from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, product_frame
 from mixopt_pandas.tables.words import label_positions
@@ -23,7 +20,7 @@ from mixopt_pandas.validation import read_products
 from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.validation.quality_notes import range_note
 
-NOT_REACHED = "Time ran out before this was reached."
+NOT_REACHED = Note("Time ran out before this was reached.", code="not_reached")
 
 
 def labels_of(model: Model) -> list[Hashable]:
@@ -81,7 +78,7 @@ def best_product(choice: ChoiceModel, options: Options) -> Product:
     return product_of(choice, answer, notes_on(choice, answer))
 
 
-def notes_on(choice: ChoiceModel, answer: Answer) -> list[str]:
+def notes_on(choice: ChoiceModel, answer: Answer) -> list[Note]:
     """What could mislead in a search's answer, though it is right."""
     sold = [] if answer.outcome is None else [answer.outcome]
     return [
@@ -91,27 +88,24 @@ def notes_on(choice: ChoiceModel, answer: Answer) -> list[str]:
     ]
 
 
-def loss_notes(model: Model, sold: Sequence[Outcome], gain: float) -> list[str]:
+def loss_notes(model: Model, sold: Sequence[Outcome], gain: float) -> list[Note]:
     """Notes for recommended products that make no margin, or between them lose money."""
     reason = ", but it gains by moving customers off a product of ours that loses more"
-    notes = [
-        f"The product at {exact(each.design.price)} makes no margin{reason * (each.gain > 0)}."
-        for each in sold
-        if not each.has_margin
-    ]
+    notes = []
+    for each in sold:
+        if not each.has_margin:
+            text = f"The product at {exact(each.design.price)} makes no margin"
+            notes.append(Note(text, reason * (each.gain > 0), ".", code="no_margin"))
     if gain < 0:
-        notes.append(
-            "This share can be had only at a loss: our other products lose more than it earns."
-        )
+        text = "This share can be had only at a loss: our other products lose more than it earns."
+        notes.append(Note(text, code="share_at_a_loss"))
     elif gain < (fixed_cost := model.fixed_cost * len(sold)):
-        notes.append(
-            f"Earnings of {amount(gain)} do not cover the fixed cost of {amount(fixed_cost)}, "
-            "so it is better to build nothing."
-        )
+        text = f"Earnings of {amount(gain)} do not cover the fixed cost of {amount(fixed_cost)}"
+        notes.append(Note(text, ", so it is better to build nothing.", code="under_fixed_cost"))
     return notes
 
 
-def _outside_ranges(model: Model, outcome: Outcome) -> list[str]:
+def _outside_ranges(model: Model, outcome: Outcome) -> list[Note]:
     """Notes for a given product that sells, at levels which the search would not have tried."""
     return [
         range_note([quality], "This product goes further, so it may earn more than the best found.")
@@ -120,7 +114,7 @@ def _outside_ranges(model: Model, outcome: Outcome) -> list[str]:
     ]
 
 
-def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[str]) -> Product:
+def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Product:
     model, outcome = choice.model, answer.outcome
     buys = np.zeros(model.size, dtype=bool) if outcome is None else outcome.buys
     price, *levels = shown(model, outcome and outcome.design)
@@ -195,7 +189,8 @@ def evaluate(choice: ChoiceModel, product: Any) -> Product:
     model = choice.model
     design, notes = read_design(model, product), []
     if model.allowed_price(np.array([design.price]))[0] != design.price:
-        notes.append(f"The price {exact(design.price)} is not among those allowed in this market.")
+        text = f"The price {exact(design.price)} is not among those allowed in this market."
+        notes.append(Note(text, code="price_not_allowed"))
     outcome = choice.outcome(design)
     notes += _outside_ranges(model, outcome)
     return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
@@ -212,5 +207,5 @@ def evaluate_table(
         rows.append(figures(choice.model, outcome))
         notes += _outside_ranges(model, outcome)
     for note in dict.fromkeys(notes):
-        warn(note, [])
+        warn(note)
     return table_of(model, offers.designs(), rows, offers.index)

@@ -12,14 +12,11 @@ import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import NOT_REACHED, assurance, figures, notes_on, table_of
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    ChoiceModel,
-    best_if_reachable,
-)
+from mixopt_pandas.choice.protocol import Answer, ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model, Offers, Positions
+from mixopt_pandas.notes import Note, joined, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.words import fold, is_error_value, quote
 from mixopt_pandas.validation import find_column
@@ -38,7 +35,9 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
             raise MixoptError("A Series passed as by must have the table's own index.")
         columns.append(each)
     if not columns:
-        raise MixoptError("by is empty; name the column that holds each customer's segment.")
+        raise MixoptError(
+            option("by"), " is empty; name the column that holds each customer's segment."
+        )
     return columns
 
 
@@ -100,11 +99,11 @@ def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Row
         yield _row(model, answer, model.weight_of(rows), [NOT_REACHED])
 
 
-def _row(model: Model, answer: Answer, customers: float, notes: list[str]) -> Row:
+def _row(model: Model, answer: Answer, customers: float, notes: list[Note]) -> Row:
     row = figures(model, answer.outcome) | assurance(model, answer)
     return answer.outcome and answer.outcome.design, row | {
         "customers": customers,
-        "note": " ".join(notes),
+        "note": joined(notes),
     }
 
 
@@ -114,10 +113,8 @@ def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Position
     for codes, names in coded:
         combined = pd.factorize(combined * len(names) + codes, sort=True)[0]
     if (count := combined.max() + 1) > MAX_SEGMENTS:
-        raise MixoptError(
-            f"by makes {count:,} segments and the limit is {MAX_SEGMENTS:,}; "
-            "group its values into bands first."
-        )
+        problem = f" makes {count:,} segments and the limit is {MAX_SEGMENTS:,}; group its values"
+        raise MixoptError(option("by"), problem, " into bands first.", code="too_large")
     order = np.argsort(combined, kind="stable")
     members = np.split(order, np.flatnonzero(np.diff(combined[order])) + 1)
     first = [rows[0] for rows in members]

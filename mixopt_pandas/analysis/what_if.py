@@ -8,10 +8,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.products import design_or_best, figures
-from mixopt_pandas.choice.protocol import (
-    ChoiceModel,
-    Curve,
-)
+from mixopt_pandas.choice.protocol import ChoiceModel, Curve
 from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE, TIE

@@ -9,6 +9,7 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
+from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
@@ -47,7 +48,7 @@ class Answer(NamedTuple):
     upper_bound: float
     status: Status
     method: str
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
 
     @property
     def gain(self) -> float:
@@ -145,7 +146,7 @@ class ChoiceModel(Protocol):
     def widest(self, options: Options, deadline: Deadline) -> Widest:
         """The most share that can be asked of `best_response`."""
 
-    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[str]:
+    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:
         """Notes on levels that were not searched, if a product there might beat ``gain``."""
 
     def exact_lines(self) -> Iterator[list[Design]] | None:
@@ -165,4 +166,4 @@ def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0
     try:
         return choice.best_response(options, at_least)
     except UnreachableShareError as error:
-        return Answer(None, 0.0, "no_product", options.method, (str(error),))
+        return Answer(None, 0.0, "no_product", options.method, (error.note,))

@@ -11,6 +11,7 @@ from mixopt_pandas.cli import analyses, best, excel, inspection, report
 from mixopt_pandas.cli.output import in_options, tell
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.notes import worded_for
 from mixopt_pandas.version import __version__
 
 __all__ = ["main"]
@@ -52,12 +53,12 @@ def build_parser() -> argparse.ArgumentParser:
 
 def main(argv: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    with lossy_stderr():
+    with lossy_stderr(), worded_for(in_options):
         try:
             with collected_stdout():
                 return _run(argv)
         except MixoptError as error:
-            tell(f"mixopt: {in_options(str(error), names=True)}")
+            tell(f"mixopt: {error}")
             return BAD_INPUT
         except MemoryError:
             tell("mixopt: There is not enough memory for this table; use fewer rows or columns.")

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.cli import arguments, option_values
 from mixopt_pandas.cli.arguments import SOLVER_OPTIONS
-from mixopt_pandas.cli.output import show, show_table, tell, write_table
+from mixopt_pandas.cli.output import option_renamed, show, show_table, tell, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.words import label_positions
 
@@ -130,7 +130,8 @@ def run_sensitivity(args: argparse.Namespace) -> None:
 
 def run_frontier(args: argparse.Namespace) -> None:
     market = arguments.market_from(args)
-    frontier = market.frontier(args.share, **arguments.solver_options(args))
+    with option_renamed("min_share", "share"):
+        frontier = market.frontier(args.share, **arguments.solver_options(args))
     show_table(frontier, market.check().notes, args)
 
 

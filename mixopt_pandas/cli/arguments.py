@@ -4,11 +4,13 @@ from __future__ import annotations
 
 import argparse
 from collections.abc import Callable, Collection, Hashable, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
 
 from mixopt_pandas.cli import option_values
+from mixopt_pandas.cli.output import option_renamed
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.options import METHODS
@@ -155,11 +157,13 @@ def other_table(
     path = args.file if path is None else path
     if name == "competitors" and path == args.file and sheet in (None, args.sheet):
         return customers_from(args)
-    table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
-    if args.encoding and any("encoding=" in note for note in provenance_of(table).notes):
+    with option_renamed("sheet", f"{name}_sheet") as renamed:
+        table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
+    if args.encoding and any(n.code == "encoding_guessed" for n in provenance_of(table).notes):
         # It is not UTF-8, so it most likely came from the same computer as the customers.
         table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
-    return table
+    provenance = provenance_of(table)
+    return replace(provenance, notes=[*map(renamed, provenance.notes)]).attach(table)
 
 
 def _qualities(args: argparse.Namespace) -> Any:

@@ -8,7 +8,7 @@ from typing import Any
 
 from mixopt_pandas import data
 from mixopt_pandas.cli import arguments
-from mixopt_pandas.cli.output import say, show, tell
+from mixopt_pandas.cli.output import show, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.market import Market
@@ -44,10 +44,10 @@ def run_demo(args: argparse.Namespace) -> None:
     table = data.demo_table()
     product = Market(table, qualities=data.demo_costs(), **data.DEMO_OPTIONS).best_product()
     if not args.json:
-        say(f"A synthetic survey of {len(table):,} laptop buyers.\n")
+        print(f"A synthetic survey of {len(table):,} laptop buyers.\n")
     show(product, args)
     if not args.json:
-        say(f"\n{_next_step(args.save)}")
+        print(f"\n{_next_step(args.save)}")
 
 
 def _next_step(folder: str | None) -> str:

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas.cli import arguments
-from mixopt_pandas.cli.output import as_csv, say, show, write_table
+from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.words import listing
 from mixopt_pandas.validation.cost_template import cost_template
@@ -55,6 +55,6 @@ def run_costs(args: argparse.Namespace) -> None:
     if Path(path).exists() and not args.force:
         raise MixoptError(f"{path} exists already; add --force to replace it, or -o for another.")
     write_table(sheet, path, args)
-    say(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")
+    print(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")
     if skipped:
-        say(f"Left out as ids, dates, blanks or free text: {listing(skipped)}.")
+        print(f"Left out as ids, dates, blanks or free text: {listing(skipped)}.")

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import argparse
+import contextlib
 import csv
 import io
 import json
 import os
-import re
 import sys
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,43 +19,44 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.formatting import aligned, plain
+from mixopt_pandas.notes import Mention, Note
 from mixopt_pandas.reports.display import printable
 from mixopt_pandas.tables.cost_sheet import escaped
+from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
-_ADVICE = re.compile(r'\b([Pp]ass(?: the right)?|with|leave out)(\s+)([a-z_]+)=(?:"([^"]*)")?')
-_KEYWORDS = re.compile(
-    r"'[^']*'|\b(base_cost|fixed_cost|min_price|max_price|min_share|time_limit|header_row|last_row"
-    r"|n_jobs|^prices|^eps|^undercut|^separator|^method|^seed)\b(?![.\w-]*\.\w+:)"
-)
+_FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
 _FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
 _SHEET_ROWS = 1_048_576
 
 
-def in_options(text: str, *, names: bool = False) -> str:
-    """Reword a message's Python keywords as command-line options."""
-
-    def advice(found: re.Match[str]) -> str:
-        option = "--costs or --quality" if found[3] == "qualities" else _option(found[3])
-        value = {None: "", ".": " point", ",": " comma"}.get(found[4], f" {found[4]}")
-        return f"{found[1]}{found[2]}{option}{value}"
-
-    text = _ADVICE.sub(advice, text)
-    if names:
-        text = _KEYWORDS.sub(lambda found: _option(found[1]) if found[1] else found[0], text)
-    return text
+def in_options(mention: Mention) -> str:
+    """Word a message's mention of an option as the command line spells it."""
+    kind, name, value = mention
+    given = _FLAGS.get(name, "--" + name.replace("_", "-"))
+    if value is not None:
+        given += f" {MARK_NAMES[value] if name == 'decimal' else value}"
+    return {"passing": f"pass {given}", "passing_with": f"pass {given} with"}.get(kind, given)
 
 
-def _option(keyword: str) -> str:
-    return "--" + keyword.removeprefix("n_").replace("_", "-")
+@contextlib.contextmanager
+def option_renamed(old: str, new: str) -> Iterator[Callable[[Note], Note]]:
+    """For a command whose flag for the keyword ``old`` is that of ``new``.
 
+    Errors from the block are changed. What it yields does the same for a note.
+    """
 
-def say(text: object) -> None:
-    print(in_options(str(text)))
+    def renamed(note: Note) -> Note:
+        return note.replacing(lambda part: part._replace(text=new) if part.text == old else part)
+
+    try:
+        yield renamed
+    except MixoptError as error:
+        raise MixoptError(renamed(error.note)) from error.__cause__
 
 
 def tell(text: str) -> None:
     """Print beside the result, where a program that reads the result will not meet it."""
-    print(in_options(text), file=sys.stderr)
+    print(text, file=sys.stderr)
 
 
 def strict(value: Any) -> Any:
@@ -80,7 +81,7 @@ def show(result: Any, args: argparse.Namespace) -> None:
     if args.json:
         print_json(result.to_dict())
     else:
-        say(result)
+        print(result)
 
 
 def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespace) -> None:
@@ -90,12 +91,12 @@ def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespa
         write_table(frame, args.output, args)
         tell(f"Wrote {args.output}.")
     if args.json:
-        print_json({"rows": frame, "notes": list(notes)})
+        print_json({"rows": frame, "notes": list(map(str, notes))})
         return
     if not args.output:
         print(_as_text(frame))
     for note in notes:
-        say(f"Note: {note}")
+        print(f"Note: {note}")
 
 
 def _as_text(frame: pd.DataFrame) -> str:

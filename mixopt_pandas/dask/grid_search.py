@@ -20,6 +20,7 @@ from mixopt_pandas.dask.rounding import GridCells, RoundingGrid, with_customers
 from mixopt_pandas.dask.source import MAX_ROWS, weighted
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.notes import Note, Part, option, passing, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
@@ -75,7 +76,14 @@ def best_on_grid(
     if gain >= (1 - options.eps) * search.bound:
         status = "no_product" if outcome is None else "within_eps"
     elif not search.stopped:
-        notes = [f"{most:,} cells were too few to prove eps; {_MORE_CELLS}."]
+        notes = [
+            Note(
+                f"{most:,} cells were too few to prove ",
+                option("eps"),
+                f"; {_MORE_CELLS}.",
+                code="grid_too_coarse",
+            )
+        ]
     bound = max(search.bound * (1 + 1e-12), gain)
     return choice, Answer(outcome, bound, status, "grid", tuple(notes))
 
@@ -170,7 +178,9 @@ class _GridSearch:
             pessimistic = cells.market(near, optimistic=False)
         raise MixoptError(
             f"{self._most:,} cells were too few to tell whether a share of {100 * share:.6g}% can "
-            f"be reached. The most found is {100 * most:.4g}%; lower min_share, or {_MORE_CELLS}."
+            f"be reached. The most found is {100 * most:.4g}%; ",
+            ("lower ", option("min_share"), f", or {_MORE_CELLS}."),
+            code="grid_too_coarse",
         )
 
     def _cells(self, reader: PartitionReader, step: float) -> GridCells:
@@ -183,21 +193,22 @@ class _GridSearch:
 
 
 def refuse_without_bound(keywords: dict[str, Any], most: int, options: Options) -> None:
-    remedy = ""
+    remedy: Part = ""
     if keywords.get("portfolio") is not None:
         remedy = "Rounding gives no bound beside a portfolio, so round the columns yourself"
     elif not options.eps:
-        remedy = "Pass eps=0.05, say, for an answer proved to be within 5%"
+        remedy = (passing("eps", 0.05), ", say, for an answer proved to be within 5%")
     elif options.method not in ("auto", "search"):
-        remedy = "Leave out method=, as only the search works on a grid"
+        remedy = ("Leave out ", setting("method"), ", as only the search works on a grid")
     if remedy:
         raise too_many_rows(most, remedy)
 
 
-def too_many_rows(most: int, remedy: str) -> MixoptError:
+def too_many_rows(most: int, remedy: Part) -> MixoptError:
     return MixoptError(
-        f"The table has over {most:,} distinct rows, too many to collect for an exact answer. "
-        f"{remedy}; or {_MORE_CELLS}."
+        f"The table has over {most:,} distinct rows, too many to collect for an exact answer. ",
+        (remedy, f"; or {_MORE_CELLS}."),
+        code="too_many_rows",
     )
 
 

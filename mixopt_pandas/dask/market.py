@@ -23,6 +23,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Model
+from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.validation import find_column, read_products
@@ -37,7 +38,9 @@ class DaskMarket(Market):
         inspect.signature(Market).bind(table, **keywords)
         for name in ("competitors", "portfolio", "qualities"):
             if hasattr(keywords.get(name), "to_delayed"):
-                raise MixoptError(f"{name} must be a pandas DataFrame; call .compute() on it.")
+                raise MixoptError(
+                    option(name), " must be a pandas DataFrame; call .compute() on it."
+                )
         # They are read again for each pass, so the caller's later changes must not reach them.
         kept = {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
         self._source = Source(table, {k: _snapshot(v) for k, v in kept.items()})
@@ -130,9 +133,8 @@ class DaskMarket(Market):
     @wraps(Market.check)
     def check(self) -> Check:
         found = super().check()
-        return replace(
-            found, notes=("Rows are counted once each, however often they repeat.", *found.notes)
-        )
+        note = Note("Rows are counted once each, however often they repeat.", code="distinct_rows")
+        return replace(found, notes=(note, *found.notes))
 
 
 def _snapshot(value: Any) -> Any:

@@ -95,7 +95,8 @@ class RoundingGrid:
             if all(np.abs(cells).max() <= 1 for cells in scaled):
                 raise MixoptError(
                     f"The listed levels alone make over {self.most:,} kinds of customer; leave out "
-                    f"a quality, or raise {MAX_ROWS!r} in Dask's configuration."
+                    f"a quality, or raise {MAX_ROWS!r} in Dask's configuration.",
+                    code="too_many_rows",
                 )
             step *= 2
 

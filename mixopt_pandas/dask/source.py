@@ -68,7 +68,8 @@ class Source:
         if rows is None:
             raise MixoptError(
                 f"The text columns alone make over {self.most:,} different rows; convert those "
-                f"that hold numbers to numbers, or raise {MAX_ROWS!r} in Dask's configuration."
+                f"that hold numbers to numbers, or raise {MAX_ROWS!r} in Dask's configuration.",
+                code="too_many_rows",
             )
         return self._read(rows)[1]
 

@@ -38,7 +38,7 @@ def write_page(report: ReportData, template: bytes, name: str, path: Path) -> No
     except TemplateSyntaxError as error:
         raise MixoptError(f"The template {name}, line {error.lineno}: {error.message}") from None
     except MixoptError as error:
-        raise MixoptError(f"The template {name}: {error}") from None
+        raise MixoptError(f"The template {name}: ", error.note) from None
     context = placeholders.context(report)
     try:
         text = compiled.render(context)

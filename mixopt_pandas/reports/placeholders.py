@@ -192,4 +192,4 @@ def _member(group: str, members: Collection[Any], wanted: Any) -> Any:
 def _unknown(name: str, known: list[str]) -> MixoptError:
     near = nearest(name, known)
     hint = f"did you mean {quote(near)}?" if near else f"there are {listing(known) or 'none'}."
-    return MixoptError(f"There is no placeholder {quote(name)}; {hint}")
+    return MixoptError(f"There is no placeholder {quote(name)}; {hint}", code="no_such_placeholder")

@@ -14,7 +14,7 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
 from mixopt_pandas.reports.report_data import ReportData, Request
-from mixopt_pandas.tables.words import listing, quote
+from mixopt_pandas.tables.words import bad_option, listing, quote
 
 DEFAULT_RESAMPLES = 200
 _FORMATS = {".xlsx": ".xlsx", ".xlsm": ".xlsm", ".html": ".html", ".htm": ".html"}
@@ -61,7 +61,7 @@ def _checked(data: MarketData, request: Request) -> Request:
 
 def _path(value: Any, name: str) -> Path:
     if not isinstance(value, str | os.PathLike):
-        raise MixoptError(f"{name} must be a file's name, not {quote(value)}.")
+        raise bad_option(name, "a file's name", value)
     return Path(os.path.expanduser(value))
 
 

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -122,7 +123,8 @@ def _find_headings(table: Table) -> dict[str, int]:
         if at not in found.values() and _heading(label) not in _REMARKS
     ]
     if others:
-        table.notes.append(f"Columns of the cost sheet that were not used: {', '.join(others)}.")
+        text = f"Columns of the cost sheet that were not used: {', '.join(others)}."
+        table.notes.append(Note(text, code="cost_columns_unused"))
     return found
 
 
@@ -167,7 +169,7 @@ def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: in
         return labels[find_label(labels, name, "the customers' table")]
     except MixoptError as error:
         place = f"The cost sheet, row {quote(names.cells.index[row])}"
-        raise MixoptError(f"{place}: t{str(error)[1:]}") from None
+        raise MixoptError(f"{place}: t{str(error)[1:]}", code=error.code) from None
 
 
 def _read_costs(table: Table, column: Column) -> tuple[list[float], str]:

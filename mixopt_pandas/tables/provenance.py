@@ -5,15 +5,17 @@ It lives in ``DataFrame.attrs`` as plain JSON types, so it survives filtering an
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.notes import Note, anonymous
+from mixopt_pandas.notes import Mention, Note, private
 
 _KEY = "mixopt"
+#: Outside Python, the remedy for a table that was misread before it was saved as Parquet.
+USE_ORIGINAL = "use the CSV file or workbook that this table was made from."
 
 
 @dataclass
@@ -33,7 +35,7 @@ class Provenance:
         Whether totals have already been looked for.
     """
 
-    notes: list[str] = field(default_factory=list)
+    notes: list[Note] = field(default_factory=list)
     shown: str = ""
     likely: str = ""
     columns: dict[str, dict[str, Any]] = field(default_factory=dict)
@@ -43,19 +45,36 @@ class Provenance:
         return self.columns.get(str(label), {})
 
     def attach(self, frame: pd.DataFrame) -> pd.DataFrame:
-        frame.attrs[_KEY] = asdict(self) | {
-            "notes": [str(note) for note in self.notes],
-            "anonymous_notes": {str(note): anonymous(note) for note in self.notes},
-        }
+        """Notes are stored as Python's text, and their codes and parts under that text."""
+        details: dict[str, Any] = {}
+
+        def stored(note: Note) -> str:
+            text = note[:]  # A slice is a plain string, and unlike str() is the same at every door.
+            details[text] = [note.code, *(p if isinstance(p, str) else [*p] for p in note.parts)]
+            return text
+
+        frame.attrs[_KEY] = _with_notes(vars(self), stored) | {"note_details": details}
         return frame
 
 
 def provenance_of(frame: pd.DataFrame) -> Provenance:
     stored = frame.attrs.get(_KEY)
-    known = Provenance.__dataclass_fields__
     if not isinstance(stored, dict):
         return Provenance()
-    provenance = Provenance(**{name: value for name, value in stored.items() if name in known})
-    wordings = stored.get("anonymous_notes", {})
-    provenance.notes = [Note(note, wordings.get(note)) for note in provenance.notes]
-    return provenance
+
+    def restored(text: str) -> Note:
+        # Earlier versions stored no details: only the text, and perhaps a wording without rows.
+        bare = ["unknown", private(text, stored.get("anonymous_notes", {}).get(text, text))]
+        code, *parts = stored.get("note_details", {}).get(text, bare)
+        return Note(*(p if isinstance(p, str) else Mention(*p) for p in parts), code=code)
+
+    known = {name: stored[name] for name in Provenance.__dataclass_fields__ if name in stored}
+    return Provenance(**_with_notes(known, restored))
+
+
+def _with_notes(record: dict[str, Any], convert: Callable[[Any], Any]) -> dict[str, Any]:
+    """A copy of a table's or a column's record, with each note in it converted."""
+    copy = record | {"notes": [convert(note) for note in record.get("notes", ())]}
+    if "columns" in record:
+        copy["columns"] = {k: _with_notes(v, convert) for k, v in record["columns"].items()}
+    return copy

@@ -10,7 +10,8 @@ from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.errors import MixoptError, prefixed
+from mixopt_pandas.notes import python_only, setting
 from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
@@ -132,14 +133,15 @@ def read_file(
     check_decimal(decimal)
     kept: list[Any] = [text] if isinstance(text, str) else list(text)
     data, provenance = _read_bytes(path), Provenance()
-    try:
+    with prefixed(Path(path).name):
         if is_workbook(data):
             rows = read_sheet(data, sheet, expected, provenance.notes)
             frame = frame_under(
                 rows, locate_header(rows, 1, layout, provenance), 1, layout, provenance
             )
         elif sheet is not None:
-            raise MixoptError("The file is not a workbook, so it has no sheets; leave out sheet=.")
+            problem = "The file is not a workbook, so it has no sheets; leave out "
+            raise MixoptError(problem, setting("sheet"), ".")
         elif data.startswith(b"PAR1") and b"\0" in data:
             return _read_parquet(data)
         else:
@@ -154,27 +156,28 @@ def read_file(
                 text=kept,
                 path=os.path.abspath(path) if os.path.isfile(path) else None,
             )
-    except MixoptError as error:
-        raise MixoptError(f"{Path(path).name}: {error}") from error.__cause__
     return provenance.attach(convert_text_columns(frame, provenance, decimal, kept, plain_only))
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:
     if not isinstance(path, str | os.PathLike):
-        raise MixoptError(f"read_table needs a file's path, not a {type(path).__name__}.")
+        raise MixoptError(
+            python_only("read_table", "This"), f" needs a file's path, not a {type(path).__name__}."
+        )
     file = Path(os.path.expanduser(path))
     try:
         if file.is_dir():
             raise MixoptError(f"{path} is a folder; give the name of a file in it.")
         return file.read_bytes()
     except FileNotFoundError:
-        raise MixoptError(f"There is no file {path}{_suggestion(file)}") from None
-    except PermissionError:
         raise MixoptError(
-            f"Cannot open {path}; close it if it is open in Excel, and check that you may read it."
+            f"There is no file {path}{_suggestion(file)}", code="no_such_file"
         ) from None
+    except PermissionError:
+        reason = "; close it if it is open in Excel, and check that you may read it"
     except (OSError, ValueError) as error:
-        raise MixoptError(f"Cannot open {path}: {getattr(error, 'strerror', error)}.") from None
+        reason = f": {getattr(error, 'strerror', error)}"
+    raise MixoptError(f"Cannot open {path}{reason}.", code="cannot_read")
 
 
 def _suggestion(file: Path) -> str:
@@ -196,6 +199,8 @@ def _read_parquet(data: bytes) -> pd.DataFrame:
     try:
         return pd.read_parquet(io.BytesIO(data))
     except ImportError as error:
-        raise MixoptError("Reading Parquet needs pyarrow; pip install it.") from error
+        problem = "Reading Parquet needs pyarrow; pip install it."
+        raise MixoptError(problem, code="missing_package") from error
     except (OSError, ValueError, NotImplementedError) as error:
-        raise MixoptError("The Parquet file is damaged or incomplete; export it again.") from error
+        problem = "The Parquet file is damaged or incomplete; export it again."
+        raise MixoptError(problem, code="damaged_file") from error

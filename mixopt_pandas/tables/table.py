@@ -11,8 +11,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import located
-from mixopt_pandas.tables.provenance import provenance_of
+from mixopt_pandas.notes import located, python_only
+from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import (
@@ -70,7 +70,9 @@ class Table:
         if learnt["guessed"] and wanted and wanted != learnt["decimal"]:
             raise MixoptError(
                 f"{column.name} could have either decimal mark, and was not read with the "
-                f"market's {wanted!r}; pass decimal= to read_table to say which it has."
+                f"market's {wanted!r}; ",
+                python_only("pass decimal= to read_table to say which it has.", USE_ORIGINAL),
+                code="decimal_conflict",
             )
         style = replace(numbers.style, unit=learnt["unit"], decimal=learnt["decimal"])
         notes = [located(note, self.where) for note in learnt["notes"]]

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import Note
+from mixopt_pandas.notes import Mention, option, private
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
@@ -74,15 +74,17 @@ def listing(values: Sequence[Any], most: int = 8) -> str:
     return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
 
 
+def bad_option(name: str, expected: str, value: Any, remedy: str = "") -> MixoptError:
+    return MixoptError(option(name), f" must be {expected}, not {quote(value)}{remedy}.")
+
+
 def rows_text(labels: Any) -> str:
     return f"row{'' if len(labels) == 1 else 's'} {listing(labels, 5)}"
 
 
-def rows_note(wording: str, labels: Any) -> Note:
-    """A note with some rows in place of ``{rows}``: named, or in its anonymous wording counted."""
-    before, _, after = wording.rpartition("{rows}")
-    counted = f"{len(labels):,} row{'' if len(labels) == 1 else 's'}"
-    return Note(before + rows_text(labels) + after, before + counted + after)
+def named_rows(labels: Any) -> Mention:
+    """The part of a note that names some rows. A report for outsiders only counts them."""
+    return private(rows_text(labels), f"{len(labels):,} row{'' if len(labels) == 1 else 's'}")
 
 
 def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:
@@ -134,10 +136,13 @@ def find_label(
     if found:
         raise MixoptError(
             f"The {noun} name {quote(wanted)} is repeated in {where} "
-            f"({listing([labels[at] for at in found])}); rename or remove all but one."
+            f"({listing([labels[at] for at in found])}); rename or remove all but one.",
+            code=f"repeated_{noun}",
         )
     near = nearest(wanted, labels)
     hint = f"the {noun}s are {listing(labels, 12) or 'none'}."
     if near is not None:
         hint = f"did you mean {quote(near)}?"
-    raise MixoptError(f"There is no {noun} {quote(wanted)} in {where}; {hint}")
+    raise MixoptError(
+        f"There is no {noun} {quote(wanted)} in {where}; {hint}", code=f"no_such_{noun}"
+    )

@@ -11,12 +11,20 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
+from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import Style
-from mixopt_pandas.tables.words import find_label, label_positions, listing, nearest, quote
+from mixopt_pandas.tables.words import (
+    bad_option,
+    find_label,
+    label_positions,
+    listing,
+    nearest,
+    quote,
+)
 from mixopt_pandas.validation.cost_entries import default_entries, typed_entries
 from mixopt_pandas.validation.keywords import Keywords, check_currency, frozen
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
@@ -73,12 +81,12 @@ def build_model(
         weight_label=None if weight_at is None else customers.labels[weight_at],
         weights=weights,
         qualities=_read_qualities(rows, qualities, roles, keywords, weights),
-        base_cost=keywords.amount(base_cost, "base_cost"),
-        fixed_cost=keywords.amount(fixed_cost, "fixed_cost", signed=False),
+        base_cost=keywords.amount(base_cost, option("base_cost")),
+        fixed_cost=keywords.amount(fixed_cost, option("fixed_cost"), signed=False),
         price_points=None if prices is None else keywords.price_points(prices),
-        min_price=keywords.price_limit(min_price, "min_price", -np.inf),
-        max_price=keywords.price_limit(max_price, "max_price", np.inf),
-        undercut=keywords.amount(undercut, "undercut", signed=False),
+        min_price=keywords.price_limit(min_price, option("min_price"), -np.inf),
+        max_price=keywords.price_limit(max_price, option("max_price"), np.inf),
+        undercut=keywords.amount(undercut, option("undercut"), signed=False),
         price_style=style,
         weight_decimal=mark,
         decimal=decimal,
@@ -92,7 +100,8 @@ def build_model(
         rivals = read_rivals(model, competitors, notes, bands=bool(bands), are_customers=same)
         model = replace(model, competitors=rivals)
     elif model.undercut:
-        notes.append("undercut has no effect, as there are no competitors.")
+        text = " has no effect, as there are no competitors."
+        notes.append(Note(option("undercut"), text, code="option_unused"))
     if portfolio is not None:
         model = replace(model, portfolio=read_own(model, portfolio, "portfolio", notes))
     return replace(model, notes=tuple(dict.fromkeys(notes)))
@@ -107,7 +116,7 @@ def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
         raise MixoptError("The table is empty; it needs a row for each customer, with her price.")
     check_decimal(decimal)
     if bands is not None and not (isinstance(bands, str) and bands == "lower"):
-        raise MixoptError(f"bands must be 'lower' or left out, not {quote(bands)}.")
+        raise bad_option("bands", "'lower' or left out", bands)
 
 
 def price_position(table: Table, price: Hashable | None) -> int:
@@ -116,8 +125,9 @@ def price_position(table: Table, price: Hashable | None) -> int:
     near = nearest("price", table.labels)
     example = f"one of {listing(table.labels, 12)}" if near is None else f"perhaps {quote(near)}"
     raise MixoptError(
-        "There is no column 'price'; pass price= with the column that holds the most "
-        f"each customer will pay, {example}."
+        ("There is no column 'price'; ", passing_with("price")),
+        f" the column that holds the most each customer will pay, {example}.",
+        code="no_such_column",
     )
 
 
@@ -128,10 +138,9 @@ def _read_customers(
     numbers = rows.require(price_at, "price", bands=bands)
     prices = filled(numbers)
     if numbers.style.low < 0:
-        rows.table.notes.append(
-            f"Some prices are negative, down to {numbers.style.low:g}; "
-            'clear them if they are codes for "no answer".'
-        )
+        text = f"Some prices are negative, down to {numbers.style.low:g}; "
+        remedy = 'clear them if they are codes for "no answer".'
+        rows.table.notes.append(Note(text, remedy, code="negative_prices"))
     weights, mark = np.broadcast_to(1.0, len(prices)), ""
     if weight_at is not None:
         column = rows.column(weight_at)
@@ -158,7 +167,7 @@ def _read_qualities(
     elif isinstance(qualities, pd.DataFrame):
         likely = table.marks.given or keywords.prices.decimal or table.provenance.shown
         sheet = read_cost_sheet(qualities, table.labels, likely=likely or table.marks.likely)
-        check_currency("the cost sheet is", sheet.unit, keywords.prices)
+        check_currency("the cost sheet", sheet.unit, keywords.prices)
         entries = sheet.entries
         table.notes += sheet.table.notes
     else:
@@ -187,12 +196,14 @@ def _note_blanks(qualities: list[Quality], rows: KeptRows) -> None:
         if quality.needs.min() == BLANK
     ]
     if counts:
-        rows.table.notes.append(f"Blank requirements, which any level meets: {', '.join(counts)}.")
+        text = f"Blank requirements, which any level meets: {', '.join(counts)}."
+        rows.table.notes.append(Note(text, code="blank_requirements"))
 
 
 def _check_price_limits(model: Model) -> None:
     low, high, points = model.min_price, model.max_price, model.price_points
+    least, most = option("min_price"), option("max_price")
     if low > high:
-        raise MixoptError(f"min_price ({low:g}) is above max_price ({high:g}); swap them.")
+        raise MixoptError(least, f" ({low:g}) is above ", most, f" ({high:g}); swap them.")
     if points is not None and not ((points >= low) & (points <= high)).any():
-        raise MixoptError("None of the prices lies between min_price and max_price; widen them.")
+        raise MixoptError("None of the prices lies between ", least, " and ", most, "; widen them.")

@@ -12,6 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Mask
+from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
@@ -19,7 +20,7 @@ from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, typed
 from mixopt_pandas.tables.values.numbers import holds_numbers
-from mixopt_pandas.tables.words import fold, label_positions, listing, quote
+from mixopt_pandas.tables.words import bad_option, fold, label_positions, listing, quote
 from mixopt_pandas.validation.keywords import Keywords, warn
 
 _ID_LABEL = re.compile(
@@ -38,17 +39,15 @@ def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[Cost
             "." in qualities and not label_positions(table.labels, qualities)
         ):
             raise MixoptError(
-                f"qualities is {quote(str(qualities))}, which is no column; "
-                "for a cost sheet in a file, pass read_table(path)."
+                (option("qualities"), f" is {quote(str(qualities))}, which is no column"),
+                python_only("; for a cost sheet in a file, pass read_table(path).", "."),
             )
         qualities = [qualities]
     if isinstance(qualities, Mapping | pd.Series):
         return [_entry(label, cost, keywords) for label, cost in qualities.items()]
     if not isinstance(qualities, Iterable):
-        raise MixoptError(
-            "qualities must be a mapping of columns to costs, a list of columns or a cost sheet, "
-            f"not {quote(qualities)}."
-        )
+        expected = "a mapping of columns to costs, a list of columns or a cost sheet"
+        raise bad_option("qualities", expected, qualities)
     return [CostEntry(label, "at least", [1.0]) for label in qualities]
 
 
@@ -84,15 +83,15 @@ def default_entries(table: Table, taken: set[int], rows: Mask | None) -> list[Co
             continue
         used.append(label)
         if looks_like_id(column):
-            warn(
-                f"{column.name} looks like a row id but was used as a quality; "
-                "pass qualities= to choose the columns.",
-                table.notes,
-            )
+            text = f"{column.name} looks like a row id but was used as a quality; "
+            note = Note(text, passing("qualities"), " to choose the columns.", code="row_id_used")
+            table.notes.append(warn(note))
     if used:
-        table.notes.append(f"Used as qualities, at a cost of 1 per unit: {listing(used, 100)}.")
+        text = f"Used as qualities, at a cost of 1 per unit: {listing(used, 100)}."
+        table.notes.append(Note(text, code="default_qualities"))
     if skipped:
-        table.notes.append(f"Skipped, as they are not numbers: {listing(skipped, 100)}.")
+        text = f"Skipped, as they are not numbers: {listing(skipped, 100)}."
+        table.notes.append(Note(text, code="columns_skipped"))
     return [CostEntry(label, "at least", [1.0]) for label in used]
 
 

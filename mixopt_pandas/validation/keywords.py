@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.model import Floats
+from mixopt_pandas.notes import Mention, Note, Part, option
 from mixopt_pandas.tables.other_libraries import is_table
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.column import Column, typed
@@ -31,13 +32,13 @@ def frozen(array: Array) -> Array:
     return array
 
 
-def warn(message: str, notes: list[str]) -> None:
-    """Make a note, and raise it as a warning that points at the user's own line."""
-    notes.append(message)
+def warn(note: Note) -> Note:
+    """Raise a note as a warning that points at the user's own line, and return it."""
     frame, depth = sys._getframe(), 1
     while frame.f_back and frame.f_globals.get("__name__", "").startswith("mixopt_pandas."):
         frame, depth = frame.f_back, depth + 1
-    warnings.warn(message, DataWarning, stacklevel=depth)
+    warnings.warn(note, DataWarning, stacklevel=depth)
+    return note
 
 
 def comparable(column: Column, numbers: Numbers, customers: Style) -> Floats:
@@ -65,19 +66,18 @@ def _units_clash(one: Style, other: Style) -> bool:
     return all(units.seems_another_unit(end, marked.unit, marked.low, marked.high) for end in ends)
 
 
-def check_currency(what: str, unit: str, prices: Style) -> None:
+def check_currency(what: Part, unit: str, prices: Style) -> None:
     if units.is_money(unit) and units.is_money(prices.unit):
         ours, theirs = unit.split()[0], prices.unit.split()[0]
         if ours != theirs:
-            raise MixoptError(
-                f"The prices are in {theirs} but {what} in {ours}; write both in one currency."
-            )
+            end = f" is in {ours}; write both in one currency."
+            raise MixoptError(f"The prices are in {theirs} but ", what, end, code="mixed_values")
 
 
 class Keywords:
     """Reads numbers given as keywords. Text such as "$1,200" is read as a cell would be."""
 
-    def __init__(self, marks: Marks, prices: Style, notes: list[str]) -> None:
+    def __init__(self, marks: Marks, prices: Style, notes: list[Note]) -> None:
         self.marks, self.prices, self.notes = marks, prices, notes
 
     def read(self, column: Column, role: Role) -> Numbers:
@@ -89,31 +89,33 @@ class Keywords:
         self.notes += numbers.notes
         return numbers
 
-    def amounts(self, values: list[Any], title: str) -> Floats:
+    def amounts(self, values: list[Any], title: str | Mention) -> Floats:
         column = typed(values, title)
         numbers = self.read(column, "amount")
         if numbers.style.kind is bool or (numbers.style.unit == "%" != self.prices.unit):
             raise column.error(0, "is not an amount of money")
-        check_currency(f"{title[0].lower()}{title[1:]} is", numbers.style.unit, self.prices)
+        what = title[0].lower() + title[1:] if isinstance(title, str) else title
+        check_currency(what, numbers.style.unit, self.prices)
         return numbers.values
 
-    def amount(self, value: Any, title: str, *, signed: bool = True) -> float:
+    def amount(self, value: Any, title: str | Mention, *, signed: bool = True) -> float:
         if value is None:
             return 0.0
         plain = type(value) is float and np.isfinite(value)
         number = value if plain else float(self.amounts([value], title)[0])
         if number < 0 and not signed:
-            raise MixoptError(f"{title} is {quote(value)}, but it must be 0 or more.")
+            raise MixoptError(title, f" is {quote(value)}, but it must be 0 or more.")
         return float(number)
 
-    def price_limit(self, value: Any, title: str, unlimited: float) -> float:
+    def price_limit(self, value: Any, title: str | Mention, unlimited: float) -> float:
         if value is None or (isinstance(value, float) and value == unlimited):
             return unlimited
         return float(undo_widening(np.array([self.amount(value, title)]), self.prices.narrow)[0])
 
     def price_points(self, points: Any) -> Floats:
+        name = option("prices")
         if isinstance(points, Mapping) or is_table(points):
-            raise MixoptError("prices must be a list of allowed prices, such as [499, 599].")
+            raise MixoptError(name, " must be a list of allowed prices, such as [499, 599].")
         if isinstance(points, pd.Series | pd.Index):
             points = points.to_numpy()
         if isinstance(points, np.ndarray):
@@ -122,10 +124,9 @@ class Keywords:
             points = [points]
         listed = list(islice(points, MAX_PRICE_POINTS + 1))
         if not listed:
-            raise MixoptError("prices is empty; list the allowed prices, or leave it out.")
+            raise MixoptError(name, " is empty; list the allowed prices, or leave it out.")
         if len(listed) > MAX_PRICE_POINTS:
-            raise MixoptError(
-                f"prices lists over {MAX_PRICE_POINTS:,} prices; use min_price and max_price."
-            )
-        values = undo_widening(self.amounts(listed, "prices"), self.prices.narrow)
+            remedy = ("use ", option("min_price"), " and ", option("max_price"), ".")
+            raise MixoptError(name, f" lists over {MAX_PRICE_POINTS:,} prices; ", remedy)
+        values = undo_widening(self.amounts(listed, name), self.prices.narrow)
         return frozen(np.unique(values))

@@ -8,6 +8,7 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model, Offers, Quality
+from mixopt_pandas.notes import Part, option, passing_with
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.words import listing, quote
 
@@ -20,8 +21,9 @@ LARGEST_PROFIT = 1e150
 def check_counts(entries: list[CostEntry]) -> None:
     if len(entries) > MAX_QUALITIES:
         raise MixoptError(
-            f"There are {len(entries):,} qualities and the limit is {MAX_QUALITIES}; "
-            "pass qualities= with those that matter."
+            f"There are {len(entries):,} qualities and the limit is {MAX_QUALITIES}; ",
+            (passing_with("qualities"), " those that matter."),
+            code="too_large",
         )
     choices = [entry for entry in entries if entry.rule == "one of"]
     combinations = math.prod(len(entry.costs) for entry in choices)
@@ -29,7 +31,8 @@ def check_counts(entries: list[CostEntry]) -> None:
         raise MixoptError(
             f"The 'one of' qualities ({listing([entry.label for entry in choices])}) have "
             f"{combinations:,} combinations and the limit is {MAX_COMBINATIONS:,}; "
-            "merge rare levels, or leave a quality out."
+            "merge rare levels, or leave a quality out.",
+            code="too_large",
         )
 
 
@@ -51,11 +54,11 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
     if offers is not None and len(offers.prices):
         prices.append(np.abs(offers.prices).max())
         built = np.abs(offers.keys).max(axis=0)
-    sizes = {
+    sizes: dict[Part, float] = {
         f"The prices in {quote(model.price_label)} are": max(abs(float(p)) for p in prices),
-        "base_cost is": abs(model.base_cost),
-        "fixed_cost is": abs(model.fixed_cost),
-        "undercut is": model.undercut,
+        (option("base_cost"), " is"): abs(model.base_cost),
+        (option("fixed_cost"), " is"): abs(model.fixed_cost),
+        (option("undercut"), " is"): model.undercut,
     }
     for quality, key in zip(model.qualities, built.tolist(), strict=True):
         sizes[f"The values or costs of {quote(quality.label)} are"] = _dearest(quality, key)
@@ -64,4 +67,5 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
     if max(sum(sizes.values()), 1.0) * max(demand, 1.0) > LARGEST_PROFIT:
         sizes[f"The weights in {quote(model.weight_label)} are"] = demand
         culprit = max(sizes, key=sizes.__getitem__)
-        raise MixoptError(f"{culprit} too large to work out a profit; use a larger unit.")
+        problem = " too large to work out a profit; use a larger unit."
+        raise MixoptError(culprit, problem, code="too_large")

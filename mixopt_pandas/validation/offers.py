@@ -11,6 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.column import Column
@@ -20,6 +21,9 @@ from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.quality import to_keys
 from mixopt_pandas.validation.rows import KeptRows, filled
+
+#: Notes that an earlier release stored with a table have no code, so they may be any of these.
+_CHANGE_FIGURES = ("decimal_guessed", "rows_left_out", "totals_left_out", "unknown")
 
 
 def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
@@ -32,16 +36,16 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
     what
         How messages name them, after "the".
     """
-    notes: list[str] = []
+    notes: list[Note] = []
     offers = read_own(model, products, what, notes)
     # A table of results has no notes, so what could change a figure is raised as a warning.
     for note in notes:
-        if "decimal=" in note or "Left out" in note:
-            warn(note, [])
+        if note.code in _CHANGE_FIGURES:
+            warn(note)
     return offers
 
 
-def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers:
+def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offers:
     table = _table(model, products, what)
     rows = KeptRows(table)
     rows.drop_totals()
@@ -72,7 +76,7 @@ def read_own(model: Model, products: Any, what: str, notes: list[str]) -> Offers
 
 
 def read_rivals(
-    model: Model, rivals: Any, notes: list[str], *, bands: bool, are_customers: bool
+    model: Model, rivals: Any, notes: list[Note], *, bands: bool, are_customers: bool
 ) -> Offers:
     """Read competitors, whose levels we need not be able to build."""
     table = _table(model, rivals, "competitors")
@@ -88,10 +92,9 @@ def read_rivals(
         keys[:, at] = _keys(table, column, quality, rival=True)
         if (blank := keys[:, at] == BLANK).any():
             what = "blank or not among our levels" if quality.rule == "one of" else "blank"
-            table.notes.append(
-                f"{column.name} is {what} for {int(blank.sum()):,} of them, "
-                "which suit only customers with no requirement there."
-            )
+            text = f"{column.name} is {what} for {int(blank.sum()):,} of them, "
+            effect = "which suit only customers with no requirement there."
+            table.notes.append(Note(text, effect, code="blank_rival_levels"))
     if not are_customers:
         notes += table.notes
     return Offers(_names(model, rows), frozen(prices), frozen(keys))

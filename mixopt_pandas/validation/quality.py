@@ -9,8 +9,10 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Mask, Quality, Rule
+from mixopt_pandas.notes import python_only
 from mixopt_pandas.tables import words
 from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
+from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.cells import (
     DATE,
@@ -183,8 +185,9 @@ class QualityReader:
         for word in learnt.get("blank_words", ()):
             if matcher.matches(word):
                 raise MixoptError(
-                    f"{column.name} has the level {quote(word)}, which was read as a blank; "
-                    f"pass text=[{quote(column.label)}] to read_table."
+                    f"{column.name} has the level {quote(word)}, which was read as a blank; ",
+                    python_only(f"pass text=[{quote(column.label)}] to read_table.", USE_ORIGINAL),
+                    code="level_read_as_blank",
                 )
         quality = Quality(
             column.label,
@@ -218,13 +221,14 @@ def _rate(entry: CostEntry) -> float:
         raise MixoptError(f"{label} is 'one of', so it needs a cost for each level, not per unit.")
     if entry.rule == "at least" and cost < 0:
         raise MixoptError(
-            f"{label} is 'at least' but its cost per unit is negative ({cost:g}); "
-            "make it positive, or use 'at most' (AtMost) if less is better."
+            f"{label} is 'at least' but its cost per unit is negative ({cost:g}); ",
+            ("make it positive, or use 'at most'", python_only(" (AtMost)"), " if less is better."),
         )
     if entry.rule == "at most" and cost > 0:
         raise MixoptError(
             f"{label} is 'at most' but its cost per unit is positive ({cost:g}); make it "
-            "negative, as each further unit saves money, or use 'at least' (AtLeast)."
+            "negative, as each further unit saves money, or use 'at least'",
+            (python_only(" (AtLeast)"), "."),
         )
     return abs(cost)
 

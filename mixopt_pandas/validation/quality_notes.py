@@ -8,7 +8,9 @@ import numpy as np
 
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import BLANK, Quality
+from mixopt_pandas.notes import Note, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Numbers, Style
 from mixopt_pandas.tables.words import quote
@@ -16,55 +18,57 @@ from mixopt_pandas.tables.words import quote
 _BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
 
 
-def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[str]:
+def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[Note]:
     style = numbers.style
     if style.unit == "%":
-        yield f"{column.name}: 15% is read as 15, so the cost is per point."
+        yield Note(column.name, ": 15% is read as 15, so the cost is per point.", code="percent")
     ticks = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
     if ticks and entry.rule == "at least" and entry.min is None:
-        yield (
-            f"{column.name} holds only 1 and blanks, so every product has it; "
-            "give it a min of 0 if it can be left out."
-        )
+        text = f"{column.name} holds only 1 and blanks, so every product has it; "
+        yield Note(text, "give it a min of 0 if it can be left out.", code="only_ticks")
 
 
-def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[str]:
+def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[Note]:
     """Percentages set against plain numbers. A formula would read the same cells as fractions."""
     if own.unit == "%" and (beside is None or beside.unit != "%"):
-        yield f"{column.name}: 15% is read as 15, not 0.15."
+        yield Note(column.name, ": 15% is read as 15, not 0.15.", code="percent")
 
 
-def on_lost_levels(column: Column, quality: Quality) -> Iterator[str]:
+def on_lost_levels(column: Column, quality: Quality) -> Iterator[Note]:
     """``pandas.read_csv`` turns the level "None" into a blank before we ever see it."""
     for key, name in enumerate(quality.names):
         is_missing = str(name) in _BLANK_TO_PANDAS and not (quality.needs == key).any()
         if is_missing and quality.needs.min() == BLANK:
-            yield (
+            yield Note(
                 f"{column.name} has blanks but never its level {quote(name)}, which pandas "
-                "reads as a blank; if they mean that level, load the file with read_table."
+                "reads as a blank; if they mean that level, ",
+                python_only("load the file with read_table.", USE_ORIGINAL),
+                code="level_read_as_blank",
             )
 
 
-def on_order(quality: Quality) -> Iterator[str]:
+def on_order(quality: Quality) -> Iterator[Note]:
     """A better level that costs less often means a list out of order, or the wrong rule."""
     falls = np.diff(quality.costs) < 0
     if quality.rule == "one of" or not falls.any() or not (quality.named or falls.all()):
         return
     at = int(np.argmax(falls))
     cause = "its levels are listed worst first" if quality.named else "its rule is right"
-    yield (
+    yield Note(
         f"In {quote(quality.label)}, {quote(quality.names[at + 1])} counts as better than "
-        f"{quote(quality.names[at])} but costs less; check that {cause}."
+        f"{quote(quality.names[at])} but costs less; check that {cause}.",
+        code="level_order",
     )
 
 
-def range_note(qualities: list[Quality], consequence: str) -> str:
+def range_note(qualities: list[Quality], consequence: str) -> Note:
     """Where the inferred ranges of some qualities of one rule end, and how to widen them."""
     ends = ", ".join(f"{exact(q.shown(q.lowest))} for {quote(q.label)}" for q in qualities)
     extent, rule, limit = "lower than the least that any customer requires", "AtLeast", "min"
     if qualities[0].rule == "at most":
         extent, rule, limit = "higher than the most that any customer accepts", "AtMost", "max"
-    return (
-        f"The search goes no {extent}: {ends}. {consequence} To widen the range, give its {limit} "
-        f"in the cost sheet, or in {rule}."
+    return Note(
+        f"The search goes no {extent}: {ends}. {consequence} To widen the range, give its {limit} ",
+        ("in the cost sheet", python_only(f", or in {rule}"), "."),
+        code="inferred_range",
     )

@@ -6,7 +6,7 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Mask
-from mixopt_pandas.notes import Note, located
+from mixopt_pandas.notes import Note, located, private
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.column import Column
@@ -69,11 +69,9 @@ class KeptRows:
                 f"{self.table.where and 'of ' + self.table.where + ' '}"
                 f"with a blank {quote(column.label)}"
             )
-            message = Note(f"{counted}: {among}{rows_text(named)}.", f"{counted}.")
-            if loud:
-                warn(message, self.table.notes)
-            else:
-                self.table.notes.append(message)
+            which = private(f": {among}{rows_text(named)}", "")
+            note = Note(counted, which, ".", code="blank_rows_left_out")
+            self.table.notes.append(warn(note) if loud else note)
         return numbers
 
 
@@ -88,6 +86,6 @@ def warn_of_bare_total(prices: Floats, rows: KeptRows) -> None:
     others = prices[:-1]
     if others.min() < others.max() and np.isclose(prices[-1], others.sum(), rtol=1e-9, atol=0):
         row = rows.table.frame.index[np.flatnonzero(rows.kept())[-1]]
-        wording = "The price in {} is the sum of all the others; delete the row if it is a total."
-        note = Note(wording.format(f"row {quote(row)}"), wording.format("the last row"))
-        warn(note, rows.table.notes)
+        which = private(f"row {quote(row)}", "the last row")
+        text = " is the sum of all the others; delete the row if it is a total."
+        rows.table.notes.append(warn(Note("The price in ", which, text, code="possible_total")))

@@ -3,9 +3,9 @@ import inspect
 import pytest
 
 from excel_addin.cell_range import CellRange
-from excel_addin.layouts import in_sheet_terms
-from excel_addin.settings import NAMES, read_settings
+from excel_addin.settings import NAMES, in_sheet_terms, read_settings
 from mixopt_pandas import Market, MixoptError
+from mixopt_pandas.notes import Note, passing, worded_for
 from tests.excel_addin.com import grid, placed
 
 SMALL = grid([["price", "size"], [10, 2], [20, 5], [30, 6]])
@@ -106,5 +106,6 @@ def test_options_in_the_place_of_eps():
 
 def test_advice_speaks_of_options_not_keywords(excel):
     assert "set the option price to the column" in excel("PRICE", grid([["budget"], [5]]))
-    advice = in_sheet_terms('It may be 1.2. Pass decimal="," if so.')
+    with worded_for(in_sheet_terms):
+        advice = str(Note("It may be 1.2. ", passing("decimal", ","), " if so."))
     assert advice == 'It may be 1.2. Set the option decimal to "," if so.'

@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, read_table
-from mixopt_pandas.notes import Note, anonymous
+from mixopt_pandas.notes import Note, anonymous, private
 from mixopt_pandas.reports.workbook import customer_sheet
 
 pytestmark = pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning")
@@ -111,5 +111,5 @@ def test_a_table_stored_with_one_wording_of_its_notes_is_still_read():
 
 @pytest.mark.parametrize("protocol", range(pickle.HIGHEST_PROTOCOL + 1))
 def test_a_note_is_a_string_that_keeps_its_second_wording(protocol):
-    note = copy.deepcopy(pickle.loads(pickle.dumps(Note("row 'a'", "1 row"), protocol)))
-    assert (json.dumps(note), note.anonymous) == ("\"row 'a'\"", "1 row")
+    note = copy.deepcopy(pickle.loads(pickle.dumps(Note(private("row 'a'", "1 row")), protocol)))
+    assert (json.dumps(note), anonymous(note)) == ("\"row 'a'\"", "1 row")

@@ -7,9 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.analysis.lines.plans import Plan, plan_of
-from mixopt_pandas.choice.protocol import (
-    ChoiceModel,
-)
+from mixopt_pandas.choice.protocol import ChoiceModel
 from mixopt_pandas.model import Design, Floats
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline

@@ -10,13 +10,9 @@ import numpy as np
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
 from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, plan_of
 from mixopt_pandas.analysis.products import figures, loss_notes, table_of
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    Candidates,
-    ChoiceModel,
-    LineBound,
-)
+from mixopt_pandas.choice.protocol import Answer, Candidates, ChoiceModel, LineBound
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import option
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Line, Status
 from mixopt_pandas.solvers.deadline import Deadline
@@ -41,7 +37,8 @@ def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
     """Lines of 1, 2, ... ``k`` products are found in turn, so profit never falls as ``k`` grows."""
     k = min(whole(k, "k", least=1), choice.model.size)
     if k > MAX_PRODUCTS:
-        raise MixoptError(f"k is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer.")
+        problem = f" is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer."
+        raise MixoptError(option("k"), problem)
     fixed_cost = choice.model.fixed_cost
     with options.deadline("Planning") as deadline:
         single = choice.best_response(options.within(deadline, 1 if k == 1 else 3))

@@ -8,10 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.choice.protocol import (
-    ChoiceModel,
-    Outcome,
-)
+from mixopt_pandas.choice.protocol import ChoiceModel, Outcome
 from mixopt_pandas.model import Design, Model
 from mixopt_pandas.solvers.problem import TIE
 

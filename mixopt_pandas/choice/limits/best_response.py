@@ -11,6 +11,7 @@ from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Answer, Outcome
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
@@ -134,16 +135,21 @@ def _settle(form: CanonicalForm, solution: Solution) -> Outcome | None:
 
 
 def _check_method(choice: LimitsRule, method: str, options: Options) -> None:
-    obstacle = ""
+    obstacle: Part = ""
     ordered = sum(quality.rule != "one of" for quality in choice.model.qualities)
     if method in ("sweep", "sampling") and choice.purchases is not None:
         obstacle = "cannot allow for a portfolio"
     elif method in ("sweep", "sampling") and options.min_share:
-        obstacle = "cannot allow for min_share"
+        obstacle = ("cannot allow for ", option("min_share"))
     elif method == "sweep" and ordered != 1:
         obstacle = f"needs exactly one 'at least' or 'at most' quality, and there are {ordered}"
     if obstacle:
-        raise MixoptError(f'method="{method}" {obstacle}. Use method="search", which is exact.')
+        raise _unsuitable(method, obstacle)
+
+
+def _unsuitable(method: str, obstacle: Part, where: str = "") -> MixoptError:
+    remedy = (". Use ", setting("method", "search"), f", which is exact{where}.")
+    return MixoptError(setting("method", method), " ", obstacle, remedy, code="method_unsuitable")
 
 
 def _not_pareto_optimal(form: CanonicalForm, error: NotParetoOptimalError) -> MixoptError:
@@ -152,8 +158,8 @@ def _not_pareto_optimal(form: CanonicalForm, error: NotParetoOptimalError) -> Mi
     first, second = map(quote, model.subset(customers).index)
     low, high = map(quote, form.choice.caps[customers])
     label = next(quality.label for quality in model.qualities if quality.rule != "one of")
-    return MixoptError(
-        f'method="sweep" needs a Pareto-optimal market, but row {first} requires more of '
-        f"{quote(label)} than row {second} and will pay less ({low} against {high}). "
-        'Use method="search", which is exact on any market.'
+    obstacle = (
+        f"needs a Pareto-optimal market, but row {first} requires more of {quote(label)} than "
+        f"row {second} and will pay less ({low} against {high})"
     )
+    return _unsuitable("sweep", obstacle, " on any market")

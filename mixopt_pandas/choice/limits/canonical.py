@@ -64,7 +64,8 @@ class CanonicalForm:
             raise MixoptError(
                 f"Beside other products of ours, each level that costs no more than a worse one "
                 f"must be tried separately, which makes {self._count:,} combinations; the limit is "
-                f"{MAX_COMBINATIONS:,}. Give {most!r} a cost that rises with its level."
+                f"{MAX_COMBINATIONS:,}. Give {most!r} a cost that rises with its level.",
+                code="too_large",
             )
 
     def subproblems(self) -> Subproblems:

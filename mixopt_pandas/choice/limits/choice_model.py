@@ -7,6 +7,7 @@ from functools import cached_property
 from mixopt_pandas.choice.limits import best_response, inferred_range, lines, min_share
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Quality
+from mixopt_pandas.notes import Note
 
 
 class LimitsChoice(LimitsRule):
@@ -18,7 +19,7 @@ class LimitsChoice(LimitsRule):
     line_candidates = lines.candidates
     line_bounds = lines.lagrangian_bounds
 
-    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[str]:
+    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:
         # A lower level that saves nothing can still pay, by keeping our other buyers away.
         selective = in_a_line or self.purchases is not None
         beyond = self._gains_beyond_ranges.items()

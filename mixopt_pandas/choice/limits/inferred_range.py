@@ -12,6 +12,7 @@ import numpy as np
 from mixopt_pandas.choice.limits.canonical import quick_bound
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import BLANK, Quality
+from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.quality_notes import range_note
 
 
@@ -38,7 +39,7 @@ def gains_beyond(choice: LimitsRule) -> dict[Quality, float]:
     return gains
 
 
-def notes(binding: list[Quality]) -> list[str]:
+def notes(binding: list[Quality]) -> list[Note]:
     return [
         range_note(alike, "Some customers left that blank, so going further may earn more.")
         for rule in ("at least", "at most")

@@ -35,7 +35,8 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
     if len(kept) * len(budgets) * len(model.qualities) > MAX_COMPARISONS:
         raise MixoptError(
             f"Comparing {len(budgets):,} customers with {len(kept):,} different products would "
-            "take too long; keep the competitors that matter, or round their levels."
+            "take too long; keep the competitors that matter, or round their levels.",
+            code="too_large",
         )
     finders = [_Finder(quality, keys[kept, at]) for at, quality in enumerate(model.qualities)]
     waiting = np.arange(len(budgets))

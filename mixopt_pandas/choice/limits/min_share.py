@@ -9,6 +9,7 @@ from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome, UnreachableShareError, Widest
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design
+from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
@@ -29,7 +30,7 @@ def is_just_under(form: CanonicalForm, design: Design) -> bool:
     return any(above == ours.price for ours in form.choice.ours)
 
 
-def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, str]:
+def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, Note]:
     """That product at a price that can be charged; the gain that closer prices tend to; a note.
 
     The step is a cent, or less where a cent would be much of the price, or would change who buys
@@ -46,10 +47,11 @@ def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, 
             if (stepped.demand, pays(stepped)) == (outcome.demand, pays(outcome)):
                 outcome = stepped
                 break
-    note = (
+    note = Note(
         f"This share needs a price under {exact(ours)}, the price of a product of ours. The "
-        "closer it is the more it earns, so no price is best; pass prices= with the price points "
-        "that you would charge."
+        "closer it is the more it earns, so no price is best; ",
+        (passing_with("prices"), " the price points that you would charge."),
+        code="price_just_under",
     )
     return outcome, limit.gain, note
 
@@ -86,5 +88,7 @@ def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:
     shown = math.floor(most * (1 + TIE / 2) * 1e6) / 1e6 or most
     return UnreachableShareError(
         f"No product with a positive margin reaches a share of {100 * share:.6g}%. "
-        f"The most {how} is {100 * shown:.6g}%; lower min_share to {shown:.6g} or less."
+        f"The most {how} is {100 * shown:.6g}%; ",
+        ("lower ", option("min_share"), f" to {shown:.6g} or less."),
+        code="share_out_of_reach",
     )

@@ -6,9 +6,7 @@ does not know: shapes, sparklines, slicers and much of a chart's styling.
 
 from __future__ import annotations
 
-import contextlib
 import re
-import warnings
 from collections.abc import Callable, Iterator, Mapping
 from functools import partial
 from pathlib import Path
@@ -16,7 +14,8 @@ from typing import Any
 
 from xlsxwriter.utility import xl_rowcol_to_cell
 
-from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.errors import MixoptError, prefixed
+from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.xlsx_template.package import (
@@ -35,6 +34,7 @@ from mixopt_pandas.reports.xlsx_template.styles import Styles
 from mixopt_pandas.reports.xlsx_template.text import Text, has_placeholder
 from mixopt_pandas.reports.xlsx_template.worksheet import Grid
 from mixopt_pandas.tables.words import quote
+from mixopt_pandas.validation.keywords import warn
 
 Fill = Callable[[Mapping[str, Any]], None]
 
@@ -54,26 +54,18 @@ _CAUTIONS = {
 
 
 def fill_workbook(report: ReportData, template: bytes, name: str, path: Path) -> None:
-    with _telling(f"The template {name}"):
+    with prefixed(f"The template {name}"):
         reader = _Template(Package(template), report)
     for where, find in reader.places():
-        with _telling(f"The template {name}{where}"):
+        with prefixed(f"The template {name}{where}"):
             reader.fills.append((where, find()))
     for caution in reader.cautions():
-        warnings.warn(f"The template {name}: {caution}.", DataWarning, stacklevel=4)
+        warn(Note(f"The template {name}: {caution}.", code="template_caution"))
     context = placeholders.context(report)
     for where, fill in reader.fills:
-        with _telling(f"The template {name}{where}"):
+        with prefixed(f"The template {name}{where}"):
             fill(context)
     save(reader.finished(), path)
-
-
-@contextlib.contextmanager
-def _telling(where: str) -> Iterator[None]:
-    try:
-        yield
-    except MixoptError as error:
-        raise MixoptError(f"{where}: {error}") from error.__cause__
 
 
 class _Template:

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import setting
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import (
     LOSSES,
@@ -37,8 +38,10 @@ def exhaustive(subproblems: Subproblems, settings: Settings, incumbent: Incumben
         total += _seconds(build())
         if total > MAX_SECONDS:
             raise MixoptError(
-                f'method="exhaustive" would take about {_in_words(total)} or more on this market. '
-                'Use method="search", which is exact too.'
+                setting("method", "exhaustive"),
+                f" would take about {_in_words(total)} or more on this market. ",
+                ("Use ", setting("method", "search"), ", which is exact too."),
+                code="method_unsuitable",
             )
     for subproblem, build in enumerate(subproblems.builders):
         problem = build()

@@ -13,6 +13,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import option, setting
 from mixopt_pandas.solvers.branch_and_bound.search import search
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem, Settings, Solution, Subproblems
@@ -24,8 +25,10 @@ def sampling(subproblems: Subproblems, settings: Settings, incumbent: Incumbent)
     """The best of each margin level's estimated deepest point, scored on every customer."""
     if settings.eps < MIN_SAMPLING_EPS:
         raise MixoptError(
-            f'method="sampling" approximates, so eps must be at least {MIN_SAMPLING_EPS}, not '
-            f'{settings.eps}. Try eps=0.1, or method="search" for the exact answer.'
+            (setting("method", "sampling"), " approximates, so ", option("eps")),
+            f" must be at least {MIN_SAMPLING_EPS}, not {settings.eps}. Try ",
+            (setting("eps", 0.1), ", or ", setting("method", "search"), " for the exact answer."),
+            code="method_unsuitable",
         )
     # The levels and the sample each lose a factor, so each gets the square root of the whole.
     loss = 1 - math.sqrt(1 - settings.eps)

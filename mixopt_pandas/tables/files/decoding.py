@@ -6,6 +6,7 @@ import codecs
 import re
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note, passing, setting
 from mixopt_pandas.tables.words import quote
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
@@ -24,9 +25,9 @@ _WESTERN |= {letter for low in "àáâãäåæçèéêëìíîïñòóôõöøù
 _CONTROL = re.compile(rb"[\x01-\x08\x0e-\x19]")
 
 
-def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[str]]:
+def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
     """A text file as UTF-8 with no byte-order mark, and a note if its encoding was a guess."""
-    notes: list[str] = []
+    notes: list[Note] = []
     encoding = encoding or _marked_encoding(data)
     if encoding is not None:
         data = _decode(data, encoding).encode("utf-8", "replace")
@@ -60,13 +61,13 @@ def _decode(data: bytes, encoding: str) -> str:
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
         raise MixoptError(
-            f"Line {line} is not {encoding} text; save the file as CSV UTF-8, "
-            "or pass the right encoding=."
+            f"Line {line} is not {encoding} text; save the file as CSV UTF-8, ",
+            ("or pass the right ", setting("encoding"), "."),
+            code="wrong_encoding",
         ) from None
     except (LookupError, TypeError, ValueError):
-        raise MixoptError(
-            f"There is no encoding {quote(encoding)}; try 'utf-8' or 'cp1252'."
-        ) from None
+        problem = f"There is no encoding {quote(encoding)}; try 'utf-8' or 'cp1252'."
+        raise MixoptError(problem, code="wrong_encoding") from None
 
 
 def _is_utf8(data: bytes) -> bool:
@@ -77,15 +78,14 @@ def _is_utf8(data: bytes) -> bool:
     return True
 
 
-def _guess(data: bytes) -> tuple[str, str]:
+def _guess(data: bytes) -> tuple[str, Note]:
     if (mended := _mostly_utf8(data)) is not None:
-        return (
-            mended,
-            "The file mixes UTF-8 with Windows text; its stray bytes were read as cp1252.",
-        )
+        text = "The file mixes UTF-8 with Windows text; its stray bytes were read as cp1252."
+        return mended, Note(text, code="encodings_mixed")
     sample = b"\n".join(list(dict.fromkeys(x for x in data.splitlines() if not x.isascii()))[:500])
     encoding = "cp1252" if _looks_western(sample) else _detect(sample)
-    note = f"The file is not UTF-8 and was read as {encoding}; pass encoding= if text looks wrong."
+    text = f"The file is not UTF-8 and was read as {encoding}; "
+    note = Note(text, passing("encoding"), " if text looks wrong.", code="encoding_guessed")
     return data.decode(encoding, "replace"), note
 
 

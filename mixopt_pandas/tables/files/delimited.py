@@ -10,13 +10,14 @@ from collections import Counter
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.files.decoding import to_utf8
 from mixopt_pandas.tables.files.large_csv import Body, read_in_bulk
 from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_name
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.spelling import is_number
-from mixopt_pandas.tables.words import quote, rows_note
+from mixopt_pandas.tables.words import named_rows, quote
 
 #: Files above this size go to pandas' parser, after their first part has been looked at here.
 HEAD_BYTES = 1 << 16
@@ -61,20 +62,22 @@ def read_delimited(
         rows = _split(data.decode(), separator)
     rows = rows[: layout.last_row]
     if header >= len(rows):
-        raise MixoptError(f"last_row is above the column names, which are in row {header + 1}.")
+        problem = f" is above the column names, which are in row {header + 1}."
+        raise MixoptError(option("last_row"), problem)
     _check_quotes(rows, header, separator)
     short = _check_lengths(rows, header, separator)
     frame = frame_under(rows, header, 1, layout, provenance)
     if len(short_rows := frame.index.intersection(pd.Index(short, dtype="int64"))):
-        wording = "Fewer cells than column names in {rows}; the last columns were taken as blank."
-        provenance.notes.append(rows_note(wording, short_rows))
+        start, end = "Fewer cells than column names in ", "; the last columns were taken as blank."
+        provenance.notes.append(Note(start, named_rows(short_rows), end, code="short_rows"))
     return frame
 
 
 def _checked(separator: object) -> str:
     separator = "\t" if separator in ("tab", "\\t") else separator
     if not isinstance(separator, str) or len(separator) != 1 or separator in '"\r\n':
-        raise MixoptError(f"separator is {quote(separator)}; give one character, or 'tab'.")
+        problem = f" is {quote(separator)}; give one character, or 'tab'."
+        raise MixoptError(option("separator"), problem)
     return separator
 
 

@@ -11,6 +11,7 @@ import zipfile
 from dataclasses import dataclass, field
 from typing import Any
 
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import Units
 from mixopt_pandas.tables.files.sheets import (
     PEEKED_ROWS,
@@ -73,7 +74,7 @@ class _Builder:
     def peek(self) -> Grid:
         return self.rows[:PEEKED_ROWS]
 
-    def read(self, notes: list[str]) -> Grid:
+    def read(self, notes: list[Note]) -> Grid:
         self.units.write_into(self.rows)
         fill_merged(self.rows, self.merged)
         note_hidden(self.hidden, notes)

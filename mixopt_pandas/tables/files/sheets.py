@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note, passing
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
 from mixopt_pandas.tables.words import find_label, is_cost_sheet, label_positions, listing, quote
 
@@ -25,11 +26,14 @@ class Sheet:
     name: str
     visible: bool
     peek: Callable[[], Grid]
-    read: Callable[[list[str]], Grid]
+    read: Callable[[list[Note]], Grid]
 
 
 def choose_sheet(
-    sheets: Sequence[Sheet], wanted: str | int | None, columns: Sequence[Hashable], notes: list[str]
+    sheets: Sequence[Sheet],
+    wanted: str | int | None,
+    columns: Sequence[Hashable],
+    notes: list[Note],
 ) -> Sheet:
     """The sheet asked for, or else the first that holds a table, with ``columns`` if any does."""
     if not sheets:
@@ -43,9 +47,8 @@ def choose_sheet(
     chosen = visible[scores.index(max(scores))]
     others = [s.name for s, score in zip(visible, scores, strict=True) if score[0] and s != chosen]
     if others:
-        notes.append(
-            f"Read the sheet {quote(chosen.name)}, not {listing(others)}; pass sheet= to choose."
-        )
+        text = f"Read the sheet {quote(chosen.name)}, not {listing(others)}; "
+        notes.append(Note(text, passing("sheet"), " to choose.", code="sheet_guessed"))
     return chosen
 
 
@@ -80,14 +83,16 @@ def fill_merged(rows: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:
                 row[column] = rows[top][column]
 
 
-def note_hidden(count: int, notes: list[str]) -> None:
+def note_hidden(count: int, notes: list[Note]) -> None:
     if count:
-        notes.append(f"Rows that are hidden or filtered out ({count:,}) were read like the others.")
+        text = f"Rows that are hidden or filtered out ({count:,}) were read like the others."
+        notes.append(Note(text, code="hidden_rows"))
 
 
 def check_size(cells: int, rows: int = 0) -> None:
     if cells > MAX_SHEET_CELLS or rows > MAX_SHEET_ROWS:
         raise MixoptError(
             f"The sheet spans over {MAX_SHEET_CELLS:,} cells or {MAX_SHEET_ROWS:,} rows, which "
-            "is the limit; delete stray cells far from the table, or save it as CSV."
+            "is the limit; delete stray cells far from the table, or save it as CSV.",
+            code="too_large",
         )

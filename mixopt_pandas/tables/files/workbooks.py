@@ -7,13 +7,14 @@ import zipfile
 from collections.abc import Hashable, Sequence
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.ods import ods_sheets
 from mixopt_pandas.tables.files.sheets import MAX_UNPACKED_BYTES, Grid, Sheet, choose_sheet
 from mixopt_pandas.tables.files.xls import xls_sheets
 from mixopt_pandas.tables.files.xlsx import xlsx_sheets
 
 _ZIP, _OLE = b"PK\x03\x04", b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"
-_LOCKED = "The workbook has a password; save a copy without one."
+_LOCKED = Note("The workbook has a password; save a copy without one.", code="password_needed")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -21,20 +22,20 @@ def is_workbook(data: bytes) -> bool:
 
 
 def read_sheet(
-    data: bytes, sheet: str | int | None, columns: Sequence[Hashable], notes: list[str]
+    data: bytes, sheet: str | int | None, columns: Sequence[Hashable], notes: list[Note]
 ) -> Grid:
     try:
         return choose_sheet(_sheets(data), sheet, columns, notes).read(notes)
     except (MixoptError, MemoryError):
         raise
     except ImportError as error:
-        raise MixoptError(f"Reading this workbook needs {error.name}; pip install it.") from error
+        problem = f"Reading this workbook needs {error.name}; pip install it."
+        raise MixoptError(problem, code="missing_package") from error
     except Exception as error:  # A damaged file can fail anywhere inside the libraries.
         if "encrypted" in str(error):
             raise MixoptError(_LOCKED) from error
-        raise MixoptError(
-            "The workbook is damaged or incomplete; open it in a spreadsheet and save it again."
-        ) from error
+        text = "The workbook is damaged or incomplete; open it in a spreadsheet and save it again."
+        raise MixoptError(text, code="damaged_file") from error
 
 
 def _sheets(data: bytes) -> list[Sheet]:
@@ -47,7 +48,8 @@ def _sheets(data: bytes) -> list[Sheet]:
     if (size := sum(member.file_size for member in archive.infolist())) > MAX_UNPACKED_BYTES:
         raise MixoptError(
             f"The workbook unpacks to {size / 1e6:,.0f} MB and the limit is "
-            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB; save the sheet as CSV."
+            f"{MAX_UNPACKED_BYTES / 1e6:,.0f} MB; save the sheet as CSV.",
+            code="too_large",
         )
     names = set(archive.namelist())
     if "xl/workbook.xml" in names:

@@ -6,6 +6,7 @@ import io
 from functools import partial
 from typing import Any
 
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import Units, format_unit
 from mixopt_pandas.tables.files.sheets import PEEKED_ROWS, Grid, Sheet, fill_merged, note_hidden
 
@@ -42,7 +43,7 @@ def _peek(sheet: Any, most: int = PEEKED_ROWS) -> Grid:
     return [[_value(cell, sheet.book) for cell in sheet.row(at)] for at in rows]
 
 
-def _read(sheet: Any, notes: list[str]) -> Grid:
+def _read(sheet: Any, notes: list[Note]) -> Grid:
     book, rows, units = sheet.book, _peek(sheet, sheet.nrows), Units()
     for at, values in enumerate(rows):
         for column, value in enumerate(values):

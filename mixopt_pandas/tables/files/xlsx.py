@@ -11,6 +11,7 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import Units, format_unit
 from mixopt_pandas.tables.files.sheets import (
     PEEKED_ROWS,
@@ -55,7 +56,7 @@ def _peek(sheet: Any) -> Grid:
         return [list(row) for row in islice(sheet.iter_rows(values_only=True), PEEKED_ROWS)]
 
 
-def _read(sheet: Any, unworked: bool, notes: list[str]) -> Grid:
+def _read(sheet: Any, unworked: bool, notes: list[Note]) -> Grid:
     rows: Grid = []
     units, size = Units(), 0
     with warnings.catch_warnings():

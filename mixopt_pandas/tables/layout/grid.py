@@ -11,6 +11,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note, option, python_only
 from mixopt_pandas.tables.layout.header import Row, filled_rows, find_header, labels_of
 from mixopt_pandas.tables.layout.trimming import trim
 from mixopt_pandas.tables.provenance import Provenance
@@ -33,7 +34,8 @@ class Layout:
         for name in ("header_row", "last_row"):
             row = getattr(self, name)
             if row is not None and not (isinstance(row, int | np.integer) and row >= 1):
-                raise MixoptError(f"{name} is {quote(row)}; give a row number, counting from 1.")
+                problem = f" is {quote(row)}; give a row number, counting from 1."
+                raise MixoptError(option(name), problem)
 
 
 def table_from_cells(
@@ -73,15 +75,15 @@ def locate_header(
     if layout.header_row is not None:
         header = layout.header_row - first_row
         if header < 0 or not filled_rows(rows[header : header + 1]):
-            raise MixoptError(f"Row {layout.header_row} is empty, so it cannot be the header_row.")
+            problem = f"Row {layout.header_row} is empty, so it cannot be the "
+            raise MixoptError(problem, option("header_row"), ".")
         return header
     found = find_header(rows)
     if found is None:
         raise MixoptError("The table has no column names; add them in a row above the numbers.")
     if found > filled[0]:
-        provenance.notes.append(
-            f"Took row {found + first_row} as the column names, and left out what is above it."
-        )
+        text = f"Took row {found + first_row} as the column names, and left out what is above it."
+        provenance.notes.append(Note(text, code="header_guessed"))
     return found
 
 
@@ -94,7 +96,11 @@ def frame_under(
     ]
     width = max(len(rows[at]) for at in (header, *places))
     if width * len(places) > MAX_CELLS:
-        raise too_many_cells()
+        raise MixoptError(
+            f"The table spans over {MAX_CELLS:,} cells, which is the limit; delete stray cells ",
+            ("far from it", python_only(", or load it with pandas or Dask"), "."),
+            code="too_large",
+        )
     grid = np.empty((len(places), width), dtype=object)
     if places:
         grid[:] = [
@@ -105,13 +111,6 @@ def frame_under(
     frame = pd.DataFrame(columns, copy=False)
     frame.index = pd.Index(np.array(places, dtype=np.int64) + first_row)
     return finish(frame, labels_of(rows[header], width), layout, provenance)
-
-
-def too_many_cells() -> MixoptError:
-    return MixoptError(
-        f"The table spans over {MAX_CELLS:,} cells, which is the limit; "
-        "delete stray cells far from it, or load it with pandas or Dask."
-    )
 
 
 def finish(

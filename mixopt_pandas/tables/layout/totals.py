@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import Note
+from mixopt_pandas.notes import Mention, Note, private
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import Marks, read_numbers
 from mixopt_pandas.tables.values.spelling import is_number
@@ -18,8 +18,8 @@ from mixopt_pandas.tables.words import (
     is_blank_word,
     is_cost_sheet,
     label_positions,
+    named_rows,
     quote,
-    rows_note,
 )
 
 _SUMS = (
@@ -34,7 +34,7 @@ _SUMMARY = re.compile(
 _SUBTOTAL = re.compile(rf"(?:.* )?(?:{_SUMS})|(?:sub-? ?)?total\b.*")
 _SUM_WORD = re.compile(_SUMS, re.IGNORECASE)
 _NEVER_A_NAME = re.compile(r"grand total|sub-? ?total|gesamt(?:summe|ergebnis)")
-_SUMS_UP = "Left out {}, which sums up the rows above."
+
 _MAX_SUMMARIES = 8
 #: Larger tables are exports, and are searched for subtotals only if they end in a total.
 _MAX_HAND_MADE = 100_000
@@ -46,7 +46,7 @@ def is_summary_word(text: str) -> bool:
     return _SUMMARY.fullmatch(fold(text)) is not None
 
 
-def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], list[str]]:
+def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], list[Note]]:
     """The positions of closing totals and of the subtotals above them, and notes that say so.
 
     Parameters
@@ -57,24 +57,29 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
     labelled = _labelled_rows(frame)
     body = frame.iloc[: min(labelled, default=len(frame))]
     found = _subtotals(body) if labelled or len(frame) <= _MAX_HAND_MADE else []
-    notes: list[str] = []
+    notes: list[Note] = []
     if found:
-        notes.append(rows_note("Left out {rows}: totals of other rows.", frame.index[found]))
+        notes.append(_left_out(named_rows(frame.index[found]), ": totals of other rows."))
         body = body.iloc[np.setdiff1d(np.arange(len(body)), found)]
     for row, (at, word) in sorted(labelled.items()):
         name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
+        which = private(name, "a row labelled like a total")
         if at >= 0 and _is_level(frame, body, at, word):
             continue
         if _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
             found.append(row)
-            wording = _SUMS_UP
+            notes.append(_left_out(which))
         else:
-            wording = "Kept {}, as its numbers are not totals; delete it if it is one."
-        notes.append(Note(wording.format(name), wording.format("a row labelled like a total")))
+            text = ", as its numbers are not totals; delete it if it is one."
+            notes.append(Note("Kept ", which, text, code="possible_total"))
     if unlabelled and not labelled and not found and _is_bare_sum(frame):
         found.append(len(frame) - 1)
-        notes.append(rows_note(_SUMS_UP.format("{rows}"), frame.index[-1:]))
+        notes.append(_left_out(named_rows(frame.index[-1:])))
     return found, notes
+
+
+def _left_out(rows: Mention, reason: str = ", which sums up the rows above.") -> Note:
+    return Note("Left out ", rows, reason, code="totals_left_out")
 
 
 def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:

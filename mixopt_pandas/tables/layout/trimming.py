@@ -8,12 +8,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.layout.header import is_name, is_numeric
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.units import is_known_unit
-from mixopt_pandas.tables.words import fold, is_blank_word, rows_note, truth
+from mixopt_pandas.tables.words import fold, is_blank_word, named_rows, truth
 
 _FOOTNOTE = re.compile(
     r"[#*†`©].*|(?:source|notes?|quelle|base|n|generated|exported|created)\b ?[:=]?.+"
@@ -29,7 +30,8 @@ def trim(frame: pd.DataFrame, provenance: Provenance, *, keep_totals: bool) -> p
         (_footnotes, "a note under the table"),
     ):
         if len(frame) and (found := find(frame)):
-            provenance.notes.append(rows_note(f"Left out {{rows}}: {what}.", frame.index[found]))
+            rows = named_rows(frame.index[found])
+            provenance.notes.append(Note("Left out ", rows, f": {what}.", code="rows_left_out"))
             frame = _without(frame, found)
     if len(frame) and not keep_totals:
         found, notes = summary_rows(frame, unlabelled=True)

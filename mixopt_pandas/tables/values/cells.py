@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.notes import Part, passing
 from mixopt_pandas.tables import words
 from mixopt_pandas.tables.values import spelling
 from mixopt_pandas.tables.values.column import is_empty
@@ -19,8 +20,11 @@ from mixopt_pandas.tables.values.spelling import Spelling
 from mixopt_pandas.tables.values.style import LARGEST_EXACT, Floats
 
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
-INFINITE = "is not a finite number; correct it, or clear the cell"
-ERROR_VALUE = "is a spreadsheet error; mend the formula, or clear the cell"
+_NOT_FINITE = "is not a finite number; correct it"
+_ERROR = "is a spreadsheet error; mend the formula"
+_OR_CLEAR = ", or clear the cell"
+INFINITE, ERROR_VALUE = _NOT_FINITE + _OR_CLEAR, _ERROR + _OR_CLEAR
+OR_LIST = ", or list the column's values as levels"
 DATE = "is a date or time, not a number; format the column as numbers and type the value again"
 _MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
@@ -137,27 +141,33 @@ def plain_number(value: Any) -> float | None:
     return float(value)
 
 
-def problem_with(value: Any, *, is_price: bool = False) -> str:
-    """Why a cell is not a number, and what to do about it."""
+def problem_with(
+    value: Any, *, is_price: bool = False, can_list: bool = False, in_cell: bool = True
+) -> Part:
+    """Why a value is not a number, and what to do about it.
+
+    ``can_list`` is for a column whose values could be levels instead, and ``in_cell`` is false for
+    the value of an option, which cannot be cleared.
+    """
+    clear, listed = _OR_CLEAR * in_cell, OR_LIST * can_list
     if isinstance(value, _MOMENTS) or (isinstance(value, str) and spelling.is_date(value)):
         return DATE
     if isinstance(value, numbers.Integral | Decimal):
         return TOO_LONG
     if not isinstance(value, str):
-        return "is not a number; correct it, or clear the cell"
+        return f"is not a number; correct it{clear}"
     if words.is_error_value(value):
-        return ERROR_VALUE
+        return _ERROR + clear
     if value.startswith("="):
         return "is a formula with no saved result; open the file in a spreadsheet and save it"
     if words.fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
-        return INFINITE
-    listed = "" if is_price else ", or list the column's values as levels"
+        return _NOT_FINITE + clear
     if spelling.lower_end(spelling.tidy(value)):
-        option = ', or pass bands="lower" to read each band as its lower end' if is_price else ""
-        return f"is a range, not one number; write one number{option}{listed}"
+        bands = (", or ", passing("bands", "lower"), " to read each band as its lower end")
+        return "is a range, not one number; write one number", bands if is_price else listed
     if re.search(r"\d\D{0,8}?(?:[/;|&+]|, | or )\D{0,8}\d", value[:200]):
         return f"holds more than one number; keep one{listed}"
-    return f"is not a number; correct it or clear the cell{listed}"
+    return f"is not a number; correct it{' or clear the cell' * in_cell}{listed}"
 
 
 def looks_numeric(cells: ClassifiedCells, distinct: list[Any]) -> bool:

@@ -12,6 +12,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Mention, Part
 from mixopt_pandas.tables.words import quote
 
 
@@ -20,16 +21,16 @@ class Column:
     """Cells, with the words that name them. A row is named by its index label.
 
     ``where`` is empty for the customers' table, and otherwise reads like "the competitors".
-    ``title`` replaces the whole name for values that were typed in code and have no rows.
+    Values that were given as an option have no rows. ``title`` is then their whole name.
     """
 
     cells: pd.Series[Any]
     label: Hashable
     where: str = ""
-    title: str = ""
+    title: str | Mention = ""
 
     @property
-    def name(self) -> str:
+    def name(self) -> str | Mention:
         return self.title or f"Column {quote(self.label)}{self.where and ' of ' + self.where}"
 
     def cell(self, at: int) -> str:
@@ -37,11 +38,11 @@ class Column:
         value = quote(self.cells.iloc[at])
         return value if self.title else f"{value} in row {quote(self.cells.index[at])}"
 
-    def error(self, at: int, problem: str) -> MixoptError:
+    def error(self, at: int, problem: Part) -> MixoptError:
         row = "" if self.title else f", row {quote(self.cells.index[at])}"
         value = self.cells.iloc[at]
         shown = "a blank" if is_empty(value) else quote(value)
-        return MixoptError(f"{self.name}{row}: {shown} {problem}.")
+        return MixoptError(self.name, f"{row}: {shown} ", problem, ".", code="bad_value")
 
     def distinct(self) -> Distinct:
         try:
@@ -71,7 +72,7 @@ class Distinct:
         return np.append(per_value, blank)[self.codes]
 
 
-def typed(values: list[Any], title: str) -> Column:
+def typed(values: list[Any], title: str | Mention) -> Column:
     """Values given in code or on the command line, to be read as cells are."""
     cells = np.fromiter(values, dtype=object, count=len(values))
     return Column(pd.Series(cells, dtype=object), title, title=title)

@@ -10,9 +10,11 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note, Part, passing, setting
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import (
     INFINITE,
+    OR_LIST,
     TOO_LONG,
     ClassifiedCells,
     Spelled,
@@ -29,7 +31,7 @@ from mixopt_pandas.tables.values.style import (
     all_whole,
     as_printed,
 )
-from mixopt_pandas.tables.words import listing, quote
+from mixopt_pandas.tables.words import bad_option, listing, quote
 
 Role = Literal["price", "amount", "quality"]
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -57,7 +59,7 @@ class Marks:
 
 def check_decimal(decimal: object) -> None:
     if decimal is not None and not (isinstance(decimal, str) and decimal in MARK_NAMES):
-        raise MixoptError(f"decimal must be '.' or ',', not {quote(decimal)}.")
+        raise bad_option("decimal", "'.' or ','", decimal)
 
 
 def holds_numbers(dtype: Any) -> bool:
@@ -150,32 +152,33 @@ class _Reader:
         self, column: Column, distinct: Distinct, cells: ClassifiedCells, role: Role
     ) -> None:
         self.column, self.distinct, self.cells, self.role = column, distinct, cells, role
-        self.notes: list[str] = []
+        self.notes: list[Note] = []
+        # Only the customers' requirements could be listed as levels instead.
+        self._can_list = role == "quality" and not column.title and not column.where
 
-    def _error(self, place: int, problem: str) -> MixoptError:
+    def _note(self, *parts: Part, code: str) -> None:
+        self.notes.append(Note(self.column.name, ": ", parts, code=code))
+
+    def _error(self, place: int, problem: Part) -> MixoptError:
         return self.column.error(self.distinct.first_row(place), problem)
 
     def _mixture(self, what: str, first: int, second: int, remedy: str) -> MixoptError:
         one, other = (self.column.cell(self.distinct.first_row(p)) for p in sorted((first, second)))
-        if self.role == "quality" and not self.column.title and not self.column.where:
-            remedy += ", or list the column's values as levels"
-        return MixoptError(f"{self.column.name} mixes {what}, {one} and {other}; {remedy}.")
+        problem = f" mixes {what}, {one} and {other}; {remedy}{OR_LIST * self._can_list}."
+        return MixoptError(self.column.name, problem, code="mixed_values")
 
     def refuse_unreadable(self) -> None:
         if self.cells.unreadable:
             place = min(self.cells.unreadable)
             value = self.distinct.values[place]
-            problem = problem_with(value, is_price=self.role == "price")
-            if self.role == "amount" or self.column.title or self.column.where:
-                problem = problem.replace(", or list the column's values as levels", "")
-            if self.column.title:
-                problem = problem.replace(", or clear the cell", "").replace(
-                    " or clear the cell", ""
-                )
+            is_price, in_cell = self.role == "price", not self.column.title
+            problem = problem_with(
+                value, is_price=is_price, can_list=self._can_list, in_cell=in_cell
+            )
             raise self._error(place, problem)
         if self.cells.blank_words and self.role == "quality":
             found = sorted({self.distinct.values[at].strip() for at in self.cells.blank_words})
-            self.notes.append(f"{self.column.name}: read {listing(found)} as blank.")
+            self._note(f"read {listing(found)} as blank.", code="blank_words")
 
     def one_unit(self) -> str:
         first: dict[str, int] = {}
@@ -191,7 +194,7 @@ class _Reader:
         if units.is_money(unit) and units.has_multiplier(unit):
             raise self._error(first[unit], "is abbreviated; write the number out in full")
         if self.cells.bands:
-            self.notes.append(f"{self.column.name}: each band was read as its lower end.")
+            self._note("each band was read as its lower end.", code="bands_read")
         return unit
 
     def one_mark(self, marks: Marks, unit: str) -> tuple[str, bool]:
@@ -204,7 +207,8 @@ class _Reader:
         if len(proofs) > 1:
             raise self._mixture("decimal marks", proofs["."], proofs[","], "use one throughout")
         if marks.given and _OTHER[marks.given] in proofs:
-            problem = f'is not a number with decimal="{marks.given}"; correct it or the option'
+            given = setting("decimal", marks.given)
+            problem = ("is not a number with ", given, "; correct it or the option")
             raise self._error(proofs[_OTHER[marks.given]], problem)
         if not punctuated:
             return "", False
@@ -225,9 +229,10 @@ class _Reader:
             taken, other = (
                 values_of([example], group.spelling, m)[0] for m in (mark, _OTHER[mark])
             )
-            self.notes.append(
-                f"{self.column.name}: {quote(example)} was read as {taken:.12g}, with a decimal "
-                f'{MARK_NAMES[mark]}; pass decimal="{_OTHER[mark]}" if it means {other:.12g}.'
+            self._note(
+                f"{quote(example)} was read as {taken:.12g}, with a decimal {MARK_NAMES[mark]}; ",
+                (passing("decimal", _OTHER[mark]), f" if it means {other:.12g}."),
+                code="decimal_guessed",
             )
         return mark
 
@@ -276,7 +281,7 @@ class _Reader:
                 sizes[place], unit, sizes[marked].min(), sizes[marked].max()
             ):
                 raise self._mixture("units", int(place), int(marked[0]), "write them all in one")
-        self.notes.append(f"{self.column.name}: numbers with no unit were taken to be in {unit}.")
+        self._note(f"numbers with no unit were taken to be in {unit}.", code="unit_assumed")
 
     def is_yes_or_no(self) -> bool:
         """Yes and no may stand beside 1 and 0, but beside no other number."""

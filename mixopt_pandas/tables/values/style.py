@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.notes import Note
+
 Floats = NDArray[np.float64]
 
 #: Every whole number up to this size has a float of its own.
@@ -50,7 +52,7 @@ class Numbers:
     values: Floats
     style: Style
     has_blanks: bool
-    notes: tuple[str, ...] = ()
+    notes: tuple[Note, ...] = ()
     guessed: bool = False
 
 

@@ -18,13 +18,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Counts as Counts
+from mixopt_pandas.arrays import Floats as Floats
+from mixopt_pandas.arrays import Mask as Mask
+from mixopt_pandas.arrays import Positions as Positions
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.values.style import Style
 
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
-Counts = NDArray[np.int64]
-Positions = NDArray[np.intp]
 Rule = Literal["at least", "at most", "one of"]
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.

@@ -22,7 +22,7 @@ LAYERS = [
     ["tables"],
     ["solvers", "data", "files", "formatting"],
     ["errors"],
-    ["notes", "version", "help_text"],
+    ["arrays", "notes", "version", "help_text"],
 ]
 #: Allowed inside a function only: the command "mixopt excel".
 DEFERRED = {("cli", "excel_addin")}

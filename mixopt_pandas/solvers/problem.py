@@ -23,10 +23,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats as Floats
+from mixopt_pandas.arrays import Mask as Mask
 from mixopt_pandas.solvers.deadline import Deadline
-
-Floats = NDArray[np.float64]
-Mask = NDArray[np.bool_]
 
 #: The kernels' records have room for this many dimensions.
 MAX_DIMS = 256

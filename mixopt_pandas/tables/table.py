@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located, python_only
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
@@ -51,7 +51,7 @@ class Table:
     def find(self, label: Hashable) -> int:
         return find_label(self.labels, label, self.where or "the table")
 
-    def column(self, at: int, rows: NDArray[np.bool_] | None = None) -> Column:
+    def column(self, at: int, rows: Mask | None = None) -> Column:
         cells = self.frame.iloc[:, at]
         return Column(cells if rows is None else cells.iloc[rows], self.labels[at], self.where)
 
@@ -101,7 +101,7 @@ class Table:
         cells = classify_cells(distinct)
         return cells.proved_marks() if looks_numeric(cells, distinct) else set()
 
-    def empty_rows(self, among: NDArray[np.bool_]) -> NDArray[np.bool_]:
+    def empty_rows(self, among: Mask) -> Mask:
         """Which of some rows hold nothing in any column."""
         rows = np.flatnonzero(among)
         for at in range(len(self.labels)):

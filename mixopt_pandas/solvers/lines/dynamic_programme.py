@@ -10,11 +10,9 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Positions
 from mixopt_pandas.solvers.problem import TIE, Floats
-
-Positions = NDArray[np.intp]
 
 
 def best_runs(

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, option, python_only
 from mixopt_pandas.tables.layout.header import Row, filled_rows, find_header, labels_of
@@ -166,7 +167,7 @@ def _typed(cells: NDArray[Any]) -> NDArray[Any]:
     return np.where(pd.isna(cells), np.nan, cells)
 
 
-def compact(values: NDArray[np.float64]) -> NDArray[Any]:
+def compact(values: Floats) -> NDArray[Any]:
     """Whole numbers with no blanks as integers, as ``pandas.read_csv`` would give them."""
     if len(values) and max(values.max(), -values.min()) <= LARGEST_EXACT and all_whole(values):
         return values.astype(np.int64)

@@ -10,14 +10,14 @@ from decimal import Decimal
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.notes import Part, passing
 from mixopt_pandas.tables import words
 from mixopt_pandas.tables.values import spelling
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.spelling import Spelling
-from mixopt_pandas.tables.values.style import LARGEST_EXACT, Floats
+from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
 _NOT_FINITE = "is not a finite number; correct it"
@@ -34,7 +34,7 @@ class Spelled:
     """The texts that share one spelling, and their places among the distinct values."""
 
     spelling: Spelling
-    places: NDArray[np.intp]
+    places: Positions
     texts: list[str]
 
 

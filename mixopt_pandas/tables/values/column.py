@@ -9,8 +9,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention, Part
 from mixopt_pandas.tables.words import quote
@@ -61,13 +61,13 @@ class Column:
 class Distinct:
     """A column as its distinct values, in order of first appearance. A blank has code -1."""
 
-    codes: NDArray[np.intp]
+    codes: Positions
     values: list[Any]
 
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
 
-    def spread(self, per_value: NDArray[np.float64], blank: float) -> NDArray[np.float64]:
+    def spread(self, per_value: Floats, blank: float) -> Floats:
         """One number for each row, from one for each distinct value."""
         return np.append(per_value, blank)[self.codes]
 

@@ -9,6 +9,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, Part, passing, setting
 from mixopt_pandas.tables.values import units
@@ -25,7 +26,6 @@ from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
 from mixopt_pandas.tables.values.spelling import values_of
 from mixopt_pandas.tables.values.style import (
     LARGEST_EXACT,
-    Floats,
     Numbers,
     Style,
     all_whole,

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.tables.values.units import currency, unit_of
 from mixopt_pandas.tables.words import INVISIBLE, fold
 
@@ -124,7 +124,7 @@ def spell(text: str) -> Spelling | None:
     return Spelling(start, end, signs == "-", unit, marks, "." in digits or "," in digits)
 
 
-def spell_all(texts: Sequence[str]) -> tuple[NDArray[np.intp], list[Spelling | None]]:
+def spell_all(texts: Sequence[str]) -> tuple[Positions, list[Spelling | None]]:
     """For tidy texts, each one's shape as a number, and each shape's spelling."""
     shapes = "\x1f".join(texts).translate(_SHAPE).split("\x1f")
     if len(shapes) != len(texts):
@@ -133,7 +133,7 @@ def spell_all(texts: Sequence[str]) -> tuple[NDArray[np.intp], list[Spelling | N
     return codes, [spell(shape) for shape in distinct]
 
 
-def values_of(texts: Sequence[str], spelling: Spelling, mark: str) -> NDArray[np.float64]:
+def values_of(texts: Sequence[str], spelling: Spelling, mark: str) -> Floats:
     """The numbers in texts of one shape, each correctly rounded."""
     digits = "\n".join([text[spelling.start : spelling.end] for text in texts])
     for separator in "' _" + ("," if mark == "." else "."):

@@ -8,9 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.notes import Note
-
-Floats = NDArray[np.float64]
 
 #: Every whole number up to this size has a float of its own.
 LARGEST_EXACT = 2**53

@@ -96,6 +96,11 @@ def test_no_message_hard_codes_an_option():
     assert found == {}
 
 
+def test_no_formula_gives_advice_in_python_s_keywords():
+    texts = [text for _, tree in sources("excel_addin") for text in hard_coded(tree)]
+    assert [text for text in texts if re.search(rf"\b(?:{'|'.join(KEYWORDS)})=", text)] == []
+
+
 @pytest.mark.parametrize(
     "source",
     [
@@ -131,12 +136,13 @@ def test_the_users_own_text_is_never_reworded():
     assert 'set the option bands to "lower"' in excel
 
 
+@pytest.mark.filterwarnings("error")
 def test_the_users_own_text_steers_nothing():
     label = "Left out decimal="
     market = Market(pd.DataFrame({"price": [9], label: ["4%"]}))
     assert market.evaluate({"price": 9, label: "4%"}).profit == 5
     products = pd.DataFrame({"price": [9, 9], label: ["4%", "4"]})
-    assert market.evaluate(products)["profit"].tolist() == [5, 5]  # A warning would be an error.
+    assert market.evaluate(products)["profit"].tolist() == [5, 5]
 
 
 def test_a_plain_error_has_the_general_code():

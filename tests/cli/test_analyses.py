@@ -99,3 +99,30 @@ def test_a_workbook_keeps_text_as_text_and_every_digit(run):
         (True, "b"),
     ]
     assert dear[2].value is None
+
+
+def test_advice_is_in_options_in_json_and_in_reports(run):
+    Path("doubt.csv").write_text('price\n"1,200"\n')
+    run("report doubt.csv -o r.html")
+    for text in (
+        run("best doubt.csv --json").json()["notes"][0],
+        run("curve doubt.csv --json").json()["notes"][0],
+        run("check doubt.csv").out,
+        Path("r.html").read_text(encoding="utf-8"),
+    ):
+        assert "pass --decimal comma if" in text
+
+
+def test_advice_names_the_flag_that_the_command_has(run):
+    assert "lower --share to" in run("frontier", MARKET, "--base-cost 95 --share 100%").err
+    Path("rivals.csv").write_text("price,ram,screen\n150,8,HD\n")
+    refused = run("best", MARKET, "--competitors rivals.csv --competitors-sheet a")
+    assert "leave out --competitors-sheet." in refused.err
+    assert "(AtMost)" not in (refusal := run("best survey.csv --quality ram=-1").err)
+    assert "use 'at most' if less is better" in refusal
+
+
+def test_a_level_that_reads_like_advice_is_printed_as_it_is(run):
+    Path("odd.csv").write_text("price,level\n9,pass eps=\n")
+    Path("levels.csv").write_text("quality,level,cost\nlevel,pass eps=,0\n")
+    assert "level  pass eps=" in run("best odd.csv --costs levels.csv").out

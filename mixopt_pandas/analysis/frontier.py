@@ -12,6 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.products import (
     NOT_REACHED,
+    NotedTable,
     assurance,
     figures,
     labels_of,
@@ -19,16 +20,20 @@ from mixopt_pandas.analysis.products import (
     table_of,
 )
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel
-from mixopt_pandas.notes import Note, joined
+from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
 from mixopt_pandas.solvers.problem import TIE
 from mixopt_pandas.tables.words import bad_option
 
-_INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="frontier_incomplete")
+INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="frontier_incomplete")
 
 
 def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame:
+    return noted_frontier(choice, shares, options).with_note_column()
+
+
+def noted_frontier(choice: ChoiceModel, shares: Any, options: Options) -> NotedTable:
     """The best product at each minimum share.
 
     With no shares given: the best product, then each whole point up to the most that can be
@@ -65,13 +70,13 @@ def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame
         given_up = rows[0]["profit"] - row["profit"] if answer.outcome else np.nan
         per_point = (before["profit"] - row["profit"]) / points if points > 0 else np.nan
         costs = {"profit_given_up": given_up, "cost_per_point": per_point}
-        notes = notes_on(choice, answer)
-        if not complete and len(table) == len(answers) - 1:
-            notes.append(_INCOMPLETE)
-        table.append(row | costs | assurance(model, answer) | {"note": joined(notes)})
+        table.append(row | costs | assurance(model, answer))
+    notes = [notes_on(choice, answer) for answer in answers.values()]
+    if not complete:
+        notes[-1].append(INCOMPLETE)
     frame = table_of(model, [a.outcome and a.outcome.design for a in answers.values()], table)
     frame.insert(0, figure_label("min_share", labels_of(model)), list(answers))
-    return frame
+    return NotedTable(frame, notes)
 
 
 def _checked(shares: Any) -> list[float]:

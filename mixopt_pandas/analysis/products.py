@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -12,15 +12,26 @@ from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
 from mixopt_pandas.model import Design, Mask, Model, buyers_of_each
-from mixopt_pandas.notes import Note
+from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options
-from mixopt_pandas.results import FIGURES, Product, product_frame
+from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
 from mixopt_pandas.tables.words import label_positions
 from mixopt_pandas.validation import read_products
 from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.validation.quality_notes import range_note
 
 NOT_REACHED = Note("Time ran out before this was reached.", code="not_reached")
+
+
+class NotedTable(NamedTuple):
+    """A table of products, and the notes on each of its rows."""
+
+    frame: pd.DataFrame
+    notes: Sequence[Sequence[Note]]
+
+    def with_note_column(self) -> pd.DataFrame:
+        label = figure_label("note", self.frame.columns)
+        return self.frame.assign(**{label: [joined(notes) for notes in self.notes]})
 
 
 def labels_of(model: Model) -> list[Hashable]:
@@ -196,16 +207,24 @@ def evaluate(choice: ChoiceModel, product: Any) -> Product:
     return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 
-def evaluate_table(
+def noted_evaluations(
     model: Model, products: Any, market_for: Callable[[Design], ChoiceModel]
-) -> pd.DataFrame:
-    """Each product judged alone, on the market given for it. A table has no notes, so it warns."""
+) -> NotedTable:
+    """Each product judged alone, on the market given for it."""
     offers, rows, notes = read_products(model, products, what="products"), [], []
     for design in offers.designs():
         choice = market_for(design)
         outcome = choice.outcome(design)
         rows.append(figures(choice.model, outcome))
-        notes += _outside_ranges(model, outcome)
-    for note in dict.fromkeys(notes):
+        notes.append(_outside_ranges(model, outcome))
+    return NotedTable(table_of(model, offers.designs(), rows, offers.index), notes)
+
+
+def evaluate_table(
+    model: Model, products: Any, market_for: Callable[[Design], ChoiceModel]
+) -> pd.DataFrame:
+    """The same as a DataFrame. It has no place for notes, so each is raised once as a warning."""
+    frame, notes = noted_evaluations(model, products, market_for)
+    for note in dict.fromkeys(note for row in notes for note in row):
         warn(note)
-    return table_of(model, offers.designs(), rows, offers.index)
+    return frame

@@ -11,18 +11,26 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
-from mixopt_pandas.analysis.products import NOT_REACHED, assurance, figures, notes_on, table_of
+from mixopt_pandas.analysis.products import (
+    NOT_REACHED,
+    NotedTable,
+    assurance,
+    figures,
+    notes_on,
+    table_of,
+)
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model, Offers, Positions
-from mixopt_pandas.notes import Note, joined, option
+from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.words import fold, is_error_value, quote
 from mixopt_pandas.validation import find_column
 
 MAX_SEGMENTS = 10_000
-Row = tuple[Design | None, dict[str, Any]]
+#: A segment's best product, its figures and its notes.
+Solved = tuple[Design | None, dict[str, Any], list[Note]]
 
 
 def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
@@ -41,37 +49,43 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
     return columns
 
 
-def _without(model: Model, table: pd.DataFrame, by: list[pd.Series[Any]]) -> Model:
-    """The model less the columns that were taken for qualities but turn out to be ``by``.
+def without_segment_columns(data: MarketData, by: Any) -> MarketData:
+    """The market less any column of ``by`` that became a quality only by default.
 
     A Series made from a column, such as ``df.ram > 8``, has its name but is not that column.
     """
-    labels = [
-        q.label
-        for q in model.qualities
-        if any(column.name == q.label and column.equals(table[q.label]) for column in by)
+    model, columns = data.model, segment_columns(data.table, by)
+    kept = [
+        at
+        for at, q in enumerate(model.qualities if data.default_qualities else ())
+        if not any(cells.name == q.label and cells.equals(data.table[q.label]) for cells in columns)
     ]
-    kept = [at for at, quality in enumerate(model.qualities) if quality.label not in labels]
+    if not data.default_qualities or len(kept) == len(model.qualities):
+        return data
 
     def narrowed(offers: Offers | None) -> Offers | None:
         return offers and replace(offers, keys=offers.keys[:, kept])
 
-    return replace(
+    model = replace(
         model,
         qualities=tuple(model.qualities[at] for at in kept),
         competitors=narrowed(model.competitors),
         portfolio=narrowed(model.portfolio),
     )
+    return replace(data, model=model)
 
 
 def best_by(
     data: MarketData, by: Any, options: Options, executor: Executor | None = None
 ) -> pd.DataFrame:
+    return noted_segments(data, by, options, executor).with_note_column()
+
+
+def noted_segments(
+    data: MarketData, by: Any, options: Options, executor: Executor | None = None
+) -> NotedTable:
     """One row for each segment, solved as a market of its own."""
-    columns = segment_columns(data.table, by)
-    if data.default_qualities:
-        data = replace(data, model=_without(data.model, data.table, columns))
-    choice = data.choice
+    columns, choice = segment_columns(data.table, by), without_segment_columns(data, by).choice
     index, members = _groups([column[choice.model.kept] for column in columns])
     with options.deadline("Segments") as deadline:
         parts = map(choice.subset, members)
@@ -80,17 +94,17 @@ def best_by(
         solved.update(
             zip(missed, _not_reached(choice, [members[at] for at in missed]), strict=True)
         )
-    designs, rows = zip(*(solved[at] for at in range(len(members))), strict=True)
-    return table_of(choice.model, designs, rows, index)
+    designs, rows, notes = zip(*(solved[at] for at in range(len(members))), strict=True)
+    return NotedTable(table_of(choice.model, designs, rows, index), notes)
 
 
-def _solve_segment(choice: ChoiceModel, options: Options) -> Row:
+def _solve_segment(choice: ChoiceModel, options: Options) -> Solved:
     answer = best_if_reachable(choice, options)
     notes = notes_on(choice, answer)
     return _row(choice.model, answer, choice.model.total_weight, notes)
 
 
-def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Row]:
+def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Solved]:
     """Rows with no product. No customer adds more than her own margin, less what she yields now."""
     model = choice.model
     most = model.weights * np.maximum(choice.own_margins - choice.earned, 0.0)
@@ -99,12 +113,9 @@ def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Row
         yield _row(model, answer, model.weight_of(rows), [NOT_REACHED])
 
 
-def _row(model: Model, answer: Answer, customers: float, notes: list[Note]) -> Row:
-    row = figures(model, answer.outcome) | assurance(model, answer)
-    return answer.outcome and answer.outcome.design, row | {
-        "customers": customers,
-        "note": joined(notes),
-    }
+def _row(model: Model, answer: Answer, customers: float, notes: list[Note]) -> Solved:
+    row = figures(model, answer.outcome) | assurance(model, answer) | {"customers": customers}
+    return answer.outcome and answer.outcome.design, row, notes
 
 
 def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Positions]]:

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
-from mixopt_pandas.analysis.products import labels_of
+from mixopt_pandas.analysis.products import NotedTable, labels_of
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
@@ -85,16 +85,25 @@ class ReportData:
         return what_if.sensitivity(self.data.choice, self.product).astype({"current": bool})
 
     @cached_property
+    def noted_frontier(self) -> NotedTable:
+        return frontier.noted_frontier(self.data.choice, None, self._for_any_share)
+
+    @property
     def frontier(self) -> pd.DataFrame:
-        return frontier.frontier(self.data.choice, None, self._for_any_share)
+        return self.noted_frontier.frame
 
     @cached_property
     def line(self) -> Line:
         return lines.best_line(self.data.choice, self.request.line, self._for_any_share)
 
     @cached_property
-    def segments(self) -> pd.DataFrame:
-        return segments.best_by(self.data, self.request.by, self.options)
+    def segments(self) -> NotedTable:
+        return segments.noted_segments(self.data, self.request.by, self.options)
+
+    @cached_property
+    def for_segments(self) -> ReportData:
+        """The report by which to read the segments' table, which may have fewer qualities."""
+        return replace(self, data=segments.without_segment_columns(self.data, self.request.by))
 
     @cached_property
     def risk(self) -> Stability:

@@ -4,14 +4,17 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mixopt_pandas import results
+from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.model import Quality
+from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
 from mixopt_pandas.reports.report_data import ReportData, spread_over
@@ -31,8 +34,12 @@ _FIGURES = {
     "profit_given_up": "Profit given up",
     "customers": "Customers",
 }
-_REMARK = "Note"
+_NOTE_HEADING = "Note"
 _TAKEN = {"price", "proof", "note", "segment", "product", *map(str.lower, _FIGURES.values())}
+
+
+#: A heading, and the cells under it.
+TableColumn = tuple[str, Sequence[Cell]]
 
 
 @dataclass(frozen=True)
@@ -48,17 +55,15 @@ class Table:
         return bool(self.rows)
 
     @classmethod
-    def of(
-        cls, columns: Sequence[tuple[str, Sequence[Cell]]], note: str = "", marked: Any = ()
-    ) -> Table:
+    def of(cls, columns: Sequence[TableColumn], note: str = "", marked: Any = ()) -> Table:
         headings, cells = zip(*columns, strict=True)
         rows = tuple(zip(*cells, strict=True))
         return cls(headings, rows, note.strip(), tuple(np.flatnonzero(marked).tolist()))
 
     def is_right(self, column: int) -> bool:
         """Numbers are set right, and so is a column of levels after one, to keep them apart."""
-        is_remark = self.headings[column] == _REMARK
-        return not is_remark and any(
+        is_note = self.headings[column] == _NOTE_HEADING
+        return not is_note and any(
             isinstance(c, Number) for row in self.rows for c in row[: column + 1]
         )
 
@@ -173,15 +178,18 @@ def best_changes(report: ReportData) -> pd.DataFrame:
 
 
 def frontier(report: ReportData) -> Table:
-    rows, best = report.frontier, report.product
-    rows = rows[np.isfinite(report.figure(rows, "margin"))]
+    (whole, notes), best = report.noted_frontier, report.product
+    found = np.isfinite(report.figure(whole, "margin"))
+    rows, shown = whole[found], list(compress(notes, found))
     note = "Each row is the most profitable product found that wins at least its share."
-    if len(rows) < len(report.frontier) or "stopped" in report.figure(rows, "status"):
+    if not found.all() or "stopped" in report.figure(rows, "status"):
         note += " Time ran out for some shares."
+    if not found[-1] and INCOMPLETE in notes[-1]:  # Its row is not shown.
+        note += f" {INCOMPLETE}"
     columns = [_column("share", report.figure(rows, "share"))]
-    columns += _products(report, rows, "profit", "profit_given_up")
+    columns += _products(report, rows, "profit", "profit_given_up") + _proofs(report, rows)
     chosen = [design == (best.price, *best.qualities) for design in report.designs(rows)]
-    return Table.of(columns + _proofs(report, rows), note, chosen)
+    return Table.of(columns + _notes(report, shown, names=columns[0][1]), note, chosen)
 
 
 def line(report: ReportData) -> Table:
@@ -194,15 +202,14 @@ def line(report: ReportData) -> Table:
 
 
 def segments(report: ReportData) -> Table:
-    rows = report.segments
-    columns = _products(report, rows, "customers", "share", "profit")
-    columns.insert(0, ("Segment", [wording.segment_name(key) for key in rows.index]))
-    remarks = [display.printable(remark) for remark in report.figure(rows, "note")]
+    (rows, notes), narrowed = report.segments, report.for_segments
+    names = [wording.segment_name(key) for key in rows.index]
+    columns = [("Segment", names), *_products(narrowed, rows, "customers", "share", "profit")]
     note = (
         "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
         "only if no customer can buy another segment's product."
     )
-    return Table.of([*columns, *_proofs(report, rows), *[(_REMARK, remarks)] * any(remarks)], note)
+    return Table.of([*columns, *_proofs(narrowed, rows), *_notes(report, notes, names)], note)
 
 
 def risk(report: ReportData) -> Table:
@@ -226,15 +233,12 @@ def _most_profitable_levels(table: pd.DataFrame, most: int) -> pd.DataFrame:
     return table[ranks <= most]
 
 
-def _column(name: str, values: Any) -> tuple[str, Sequence[Cell]]:
-    return _FIGURES[name], [share(value) for value in values] if name == "share" else amounts(
-        values
-    )
+def _column(name: str, values: Any) -> TableColumn:
+    cells = [share(value) for value in values] if name == "share" else amounts(values)
+    return _FIGURES[name], cells
 
 
-def _products(
-    report: ReportData, rows: pd.DataFrame, *names: str
-) -> list[tuple[str, Sequence[Cell]]]:
+def _products(report: ReportData, rows: pd.DataFrame, *names: str) -> list[TableColumn]:
     designs = report.designs(rows)
     return [
         ("Price", display.prices(design[0] for design in designs)),
@@ -246,7 +250,7 @@ def _products(
     ]
 
 
-def _proofs(report: ReportData, rows: pd.DataFrame) -> list[tuple[str, Sequence[Cell]]]:
+def _proofs(report: ReportData, rows: pd.DataFrame) -> list[TableColumn]:
     """A column that says what is proved of each row, unless every one is proved best."""
     plain: Mapping[str, str] = {"optimal": "best", "no_product": MISSING}
     statuses, gaps = (report.figure(rows, name).tolist() for name in ("status", "gap"))
@@ -257,3 +261,19 @@ def _proofs(report: ReportData, rows: pd.DataFrame) -> list[tuple[str, Sequence[
         for status, gap in zip(statuses, gaps, strict=True)
     ]
     return [("Proof", proofs)]
+
+
+def _notes(
+    report: ReportData, notes: Sequence[Sequence[Note]], names: Sequence[Cell]
+) -> list[TableColumn]:
+    """A column of the rows' notes, if they have any that the recommended product lacks.
+
+    Each is written out once. Later rows that have it refer to the first, by its name.
+    """
+    first_row: dict[Note, int] = {}
+    told, cells = report.product.notes, []
+    for at, own in enumerate(notes):
+        firsts = {note: first_row.setdefault(note, at) for note in own if note not in told}
+        said = [note if row == at else f"As for {names[row]}." for note, row in firsts.items()]
+        cells.append(display.printable(joined(dict.fromkeys(said))))
+    return [(_NOTE_HEADING, cells)] if any(cells) else []

@@ -175,8 +175,8 @@ def line(report: ReportData, best: Line) -> str:
 
 
 def segments(report: ReportData) -> str:
-    table = report.segments
-    profits = report.figure(table, "profit")
+    table = report.segments.frame
+    profits = report.for_segments.figure(table, "profit")
     if not (profits > 0).any():
         return "No segment pays for a product of its own"
     top = int(profits.argmax())

@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import AtMost, Market
-from mixopt_pandas.reports import assumptions, placeholders, tables
+from mixopt_pandas.reports import assumptions, placeholders, tables, wording
 from tests.cases import close, market_of, random_case
 from tests.reports.markets import FIVE, five, report_of
 
@@ -76,3 +76,30 @@ def test_sources_add_up_to_demand_however_many_rivals():
     report = report_of(Market(table, qualities={"q": 0}, competitors=table))
     rows = tables.sources(report).rows
     assert (rows[-1][0], sum(row[2] for row in rows)) == ("30 more", 40)
+
+
+def test_segments_by_a_column_of_numbers_that_is_no_quality_there():
+    table = pd.DataFrame({"price": [10, 20, 30], "profit": [1, 1, 2], "size": [2, 5, 6]})
+    report = report_of(Market(table), by="profit")
+    shown = tables.segments(report)
+    assert shown.headings == ("Segment", "Price", "size", "Customers", "Share", "Profit")
+    assert shown.rows == (("1", 20, 5, 2, 0.5, 15), ("2", 30, 6, 1, 1, 24))
+    assert wording.segments(report).endswith("2 earns most with a product of its own: 24")
+
+
+def test_a_note_that_segments_share_is_written_once():
+    table = pd.DataFrame({"price": [10, 10, 90], "region": ["east", "north", "west"]})
+    shown = tables.segments(report_of(Market(table, fixed_cost=20), by="region"))
+    assert [row[-1] for row in shown.rows] == [
+        "Earnings of 10 do not cover the fixed cost of 20, so it is better to build nothing.",
+        "As for east.",
+        "",
+    ]
+
+
+def test_the_frontier_shows_the_notes_that_the_product_lacks(tmp_path):
+    table = pd.DataFrame({"price": [100, 10, 10], "ram": [8, None, None]})
+    market = Market(table, fixed_cost=50)
+    assert tables.frontier(report_of(market)).rows[-1][-1].count("Earnings of 6 do not cover") == 1
+    page = market.report(tmp_path / "r.html").read_text(encoding="utf-8")
+    assert (page.count("Earnings of 6 do not"), page.count("The search goes no lower")) == (1, 1)

@@ -76,7 +76,7 @@ def test_no_thread_waits_for_another_s_search(tmp_path, monkeypatch):
 
         return call
 
-    searches = {"best_product": products, "frontier": frontier, "best_line": lines}
+    searches = {"best_product": products, "noted_frontier": frontier, "best_line": lines}
     searches["bootstrap"] = bootstrap
     for name, module in searches.items():
         monkeypatch.setattr(module, name, watched(getattr(module, name)))

@@ -47,9 +47,9 @@ def test_the_best_product_is_solved_once_with_the_options_given(tmp_path, monkey
 def test_the_other_analyses_get_the_options_too(monkeypatch):
     seen = {}
     modules = {
-        "frontier": frontier,
+        "noted_frontier": frontier,
         "best_line": lines,
-        "best_by": segments,
+        "noted_segments": segments,
         "bootstrap": bootstrap,
     }
     for name, module in modules.items():
@@ -59,11 +59,11 @@ def test_the_other_analyses_get_the_options_too(monkeypatch):
     report = markets.report_of(
         markets.five(), search, line=2, by="region", risk=5, weights="counts"
     )
-    _ = report.frontier, report.line, report.segments, report.risk
+    _ = report.noted_frontier, report.line, report.segments, report.risk
     assert seen == {
-        "frontier": (None, Options.checked(**limits)),
+        "noted_frontier": (None, Options.checked(**limits)),
         "best_line": (2, Options.checked(**limits)),
-        "best_by": ("region", Options.checked(**search)),
+        "noted_segments": ("region", Options.checked(**search)),
         "bootstrap": (5, "counts", Options.checked(**limits, min_share=0.2)),
     }
 

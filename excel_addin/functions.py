@@ -15,7 +15,9 @@ from excel_addin import layouts
 from excel_addin.request import FormulaRequest
 from excel_addin.settings import number, only
 from excel_addin.worksheet import worksheet_function
+from mixopt_pandas.analysis.products import noted_evaluations
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.market import data_of
 from mixopt_pandas.results import Product
 
 # More would rarely finish within a time limit that Excel can wait for.
@@ -89,8 +91,8 @@ def MIXOPT_EVALUATE(
 ) -> Any:
     """What each of your own products would earn, judged alone."""
     request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
-    table = request.products(products)
-    return layouts.evaluated(request.market.evaluate(table), table)
+    table, choice = request.products(products), data_of(request.market).choice
+    return layouts.evaluated(noted_evaluations(choice.model, table, lambda _: choice), table)
 
 
 @worksheet_function(product=_PRODUCT)
@@ -165,7 +167,9 @@ def MIXOPT_FRONTIER(
     wanted = shares and [number(share) for share in shares.values()]
     search = request.search("method", "min_share", "seed")
     return request.remembered(
-        lambda: layouts.frontier(request.market.frontier(wanted, **search)), "frontier", wanted
+        lambda: layouts.table_with_any_notes(request.market.frontier(wanted, **search)),
+        "frontier",
+        wanted,
     )
 
 

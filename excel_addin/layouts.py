@@ -10,8 +10,10 @@ import numpy as np
 import pandas as pd
 
 from excel_addin.cell_range import SHEET_ROWS, CellRange, Rows
+from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
+from mixopt_pandas.notes import with_code
 from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
 from mixopt_pandas.tables.words import label_positions, rows_text
 
@@ -52,12 +54,12 @@ def table(frame: pd.DataFrame) -> Rows:
     return _rectangle([names, *frame.itertuples(index=False, name=None)])
 
 
-def evaluated(results: pd.DataFrame, products: pd.DataFrame) -> Rows:
+def evaluated(noted: NotedTable, products: pd.DataFrame) -> Rows:
     """A first column of the products that is no price or level names them, and is kept."""
-    first = products.columns[0]
+    first, results = products.columns[0], noted.frame
     if not label_positions([*results.columns, "price"], first):
         results.insert(0, first, products.iloc[:, 0].loc[results.index])
-    return table(results)
+    return table_with_any_notes(noted.with_note_column())
 
 
 def line(result: Line) -> Rows:
@@ -71,10 +73,11 @@ def line(result: Line) -> Rows:
     }
     for name, value in totals.items():
         frame[figure_label(name, frame.columns)] = value
-    return table(frame)
+    notes = [with_code(result.notes, "inferred_range"), *[[]] * (len(frame) - 1)]
+    return table_with_any_notes(NotedTable(frame, notes).with_note_column())
 
 
-def frontier(frame: pd.DataFrame) -> Rows:
+def table_with_any_notes(frame: pd.DataFrame) -> Rows:
     """The last column, of notes, spills only if there are any: a sheet may be using that room."""
     return table(frame if frame.iloc[:, -1].any() else frame.iloc[:, :-1])
 

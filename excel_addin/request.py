@@ -17,7 +17,7 @@ from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.market import Market, data_of
 from mixopt_pandas.model import Model
-from mixopt_pandas.notes import Note, setting
+from mixopt_pandas.notes import Note, setting, with_code
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.layout.header import find_header
@@ -91,8 +91,7 @@ class FormulaRequest:
 
     def _refuse_doubts(self) -> None:
         """Python would warn of these, but a cell cannot, and they change every figure."""
-        row_ids = [note for note in self.model.notes if note.code == "row_id_used"]
-        if doubts := row_ids or self._possible_dates():
+        if doubts := with_code(self.model.notes, "row_id_used") or self._possible_dates():
             raise MixoptError(doubts[0])
 
     def _read(self) -> Reading:
@@ -131,6 +130,8 @@ class FormulaRequest:
                 code="time_ran_out",
             )
         if product.status == "approximate":
+            if causes := with_code(product.notes, "price_just_under"):
+                raise MixoptError(causes[0], " Or see MIXOPT_BEST.")
             cause = ("This method does not prove its answer. Leave out ", setting("method"))
             raise MixoptError(cause, ", or see MIXOPT_BEST.", code="not_proved")
         return product

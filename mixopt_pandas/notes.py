@@ -120,6 +120,10 @@ def located(note: Note, where: str) -> Note:
     return Note(f"In {where}: ", note, code=note.code) if where else note
 
 
+def with_code(notes: Iterable[str], *codes: str) -> list[Note]:
+    return [note for note in notes if isinstance(note, Note) and note.code in codes]
+
+
 def joined(notes: Iterable[str]) -> str:
     """Notes as the plain text of one cell, in the present door's wording."""
     return " ".join(map(str, notes))

@@ -13,6 +13,7 @@ from mixopt_pandas.cli import option_values
 from mixopt_pandas.cli.output import option_renamed
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
+from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS
 from mixopt_pandas.tables.layout.grid import Layout
 from mixopt_pandas.tables.provenance import provenance_of
@@ -159,7 +160,7 @@ def other_table(
         return customers_from(args)
     with option_renamed("sheet", f"{name}_sheet") as renamed:
         table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
-    if args.encoding and any(n.code == "encoding_guessed" for n in provenance_of(table).notes):
+    if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
         # It is not UTF-8, so it most likely came from the same computer as the customers.
         table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
     provenance = provenance_of(table)

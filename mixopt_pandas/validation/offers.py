@@ -11,7 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
-from mixopt_pandas.notes import Note
+from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.table import Table
 from mixopt_pandas.tables.values.column import Column
@@ -39,9 +39,8 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
     notes: list[Note] = []
     offers = read_own(model, products, what, notes)
     # A table of results has no notes, so what could change a figure is raised as a warning.
-    for note in notes:
-        if note.code in _CHANGE_FIGURES:
-            warn(note)
+    for note in with_code(notes, *_CHANGE_FIGURES):
+        warn(note)
     return offers
 
 

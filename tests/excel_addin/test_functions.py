@@ -312,3 +312,27 @@ def test_a_bad_argument_gives_one_short_message(excel, name, arguments, message)
     assert result.startswith("#MIXOPT! ")
     assert message in result
     assert len(result) <= 255
+
+
+def test_the_note_on_an_inferred_range_spills_in_a_last_column(excel):
+    data = grid([["price", "ram"], [100, 8], [120, None], [130, None]])
+    products = grid([["price", "ram"], [100, 8], [120, 4]])
+    header, within, beyond = excel("EVALUATE", data, products)
+    assert (header, within[-1]) == (["price", "ram", *FIGURES, "note"], "")
+    assert beyond[-1].endswith("To widen the range, give its min in the cost sheet.")
+    assert excel("EVALUATE", data, products[:2])[0] == header[:-1]
+    header, first, *_ = excel("LINE", data, 2.0)
+    assert header == ["price", "ram", *FIGURES, "line_profit", *PROOF, "note"]
+    assert first[-1].startswith("The search goes no lower")
+    assert excel("LINE", grid(SMALL), 2.0)[0][-1] == "status"
+
+
+def test_a_share_that_needs_a_price_just_under_ours_is_told_to_list_prices(excel):
+    given = {
+        "data": grid([["price", "size"], [30, 1], [30, 1], [30, 2]]),
+        "portfolio": grid([["price", "size"], [20, 1]]),
+    }
+    refusal = excel("PRICE", options=grid([["min_share", 1]]), **given)
+    assert "set the option prices to the price points" in refusal
+    assert "method" not in refusal
+    assert excel("PRICE", options=grid([["min_share", 1], ["prices", "19; 20"]]), **given) == 19

@@ -132,14 +132,13 @@ def run_frontier(args: argparse.Namespace) -> None:
     market = arguments.market_from(args)
     with option_renamed("min_share", "share"):
         frontier = market.frontier(args.share, **arguments.solver_options(args))
-    show_table(frontier, market.check().notes, args)
+    show_table(frontier, market.check().notes, args, noted=True)
 
 
 def run_segments(args: argparse.Namespace) -> None:
     market = arguments.market_from(args)
-    show_table(
-        market.best_by(args.by, **arguments.solver_options(args)), market.check().notes, args
-    )
+    segments = market.best_by(args.by, **arguments.solver_options(args))
+    show_table(segments, market.check().notes, args, noted=True)
 
 
 def run_bootstrap(args: argparse.Namespace) -> None:

@@ -84,7 +84,10 @@ def show(result: Any, args: argparse.Namespace) -> None:
         print(result)
 
 
-def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespace) -> None:
+def show_table(
+    frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespace, *, noted: bool = False
+) -> None:
+    """Print or write a table, then the market's notes. A ``noted`` table ends in its rows' own."""
     if any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
     if args.output:
@@ -94,9 +97,18 @@ def show_table(frame: pd.DataFrame, notes: Iterable[str], args: argparse.Namespa
         print_json({"rows": frame, "notes": list(map(str, notes))})
         return
     if not args.output:
-        print(_as_text(frame))
+        print(_with_footnotes(frame) if noted else _as_text(frame))
     for note in notes:
         print(f"Note: {note}")
+
+
+def _with_footnotes(frame: pd.DataFrame) -> str:
+    """The last column's notes go beneath the table, each once, and their numbers take its place."""
+    texts = frame.iloc[:, -1].tolist()
+    numbers = {text: number for number, text in enumerate(dict.fromkeys(filter(None, texts)), 1)}
+    frame = frame.copy()
+    frame.isetitem(frame.shape[1] - 1, [str(numbers.get(text, "")) for text in texts])
+    return "\n".join([_as_text(frame), *(f"Note {n}: {text}" for text, n in numbers.items())])
 
 
 def _as_text(frame: pd.DataFrame) -> str:

@@ -126,3 +126,26 @@ def test_a_level_that_reads_like_advice_is_printed_as_it_is(run):
     Path("odd.csv").write_text("price,level\n9,pass eps=\n")
     Path("levels.csv").write_text("quality,level,cost\nlevel,pass eps=,0\n")
     assert "level  pass eps=" in run("best odd.csv --costs levels.csv").out
+
+
+@pytest.mark.parametrize("command", ["segments --by region", "frontier --share 50% --share 1"])
+def test_the_note_column_is_printed_beneath_the_table(run, command):
+    Path("blanks.csv").write_text("price,ram,region\n100,8,a\n120,,a\n100,8,b\n120,,b\n")
+    name, options = command.split(" ", 1)
+    header, *rows, note = run(name, "blanks.csv --min-price 100", options).out.splitlines()[:4]
+    assert (header.split()[-1], rows[0].split()[-1], len(rows[0])) == ("note", "1", len(header))
+    assert note.startswith("Note 1: The search goes no lower")
+    assert note.endswith("give its min in the cost sheet.")
+    answer = run(name, "blanks.csv --min-price 100", options, "--json -o out.csv").json()
+    assert answer["rows"][0]["note"] == pd.read_csv("out.csv")["note"][0] == note[8:]
+
+
+def test_a_segment_s_note_gives_advice_in_options(run):
+    rows = run("segments", MARKET, "--by region --base-cost 65 --min-share 1 --json").json()["rows"]
+    assert "lower --min-share to" in rows[1]["note"]
+
+
+def test_products_beyond_an_inferred_range_are_told_once(run):
+    Path("ideas.csv").write_text("price,ram,screen\n90,1,HD\n80,2,HD\n")
+    result = run("evaluate", MARKET, "--products ideas.csv")
+    assert (result.out + result.err).count("The search goes no lower") == 1

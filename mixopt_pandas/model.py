@@ -119,12 +119,14 @@ class Offers:
     """Some products: a price each, and a row of keys in the order of the market's qualities.
 
     Our own products hold only levels that can be built. A rival's may hold any key, and ``BLANK``
-    for a "one of" level that no customer can ask for.
+    for a "one of" level that no customer can ask for. ``are_customers`` is true of rivals that are
+    the rows of the customers' own table.
     """
 
     index: pd.Index[Any]
     prices: Floats
     keys: Floats
+    are_customers: bool = False
 
     def designs(self) -> list[Design]:
         return [Design(*pair) for pair in zip(self.prices.tolist(), self.keys, strict=True)]

@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.cli import option_values
-from mixopt_pandas.cli.output import option_renamed
+from mixopt_pandas.cli.output import is_same_file, option_renamed
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
@@ -130,8 +130,8 @@ def market_from(args: argparse.Namespace) -> Market:
     table = customers_from(args)
     if args.prices is not None:
         options["prices"] = option_values.price_points(args.prices, args.decimal)
-    for name in ("competitors", "portfolio"):
-        options[name] = other_table(args, name, [args.price or "price"])
+    options["competitors"] = _competitors(args, table)
+    options["portfolio"] = other_table(args, "portfolio", [args.price or "price"])
     return Market(table, qualities=_qualities(args), **options)
 
 
@@ -156,8 +156,7 @@ def other_table(
     if path is None and sheet is None:
         return None
     path = args.file if path is None else path
-    if name == "competitors" and path == args.file and sheet in (None, args.sheet):
-        return customers_from(args)
+
     with option_renamed("sheet", f"{name}_sheet") as renamed:
         table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
     if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
@@ -165,6 +164,15 @@ def other_table(
         table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
     provenance = provenance_of(table)
     return replace(provenance, notes=[*map(renamed, provenance.notes)]).attach(table)
+
+
+def _competitors(args: argparse.Namespace, customers: pd.DataFrame) -> pd.DataFrame | None:
+    """The customers' own table is passed on as one object, by which the market knows it."""
+    path, sheet = args.competitors or (args.competitors_sheet and args.file), args.competitors_sheet
+    if is_same_file(path, args.file) and sheet in (None, args.sheet):
+        return customers
+    rivals = other_table(args, "competitors", [args.price or "price"])
+    return customers if customers.equals(rivals) else rivals
 
 
 def _qualities(args: argparse.Namespace) -> Any:

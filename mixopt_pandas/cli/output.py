@@ -142,11 +142,16 @@ def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> Non
             temporary.write_bytes(_as_workbook(frame))
 
 
-def refuse_to_replace_input(path: str | os.PathLike[str], args: argparse.Namespace) -> None:
-    for source in (getattr(args, name, None) for name in _FILE_OPTIONS):
-        both_exist = source and os.path.exists(source) and os.path.exists(path)
-        if source and both_exist and os.path.samefile(source, path):
-            raise MixoptError(f"{path} is one of the input files; choose another name.")
+def is_same_file(one: str | None, other: str) -> bool:
+    try:
+        return one is not None and os.path.samefile(one, other)
+    except (OSError, ValueError):  # One of them is not there.
+        return False
+
+
+def refuse_to_replace_input(path: str, args: argparse.Namespace) -> None:
+    if any(is_same_file(getattr(args, name, None), path) for name in _FILE_OPTIONS):
+        raise MixoptError(f"{path} is one of the input files; choose another name.")
 
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:

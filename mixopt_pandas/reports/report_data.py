@@ -114,6 +114,14 @@ class ReportData:
     def check(self) -> Check:
         return check(self.model, self.data.table)
 
+    def without_customers_names(self) -> ReportData:
+        """The same report, but rivals are numbered if their names are those of customers."""
+        if (rivals := self.model.competitors) is None or not rivals.are_customers:
+            return self
+        numbers = pd.Index([f"no. {at + 1}" for at in range(len(rivals.prices))])
+        model = replace(self.model, competitors=replace(rivals, index=numbers))
+        return replace(self, data=replace(self.data, model=model))
+
     def has(self, part: str) -> bool:
         """Whether a part of the report was asked for, and has anything to show."""
         request, model = self.request, self.model

@@ -39,11 +39,11 @@ def write_report(data: MarketData, path: Any, template: Any, request: Request) -
         elif kind == ".html":
             from mixopt_pandas.reports.html import write_page
 
-            write_page(report, source, str(template), temporary)
+            write_page(report.without_customers_names(), source, str(template), temporary)
         else:
             from mixopt_pandas.reports.xlsx_template import fill_workbook
 
-            fill_workbook(report, source, str(template), temporary)
+            fill_workbook(report.without_customers_names(), source, str(template), temporary)
     return target
 
 

@@ -96,7 +96,7 @@ def read_rivals(
             table.notes.append(Note(text, effect, code="blank_rival_levels"))
     if not are_customers:
         notes += table.notes
-    return Offers(_names(model, rows), frozen(prices), frozen(keys))
+    return Offers(_names(model, rows), frozen(prices), frozen(keys), are_customers)
 
 
 def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:

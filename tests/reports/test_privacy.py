@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, read_table
+from mixopt_pandas.cli import main
 from mixopt_pandas.notes import Note, anonymous, private
 from mixopt_pandas.reports.workbook import customer_sheet
 
@@ -113,3 +114,21 @@ def test_a_table_stored_with_one_wording_of_its_notes_is_still_read():
 def test_a_note_is_a_string_that_keeps_its_second_wording(protocol):
     note = copy.deepcopy(pickle.loads(pickle.dumps(Note(private("row 'a'", "1 row")), protocol)))
     assert (json.dumps(note), anonymous(note)) == ("\"row 'a'\"", "1 row")
+
+
+@pytest.mark.parametrize(
+    ("name", "keywords", "named"),
+    [("r.html", {}, False), ("r.xlsx", {"what_if": False}, False), ("r.xlsx", {}, True)],
+)
+def test_customers_who_are_the_rivals_are_numbered(tmp_path, name, keywords, named):
+    table = survey()
+    path = table.mixopt.report(tmp_path / name, qualities=["ram"], competitors=table, **keywords)
+    assert (DOMAIN in text_of(path), "Competitor: no. " in text_of(path)) == (named, not named)
+
+
+def test_so_they_are_on_the_command_line_however_the_file_is_spelled(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    survey().to_csv("s.csv", index_label="email")
+    assert main(["report", "s.csv", "--competitors", "./s.csv", "-o", "r.html"]) == 0
+    assert DOMAIN not in text_of(tmp_path / "r.html")
+    assert "Competitor: no. " in text_of(tmp_path / "r.html")

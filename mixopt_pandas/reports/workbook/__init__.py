@@ -25,6 +25,7 @@ def write_workbook(report: ReportData, path: Path) -> None:
     book.raw.set_properties({"title": report.title})
     summary = book.sheet("Summary")
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
+    report = report if inputs else report.without_customers_names()
     curve = _analyses(report, book)
     _summary(report, summary, curve, what_if.obstacle if what_if else "")
     _assumptions(report, book.sheet("Assumptions"), name_rows=inputs is not None)

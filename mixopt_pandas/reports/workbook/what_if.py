@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 import math
+from functools import cached_property
 
 import numpy as np
 
 from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import BLANK, Design
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.display import MISSING, Cell
@@ -35,10 +37,15 @@ class WhatIf:
         self._report, self._model, self._choice = report, report.model, choice
         self._rows = customer_sheet.rows_for(self._choice)
         self.obstacle = self._obstacle()
-        self._start = self._choice.outcome(report.design or self._plainest())
+
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
         self._base_row = self._level_rows.stop
         self._results_row = self._base_row + 3
+
+    @cached_property
+    def _start(self) -> Outcome:
+        """The product that the sheet shows when it is opened."""
+        return self._choice.outcome(self._report.design or self._plainest())
 
     def write(self, sheet: Sheet) -> None:
         book, keys = sheet.book, self._start.design.keys

@@ -73,6 +73,9 @@ class DaskMarket(Market):
         Those must not be summed before resampling, as each is one respondent's.
         """
         source, labels = self._source, [] if by is None else by if isinstance(by, list) else [by]
+        if any(isinstance(label, pd.Series) or hasattr(label, "to_delayed") for label in labels):
+            remedy = "; add the Series to the table as a column, and give its name."
+            raise MixoptError("On Dask, ", option("by"), " must be column names", remedy)
         also = [find_column(source.empty, label) for label in labels]
         also += [source.weight] * (source.weight is not None and weights != "counts")
         if (data := source.distinct(also) if also else self._distinct) is None:

@@ -293,3 +293,9 @@ def test_a_real_cluster_survives_a_killed_worker_and_serves_as_an_executor(tmp_p
         )
         with few(1000):
             assert lazy.mixopt.best_product(0.5, **DEMO).upper_bound >= found.profit
+
+
+def test_segments_must_be_named_columns():
+    table = dd.from_pandas(pd.DataFrame({"price": [5, 7], "region": ["a", "b"]}), npartitions=1)
+    with pytest.raises(MixoptError, match="On Dask, by must be column names; add the Series"):
+        table.mixopt.best_by(table["region"])

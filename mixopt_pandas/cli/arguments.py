@@ -172,7 +172,7 @@ def _competitors(args: argparse.Namespace, customers: pd.DataFrame) -> pd.DataFr
     if is_same_file(path, args.file) and sheet in (None, args.sheet):
         return customers
     rivals = other_table(args, "competitors", [args.price or "price"])
-    return customers if customers.equals(rivals) else rivals
+    return customers if rivals is not None and rivals.equals(customers) else rivals
 
 
 def _qualities(args: argparse.Namespace) -> Any:

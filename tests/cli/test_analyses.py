@@ -130,13 +130,13 @@ def test_a_level_that_reads_like_advice_is_printed_as_it_is(run):
 
 @pytest.mark.parametrize("command", ["segments --by region", "frontier --share 50% --share 1"])
 def test_the_note_column_is_printed_beneath_the_table(run, command):
-    Path("blanks.csv").write_text("price,ram,region\n100,8,a\n120,,a\n100,8,b\n120,,b\n")
+    Path("blanks.csv").write_text("price,ram,region\n10,8,a\n120,,a\n10,8,b\n120,,b\n")
     name, options = command.split(" ", 1)
-    header, *rows, note = run(name, "blanks.csv --min-price 100", options).out.splitlines()[:4]
+    header, *rows, note = run(name, "blanks.csv", options).out.splitlines()[:4]
     assert (header.split()[-1], rows[0].split()[-1], len(rows[0])) == ("note", "1", len(header))
     assert note.startswith("Note 1: The search goes no lower")
     assert note.endswith("give its min in the cost sheet.")
-    answer = run(name, "blanks.csv --min-price 100", options, "--json -o out.csv").json()
+    answer = run(name, "blanks.csv", options, "--json -o out.csv").json()
     assert answer["rows"][0]["note"] == pd.read_csv("out.csv")["note"][0] == note[8:]
 
 

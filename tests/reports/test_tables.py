@@ -33,7 +33,7 @@ def test_frontier_rows_earn_what_the_oracle_says(seed):
     case = random_case(seed, rivals=seed % 2, portfolio=seed % 3 == 0)
     table = placeholders.context(report_of(market_of(case)))["tables"]["frontier"]
     assert bool(table) == (case.best() is not None)
-    for share, *values, profit, _ in table.rows:
+    for share, *values, profit, _ in (row[: len(case.specs) + 4] for row in table.rows):
         values = [value if isinstance(value, str) else float(value) for value in values]
         product = dict(zip(["price", *case.specs], values, strict=True))
         assert profit == close(float(case.gain([product])) - case.fixed_cost, case)

@@ -15,7 +15,7 @@ from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
-from mixopt_pandas.tables.words import label_positions, rows_text
+from mixopt_pandas.tables.labels import label_positions, rows_text
 
 #: Longer text in an array has made Excel show #VALUE! for the whole of it.
 LONGEST_TEXT = 255

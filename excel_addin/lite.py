@@ -11,8 +11,8 @@ from excel_addin.cell_range import CellRange
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, passing
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.values.column import is_empty
-from mixopt_pandas.tables.words import quote
 
 #: Excel's numbers for the first days of 1990 and 2100.
 _FIRST_DATE, _LAST_DATE = 32_874, 73_051

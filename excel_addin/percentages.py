@@ -11,7 +11,7 @@ from excel_addin.cell_range import CellRange
 from mixopt_pandas.model import Floats, Model
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import format_unit
-from mixopt_pandas.tables.words import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions, quote
 
 #: Each cell's format takes a call to Excel.
 _MAX_CHECKED = 1_000

@@ -20,9 +20,9 @@ from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, setting, with_code
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.header import find_header
 from mixopt_pandas.tables.values.column import is_empty
-from mixopt_pandas.tables.words import label_positions
 
 # Sizes are in cells. Answers are small, so they outlast their markets: formulas on one range go
 # on agreeing about a product that was only good enough, however many other ranges are in use.

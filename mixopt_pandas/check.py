@@ -12,7 +12,7 @@ import pandas as pd
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.words import named_rows, quote, rows_text
+from mixopt_pandas.tables.labels import named_rows, quote, rows_text
 
 #: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
 EXACT_CUSTOMERS = 5_000

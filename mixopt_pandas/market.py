@@ -19,7 +19,7 @@ from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import write_report
 from mixopt_pandas.results import Line, Product, Stability
-from mixopt_pandas.tables.words import listing
+from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.validation import build_model
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3

@@ -13,7 +13,7 @@ from typing import Any, TypeVar
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import ready
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.tables.words import bad_option
+from mixopt_pandas.tables.labels import bad_option
 
 T = TypeVar("T")
 R = TypeVar("R")

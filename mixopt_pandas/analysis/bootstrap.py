@@ -20,7 +20,7 @@ from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability
-from mixopt_pandas.tables.words import bad_option, quote
+from mixopt_pandas.tables.labels import bad_option, quote
 
 MAX_RESAMPLES = 100_000
 #: An executor is sent the market once for each batch of resamples, so batches are few.

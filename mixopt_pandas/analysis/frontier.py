@@ -24,7 +24,7 @@ from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
 from mixopt_pandas.solvers.problem import TIE
-from mixopt_pandas.tables.words import bad_option
+from mixopt_pandas.tables.labels import bad_option
 
 INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="frontier_incomplete")
 

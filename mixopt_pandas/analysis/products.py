@@ -15,7 +15,7 @@ from mixopt_pandas.model import Design, Mask, Model, buyers_of_each
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
-from mixopt_pandas.tables.words import label_positions
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.validation import read_products
 from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.validation.quality_notes import range_note

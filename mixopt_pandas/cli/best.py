@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas import data
-from mixopt_pandas.cli import arguments
+from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import show, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
@@ -22,20 +22,22 @@ examples:
 
 
 def register(subparsers: Any) -> None:
-    best = arguments.add_command(subparsers, "best", "find the most profitable product", _EXAMPLES)
-    arguments.add_market_options(best)
-    arguments.add_solver_options(best)
-    arguments.add_output_options(best)
+    best = shared_options.add_command(
+        subparsers, "best", "find the most profitable product", _EXAMPLES
+    )
+    shared_options.add_market_options(best)
+    shared_options.add_solver_options(best)
+    shared_options.add_output_options(best)
     best.set_defaults(run=run_best)
 
-    demo = arguments.add_command(subparsers, "demo", "solve a synthetic laptop survey")
+    demo = shared_options.add_command(subparsers, "demo", "solve a synthetic laptop survey")
     demo.add_argument("--save", metavar="FOLDER", help="also copy its three files there")
-    arguments.add_output_options(demo)
+    shared_options.add_output_options(demo)
     demo.set_defaults(run=run_demo)
 
 
 def run_best(args: argparse.Namespace) -> None:
-    show(arguments.market_from(args).best_product(**arguments.solver_options(args)), args)
+    show(shared_options.market_from(args).best_product(**shared_options.solver_options(args)), args)
 
 
 def run_demo(args: argparse.Namespace) -> None:

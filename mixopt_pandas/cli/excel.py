@@ -7,7 +7,7 @@ import os
 import sys
 from typing import Any
 
-from mixopt_pandas.cli.arguments import add_command
+from mixopt_pandas.cli.shared_options import add_command
 from mixopt_pandas.errors import MixoptError
 
 NOT_READY = 1

@@ -9,9 +9,9 @@ from itertools import pairwise
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.values.column import typed
 from mixopt_pandas.tables.values.numbers import Marks, read_numbers
-from mixopt_pandas.tables.words import quote
 from mixopt_pandas.validation.keywords import MAX_PRICE_POINTS
 
 

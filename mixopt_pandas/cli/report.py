@@ -7,7 +7,7 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mixopt_pandas.cli import arguments
+from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import refuse_to_replace_input, tell
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
@@ -22,7 +22,7 @@ _PASSED_ON = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
 
 
 def register(subparsers: Any) -> None:
-    report = arguments.add_command(
+    report = shared_options.add_command(
         subparsers, "report", "write a workbook or a web page", _EXAMPLES
     )
     add = report.add_argument_group("report options").add_argument
@@ -35,11 +35,13 @@ def register(subparsers: Any) -> None:
     add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
     add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
     add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
-    arguments.add_market_options(report)
-    arguments.add_solver_options(report)
+    shared_options.add_market_options(report)
+    shared_options.add_solver_options(report)
     report.set_defaults(run=run_report)
 
-    copy = arguments.add_command(subparsers, "templates", "copy the report templates out, to edit")
+    copy = shared_options.add_command(
+        subparsers, "templates", "copy the report templates out, to edit"
+    )
     copy.add_argument("folder", metavar="FOLDER", help="where to put them")
     copy.set_defaults(run=run_templates)
 
@@ -47,8 +49,8 @@ def register(subparsers: Any) -> None:
 def run_report(args: argparse.Namespace) -> None:
     refuse_to_replace_input(args.output, args)
     contents = {name: getattr(args, name) for name in _PASSED_ON}
-    market = arguments.market_from(args)
-    market.report(args.output, args.template, **contents, **arguments.solver_options(args))
+    market = shared_options.market_from(args)
+    market.report(args.output, args.template, **contents, **shared_options.solver_options(args))
     tell(f"Wrote {args.output}.")
 
 

@@ -14,8 +14,8 @@ from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.number_text import values_of
 from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
-from mixopt_pandas.tables.values.spelling import values_of
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.quality import to_keys
 

@@ -16,13 +16,13 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.totals import summary_rows
 from mixopt_pandas.tables.provenance import Provenance
-from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column, narrow_type
 from mixopt_pandas.tables.values.numbers import holds_numbers
-from mixopt_pandas.tables.words import quote
 from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
 

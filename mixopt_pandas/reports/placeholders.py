@@ -19,7 +19,7 @@ from mixopt_pandas.reports.plots import bars, curves, landscape
 from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.tables.words import label_positions, listing, nearest, quote
+from mixopt_pandas.tables.labels import label_positions, listing, nearest, quote
 from mixopt_pandas.version import __version__
 
 VALUES: Mapping[str, Callable[[ReportData], Any]] = {

@@ -14,7 +14,7 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
 from mixopt_pandas.reports.report_data import ReportData, Request
-from mixopt_pandas.tables.words import bad_option, listing, quote
+from mixopt_pandas.tables.labels import bad_option, listing, quote
 
 DEFAULT_RESAMPLES = 200
 _FORMATS = {".xlsx": ".xlsx", ".xlsm": ".xlsm", ".html": ".html", ".htm": ".html"}

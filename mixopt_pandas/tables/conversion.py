@@ -8,13 +8,13 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions
 from mixopt_pandas.tables.layout.grid import compact, with_columns
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
 from mixopt_pandas.tables.values.numbers import Marks, read_classified
-from mixopt_pandas.tables.words import fold, is_cost_sheet, label_positions
 
 _SAMPLE = 100
 

@@ -12,10 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.table import Table
-from mixopt_pandas.tables.values.cells import ERROR_VALUE
-from mixopt_pandas.tables.values.column import Column, is_empty
-from mixopt_pandas.tables.words import (
+from mixopt_pandas.tables.labels import (
     find_label,
     fold,
     is_blank_word,
@@ -23,6 +20,9 @@ from mixopt_pandas.tables.words import (
     nearest,
     quote,
 )
+from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.values.cells import ERROR_VALUE
+from mixopt_pandas.tables.values.column import Column, is_empty
 
 HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
 _OTHER_HEADINGS = {

@@ -15,10 +15,10 @@ from mixopt_pandas.notes import python_only, setting
 from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
+from mixopt_pandas.tables.labels import nearest, quote
 from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.numbers import check_decimal
-from mixopt_pandas.tables.words import nearest, quote
 
 _OTHER_FORMATS = {
     (b"%PDF",): "a PDF",

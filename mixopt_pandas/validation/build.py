@@ -13,11 +13,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
 from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
-from mixopt_pandas.tables.other_libraries import refuse_foreign
-from mixopt_pandas.tables.table import Table
-from mixopt_pandas.tables.values.numbers import check_decimal
-from mixopt_pandas.tables.values.style import Style
-from mixopt_pandas.tables.words import (
+from mixopt_pandas.tables.labels import (
     bad_option,
     find_label,
     label_positions,
@@ -25,6 +21,10 @@ from mixopt_pandas.tables.words import (
     nearest,
     quote,
 )
+from mixopt_pandas.tables.other_libraries import refuse_foreign
+from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.values.numbers import check_decimal
+from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.cost_entries import default_entries, typed_entries
 from mixopt_pandas.validation.keywords import Keywords, check_currency, frozen
 from mixopt_pandas.validation.limits import check_counts, check_magnitude

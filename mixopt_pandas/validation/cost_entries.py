@@ -15,12 +15,12 @@ from mixopt_pandas.model import Mask
 from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import CostEntry
+from mixopt_pandas.tables.labels import bad_option, fold, label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
-from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, typed
 from mixopt_pandas.tables.values.numbers import holds_numbers
-from mixopt_pandas.tables.words import bad_option, fold, label_positions, listing, quote
 from mixopt_pandas.validation.keywords import Keywords, warn
 
 _ID_LABEL = re.compile(

@@ -15,12 +15,12 @@ from numpy.typing import NDArray
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Mention, Note, Part, option
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.other_libraries import is_table
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.column import Column, typed
 from mixopt_pandas.tables.values.numbers import Marks, Role, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style, undo_widening
-from mixopt_pandas.tables.words import quote
 
 MAX_PRICE_POINTS = 1_000_000
 

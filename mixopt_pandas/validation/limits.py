@@ -10,7 +10,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Model, Offers, Quality
 from mixopt_pandas.notes import Part, option, passing_with
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.words import listing, quote
+from mixopt_pandas.tables.labels import listing, quote
 
 MAX_QUALITIES = 100
 MAX_COMBINATIONS = 100_000

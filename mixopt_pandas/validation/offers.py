@@ -12,10 +12,10 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
+from mixopt_pandas.tables.labels import label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
-from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.column import Column
-from mixopt_pandas.tables.words import label_positions, listing, quote
 from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude

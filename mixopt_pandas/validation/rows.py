@@ -7,12 +7,12 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located, private
+from mixopt_pandas.tables.labels import quote, rows_text
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
-from mixopt_pandas.tables.table import Table
+from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import Role
 from mixopt_pandas.tables.values.style import Numbers
-from mixopt_pandas.tables.words import quote, rows_text
 from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.keywords import warn
 

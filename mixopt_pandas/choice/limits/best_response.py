@@ -20,7 +20,7 @@ from mixopt_pandas.solvers.paper.exhaustive import exhaustive
 from mixopt_pandas.solvers.paper.sampling import sampling
 from mixopt_pandas.solvers.paper.sweep import NotParetoOptimalError, sweep
 from mixopt_pandas.solvers.problem import TIE, Solution
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.labels import quote
 
 _SOLVERS = {"search": search, "sweep": sweep, "exhaustive": exhaustive, "sampling": sampling}
 

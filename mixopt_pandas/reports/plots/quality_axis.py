@@ -14,7 +14,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Quality
 from mixopt_pandas.reports.assumptions import value_of
 from mixopt_pandas.reports.plots import theme
-from mixopt_pandas.tables.words import find_label
+from mixopt_pandas.tables.labels import find_label
 
 #: A numeric quality with no more values than this is drawn as a column for each.
 _MAX_COLUMNS = 14

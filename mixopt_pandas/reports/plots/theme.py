@@ -15,7 +15,7 @@ from mixopt_pandas.reports import display
 from mixopt_pandas.reports.palette import FAINT, GREY, INK, MUTED, RED
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.wording import NO_PRODUCT
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.labels import quote
 
 SIZE = (7.4, 4.4)
 SMALL = 9

@@ -33,7 +33,7 @@ from mixopt_pandas.reports.xlsx_template.placing import fill_cell, runs_of
 from mixopt_pandas.reports.xlsx_template.styles import Styles
 from mixopt_pandas.reports.xlsx_template.text import Text, has_placeholder
 from mixopt_pandas.reports.xlsx_template.worksheet import Grid
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.validation.keywords import warn
 
 Fill = Callable[[Mapping[str, Any]], None]

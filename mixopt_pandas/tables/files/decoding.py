@@ -7,7 +7,7 @@ import re
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, passing, setting
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.labels import quote
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

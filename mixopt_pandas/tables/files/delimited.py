@@ -13,11 +13,11 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.files.decoding import to_utf8
 from mixopt_pandas.tables.files.large_csv import Body, read_in_bulk
+from mixopt_pandas.tables.labels import named_rows, quote
 from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_name
 from mixopt_pandas.tables.provenance import Provenance
-from mixopt_pandas.tables.values.spelling import is_number
-from mixopt_pandas.tables.words import named_rows, quote
+from mixopt_pandas.tables.values.number_text import is_number
 
 #: Files above this size go to pandas' parser, after their first part has been looked at here.
 HEAD_BYTES = 1 << 16

@@ -18,11 +18,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.grid import Layout, compact, finish, with_columns
 from mixopt_pandas.tables.layout.header import labels_of
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
-from mixopt_pandas.tables.words import label_positions
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
 _PLAIN = {m: re.compile(rf"(?:[-+]?[0-9]+(?:[{m}][0-9]+)?(?:[eE][-+]?[0-9]+)?)?") for m in ".,"}

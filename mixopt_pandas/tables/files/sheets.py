@@ -8,8 +8,8 @@ from typing import Any
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, passing
+from mixopt_pandas.tables.labels import find_label, is_cost_sheet, label_positions, listing, quote
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
-from mixopt_pandas.tables.words import find_label, is_cost_sheet, label_positions, listing, quote
 
 MAX_UNPACKED_BYTES = 400_000_000
 MAX_SHEET_CELLS = 20_000_000

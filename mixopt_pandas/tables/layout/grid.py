@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, option, python_only
+from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.header import Row, filled_rows, find_header, labels_of
 from mixopt_pandas.tables.layout.trimming import trim
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT, all_whole
-from mixopt_pandas.tables.words import quote
 
 MAX_CELLS = 100_000_000
 _NONE = type(None)

@@ -13,10 +13,10 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.notes import Part, passing
-from mixopt_pandas.tables import words
-from mixopt_pandas.tables.values import spelling
+from mixopt_pandas.tables import labels
+from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.column import is_empty
-from mixopt_pandas.tables.values.spelling import Spelling
+from mixopt_pandas.tables.values.number_text import Spelling
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
@@ -69,10 +69,10 @@ def classify_cells(distinct: list[Any], *, bands: bool = False) -> ClassifiedCel
         for at, value in enumerate(distinct):
             if not isinstance(value, str):
                 _sort_value(cells, at, value)
-    texts = spelling.tidy_all([distinct[at] for at in places])
+    texts = number_text.tidy_all([distinct[at] for at in places])
     rest = _sort_texts(cells, places, texts)
     if bands:
-        ends = {at: end for at, text in rest if (end := spelling.lower_end(text))}
+        ends = {at: end for at, text in rest if (end := number_text.lower_end(text))}
         rest = [(at, text) for at, text in rest if at not in ends]
         rest += _sort_texts(cells, list(ends), list(ends.values()))
         cells.bands = len(ends)
@@ -87,7 +87,7 @@ def _sort_texts(
     """File the texts that spell numbers, and return the others."""
     if not texts:
         return []
-    codes, spellings = spelling.spell_all(texts)
+    codes, spellings = number_text.spell_all(texts)
     known = {found: at for at, found in enumerate(dict.fromkeys(spellings))}
     codes = np.array([known[found] for found in spellings])[codes]
     order = np.argsort(codes, kind="stable")
@@ -103,10 +103,10 @@ def _sort_texts(
 
 
 def _sort_word(cells: ClassifiedCells, at: int, text: str) -> None:
-    if words.is_blank_word(text):
-        if words.fold(text):
+    if labels.is_blank_word(text):
+        if labels.fold(text):
             cells.blank_words.append(at)
-    elif (answer := words.truth(text)) is not None:
+    elif (answer := labels.truth(text)) is not None:
         cells.values[at] = answer
         cells.truths.append(at)
     else:
@@ -150,19 +150,19 @@ def problem_with(
     the value of an option, which cannot be cleared.
     """
     clear, listed = _OR_CLEAR * in_cell, OR_LIST * can_list
-    if isinstance(value, _MOMENTS) or (isinstance(value, str) and spelling.is_date(value)):
+    if isinstance(value, _MOMENTS) or (isinstance(value, str) and number_text.is_date(value)):
         return DATE
     if isinstance(value, numbers.Integral | Decimal):
         return TOO_LONG
     if not isinstance(value, str):
         return f"is not a number; correct it{clear}"
-    if words.is_error_value(value):
+    if labels.is_error_value(value):
         return _ERROR + clear
     if value.startswith("="):
         return "is a formula with no saved result; open the file in a spreadsheet and save it"
-    if words.fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
+    if labels.fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
         return _NOT_FINITE + clear
-    if spelling.lower_end(spelling.tidy(value)):
+    if number_text.lower_end(number_text.tidy(value)):
         bands = (", or ", passing("bands", "lower"), " to read each band as its lower end")
         return "is a range, not one number; write one number", bands if is_price else listed
     if re.search(r"\d\D{0,8}?(?:[/;|&+]|, | or )\D{0,8}\d", value[:200]):
@@ -177,7 +177,7 @@ def looks_numeric(cells: ClassifiedCells, distinct: list[Any]) -> bool:
         return False
     others = [distinct[at] for at in cells.unreadable]
     readable += sum(isinstance(value, numbers.Integral | Decimal) for value in others)
-    wordy = sum(not (isinstance(v, str) and words.is_error_value(v)) for v in others)
+    wordy = sum(not (isinstance(v, str) and labels.is_error_value(v)) for v in others)
     if not cells.number_count and cells.truths:
         return wordy == 0  # "yes", "no" and "maybe" are levels.
     return readable >= wordy and bool(readable or others)

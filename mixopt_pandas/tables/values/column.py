@@ -13,7 +13,7 @@ import pandas as pd
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention, Part
-from mixopt_pandas.tables.words import quote
+from mixopt_pandas.tables.labels import quote
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,6 +12,7 @@ import pandas as pd
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, Part, passing, setting
+from mixopt_pandas.tables.labels import bad_option, listing, quote
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import (
     INFINITE,
@@ -23,7 +24,7 @@ from mixopt_pandas.tables.values.cells import (
     problem_with,
 )
 from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
-from mixopt_pandas.tables.values.spelling import values_of
+from mixopt_pandas.tables.values.number_text import values_of
 from mixopt_pandas.tables.values.style import (
     LARGEST_EXACT,
     Numbers,
@@ -31,7 +32,6 @@ from mixopt_pandas.tables.values.style import (
     all_whole,
     as_printed,
 )
-from mixopt_pandas.tables.words import bad_option, listing, quote
 
 Role = Literal["price", "amount", "quality"]
 MARK_NAMES = {".": "point", ",": "comma"}

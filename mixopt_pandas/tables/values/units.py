@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from mixopt_pandas.tables.words import fold
+from mixopt_pandas.tables.labels import fold
 
 
 def _synonyms(table: str) -> dict[str, str]:

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.tables.labels import INVISIBLE, fold
 from mixopt_pandas.tables.values.units import currency, unit_of
-from mixopt_pandas.tables.words import INVISIBLE, fold
 
 _LONGEST = 80
 _AREA = re.compile(r"(?<=[0-9 ])(c?m|ft)([23])$")

@@ -12,6 +12,7 @@ import pandas as pd
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located, python_only
+from mixopt_pandas.tables.labels import find_label
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -23,7 +24,6 @@ from mixopt_pandas.tables.values.numbers import (
     read_numbers,
 )
 from mixopt_pandas.tables.values.style import Numbers
-from mixopt_pandas.tables.words import find_label
 
 
 class Table:

@@ -12,8 +12,9 @@ from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
-from mixopt_pandas.tables.labels import bad_option, find_label, fold, quote, truth
+from mixopt_pandas.tables.labels import bad_option, find_label, fold, quote
 from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.values.words import truth
 
 #: Seconds. Excel waits for each formula, and cannot be interrupted meanwhile.
 TIME_LIMIT = 10.0

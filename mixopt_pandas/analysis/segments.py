@@ -25,7 +25,8 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model, Offers, Positions
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
-from mixopt_pandas.tables.labels import fold, is_error_value, quote
+from mixopt_pandas.tables.labels import fold, quote
+from mixopt_pandas.tables.values.words import is_error_value
 from mixopt_pandas.validation import find_column
 
 MAX_SEGMENTS = 10_000

@@ -12,17 +12,11 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import (
-    find_label,
-    fold,
-    is_blank_word,
-    is_error_value,
-    nearest,
-    quote,
-)
+from mixopt_pandas.tables.labels import find_label, fold, nearest, quote
 from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
 
 HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
 _OTHER_HEADINGS = {

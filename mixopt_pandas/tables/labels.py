@@ -1,4 +1,4 @@
-"""Words in cells and headers: blanks, yes and no, spreadsheet errors, and tolerant matching."""
+"""Labels and values as messages quote them, and labels matched regardless of case and spaces."""
 
 from __future__ import annotations
 
@@ -16,42 +16,12 @@ from mixopt_pandas.notes import Mention, option, private
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
 
-_BLANKS = frozenset(
-    {"", "-", "--", "---", ".", "?", "na", "n/a", "n.a.", "n.a", "n / a", "nan", "<na>", "\\n"}
-    | {"null", "nil", "none", "blank", "(blank)", "missing", "unknown", "k.a.", "k. a.", "n/d"}
-    | {"no answer", "not applicable", "no preference", "no requirement", "any", "don't know"}
-    | {"don't care", "prefer not to say"}
-)
-_YES = ("yes", "y", "true", "ja", "wahr", "oui", "vrai", "sí", "verdadero", "sim", "waar", "✓", "✔")
-_NO = ("no", "n", "false", "nein", "falsch", "non", "faux", "falso", "não", "nee", "onwaar")
-_TRUTH = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
-
-# Excel translates its error values, but keeps their form: #VALUE! is #WERT! and #¡VALOR!.
-_ERROR = re.compile(
-    r"#[¡¿]?[^\W\d_][\w/. ]*[!?]|#(?:n/[abd]|n\.a\.?|nv|н/д|getting_data)|#{3,}|err:\d{3}"
-)
-
 
 def fold(text: str) -> str:
     """Text with case, stray spaces and typographic variants taken out."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
     return " ".join(text.casefold().split())
-
-
-def is_blank_word(text: str) -> bool:
-    return fold(text) in _BLANKS
-
-
-def is_error_value(text: str) -> bool:
-    return _ERROR.fullmatch(fold(text)) is not None
-
-
-def truth(value: object) -> bool | None:
-    """What a yes/no cell says, or None for any other cell."""
-    if isinstance(value, bool | np.bool_):
-        return bool(value)
-    return _TRUTH.get(fold(value)) if isinstance(value, str) else None
 
 
 def quote(value: Any) -> str:

@@ -12,9 +12,10 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.cost_sheet import HEADINGS
-from mixopt_pandas.tables.labels import fold, is_blank_word, is_error_value, label_positions
+from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.table_reader import Table
 from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
 

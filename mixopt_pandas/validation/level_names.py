@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.model import BLANK, Floats
-from mixopt_pandas.tables import labels
+from mixopt_pandas.tables.labels import fold, listing, nearest, quote
 from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.cells import ERROR_VALUE, plain_number
 from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 
 
 class LevelNames:
@@ -36,7 +37,7 @@ class LevelNames:
     def _forms(self, value: Any, *, listed: bool = False, unit: str = "") -> list[Hashable]:
         forms: list[Hashable] = []
         if isinstance(value, str):
-            folded = labels.fold(value)
+            folded = fold(value)
             forms += [("text", value), ("stripped", value.strip()), ("folded", folded)]
             forms.append(("squeezed", folded.replace(" ", "").rstrip(".") or folded))
         number, written = self._number(value)
@@ -52,7 +53,7 @@ class LevelNames:
         return forms
 
     def _number(self, value: Any) -> tuple[float | None, str]:
-        if (answer := labels.truth(value)) is not None:
+        if (answer := truth(value)) is not None:
             return float(answer), ""
         if not isinstance(value, str):
             return plain_number(value), ""
@@ -82,16 +83,16 @@ class LevelNames:
 
     def _problem(self, value: Any, found: list[int], unlisted_is_blank: bool) -> str:
         if found:
-            options = labels.listing([self.names[at] for at in found])
+            options = listing([self.names[at] for at in found])
             return f"could be any of the levels {options}; write it as one of them is written"
-        if is_empty(value) or (isinstance(value, str) and labels.is_blank_word(value)):
+        if is_empty(value) or (isinstance(value, str) and is_blank_word(value)):
             return ""
-        if isinstance(value, str) and labels.is_error_value(value):
+        if isinstance(value, str) and is_error_value(value):
             return ERROR_VALUE
         return "" if unlisted_is_blank else not_listed(value, self.names)
 
 
 def not_listed(value: Any, names: Sequence[Any]) -> str:
-    near = labels.nearest(value, names) if isinstance(value, str) else None
-    remedy = "correct it" if near is None else f"write {labels.quote(near)} if that is meant"
-    return f"is not among the levels ({labels.listing(names)}); {remedy}, or add it with its cost"
+    near = nearest(value, names) if isinstance(value, str) else None
+    remedy = "correct it" if near is None else f"write {quote(near)} if that is meant"
+    return f"is not among the levels ({listing(names)}); {remedy}, or add it with its cost"

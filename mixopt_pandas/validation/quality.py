@@ -10,7 +10,6 @@ import numpy as np
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Mask, Quality, Rule
 from mixopt_pandas.notes import python_only
-from mixopt_pandas.tables import labels
 from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
@@ -28,6 +27,7 @@ from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style
+from mixopt_pandas.tables.values.words import is_error_value, truth
 from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.keywords import comparable, frozen
 from mixopt_pandas.validation.level_names import LevelNames
@@ -242,7 +242,7 @@ def _check_levels(entry: CostEntry, levels: Column) -> None:
     for at, name in enumerate(levels.cells.tolist()):
         if is_empty(name):
             raise levels.error(at, "cannot be a level; give it a name, such as 'None'")
-        if isinstance(name, str) and labels.is_error_value(name):
+        if isinstance(name, str) and is_error_value(name):
             raise levels.error(at, ERROR_VALUE)
         if isinstance(name, float) and np.isinf(name):
             raise levels.error(at, INFINITE)
@@ -260,7 +260,7 @@ def _meant_as_numbers(levels: Column, column: Column) -> bool:
 
 def _yes_is_worse(entry: CostEntry, names: list[Any]) -> bool:
     """Whether the words yes and no are listed, and priced, with "no" as the better level."""
-    answers = [labels.truth(name) if isinstance(name, str) else None for name in names]
+    answers = [truth(name) if isinstance(name, str) else None for name in names]
     return entry.rule == "at least" and answers == [True, False] and entry.costs[0] < entry.costs[1]
 
 

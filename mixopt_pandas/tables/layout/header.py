@@ -6,10 +6,11 @@ from collections.abc import Hashable, Sequence
 from itertools import islice
 from typing import Any
 
-from mixopt_pandas.tables import labels
+from mixopt_pandas.tables.labels import INVISIBLE, fold
 from mixopt_pandas.tables.values.cells import plain_number
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_date, is_number, lower_end, tidy
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
 
 Row = Sequence[Any]
 #: The header is looked for among this many rows that are not empty.
@@ -27,9 +28,7 @@ def is_name(cell: Any) -> bool:
     if not isinstance(cell, str) or not cell.strip() or is_number(cell):
         return False
     has_digit = any(map(str.isdigit, cell))
-    return not (
-        labels.is_error_value(cell) or (has_digit and (is_date(cell) or lower_end(tidy(cell))))
-    )
+    return not (is_error_value(cell) or (has_digit and (is_date(cell) or lower_end(tidy(cell)))))
 
 
 def filled_rows(rows: Sequence[Row]) -> list[int]:
@@ -61,7 +60,7 @@ def find_header(rows: Sequence[Row]) -> int | None:
 
 def _heads_alike(rows: Sequence[Row], earlier: int, header: int) -> bool:
     """Whether an earlier row heads a block of the same table, which must not pass for a title."""
-    ours, theirs = ({labels.fold(c) for c in rows[at] if is_name(c)} for at in (earlier, header))
+    ours, theirs = ({fold(c) for c in rows[at] if is_name(c)} for at in (earlier, header))
     has_numbers = any(any(map(is_numeric, row)) for row in rows[earlier + 1 : header])
     return has_numbers and _is_all_names(rows[earlier]) and 2 * len(ours & theirs) > len(ours)
 
@@ -83,7 +82,7 @@ def _past_titles(rows: Sequence[Row], places: list[int], counts: list[int], best
             continue
         after_gap = places[later] > places[later - 1] + 1
         lone_title = counts[best] == 1 and _is_title(rows[places[best]])
-        is_data = any(labels.is_blank_word(cell) for cell in row if is_name(cell))
+        is_data = any(is_blank_word(cell) for cell in row if is_name(cell))
         numbers_follow = any(map(is_numeric, rows[places[later + 1]]))
         if (after_gap or lone_title) and numbers_follow and not is_data:
             return later
@@ -103,7 +102,7 @@ def _label(cell: Any) -> Hashable | None:
     if is_empty(cell):
         return None
     if isinstance(cell, str):
-        return " ".join(cell.translate(labels.INVISIBLE).split())
+        return " ".join(cell.translate(INVISIBLE).split())
     if isinstance(cell, float) and cell.is_integer():
         return int(cell)
     return cell if isinstance(cell, Hashable) else str(cell)

@@ -10,17 +10,11 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention, Note, private
-from mixopt_pandas.tables.labels import (
-    fold,
-    is_blank_word,
-    is_cost_sheet,
-    label_positions,
-    named_rows,
-    quote,
-)
+from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions, named_rows, quote
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import Marks, read_numbers
+from mixopt_pandas.tables.values.words import is_blank_word
 
 _SUMS = (
     r"(?:grand |sub-? ?)?totals?|sum|summe|gesamt(?:summe|ergebnis)?|ergebnis|insgesamt|totaal"

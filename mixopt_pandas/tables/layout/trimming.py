@@ -9,12 +9,13 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import fold, is_blank_word, named_rows, truth
+from mixopt_pandas.tables.labels import fold, named_rows
 from mixopt_pandas.tables.layout.header import is_name, is_numeric
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.units import is_known_unit
+from mixopt_pandas.tables.values.words import is_blank_word, truth
 
 _FOOTNOTE = re.compile(
     r"[#*†`©].*|(?:source|notes?|quelle|base|n|generated|exported|created)\b ?[:=]?.+"

@@ -13,11 +13,12 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.notes import Part, passing
-from mixopt_pandas.tables import labels
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import Spelling
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
 _NOT_FINITE = "is not a finite number; correct it"
@@ -103,10 +104,10 @@ def _sort_texts(
 
 
 def _sort_word(cells: ClassifiedCells, at: int, text: str) -> None:
-    if labels.is_blank_word(text):
-        if labels.fold(text):
+    if is_blank_word(text):
+        if fold(text):
             cells.blank_words.append(at)
-    elif (answer := labels.truth(text)) is not None:
+    elif (answer := truth(text)) is not None:
         cells.values[at] = answer
         cells.truths.append(at)
     else:
@@ -156,11 +157,11 @@ def problem_with(
         return TOO_LONG
     if not isinstance(value, str):
         return f"is not a number; correct it{clear}"
-    if labels.is_error_value(value):
+    if is_error_value(value):
         return _ERROR + clear
     if value.startswith("="):
         return "is a formula with no saved result; open the file in a spreadsheet and save it"
-    if labels.fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
+    if fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
         return _NOT_FINITE + clear
     if number_text.lower_end(number_text.tidy(value)):
         bands = (", or ", passing("bands", "lower"), " to read each band as its lower end")
@@ -177,7 +178,7 @@ def looks_numeric(cells: ClassifiedCells, distinct: list[Any]) -> bool:
         return False
     others = [distinct[at] for at in cells.unreadable]
     readable += sum(isinstance(value, numbers.Integral | Decimal) for value in others)
-    wordy = sum(not (isinstance(v, str) and labels.is_error_value(v)) for v in others)
+    wordy = sum(not (isinstance(v, str) and is_error_value(v)) for v in others)
     if not cells.number_count and cells.truths:
         return wordy == 0  # "yes", "no" and "maybe" are levels.
     return readable >= wordy and bool(readable or others)

@@ -39,7 +39,7 @@ _ERRORS = {
     2050: "#CALC!",
 }
 _ERROR_TEXTS = frozenset(_ERRORS.values())
-_PLAIN = {float, str, bool, type(None)}
+_PLAIN_TYPES = {float, str, bool, type(None)}
 
 
 @dataclass(frozen=True)
@@ -146,7 +146,7 @@ def as_rows(value: Any) -> Rows:
 
 
 def is_plain(rows: Rows) -> bool:
-    return set(map(type, chain.from_iterable(rows))) <= _PLAIN
+    return set(map(type, chain.from_iterable(rows))) <= _PLAIN_TYPES
 
 
 def _trimmed(rows: Rows) -> Rows:

@@ -27,7 +27,7 @@ _INTRODUCTION = (
     "For your own data, type the same formulas in any workbook, with your ranges for those names.",
     'If a formula shows #NAME?, the add-in is not loaded: run "mixopt excel doctor".',
 )
-_OPTIONS = {
+_OPTION_HELP = {
     "price": "The column that holds the most each customer will pay",
     "weight": "The column that says how many customers each row stands for",
     "base_cost": "The cost of each unit before any quality",
@@ -52,9 +52,9 @@ _AMOUNTS = (
     *("cost_per_point", "customers", "profit_low", "profit_high", "holdout_profit", "optimism"),
     *("total_weight", "rows"),
 )
-_GREEN, _BLUE, _GREY = "#548235", "#1F4E79", "#595959"
+_INPUT_COLOUR, _RESULT_COLOUR, _HINT_COLOUR = "#548235", "#1F4E79", "#595959"
 _LISTS = ("Best", "Stability", "Check")
-_RESULT_ROW, _MAX_ROWS, _MAX_COLUMNS = 3, 5000, 40
+_RESULT_ROW, _FORMATTED_ROWS, _FORMATTED_COLUMNS = 3, 5000, 40
 #: That of Excel 2021 and 365, which recalculate on opening any file that names an older one.
 _CALCULATION_VERSION = 191029
 
@@ -132,7 +132,7 @@ def _inputs() -> dict[str, Rows]:
     return {
         "customers": rows(data.demo_table()),
         "costs": rows(data.demo_costs()),
-        "options": [("option", "value"), *((name, values.get(name)) for name in _OPTIONS)],
+        "options": [("option", "value"), *((name, values.get(name)) for name in _OPTION_HELP)],
         "competitors": rows(data.demo_competitors()),
         "products": _PRODUCTS,
     }
@@ -143,7 +143,7 @@ class _Writer:
         self._book = book
         self._styles: dict[str, Any] = {}
 
-    def _sheet(self, name: str, colour: str = _BLUE) -> Any:
+    def _sheet(self, name: str, colour: str = _RESULT_COLOUR) -> Any:
         if (sheet := self._book.get_worksheet_by_name(name)) is None:
             sheet = self._book.add_worksheet(name)
             sheet.set_tab_color(colour)
@@ -164,7 +164,7 @@ class _Writer:
         write(row, column, value, self._style(**style))
 
     def _title(self, sheet: Any, text: str) -> None:
-        self._put(sheet, 0, 0, text, bold=True, font_size=13, font_color=_BLUE)
+        self._put(sheet, 0, 0, text, bold=True, font_size=13, font_color=_RESULT_COLOUR)
 
     def start(self) -> None:
         sheet = self._sheet("Start")
@@ -184,11 +184,11 @@ class _Writer:
             row, link = 12 + 2 * at, f"internal:{formula.sheet}!A1"
             sheet.write_url(row, 0, link, string=formula.sheet)
             self._put(sheet, row, 1, formula.text)
-            self._put(sheet, row + 1, 1, SIGNATURES[formula.name].help, font_color=_GREY)
+            self._put(sheet, row + 1, 1, SIGNATURES[formula.name].help, font_color=_HINT_COLOUR)
 
     def input(self, name: str, rows: Rows) -> None:
         """An Excel table, so that the name over it grows when rows are added."""
-        sheet, corner = self._sheet(name.title(), _GREEN), (len(rows) - 1, len(rows[0]) - 1)
+        sheet, corner = self._sheet(name.title(), _INPUT_COLOUR), (len(rows) - 1, len(rows[0]) - 1)
         header = self._style(bold=True, bottom=1, align="center")
         columns = [{"header": label, "header_format": header} for label in rows[0]]
         table = {"columns": columns, "style": "Table Style Light 21", "autofilter": False}
@@ -202,8 +202,8 @@ class _Writer:
     def explain_options(self) -> None:
         sheet = self._sheet("Options")
         sheet.set_column(1, 1, 24)
-        for row, meaning in enumerate(["A blank takes the default", *_OPTIONS.values()]):
-            self._put(sheet, row, 3, meaning, font_color=_GREY)
+        for row, meaning in enumerate(["A blank takes the default", *_OPTION_HELP.values()]):
+            self._put(sheet, row, 3, meaning, font_color=_HINT_COLOUR)
 
     def formula(self, formula: Formula, rows: Rows) -> None:
         """A dynamic array, with its present values saved for viewers that do not calculate."""
@@ -211,10 +211,10 @@ class _Writer:
         style = {"bold": True, "num_format": "#,##0.00"} if len(rows) == 1 else {"align": "center"}
         if top == _RESULT_ROW:
             self._title(sheet, SIGNATURES[formula.name].help)
-            self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_GREY)
+            self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_HINT_COLOUR)
             is_list = formula.sheet in _LISTS
             style = {"align": "left" if is_list else "right"}
-            sheet.set_column(0, _MAX_COLUMNS, 16, self._style(**style))
+            sheet.set_column(0, _FORMATTED_COLUMNS, 16, self._style(**style))
             self._follow_names(sheet, is_list)
         area = top, left, top + len(rows) - 1, left + len(rows[0]) - 1
         linked = f"={linking.PREFIX}{formula.text[1:]}"
@@ -236,10 +236,10 @@ class _Writer:
         frequency = f'COUNTIF(A${top}:A{top},"frequency")>0'
         rules = {
             f'AND({heading},A{top}<>"")': self._style(bold=True, bottom=1),
-            f'$A{top}="note"': self._style(font_color=_GREY),
+            f'$A{top}="note"': self._style(font_color=_HINT_COLOUR),
             f"OR({among(_SHARES)},{frequency})": self._style(num_format="0.0%"),
             f"AND({among(_AMOUNTS)},ABS(N(A{top}))>=100)": self._style(num_format="#,##0"),
         }
         for condition, style in rules.items():
             rule = {"type": "formula", "criteria": f"={condition}", "format": style}
-            sheet.conditional_format(_RESULT_ROW, 0, _MAX_ROWS, _MAX_COLUMNS, rule)
+            sheet.conditional_format(_RESULT_ROW, 0, _FORMATTED_ROWS, _FORMATTED_COLUMNS, rule)

@@ -23,7 +23,7 @@ from mixopt_pandas.results import Product
 # More would rarely finish within a time limit that Excel can wait for.
 _MAX_FORMULA_RESAMPLES = 1_000
 _NO_EPS = "Not used here. It holds its place, so that every formula has the same arguments."
-_PRODUCT = (
+_PRODUCT_HELP = (
     "A product of your own: names over values, or names beside values as MIXOPT_BEST spills "
     "them. Left out, the best product."
 )
@@ -95,7 +95,7 @@ def MIXOPT_EVALUATE(
     return layouts.evaluated(noted_evaluations(choice.model, table, lambda _: choice), table)
 
 
-@worksheet_function(product=_PRODUCT)
+@worksheet_function(product=_PRODUCT_HELP)
 def MIXOPT_BUYERS(
     data: Any,
     costs: Any = None,
@@ -107,12 +107,12 @@ def MIXOPT_BUYERS(
 ) -> Any:
     """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
     request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
-    chosen, reading = request.product(product), request.reading
+    chosen, loaded = request.product(product), request.loaded
     if isinstance(chosen, Product) and math.isnan(chosen.price):
-        buys = pd.Series(False, index=reading.table.index)
+        buys = pd.Series(False, index=loaded.table.index)
     else:
         buys = request.market.evaluate(chosen).buyers
-    return layouts.buyers(buys, data, reading.header_row)
+    return layouts.buyers(buys, data, loaded.header_row)
 
 
 @worksheet_function(k="The most products. Each is charged the fixed cost.")
@@ -130,12 +130,12 @@ def MIXOPT_LINE(
     if request.settings.get("min_share"):
         raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
     most, search = number(k.single()), request.search("method", "min_share")
-    return request.remembered(
+    return request.cached(
         lambda: layouts.line(request.market.best_line(most, **search)), "line", most
     )
 
 
-@worksheet_function(product=_PRODUCT)
+@worksheet_function(product=_PRODUCT_HELP)
 def MIXOPT_CURVE(
     data: Any,
     costs: Any = None,
@@ -166,14 +166,14 @@ def MIXOPT_FRONTIER(
     request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     wanted = shares and [number(share) for share in shares.values()]
     search = request.search("method", "min_share", "seed")
-    return request.remembered(
+    return request.cached(
         lambda: layouts.table_with_any_notes(request.market.frontier(wanted, **search)),
         "frontier",
         wanted,
     )
 
 
-@worksheet_function(product=_PRODUCT)
+@worksheet_function(product=_PRODUCT_HELP)
 def MIXOPT_SENSITIVITY(
     data: Any,
     costs: Any = None,
@@ -205,7 +205,7 @@ def MIXOPT_SEGMENTS(
     columns, search = by.values(), request.search()
     if len(columns) > len(data.rows[0]):
         raise MixoptError('by must be the name of a column, such as "region", not its cells.')
-    return request.remembered(
+    return request.cached(
         lambda: layouts.segments(request.market.best_by(columns, **search)), "segments", columns
     )
 
@@ -227,7 +227,7 @@ def MIXOPT_STABILITY(
         raise MixoptError(f"n is {count:,} and the limit in Excel is {_MAX_FORMULA_RESAMPLES:,}.")
     search = request.search("method") | only(request.settings, ("weights",))
     notes = request.notes()
-    return request.remembered(
+    return request.cached(
         lambda: layouts.stability(request.market.bootstrap(count, **search), count, notes),
         "stability",
         count,
@@ -247,5 +247,5 @@ def MIXOPT_CHECK(
 ) -> Any:
     """How the ranges were read: each column's role, rows left out, and anything odd."""
     request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
-    market, notes = request.reading.market, request.notes()
-    return request.remembered(lambda: layouts.check(market.check(), notes), "check", notes)
+    market, notes = request.loaded.market, request.notes()
+    return request.cached(lambda: layouts.check(market.check(), notes), "check", notes)

@@ -30,7 +30,7 @@ MARKETS = Cache(room=5_000_000, least_size=100_000)
 ANSWERS = Cache(room=1_000_000, least_size=200)
 
 
-class Reading(NamedTuple):
+class LoadedMarket(NamedTuple):
     """A market, the table under it, and the row of its column names, as the sheet numbers it."""
 
     market: Market
@@ -63,22 +63,22 @@ class FormulaRequest:
         return only(self.settings, names) | {"progress": False}
 
     @property
-    def reading(self) -> Reading:
-        return MARKETS.get(self._key, self._read, lambda reading: reading.table.size)
+    def loaded(self) -> LoadedMarket:
+        return MARKETS.get(self._key, self._read, lambda loaded: loaded.table.size)
 
     @property
     def model(self) -> Model:
-        return data_of(self.reading.market).model
+        return data_of(self.loaded.market).model
 
     @property
     def market(self) -> Market:
         """The market, for a result with no room for notes. So a doubt about it is refused."""
         self._refuse_doubts()
-        return self.reading.market
+        return self.loaded.market
 
     def notes(self) -> list[Note]:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
-        notes = list(percentages.on_columns(self.model, self.data, self.reading.header_row))
+        notes = list(percentages.on_columns(self.model, self.data, self.loaded.header_row))
         notes += percentages.on_costs(self._others["qualities"], self._options)
         if lite.is_running():
             notes += self._possible_dates() or [lite.DATES_NOTE]
@@ -94,16 +94,16 @@ class FormulaRequest:
         if doubts := with_code(self.model.notes, "row_id_used") or self._possible_dates():
             raise MixoptError(doubts[0])
 
-    def _read(self) -> Reading:
+    def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))
         others = {name: table_of(cells) for name, cells in self._others.items() if cells}
         keywords: dict[str, Any] = only(self.settings, MARKET) | others
         market = Market(table, **keywords)
         header_row = self.settings.get("header_row")
         header_row = header_row or self.data.top + (find_header(self.data.rows) or 0)
-        return Reading(market, table, header_row)
+        return LoadedMarket(market, table, header_row)
 
-    def remembered(self, work: Callable[[], Rows], *key: Any) -> Rows:
+    def cached(self, work: Callable[[], Rows], *key: Any) -> Rows:
         """The rows that ``work`` spills, worked out once for this market, search and ``key``."""
         whole = (self._key, repr((self.search(), key)))
         return ANSWERS.get(whole, work, lambda rows: len(rows) * len(rows[0]))
@@ -112,7 +112,7 @@ class FormulaRequest:
         """The best product found, whatever its status. It is kept without its buyers."""
 
         def solve() -> Product:
-            product = self.reading.market.best_product(**self.search())
+            product = self.loaded.market.best_product(**self.search())
             return replace(product, buyers=pd.Series(dtype=bool))
 
         return ANSWERS.get((self._key, repr(self.search())), solve, lambda _: 0)
@@ -159,7 +159,7 @@ class FormulaRequest:
     def _is_pairs(self, rows: Rows) -> bool:
         if len(rows[0]) != 2:
             return False
-        known = [*self.reading.table.columns, "price"]
+        known = [*self.loaded.table.columns, "price"]
         down = sum(bool(label_positions(known, row[0])) for row in rows)
         across = sum(bool(label_positions(known, cell)) for cell in rows[0])
         return down > across or (down == across > 0 and isinstance(rows[0][1], float))

@@ -28,9 +28,9 @@ SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
 NAMES = (*MARKET, *SEARCH, "weights", *LAYOUT)
 
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
-_HEADINGS = ("option", "options", "name", "setting", "settings")
+_OPTION_HEADINGS = ("option", "options", "name", "setting", "settings")
 # Excel would take 10:50:5, the command line's form, for a time of day.
-_STEPS = re.compile(r"(.+) to (.+) step (.+)", re.IGNORECASE)
+_PRICE_RANGE = re.compile(r"(.+) to (.+) step (.+)", re.IGNORECASE)
 
 
 def in_sheet_terms(mention: Mention) -> str:
@@ -87,7 +87,7 @@ def _listed(options: CellRange) -> dict[str, list[Any]]:
     name = ""
     for at, (label, *rest) in enumerate(options.rows):
         values = [value for value in rest if not is_empty(value)]
-        if not name and fold(str(label)) in _HEADINGS:
+        if not name and fold(str(label)) in _OPTION_HEADINGS:
             continue
         if not is_empty(label):
             wanted = str(label).strip().removesuffix(":").replace("-", "_")
@@ -127,7 +127,7 @@ def _value(name: str, value: Any) -> Any:
 def _prices(values: list[Any], decimal: str | None) -> tuple[Any, ...]:
     if len(values) > 1 or not isinstance(values[0], str):
         return tuple(values)
-    steps = _STEPS.fullmatch(values[0].strip())
+    steps = _PRICE_RANGE.fullmatch(values[0].strip())
     try:
         return tuple(price_points(":".join(steps.groups()) if steps else values[0], decimal))
     except MixoptError:

@@ -33,7 +33,7 @@ End Sub
 
 # xlwings' own test for the function wizard, the disabled "New" button, also holds while a workbook
 # opens, and then leaves a placeholder in every cell. A cell with no formula yet cannot keep one.
-_START = """\
+_START_MODULE = """\
 Option Explicit
 Option Private Module
 
@@ -154,7 +154,7 @@ def wrappers() -> str:
 
 def start(interpreter: str) -> str:
     """The procedures that find Python, start it once, and remember if that failed."""
-    return _START.format(
+    return _START_MODULE.format(
         interpreter=literal(interpreter),
         in_wizard=literal(f"{FAILURE}This is worked out when you press OK."),
         not_started=literal(

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from mixopt_pandas.cli import analyses, best, excel, inspection, report
-from mixopt_pandas.cli.output import in_options, tell
+from mixopt_pandas.cli.output import in_options, print_to_stderr
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.notes import worded_for
@@ -58,19 +58,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             with collected_stdout():
                 return _run(argv)
         except MixoptError as error:
-            tell(f"mixopt: {error}")
+            print_to_stderr(f"mixopt: {error}")
             return BAD_INPUT
         except MemoryError:
-            tell("mixopt: There is not enough memory for this table; use fewer rows or columns.")
+            print_to_stderr(
+                "mixopt: There is not enough memory for this table; use fewer rows or columns."
+            )
             return BAD_INPUT
         except KeyboardInterrupt:
-            tell("mixopt: Stopped.")
+            print_to_stderr("mixopt: Stopped.")
             return INTERRUPTED
         except BrokenPipeError:
             return BROKEN_PIPE
         except OSError as error:
             subject = f"Cannot use {error.filename}: " if error.filename else ""
-            tell(f"mixopt: {subject}{error.strerror or error}.")
+            print_to_stderr(f"mixopt: {subject}{error.strerror or error}.")
             return BAD_INPUT
 
 
@@ -85,5 +87,5 @@ def _run(argv: Sequence[str] | None) -> int:
         return 0
     with warnings.catch_warnings():
         warnings.simplefilter("default", DataWarning)
-        warnings.showwarning = lambda message, *_, **__: tell(f"Warning: {message}")
+        warnings.showwarning = lambda message, *_, **__: print_to_stderr(f"Warning: {message}")
         return int(args.run(args) or 0)

@@ -9,13 +9,13 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.cli import option_values, shared_options
-from mixopt_pandas.cli.output import option_renamed, show, show_table, tell, write_table
-from mixopt_pandas.cli.shared_options import SOLVER_OPTIONS
+from mixopt_pandas.cli.output import option_renamed, print_to_stderr, show, show_table, write_table
+from mixopt_pandas.cli.shared_options import SOLVER_KEYWORDS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import label_positions
 
-_MARKET = "survey.csv --costs costs.csv"
-_PRODUCT = "--set price=899 --set ram_gb=16 --set screen=OLED"
+_EXAMPLE_MARKET = "survey.csv --costs costs.csv"
+_EXAMPLE_PRODUCT = "--set price=899 --set ram_gb=16 --set screen=OLED"
 
 
 def register(subparsers: Any) -> None:
@@ -24,11 +24,11 @@ def register(subparsers: Any) -> None:
         summary: str,
         example: str = "",
         *,
-        without: Collection[str] = SOLVER_OPTIONS,
+        without: Collection[str] = SOLVER_KEYWORDS,
     ) -> Any:
         """Add a command, and return the group for the options that are its own."""
         name = run.__name__.removeprefix("run_")
-        examples = f"example:\n  mixopt {name} {_MARKET} {example}".rstrip()
+        examples = f"example:\n  mixopt {name} {_EXAMPLE_MARKET} {example}".rstrip()
         parser = shared_options.add_command(subparsers, name, summary, examples)
         own = parser.add_argument_group(f"{name} options")
         shared_options.add_market_options(parser)
@@ -37,7 +37,7 @@ def register(subparsers: Any) -> None:
         parser.set_defaults(run=run)
         return own
 
-    own = add(run_evaluate, "work out what your own products would earn", _PRODUCT)
+    own = add(run_evaluate, "work out what your own products would earn", _EXAMPLE_PRODUCT)
     _add_product(own, "the product's price, or one of its levels; repeat for each")
     own.add_argument("--products", metavar="FILE", help="a table of products, each judged alone")
     own.add_argument("--products-sheet", metavar="NAME", help="its worksheet")
@@ -108,13 +108,13 @@ def _with_names(results: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
 def _show_result(result: Any, args: argparse.Namespace) -> None:
     if args.output:
         write_table(result.to_frame(), args.output, args)
-        tell(f"Wrote {args.output}.")
+        print_to_stderr(f"Wrote {args.output}.")
     show(result, args)
 
 
 def run_line(args: argparse.Namespace) -> None:
     _show_result(
-        shared_options.market_from(args).best_line(args.k, **shared_options.solver_options(args)),
+        shared_options.market_from(args).best_line(args.k, **shared_options.solver_keywords(args)),
         args,
     )
 
@@ -132,19 +132,19 @@ def run_sensitivity(args: argparse.Namespace) -> None:
 def run_frontier(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
     with option_renamed("min_share", "share"):
-        frontier = market.frontier(args.share, **shared_options.solver_options(args))
+        frontier = market.frontier(args.share, **shared_options.solver_keywords(args))
     show_table(frontier, market.check().notes, args, noted=True)
 
 
 def run_segments(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
-    segments = market.best_by(args.by, **shared_options.solver_options(args))
+    segments = market.best_by(args.by, **shared_options.solver_keywords(args))
     show_table(segments, market.check().notes, args, noted=True)
 
 
 def run_bootstrap(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
     stability = market.bootstrap(
-        args.n, weights=args.weights, **shared_options.solver_options(args)
+        args.n, weights=args.weights, **shared_options.solver_keywords(args)
     )
     _show_result(stability, args)

@@ -8,12 +8,12 @@ from typing import Any
 
 from mixopt_pandas import data
 from mixopt_pandas.cli import shared_options
-from mixopt_pandas.cli.output import show, tell
+from mixopt_pandas.cli.output import print_to_stderr, show
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.market import Market
 
-_EXAMPLES = """\
+_BEST_EXAMPLES = """\
 examples:
   mixopt best survey.csv
   mixopt best survey.csv --price max_price --quality ram_gb=6 --quality battery_h=5
@@ -23,7 +23,7 @@ examples:
 
 def register(subparsers: Any) -> None:
     best = shared_options.add_command(
-        subparsers, "best", "find the most profitable product", _EXAMPLES
+        subparsers, "best", "find the most profitable product", _BEST_EXAMPLES
     )
     shared_options.add_market_options(best)
     shared_options.add_solver_options(best)
@@ -37,7 +37,9 @@ def register(subparsers: Any) -> None:
 
 
 def run_best(args: argparse.Namespace) -> None:
-    show(shared_options.market_from(args).best_product(**shared_options.solver_options(args)), args)
+    show(
+        shared_options.market_from(args).best_product(**shared_options.solver_keywords(args)), args
+    )
 
 
 def run_demo(args: argparse.Namespace) -> None:
@@ -73,4 +75,4 @@ def _save_files(folder: Path) -> None:
     for source in sources:
         with atomic_write(folder / source.name) as temporary:
             temporary.write_bytes(source.read_bytes())
-        tell(f"Wrote {folder / source.name}.")
+        print_to_stderr(f"Wrote {folder / source.name}.")

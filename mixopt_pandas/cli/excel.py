@@ -11,14 +11,14 @@ from mixopt_pandas.cli.shared_options import add_command
 from mixopt_pandas.errors import MixoptError
 
 NOT_READY = 1
-_EXAMPLES = """\
+_EXCEL_EXAMPLES = """\
 examples:
   mixopt excel install
   mixopt excel example starter.xlsx"""
 
 
 def register(subparsers: Any) -> None:
-    excel = add_command(subparsers, "excel", "set up the formulas for Excel", _EXAMPLES)
+    excel = add_command(subparsers, "excel", "set up the formulas for Excel", _EXCEL_EXAMPLES)
     excel.set_defaults(run=lambda _: excel.print_help())
     actions = excel.add_subparsers(title="actions", metavar="ACTION")
     parsers = {}

@@ -10,8 +10,8 @@ from typing import Any
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import quote
-from mixopt_pandas.tables.values.column import typed
-from mixopt_pandas.tables.values.numbers import Marks, read_numbers
+from mixopt_pandas.tables.values.column import given_values
+from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 from mixopt_pandas.validation.keywords import MAX_PRICE_POINTS
 
 
@@ -64,8 +64,8 @@ def price_points(text: str, decimal: str | None) -> list[Any]:
 
 
 def _numbers(texts: list[str], decimal: str | None) -> list[float]:
-    column = typed(list(texts), "--prices")
-    numbers = read_numbers(column, Marks(likely=decimal or ""), "price")
+    column = given_values(list(texts), "--prices")
+    numbers = read_numbers(column, DecimalHints(likely=decimal or ""), "price")
     if numbers.has_blanks:
         raise MixoptError("--prices has a blank; write it as 499,599,699 or 499:1999:50.")
     return list(numbers.values.tolist())

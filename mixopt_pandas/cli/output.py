@@ -54,26 +54,26 @@ def option_renamed(old: str, new: str) -> Iterator[Callable[[Note], Note]]:
         raise MixoptError(renamed(error.note)) from error.__cause__
 
 
-def tell(text: str) -> None:
+def print_to_stderr(text: str) -> None:
     """Print beside the result, where a program that reads the result will not meet it."""
     print(text, file=sys.stderr)
 
 
-def strict(value: Any) -> Any:
+def jsonable(value: Any) -> Any:
     """A value in JSON's own types. JSON has no NaN or infinity, so those are null."""
     if isinstance(value, Mapping | pd.Series):
-        return {str(key): strict(item) for key, item in value.items()}
+        return {str(key): jsonable(item) for key, item in value.items()}
     if isinstance(value, pd.DataFrame):
         labels = [str(label) for label in value.columns]
         rows = value.itertuples(index=False, name=None)
-        return [dict(zip(labels, map(strict, row), strict=True)) for row in rows]
+        return [dict(zip(labels, map(jsonable, row), strict=True)) for row in rows]
     if isinstance(value, list | tuple | np.ndarray | pd.Index):
-        return [strict(item) for item in value]
+        return [jsonable(item) for item in value]
     return plain(value)
 
 
 def print_json(value: Any) -> None:
-    print(json.dumps(strict(value), indent=2, allow_nan=False))
+    print(json.dumps(jsonable(value), indent=2, allow_nan=False))
 
 
 def show(result: Any, args: argparse.Namespace) -> None:
@@ -92,7 +92,7 @@ def show_table(
         frame = frame.reset_index(allow_duplicates=True)
     if args.output:
         write_table(frame, args.output, args)
-        tell(f"Wrote {args.output}.")
+        print_to_stderr(f"Wrote {args.output}.")
     if args.json:
         print_json({"rows": frame, "notes": list(map(str, notes))})
         return
@@ -118,7 +118,7 @@ def _as_text(frame: pd.DataFrame) -> str:
 
 
 def _cell_text(cell: Any) -> str:
-    cell = strict(cell)
+    cell = jsonable(cell)
     if not isinstance(cell, int | float) or isinstance(cell, bool):
         return "" if cell is None else str(cell)
     if abs(cell) < 1:
@@ -156,7 +156,7 @@ def refuse_to_replace_input(path: str, args: argparse.Namespace) -> None:
 
 def _rows(frame: pd.DataFrame) -> list[list[Any]]:
     rows = [tuple(frame.columns), *frame.itertuples(index=False, name=None)]
-    return [[strict(cell) for cell in row] for row in rows]
+    return [[jsonable(cell) for cell in row] for row in rows]
 
 
 def as_csv(frame: pd.DataFrame) -> str:
@@ -166,10 +166,10 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 
 def _as_workbook(frame: pd.DataFrame) -> bytes:
-    from mixopt_pandas.reports.workbook.sheet import Book, Sheet
+    from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
 
-    book = Book()
-    sheet = Sheet(book, book.raw.add_worksheet("Sheet"))
+    book = BookWriter()
+    sheet = SheetWriter(book, book.raw.add_worksheet("Sheet"))
     for number, row in enumerate(_rows(frame)):
         for column, value in enumerate(row):
             if isinstance(value, bool):

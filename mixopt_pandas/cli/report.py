@@ -8,26 +8,26 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas.cli import shared_options
-from mixopt_pandas.cli.output import refuse_to_replace_input, tell
+from mixopt_pandas.cli.output import print_to_stderr, refuse_to_replace_input
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.reports import templates
 
-_EXAMPLES = """\
+_REPORT_EXAMPLES = """\
 examples:
   mixopt report survey.xlsx --costs costs.xlsx -o report.xlsx
   mixopt report survey.xlsx --costs costs.xlsx -o report.html --line 3 --by segment --risk 200
   mixopt report survey.xlsx --costs costs.xlsx -o board.xlsx --template ours.xlsx"""
-_PASSED_ON = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
+_REPORT_KEYWORDS = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
 
 
 def register(subparsers: Any) -> None:
     report = shared_options.add_command(
-        subparsers, "report", "write a workbook or a web page", _EXAMPLES
+        subparsers, "report", "write a workbook or a web page", _REPORT_EXAMPLES
     )
     add = report.add_argument_group("report options").add_argument
     add("-o", "--output", required=True, metavar="FILE", help="the report: .xlsx or .html")
-    add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.NAMES)}")
+    add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.BUILT_IN)}")
     add("--title", metavar="TEXT", help="what the report is about")
     add("--line", type=int, metavar="N", help="add the best line of at most N products")
     add("--by", action="append", metavar="COLUMN", help="add each segment's best; can repeat")
@@ -48,10 +48,10 @@ def register(subparsers: Any) -> None:
 
 def run_report(args: argparse.Namespace) -> None:
     refuse_to_replace_input(args.output, args)
-    contents = {name: getattr(args, name) for name in _PASSED_ON}
+    contents = {name: getattr(args, name) for name in _REPORT_KEYWORDS}
     market = shared_options.market_from(args)
-    market.report(args.output, args.template, **contents, **shared_options.solver_options(args))
-    tell(f"Wrote {args.output}.")
+    market.report(args.output, args.template, **contents, **shared_options.solver_keywords(args))
+    print_to_stderr(f"Wrote {args.output}.")
 
 
 def run_templates(args: argparse.Namespace) -> None:
@@ -60,12 +60,12 @@ def run_templates(args: argparse.Namespace) -> None:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise MixoptError(f"Cannot use the folder {folder}: {error.strerror}.") from error
-    for name in templates.NAMES:
+    for name in templates.BUILT_IN:
         for suffix in templates.SUFFIXES:
             target = folder / f"{name}{suffix}"
             if target.exists():
-                tell(f"Kept {target}, which is there already.")
+                print_to_stderr(f"Kept {target}, which is there already.")
                 continue
             with atomic_write(target) as temporary:
                 temporary.write_bytes(templates.content(name, suffix))
-            tell(f"Wrote {target}.")
+            print_to_stderr(f"Wrote {target}.")

@@ -41,7 +41,7 @@ _SOLVER_VALUES: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
     "seed": ("--seed", int, "N", "for whatever is drawn at random (default: 0)"),
     "n_jobs": ("--jobs", int, "N", "threads (default: one for each core)"),
 }
-SOLVER_OPTIONS = (*_SOLVER_VALUES, "progress")
+SOLVER_KEYWORDS = (*_SOLVER_VALUES, "progress")
 
 
 def add_command(
@@ -119,9 +119,9 @@ def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) 
         add("-o", "--output", metavar="FILE", help="write the table as .csv or .xlsx")
 
 
-def solver_options(args: argparse.Namespace) -> dict[str, Any]:
+def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for ``best_product``: only those that were given."""
-    given = {name: getattr(args, name, None) for name in SOLVER_OPTIONS}
+    given = {name: getattr(args, name, None) for name in SOLVER_KEYWORDS}
     return {name: value for name, value in given.items() if value is not None}
 
 

@@ -17,7 +17,7 @@ from mixopt_pandas.dask.grouping import Groups, Tally, reduced
 from mixopt_pandas.dask.narrowing import limits_around, narrowed_limits
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.rounding import GridCells, RoundingGrid, with_customers
-from mixopt_pandas.dask.source import MAX_ROWS, weighted
+from mixopt_pandas.dask.source import MAX_ROWS_KEY, weighted
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.notes import Note, Part, option, passing, setting
@@ -30,7 +30,7 @@ from mixopt_pandas.solvers.problem import TIE
 _PASSES = 10
 #: How many times finer one pass may be than the last. A step too fine is doubled until it fits.
 _MAX_REFINEMENT = 2**10
-_MORE_CELLS = f"raise {MAX_ROWS!r} in Dask's configuration"
+_MORE_CELLS = f"raise {MAX_ROWS_KEY!r} in Dask's configuration"
 
 
 def representatives(table: Any, reader: PartitionReader, design: Design | None) -> LimitsChoice:

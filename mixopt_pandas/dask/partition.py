@@ -15,7 +15,7 @@ from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.number_text import values_of
-from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
+from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers, read_numbers
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.quality import to_keys
 
@@ -75,9 +75,9 @@ def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:
     """Cells that are known to be readable. Checks on a whole column could fail on a part of it."""
     column = Column(cells, cells.name)
     if holds_numbers(cells.dtype):
-        return read_numbers(column, Marks()).values
+        return read_numbers(column, DecimalHints()).values
     distinct = column.distinct()
     found = classify_cells(distinct.values, bands=bands)
-    for group in found.spelled:
-        found.values[group.places] = values_of(group.texts, group.spelling, mark or ".")
+    for group in found.text_groups:
+        found.values[group.positions] = values_of(group.texts, group.pattern, mark or ".")
     return distinct.spread(found.values, np.nan)

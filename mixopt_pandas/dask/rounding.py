@@ -16,7 +16,7 @@ import pandas as pd
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
-from mixopt_pandas.dask.source import MAX_ROWS
+from mixopt_pandas.dask.source import MAX_ROWS_KEY
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Counts, Floats, Model, Quality
 
@@ -95,7 +95,7 @@ class RoundingGrid:
             if all(np.abs(cells).max() <= 1 for cells in scaled):
                 raise MixoptError(
                     f"The listed levels alone make over {self.most:,} kinds of customer; leave out "
-                    f"a quality, or raise {MAX_ROWS!r} in Dask's configuration.",
+                    f"a quality, or raise {MAX_ROWS_KEY!r} in Dask's configuration.",
                     code="too_many_rows",
                 )
             step *= 2

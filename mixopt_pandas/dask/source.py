@@ -19,7 +19,7 @@ from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.totals import summary_rows
 from mixopt_pandas.tables.provenance import Provenance
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column, narrow_type
 from mixopt_pandas.tables.values.numbers import holds_numbers
@@ -27,7 +27,7 @@ from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
 
 #: The key in Dask's configuration for the most rows that may be collected, and its default.
-MAX_ROWS = "mixopt.max-rows"
+MAX_ROWS_KEY = "mixopt.max-rows"
 _DEFAULT_MAX_ROWS = 1_000_000
 _TAIL = 200
 
@@ -37,9 +37,11 @@ class Source:
 
     def __init__(self, table: Any, keywords: dict[str, Any]) -> None:
         self.whole, self.keywords = table, keywords
-        self.most = int(dask.config.get(MAX_ROWS, _DEFAULT_MAX_ROWS))
+        self.most = int(dask.config.get(MAX_ROWS_KEY, _DEFAULT_MAX_ROWS))
         self.empty: pd.DataFrame = table._meta
-        self.price = self.empty.columns[price_position(Table(self.empty), keywords.get("price"))]
+        self.price = self.empty.columns[
+            price_position(TableReader(self.empty), keywords.get("price"))
+        ]
         weight = keywords.get("weight")
         self.weight = None if weight is None else find_column(self.empty, weight)
 
@@ -68,7 +70,7 @@ class Source:
         if rows is None:
             raise MixoptError(
                 f"The text columns alone make over {self.most:,} different rows; convert those "
-                f"that hold numbers to numbers, or raise {MAX_ROWS!r} in Dask's configuration.",
+                f"that hold numbers to numbers, or raise {MAX_ROWS_KEY!r} in Dask's configuration.",
                 code="too_many_rows",
             )
         return self._read(rows)[1]
@@ -111,7 +113,8 @@ class Source:
             classify_cells(Column(frame[label], label).distinct().values) for label in used
         )
         in_doubt = any(
-            any(group.spelling.punctuated for group in cells.spelled) and not cells.proved_marks()
+            any(group.pattern.punctuated for group in cells.text_groups)
+            and not cells.proved_marks()
             for cells in sorted_cells
         )
         if not in_doubt or self.keywords.get("decimal"):
@@ -151,5 +154,5 @@ def _with_numbers(frame: pd.DataFrame) -> set[Hashable]:
 
 
 def _proved_marks(frame: pd.DataFrame) -> set[str]:
-    table = Table(frame)
+    table = TableReader(frame)
     return set().union(*(table.proved_by(table.column(at)) for at in range(frame.shape[1])))

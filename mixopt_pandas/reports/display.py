@@ -47,12 +47,12 @@ def amounts(values: Iterable[float]) -> list[Cell]:
     numbers = [float(value) for value in values]
     finite = [number for number in numbers if math.isfinite(number)]
     size = max(map(abs, finite), default=0.0)
-    places = 2
+    decimals = 2
     if size >= 10_000 or all(number.is_integer() for number in finite):
-        places = 0
+        decimals = 0
     elif size < 1:
-        places = 2 - math.floor(math.log10(size))
-    return [_fixed(number, places) for number in numbers]
+        decimals = 2 - math.floor(math.log10(size))
+    return [_fixed(number, decimals) for number in numbers]
 
 
 def amount(value: float) -> Cell:
@@ -62,8 +62,8 @@ def amount(value: float) -> Cell:
 def prices(values: Iterable[float]) -> list[Cell]:
     """A column of prices, never rounded: a cent more can lose a buyer."""
     numbers = [float(value) for value in values]
-    least = 2 if any(0 < _places(number) <= 2 for number in numbers) else 0
-    return [_fixed(number, max(_places(number), least)) for number in numbers]
+    least = 2 if any(0 < _decimals(number) <= 2 for number in numbers) else 0
+    return [_fixed(number, max(_decimals(number), least)) for number in numbers]
 
 
 def price(value: float) -> Cell:
@@ -79,15 +79,15 @@ def level(value: Any) -> Cell:
     if not math.isfinite(value):
         return MISSING
     text = formatting.exact(value)
-    return Number(value, text, _excel(_places(float(value)), grouped="," in text))
+    return Number(value, text, _excel(_decimals(float(value)), grouped="," in text))
 
 
 def share(value: float) -> Cell:
     if not math.isfinite(value):
         return MISSING
     text = formatting.percent(value)
-    places = len(text.removesuffix("%").partition(".")[2])
-    return Number(value, text, _excel(places, grouped=False) + "%")
+    decimals = len(text.removesuffix("%").partition(".")[2])
+    return Number(value, text, _excel(decimals, grouped=False) + "%")
 
 
 def currency_of(model: Model) -> str:
@@ -104,18 +104,18 @@ def with_currency(figure: Cell, unit: str) -> str:
     return f"-{unit}{text[1:]}" if text.startswith("-") else f"{unit}{text}"
 
 
-def _places(number: float) -> int:
+def _decimals(number: float) -> int:
     if not math.isfinite(number) or number.is_integer():
         return 0
     return -int(Decimal(repr(number)).as_tuple().exponent)
 
 
-def _fixed(number: float, places: int) -> Cell:
+def _fixed(number: float, decimals: int) -> Cell:
     if not math.isfinite(number):
         return MISSING
-    return Number(number, f"{number:z,.{places}f}", _excel(places, grouped=True))
+    return Number(number, f"{number:z,.{decimals}f}", _excel(decimals, grouped=True))
 
 
-def _excel(places: int, *, grouped: bool) -> str:
+def _excel(decimals: int, *, grouped: bool) -> str:
     # Excel refuses a format with more than 30 decimals.
-    return ("#,##0" if grouped else "0") + ("." + "0" * min(places, 30) if places else "")
+    return ("#,##0" if grouped else "0") + ("." + "0" * min(decimals, 30) if decimals else "")

@@ -18,7 +18,7 @@ from mixopt_pandas.reports.tables import Table
 
 _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
 #: A table of up to so many rows is kept on one printed page.
-_SHORT = 15
+_ROWS_ON_ONE_PAGE = 15
 #: A table of more columns is set in smaller type.
 _WIDE = 10
 
@@ -76,5 +76,7 @@ def _table(table: Table) -> Markup:
     body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
     caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
     whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
-    shape = ["short"] * (len(table.rows) <= _SHORT) + ["wide"] * (len(table.headings) > _WIDE)
+    shape = ["short"] * (len(table.rows) <= _ROWS_ON_ONE_PAGE) + ["wide"] * (
+        len(table.headings) > _WIDE
+    )
     return whole.format(" ".join(shape), caption, row("th", table.headings), Markup().join(body))

@@ -24,7 +24,7 @@ PAGE_PRICES, PAGE_LEVELS = 40, 12
 #: The most prices on a worksheet of their own.
 SHEET_PRICES = 500
 _CHART_CHANGES = 16
-_FIGURES = {
+_FIGURE_HEADINGS = {
     "unit_cost": "Unit cost",
     "margin": "Margin",
     "demand": "Demand",
@@ -35,7 +35,14 @@ _FIGURES = {
     "customers": "Customers",
 }
 _NOTE_HEADING = "Note"
-_TAKEN = {"price", "proof", "note", "segment", "product", *map(str.lower, _FIGURES.values())}
+_TAKEN = {
+    "price",
+    "proof",
+    "note",
+    "segment",
+    "product",
+    *map(str.lower, _FIGURE_HEADINGS.values()),
+}
 
 
 #: A heading, and the cells under it.
@@ -235,7 +242,7 @@ def _most_profitable_levels(table: pd.DataFrame, most: int) -> pd.DataFrame:
 
 def _column(name: str, values: Any) -> TableColumn:
     cells = [share(value) for value in values] if name == "share" else amounts(values)
-    return _FIGURES[name], cells
+    return _FIGURE_HEADINGS[name], cells
 
 
 def _products(report: ReportData, rows: pd.DataFrame, *names: str) -> list[TableColumn]:

@@ -24,7 +24,7 @@ _TEMPLATE_FORMATS = {**_FORMATS, ".xltx": ".xlsx", ".j2": ".html", ".jinja": ".h
 def write_report(data: MarketData, path: Any, template: Any, request: Request) -> Path:
     target = _path(path, "path")
     kind = _FORMATS.get(target.suffix.lower())
-    if kind is None or (kind == ".xlsm" and template in (None, *templates.NAMES)):
+    if kind is None or (kind == ".xlsm" and template in (None, *templates.BUILT_IN)):
         raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx or .html.")
     report = ReportData(data, _checked(data, request))
     if template is None and kind == ".html":
@@ -67,13 +67,13 @@ def _path(value: Any, name: str) -> Path:
 
 def _read_template(template: Any, kind: str, target: Path) -> bytes:
     source = _path(template, "template")
-    if template in templates.NAMES:
+    if template in templates.BUILT_IN:
         return templates.content(template, kind)
     makes = _TEMPLATE_FORMATS.get(source.suffix.lower())
     if makes is None:
         raise MixoptError(
-            f"The template must be an .xlsx or .html file, or one of {listing(templates.NAMES)}, "
-            f"not {quote(str(template))}."
+            f"The template must be an .xlsx or .html file, or one of "
+            f"{listing(templates.BUILT_IN)}, not {quote(str(template))}."
         )
     if makes != kind:
         raise MixoptError(f"The template {template} makes a {makes} file; name the report so too.")

@@ -14,9 +14,9 @@ from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
-from mixopt_pandas.tables.values.numbers import Marks, read_classified
+from mixopt_pandas.tables.values.numbers import DecimalHints, read_classified
 
-_SAMPLE = 100
+_TRIAL_CELLS = 100
 
 
 def convert_text_columns(
@@ -35,18 +35,18 @@ def convert_text_columns(
     candidates = {
         at: found
         for at, cells in enumerate(columns)
-        if at not in kept and (found := _sorted(Column(cells, labels[at])))
+        if at not in kept and (found := _classified(Column(cells, labels[at])))
     }
     proved = set(provenance.shown).union(
         *(cells.proved_marks() for _, cells in candidates.values())
     )
     provenance.shown = "".join(sorted(proved))
     shown = provenance.shown if len(proved) == 1 else ""
-    marks = Marks(decimal, lambda: shown, provenance.likely)
+    hints = DecimalHints(decimal, lambda: shown, provenance.likely)
     provenance.likely = decimal or provenance.likely
     for at, (distinct, cells) in candidates.items():
         try:
-            numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, marks)
+            numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, hints)
         except MixoptError:
             continue  # It may be a column of levels, or one that no market uses.
         if units.has_multiplier(numbers.style.unit):
@@ -54,26 +54,26 @@ def convert_text_columns(
         if plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
             continue
         columns[at] = compact(numbers.values)
-        learnt = {
+        recorded = {
             "unit": numbers.style.unit,
             "decimal": numbers.style.decimal,
             "guessed": numbers.guessed,
             "notes": list(numbers.notes),
-            "blank_words": [distinct.values[place] for place in cells.blank_words],
+            "blank_words": [distinct.values[position] for position in cells.blank_words],
         }
-        if any(learnt.values()):
-            provenance.columns[str(labels[at])] = learnt
+        if any(recorded.values()):
+            provenance.columns[str(labels[at])] = recorded
     return with_columns(frame, columns)
 
 
-def _sorted(column: Column) -> tuple[Distinct, ClassifiedCells] | None:
+def _classified(column: Column) -> tuple[Distinct, ClassifiedCells] | None:
     """A column's cells by kind, if all are numbers or blanks. "None" is too often a level."""
     if column.cells.dtype.kind != "O":
         return None
-    for part in (Column(column.cells.iloc[:_SAMPLE], column.label), column):
+    for part in (Column(column.cells.iloc[:_TRIAL_CELLS], column.label), column):
         distinct = part.distinct()
         cells = classify_cells(distinct.values)
-        says_none = any(fold(distinct.values[place]) == "none" for place in cells.blank_words)
+        says_none = any(fold(distinct.values[position]) == "none" for position in cells.blank_words)
         if cells.unreadable or cells.truths or says_none:
             return None
     return (distinct, cells) if cells.number_count else None

@@ -13,12 +13,12 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.labels import find_label, fold, nearest, quote
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
 
-HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
+COST_HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
 _OTHER_HEADINGS = {
     "qualities": "quality",
     "levels": "level",
@@ -27,7 +27,7 @@ _OTHER_HEADINGS = {
     "minimum": "min",
     "maximum": "max",
 }
-_REMARKS = ("note", "notes", "comment", "comments")
+_NOTE_HEADINGS = ("note", "notes", "comment", "comments")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RULES = {
     **dict.fromkeys(("atleast", ">=", "≥", "min", "minimum"), "at least"),
@@ -55,7 +55,7 @@ class CostEntry:
 class CostSheet:
     """The entries, the table they came from, and the currency of the costs if it is shown."""
 
-    table: Table
+    table: TableReader
     entries: list[CostEntry] = field(default_factory=list)
     unit: str = ""
 
@@ -66,7 +66,7 @@ def read_cost_sheet(
     """Read a sheet of costs for the customers' columns, which are called ``labels``."""
     if frame.index.name is not None and fold(str(frame.index.name)) == "quality":
         frame = frame.reset_index(allow_duplicates=True)
-    table = Table(frame, "the cost sheet", decimal, likely)
+    table = TableReader(frame, "the cost sheet", decimal, likely)
     used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
     columns = {name: table.column(at, used) for name, at in _find_headings(table).items()}
     groups = _group_rows(columns, labels)
@@ -95,15 +95,15 @@ def _heading(label: Hashable) -> str:
     return _OTHER_HEADINGS.get(name, name)
 
 
-def _find_headings(table: Table) -> dict[str, int]:
+def _find_headings(table: TableReader) -> dict[str, int]:
     found: dict[str, int] = {}
     for at, label in enumerate(table.labels):
-        if (name := _heading(label)) in HEADINGS and found.setdefault(name, at) != at:
+        if (name := _heading(label)) in COST_HEADINGS and found.setdefault(name, at) != at:
             raise MixoptError(f"The cost sheet has two {name!r} columns; remove one.")
     for name in ("quality", "cost"):
         if name not in found:
             found[name] = table.find(name)
-    missing = [name for name in HEADINGS if name not in found]
+    missing = [name for name in COST_HEADINGS if name not in found]
     for at, label in enumerate(table.labels):
         # Ignoring a mistyped "rule" or "max" would change the answer without a word.
         if at not in found.values() and (meant := _mistyped(label, missing)):
@@ -114,7 +114,7 @@ def _find_headings(table: Table) -> dict[str, int]:
     others = [
         quote(label)
         for at, label in enumerate(table.labels)
-        if at not in found.values() and _heading(label) not in _REMARKS
+        if at not in found.values() and _heading(label) not in _NOTE_HEADINGS
     ]
     if others:
         text = f"Columns of the cost sheet that were not used: {', '.join(others)}."
@@ -162,11 +162,11 @@ def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: in
     try:
         return labels[find_label(labels, name, "the customers' table")]
     except MixoptError as error:
-        place = f"The cost sheet, row {quote(names.cells.index[row])}"
-        raise MixoptError(f"{place}: t{str(error)[1:]}", code=error.code) from None
+        position = f"The cost sheet, row {quote(names.cells.index[row])}"
+        raise MixoptError(f"{position}: t{str(error)[1:]}", code=error.code) from None
 
 
-def _read_costs(table: Table, column: Column) -> tuple[list[float], str]:
+def _read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:
     numbers = table.numbers(column, "amount")
     if numbers.has_blanks:
         row = int(np.argmax(np.isnan(numbers.values)))

@@ -17,7 +17,7 @@ from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import (
-    Marks,
+    DecimalHints,
     Role,
     check_amounts,
     holds_numbers,
@@ -26,7 +26,7 @@ from mixopt_pandas.tables.values.numbers import (
 from mixopt_pandas.tables.values.style import Numbers
 
 
-class Table:
+class TableReader:
     """One reading of one DataFrame, which is never changed. Columns go by position.
 
     Parameters
@@ -44,7 +44,9 @@ class Table:
         self.labels: list[Hashable] = list(frame.columns)
         self.provenance = provenance_of(frame)
         self.notes = [located(note, where) for note in self.provenance.notes]
-        self.marks = Marks(decimal, self.shown_mark, likely or self.provenance.likely)
+        self.decimal_hints = DecimalHints(
+            decimal, self.shown_mark, likely or self.provenance.likely
+        )
         self._related = likely
         self._shown: str | None = None
 
@@ -56,26 +58,28 @@ class Table:
         return Column(cells if rows is None else cells.iloc[rows], self.labels[at], self.where)
 
     def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
-        """Read a column, recalling what was learnt if it was text in a file."""
-        numbers = read_numbers(column, self.marks, role, bands=bands)
-        if holds_numbers(column.cells.dtype) and (learnt := self.provenance.column(column.label)):
-            numbers = self._recall(column, numbers, learnt, role)
+        """Read a column, recalling what was recorded if it was text in a file."""
+        numbers = read_numbers(column, self.decimal_hints, role, bands=bands)
+        if holds_numbers(column.cells.dtype) and (recorded := self.provenance.column(column.label)):
+            numbers = self._recall(column, numbers, recorded, role)
         self.notes += numbers.notes
         return numbers
 
     def _recall(
-        self, column: Column, numbers: Numbers, learnt: dict[str, Any], role: Role
+        self, column: Column, numbers: Numbers, recorded: dict[str, Any], role: Role
     ) -> Numbers:
-        wanted = self.marks.given or (self._related if len(self.provenance.shown) != 1 else "")
-        if learnt["guessed"] and wanted and wanted != learnt["decimal"]:
+        wanted = self.decimal_hints.given or (
+            self._related if len(self.provenance.shown) != 1 else ""
+        )
+        if recorded["guessed"] and wanted and wanted != recorded["decimal"]:
             raise MixoptError(
                 f"{column.name} could have either decimal mark, and was not read with the "
                 f"market's {wanted!r}; ",
                 python_only("pass decimal= to read_table to say which it has.", USE_ORIGINAL),
                 code="decimal_conflict",
             )
-        style = replace(numbers.style, unit=learnt["unit"], decimal=learnt["decimal"])
-        notes = [located(note, self.where) for note in learnt["notes"]]
+        style = replace(numbers.style, unit=recorded["unit"], decimal=recorded["decimal"])
+        notes = [located(note, self.where) for note in recorded["notes"]]
         numbers = replace(numbers, style=style, notes=tuple(notes))
         if role != "quality":
             check_amounts(column, numbers, role)

@@ -22,15 +22,15 @@ from mixopt_pandas.tables.labels import (
     quote,
 )
 from mixopt_pandas.tables.other_libraries import refuse_foreign
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import Style
-from mixopt_pandas.validation.cost_entries import default_entries, typed_entries
-from mixopt_pandas.validation.keywords import Keywords, check_currency, frozen
+from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries
+from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
 from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.quality import QualityReader
-from mixopt_pandas.validation.rows import KeptRows, filled, warn_of_bare_total
+from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
 
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
@@ -63,7 +63,7 @@ def build_model(
     ``copies`` is for a table reduced from a larger: how many rows each of its own stands for.
     """
     _check_arguments(table, decimal, bands)
-    customers = Table(table, decimal=decimal)
+    customers = TableReader(table, decimal=decimal)
     price_at = price_position(customers, price)
     weight_at = None if weight is None else customers.find(weight)
     if weight_at == price_at:
@@ -71,7 +71,7 @@ def build_model(
     rows = KeptRows(customers, copies)
     rows.drop_totals()
     wtp, weights, style, mark = _read_customers(rows, price_at, weight_at, bands is not None)
-    keywords = Keywords(customers.marks, style, customers.notes)
+    keywords = KeywordReader(customers.decimal_hints, style, customers.notes)
     roles = {price_at: "the price"} | ({} if weight_at is None else {weight_at: "the weight"})
     model = Model(
         index=table.index,
@@ -119,7 +119,7 @@ def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
         raise bad_option("bands", "'lower' or left out", bands)
 
 
-def price_position(table: Table, price: Hashable | None) -> int:
+def price_position(table: TableReader, price: Hashable | None) -> int:
     if price is not None or label_positions(table.labels, "price"):
         return table.find("price" if price is None else price)
     near = nearest("price", table.labels)
@@ -136,7 +136,7 @@ def _read_customers(
 ) -> tuple[Floats, Floats, Style, str]:
     """The prices and weights of the rows that have both, the prices' style, the weights' mark."""
     numbers = rows.require(price_at, "price", bands=bands)
-    prices = filled(numbers)
+    prices = without_blanks(numbers)
     if numbers.style.low < 0:
         text = f"Some prices are negative, down to {numbers.style.low:g}; "
         remedy = 'clear them if they are codes for "no answer".'
@@ -152,29 +152,31 @@ def _read_customers(
             raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
         if counts.has_blanks:
             prices = prices[~np.isnan(counts.values)]
-        weights, mark = frozen(filled(counts)), counts.style.decimal
+        weights, mark = frozen(without_blanks(counts)), counts.style.decimal
     with np.errstate(over="ignore"):
         warn_of_bare_total(prices, rows)
     return frozen(prices), weights, numbers.style, mark
 
 
 def _read_qualities(
-    rows: KeptRows, qualities: Any, roles: dict[int, str], keywords: Keywords, weights: Floats
+    rows: KeptRows, qualities: Any, roles: dict[int, str], keywords: KeywordReader, weights: Floats
 ) -> tuple[Quality, ...]:
     table, sheet = rows.table, None
     if qualities is None:
         entries = default_entries(table, set(roles), rows.mask)
     elif isinstance(qualities, pd.DataFrame):
-        likely = table.marks.given or keywords.prices.decimal or table.provenance.shown
-        sheet = read_cost_sheet(qualities, table.labels, likely=likely or table.marks.likely)
+        likely = table.decimal_hints.given or keywords.prices.decimal or table.provenance.shown
+        sheet = read_cost_sheet(
+            qualities, table.labels, likely=likely or table.decimal_hints.likely
+        )
         check_currency("the cost sheet", sheet.unit, keywords.prices)
         entries = sheet.entries
         table.notes += sheet.table.notes
     else:
-        entries = typed_entries(qualities, table, keywords)
+        entries = keyword_entries(qualities, table, keywords)
     check_counts(entries)
-    weighty = None if weights.all() else weights > 0
-    reader = QualityReader(table, None if sheet is None else sheet.table, weighty)
+    has_weight = None if weights.all() else weights > 0
+    reader = QualityReader(table, None if sheet is None else sheet.table, has_weight)
     read = []
     for entry in entries:
         at = table.find(entry.label)

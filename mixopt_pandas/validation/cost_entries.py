@@ -17,11 +17,11 @@ from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import bad_option, fold, label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
-from mixopt_pandas.tables.values.column import Column, typed
+from mixopt_pandas.tables.values.column import Column, given_values
 from mixopt_pandas.tables.values.numbers import holds_numbers
-from mixopt_pandas.validation.keywords import Keywords, warn
+from mixopt_pandas.validation.keywords import KeywordReader, warn
 
 _ID_LABEL = re.compile(
     r"(?:.*[ _.-])?id|id[ _].*|unnamed: \d+|index|row ?(?:names?|number)?|#|no\.?|nr\.?"
@@ -30,7 +30,7 @@ _ID_LABEL = re.compile(
 _MIN_IDS = 20
 
 
-def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[CostEntry]:
+def keyword_entries(qualities: Any, table: TableReader, keywords: KeywordReader) -> list[CostEntry]:
     """Entries from a mapping of labels to costs, or from labels that cost 1 each."""
     if is_table(qualities):  # Another library's column can serve as a list of labels.
         refuse_foreign(qualities, "The cost sheet must be a pandas DataFrame")
@@ -51,12 +51,14 @@ def typed_entries(qualities: Any, table: Table, keywords: Keywords) -> list[Cost
     return [CostEntry(label, "at least", [1.0]) for label in qualities]
 
 
-def _entry(label: Hashable, given: Any, keywords: Keywords) -> CostEntry:
+def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
     rule = given if isinstance(given, AtLeast | AtMost | OneOf) else AtLeast(given)
     name = quote(label)
     if isinstance(rule.cost, Mapping):
         costs = keywords.amounts(list(rule.cost.values()), f"A cost of {name}").tolist()
-        entry = CostEntry(label, rule.rule, costs, typed(list(rule.cost), f"A level of {name}"))
+        entry = CostEntry(
+            label, rule.rule, costs, given_values(list(rule.cost), f"A level of {name}")
+        )
     elif rule.cost is None or not pd.api.types.is_scalar(rule.cost):
         raise MixoptError(
             f"The cost of {name} is {quote(rule.cost)}; give a number per unit, "
@@ -65,12 +67,12 @@ def _entry(label: Hashable, given: Any, keywords: Keywords) -> CostEntry:
     else:
         entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
     if not isinstance(rule, OneOf):
-        entry.min = None if rule.min is None else typed([rule.min], f"The min of {name}")
-        entry.max = None if rule.max is None else typed([rule.max], f"The max of {name}")
+        entry.min = None if rule.min is None else given_values([rule.min], f"The min of {name}")
+        entry.max = None if rule.max is None else given_values([rule.max], f"The max of {name}")
     return entry
 
 
-def default_entries(table: Table, taken: set[int], rows: Mask | None) -> list[CostEntry]:
+def default_entries(table: TableReader, taken: set[int], rows: Mask | None) -> list[CostEntry]:
     """Every other column of numbers at a cost of 1, with notes on what was used and skipped."""
     used: list[Hashable] = []
     skipped: list[Hashable] = []

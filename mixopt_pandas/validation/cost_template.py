@@ -11,9 +11,9 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
-from mixopt_pandas.tables.cost_sheet import HEADINGS
+from mixopt_pandas.tables.cost_sheet import COST_HEADINGS
 from mixopt_pandas.tables.labels import fold, label_positions
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
 from mixopt_pandas.validation.build import price_position
@@ -32,7 +32,7 @@ def cost_template(
     decimal: str | None = None,
 ) -> tuple[pd.DataFrame, list[Hashable]]:
     """The sheet, and the columns it leaves out as ids, dates or free text."""
-    table = Table(frame, decimal=decimal)
+    table = TableReader(frame, decimal=decimal)
     taken = {table.find(weight)} if weight is not None else set()
     prices = None
     if price is not None or label_positions(table.labels, "price"):
@@ -49,10 +49,10 @@ def cost_template(
             skipped += [] if found else [label]
     if not rows:
         raise MixoptError("The table has no column that could be a quality.")
-    return pd.DataFrame(rows, columns=[*HEADINGS, "note"], dtype=object), skipped
+    return pd.DataFrame(rows, columns=[*COST_HEADINGS, "note"], dtype=object), skipped
 
 
-def _rows_for(table: Table, column: Column, prices: Floats | None) -> list[dict[str, Any]]:
+def _rows_for(table: TableReader, column: Column, prices: Floats | None) -> list[dict[str, Any]]:
     label = column.label
     if is_numeric(column):
         try:

@@ -18,8 +18,8 @@ from mixopt_pandas.notes import Mention, Note, Part, option
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.other_libraries import is_table
 from mixopt_pandas.tables.values import units
-from mixopt_pandas.tables.values.column import Column, typed
-from mixopt_pandas.tables.values.numbers import Marks, Role, read_numbers
+from mixopt_pandas.tables.values.column import Column, given_values
+from mixopt_pandas.tables.values.numbers import DecimalHints, Role, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style, undo_widening
 
 MAX_PRICE_POINTS = 1_000_000
@@ -74,23 +74,23 @@ def check_currency(what: Part, unit: str, prices: Style) -> None:
             raise MixoptError(f"The prices are in {theirs} but ", what, end, code="mixed_values")
 
 
-class Keywords:
+class KeywordReader:
     """Reads numbers given as keywords. Text such as "$1,200" is read as a cell would be."""
 
-    def __init__(self, marks: Marks, prices: Style, notes: list[Note]) -> None:
-        self.marks, self.prices, self.notes = marks, prices, notes
+    def __init__(self, hints: DecimalHints, prices: Style, notes: list[Note]) -> None:
+        self.decimal_hints, self.prices, self.notes = hints, prices, notes
 
     def read(self, column: Column, role: Role) -> Numbers:
         # What is typed in code need not follow the file: "0.5" is a half under decimal=",".
-        marks = Marks(likely=self.marks.given or self.marks.likely)
-        numbers = read_numbers(column, marks, role)
+        hints = DecimalHints(likely=self.decimal_hints.given or self.decimal_hints.likely)
+        numbers = read_numbers(column, hints, role)
         if numbers.has_blanks:
             raise column.error(int(np.argmax(np.isnan(numbers.values))), "is not a number")
         self.notes += numbers.notes
         return numbers
 
     def amounts(self, values: list[Any], title: str | Mention) -> Floats:
-        column = typed(values, title)
+        column = given_values(values, title)
         numbers = self.read(column, "amount")
         if numbers.style.kind is bool or (numbers.style.unit == "%" != self.prices.unit):
             raise column.error(0, "is not an amount of money")

@@ -58,7 +58,7 @@ class LevelNames:
         if not isinstance(value, str):
             return plain_number(value), ""
         text = number_text.tidy(value)
-        if (found := number_text.spell(text)) is None:
+        if (found := number_text.pattern_of(text)) is None:
             return None, ""
         mark = self.mark if self.mark in found.marks else found.marks
         return float(number_text.values_of([text], found, mark)[0]), found.unit

@@ -14,13 +14,13 @@ from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.tables.labels import label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.quality import to_keys
-from mixopt_pandas.validation.rows import KeptRows, filled
+from mixopt_pandas.validation.rows import KeptRows, without_blanks
 
 #: Notes that an earlier release stored with a table have no code, so they may be any of these.
 _CHANGE_FIGURES = ("decimal_guessed", "rows_left_out", "totals_left_out", "unknown")
@@ -83,8 +83,8 @@ def read_rivals(
     rows.drop_totals()
     at = _price_position(model, table)
     price = rows.column(at)
-    numbers = rows.require(at, "price", bands=bands, loud=not are_customers)
-    prices = filled(replace(numbers, values=comparable(price, numbers, model.price_style)))
+    numbers = rows.require(at, "price", bands=bands, warns=not are_customers)
+    prices = without_blanks(replace(numbers, values=comparable(price, numbers, model.price_style)))
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in enumerate(model.qualities):
         column = rows.column(table.find(quality.label))
@@ -114,7 +114,7 @@ def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
     return table.frame.index if rows.mask is None else table.frame.index[rows.mask]
 
 
-def _table(model: Model, products: Any, what: str) -> Table:
+def _table(model: Model, products: Any, what: str) -> TableReader:
     if isinstance(products, Mapping | pd.Series):
         products = _one_row(products)
     elif isinstance(products, list | tuple) and all(isinstance(p, Mapping) for p in products):
@@ -131,10 +131,12 @@ def _table(model: Model, products: Any, what: str) -> Table:
         )
     styles = [model.price_style, *(q.style for q in model.qualities if not q.named)]
     likely = next((style.decimal for style in styles if style.decimal), "")
-    table = Table(products, f"the {what}", likely=model.decimal or likely)
+    table = TableReader(products, f"the {what}", likely=model.decimal or likely)
     if model.decimal:
         # The user's mark settles what is in doubt, but another source may prove its own.
-        table.marks = replace(table.marks, shown=lambda: table.shown_mark() or model.decimal or "")
+        table.decimal_hints = replace(
+            table.decimal_hints, shown=lambda: table.shown_mark() or model.decimal or ""
+        )
     return table
 
 
@@ -148,7 +150,7 @@ def _one_row(product: Mapping[Any, Any] | pd.Series[Any]) -> pd.DataFrame:
     return pd.DataFrame(cells, columns=columns, dtype=object)
 
 
-def _price_position(model: Model, table: Table) -> int:
+def _price_position(model: Model, table: TableReader) -> int:
     """The customers' column may be "max_price", while a product's is naturally "price"."""
     if not label_positions(table.labels, model.price_label):
         is_quality = label_positions([quality.label for quality in model.qualities], "price")
@@ -157,7 +159,7 @@ def _price_position(model: Model, table: Table) -> int:
     return table.find(model.price_label)
 
 
-def _keys(table: Table, column: Column, quality: Quality, *, rival: bool) -> Floats:
+def _keys(table: TableReader, column: Column, quality: Quality, *, rival: bool) -> Floats:
     if quality.named:
         return LevelNames(quality.names, quality.style.decimal).keys(
             column,

@@ -13,7 +13,7 @@ from mixopt_pandas.notes import python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import (
     DATE,
     ERROR_VALUE,
@@ -25,7 +25,7 @@ from mixopt_pandas.tables.values.cells import (
 )
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.number_text import is_number
-from mixopt_pandas.tables.values.numbers import Marks, holds_numbers, read_numbers
+from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style
 from mixopt_pandas.tables.values.words import is_error_value, truth
 from mixopt_pandas.validation import quality_notes
@@ -47,11 +47,13 @@ def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
 class QualityReader:
     """Reads the customers' requirements against costs from code or from a cost sheet.
 
-    ``weighty`` marks the customers whose weight is above 0, or is None if that is all of them.
+    ``has_weight`` marks the customers whose weight is above 0, or is None if that is all of them.
     """
 
-    def __init__(self, customers: Table, sheet: Table | None, weighty: Mask | None) -> None:
-        self.customers, self.sheet, self.weighty = customers, sheet, weighty
+    def __init__(
+        self, customers: TableReader, sheet: TableReader | None, has_weight: Mask | None
+    ) -> None:
+        self.customers, self.sheet, self.has_weight = customers, sheet, has_weight
         self.notes = customers.notes
 
     def read(self, column: Column, entry: CostEntry) -> Quality:
@@ -61,7 +63,7 @@ class QualityReader:
         if entry.rule == "one of":
             return self._named_levels(column, entry, entry.levels)
         try:
-            listed = self._cost_side(entry.levels)
+            listed = self._read_from_costs(entry.levels)
         except MixoptError:
             if _meant_as_numbers(entry.levels, column):
                 raise
@@ -70,11 +72,11 @@ class QualityReader:
             return self._named_levels(column, entry, entry.levels)
         return self._numeric_levels(column, entry, entry.levels, listed)
 
-    def _cost_side(self, column: Column) -> Numbers:
+    def _read_from_costs(self, column: Column) -> Numbers:
         """Read levels or a limit. Notes are left to the caller, which may not use the result."""
         if self.sheet is None:
-            marks = self.customers.marks
-            return read_numbers(column, Marks(likely=marks.given or marks.likely))
+            hints = self.customers.decimal_hints
+            return read_numbers(column, DecimalHints(likely=hints.given or hints.likely))
         before = len(self.sheet.notes)
         numbers = self.sheet.numbers(column)
         del self.sheet.notes[before:]
@@ -87,7 +89,7 @@ class QualityReader:
             if column is None or plain_number(column.cells.iloc[0]) == unlimited:
                 ends.append(unlimited)
                 continue
-            numbers = self._cost_side(column)
+            numbers = self._read_from_costs(column)
             if numbers.has_blanks:
                 raise column.error(0, "is not a number")
             self.notes += numbers.notes
@@ -109,8 +111,8 @@ class QualityReader:
         style, at_most = numbers.style, entry.rule == "at most"
         floor, highest = self._limits(entry, style)
         stated = 0.0 - style.high if at_most else style.low
-        if self.weighty is not None:  # A customer of weight 0 must not change what can be built.
-            values = numbers.values[self.weighty]
+        if self.has_weight is not None:  # A customer of weight 0 must not change what can be built.
+            values = numbers.values[self.has_weight]
             if not np.isnan(values).all():
                 stated = float(np.nanmin(0.0 - values if at_most else values))
         lowest = floor if np.isfinite(floor) else min(stated, highest)
@@ -177,12 +179,12 @@ class QualityReader:
         names = levels.cells.tolist()
         if self.sheet is not None:
             names = [_tidy_name(name) for name in names]
-        learnt = self.customers.provenance.column(column.label)
+        recorded = self.customers.provenance.column(column.label)
         matcher = LevelNames(names, self._mark_for(names))
         for name in names:
             if len(found := matcher.matches(name)) > 1:
                 raise levels.error(found[1], "is listed twice; keep one")
-        for word in learnt.get("blank_words", ()):
+        for word in recorded.get("blank_words", ()):
             if matcher.matches(word):
                 raise MixoptError(
                     f"{column.name} has the level {quote(word)}, which was read as a blank; ",
@@ -192,7 +194,7 @@ class QualityReader:
         quality = Quality(
             column.label,
             cast(Rule, entry.rule),
-            frozen(matcher.keys(column, unit=learnt.get("unit", ""))),
+            frozen(matcher.keys(column, unit=recorded.get("unit", ""))),
             levels=frozen(np.arange(len(names), dtype=np.float64)),
             costs=frozen(np.array(entry.costs)),
             names=tuple(names),
@@ -205,10 +207,10 @@ class QualityReader:
         return quality
 
     def _mark_for(self, names: list[Any]) -> str:
-        marks = self.customers.marks
+        hints = self.customers.decimal_hints
         if all(isinstance(name, str) and not is_number(name) for name in names):
             return ""
-        return marks.given or marks.shown() or marks.likely
+        return hints.given or hints.shown() or hints.likely
 
 
 def _bare(style: Style) -> Style:
@@ -252,7 +254,7 @@ def _meant_as_numbers(levels: Column, column: Column) -> bool:
     """Whether levels that cannot be read as numbers are faulty ones, and not names in order."""
     names = levels.cells.tolist()
     cells = classify_cells(names)
-    if cells.truths or cells.blank_words or any(g.spelling.unit for g in cells.spelled):
+    if cells.truths or cells.blank_words or any(g.pattern.unit for g in cells.text_groups):
         return len(cells.proved_marks()) > 1
     problems = {problem_with(names[at]) for at in cells.unreadable}
     return problems <= ({TOO_LONG, DATE} if holds_numbers(column.cells.dtype) else {TOO_LONG})

@@ -9,7 +9,7 @@ from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located, private
 from mixopt_pandas.tables.labels import quote, rows_text
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
-from mixopt_pandas.tables.table_reader import Table
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import Role
 from mixopt_pandas.tables.values.style import Numbers
@@ -20,7 +20,7 @@ from mixopt_pandas.validation.keywords import warn
 class KeptRows:
     """The rows still in use. ``mask`` is None while that is all of them, which saves copies."""
 
-    def __init__(self, table: Table, copies: Counts | None = None) -> None:
+    def __init__(self, table: TableReader, copies: Counts | None = None) -> None:
         self.table, self.copies = table, copies
         self.mask: Mask | None = None
 
@@ -44,7 +44,7 @@ class KeptRows:
             self.mask = self.kept()
             self.mask[found] = False
 
-    def require(self, at: int, role: Role, *, bands: bool = False, loud: bool = True) -> Numbers:
+    def require(self, at: int, role: Role, *, bands: bool = False, warns: bool = True) -> Numbers:
         """Read a column, and leave out the rows where it is blank.
 
         The values returned still hold those blanks: there is one for each row in use before.
@@ -71,11 +71,11 @@ class KeptRows:
             )
             which = private(f": {among}{rows_text(named)}", "")
             note = Note(counted, which, ".", code="blank_rows_left_out")
-            self.table.notes.append(warn(note) if loud else note)
+            self.table.notes.append(warn(note) if warns else note)
         return numbers
 
 
-def filled(numbers: Numbers) -> Floats:
+def without_blanks(numbers: Numbers) -> Floats:
     return numbers.values[~np.isnan(numbers.values)] if numbers.has_blanks else numbers.values
 
 

@@ -69,7 +69,7 @@ def test_rows_are_named_only_if_the_what_if_sheet_is_there(market, tmp_path, mon
     named = f"Left out 1 row with a blank 'price': row 'person3@{DOMAIN}'."
     assert named in market.best_product().notes
     assert named in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
-    monkeypatch.setattr(customer_sheet, "MAX_ROWS", 5)
+    monkeypatch.setattr(customer_sheet, "MAX_CUSTOMER_ROWS", 5)
     assert DOMAIN not in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
 
 

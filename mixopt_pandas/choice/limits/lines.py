@@ -20,7 +20,7 @@ from mixopt_pandas.solvers.problem import NOISE
 
 #: What counts as a small market: kinds of customer, designs that serve different sets of them, and
 #: candidates times kinds.
-_MAX_KINDS, _MAX_DESIGNS, _MAX_CELLS = 500, 4_000, 4_000_000
+_MAX_KINDS, _MAX_DESIGNS, _MAX_PAIRS = 500, 4_000, 4_000_000
 #: Subgradient steps. Each is a search, so a large market gets few.
 _ROUNDS, _ROUNDS_IF_LARGE, _LARGE = 30, 3, 50_000
 #: A customer's first multiplier is these parts of the margin that the line found earns from her,
@@ -71,7 +71,7 @@ def candidates(choice: LimitsRule, deadline: Deadline) -> Candidates | None:
         return None
     model, (keys, serves) = kinds.model, listed
     prices = np.unique(model.allowed_price(kinds.top_price))
-    if serves.size * len(prices) > 10 * _MAX_CELLS:
+    if serves.size * len(prices) > 10 * _MAX_PAIRS:
         return None
     costs = np.array([model.unit_cost(row) for row in keys])
     by_cost, loss = np.argsort(costs, kind="stable"), choice.deepest_loss
@@ -87,7 +87,7 @@ def candidates(choice: LimitsRule, deadline: Deadline) -> Candidates | None:
         designs += [Design(price, keys[at]) for at in viable[first]]
         takes.append(buys[first])
         gains.append((buys * (margins - kinds.earned) * model.weights)[first])
-    if len(designs) * model.size > _MAX_CELLS:
+    if len(designs) * model.size > _MAX_PAIRS:
         return None
     return Candidates(designs, np.concatenate(takes), np.concatenate(gains))
 
@@ -114,7 +114,7 @@ def _cheapest_designs(model: Model, deadline: Deadline) -> tuple[Floats, Mask] |
     serves = np.ones((1, model.size), dtype=bool)
     for quality in model.qualities:
         levels = quality.buildable()
-        if serves.size * len(levels) > 10 * _MAX_CELLS or deadline.expired:
+        if serves.size * len(levels) > 10 * _MAX_PAIRS or deadline.expired:
             return None
         met = np.array([quality.met_by(level) for level in levels])
         serves = (serves[:, None] & met).reshape(-1, met.shape[1])

@@ -11,9 +11,9 @@ from mixopt_pandas.model import BLANK, Floats, Model, Positions, Quality
 
 #: Customers times distinct products times qualities: about a minute's work at worst.
 MAX_COMPARISONS = 10**12
-_WORD = 64
+_WORD_BITS = 64
 #: So few products are compared one by one, which is quicker than ranking every requirement.
-_FEW = 8
+_FEW_PRODUCTS = 8
 
 
 def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) -> Positions:
@@ -28,7 +28,7 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
     if len(model.qualities) == 1 and model.qualities[0].rule != "one of":
         place = np.searchsorted(np.maximum.accumulate(keys[kept, 0]), model.qualities[0].needs)
         chosen, kept = np.append(kept, -1)[place], kept[:0]
-    if len(kept) <= _FEW:
+    if len(kept) <= _FEW_PRODUCTS:
         for at in kept[::-1]:
             chosen[model.satisfied(keys[at])] = at
         return np.where(np.append(prices, np.inf)[chosen] <= budgets, chosen, -1)
@@ -40,7 +40,7 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
         )
     finders = [_Finder(quality, keys[kept, at]) for at, quality in enumerate(model.qualities)]
     waiting = np.arange(len(budgets))
-    for start in range(0, len(kept), _WORD):
+    for start in range(0, len(kept), _WORD_BITS):
         waiting = waiting[budgets[waiting] >= prices[kept[start]]]
         suits = np.full(len(waiting), ~np.uint64(0))
         for finder in finders:
@@ -66,7 +66,7 @@ class _Finder:
 
     def words(self, start: int) -> NDArray[np.uint64]:
         """For each rank, the bits of the 64 products from ``start`` that meet it."""
-        offered = self._offered[start : start + _WORD]
+        offered = self._offered[start : start + _WORD_BITS]
         words = np.zeros(self._unmet + 1, dtype=np.uint64)
         np.bitwise_or.at(words, offered, np.uint64(1) << np.arange(len(offered), dtype=np.uint64))
         at_least = np.bitwise_or.accumulate(words[::-1])[::-1]

@@ -40,8 +40,8 @@ def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, 
     ours = math.nextafter(design.price, math.inf)
     limit = outcome._replace(design=design._replace(price=ours))
     first = max(2, 2 - math.floor(math.log10(abs(ours) or 1.0)))
-    for places in range(first, first + 13):
-        price = round(ours - 10.0**-places, places + 1)
+    for decimals in range(first, first + 13):
+        price = round(ours - 10.0**-decimals, decimals + 1)
         if model.min_price <= price < ours:
             stepped = choice.outcome(design._replace(price=price))
             if (stepped.demand, pays(stepped)) == (outcome.demand, pays(outcome)):

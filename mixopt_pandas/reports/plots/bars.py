@@ -17,7 +17,7 @@ from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Stability
 
-_MAX_PRODUCTS, _MAX_WINNERS = 12, 6
+_MAX_PRODUCT_BARS, _MAX_WINNERS = 12, 6
 _RARE = 0.08
 
 
@@ -51,7 +51,7 @@ def draw_line(report: ReportData, ax: Axes | None, line: Line) -> Axes:
     ax, products = theme.axes(ax, grid="x"), line.products
     if products.empty:
         return theme.nothing(ax)
-    shown = np.sort(np.argsort(-report.figure(products, "profit"))[:_MAX_PRODUCTS])
+    shown = np.sort(np.argsort(-report.figure(products, "profit"))[:_MAX_PRODUCT_BARS])
     rows = products.iloc[shown]
     profits, shares = report.figure(rows, "profit"), report.figure(rows, "share")
     lines = max(min(16 // len(rows) - 2, 3), 0)

@@ -16,7 +16,7 @@ from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import figure_label
 
-_MAX_POINTS, _MAX_DOTS = 400, 80
+_MAX_POINTS, _MAX_MARKERS = 400, 80
 
 
 def draw_price_curve(report: ReportData, ax: Axes | None) -> Axes:
@@ -54,7 +54,7 @@ def draw_frontier(
 
 
 def _curve(report: ReportData, ax: Axes, x: Floats, profits: Floats) -> None:
-    dots = "o" if len(x) <= _MAX_DOTS else ""
+    dots = "o" if len(x) <= _MAX_MARKERS else ""
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.fill_between(x, profits, color=BLUE, alpha=0.08, linewidth=0)
     ax.plot(x, profits, color=BLUE, linewidth=1.8, marker=dots, markersize=3.5, label="Profit")

@@ -12,10 +12,10 @@ from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
 from mixopt_pandas.reports.plots import theme
-from mixopt_pandas.reports.plots.quality_axis import Scale, chosen_quality
+from mixopt_pandas.reports.plots.quality_axis import QualityScale, chosen_quality
 from mixopt_pandas.reports.report_data import ReportData, spread_over
 
-_MAX_PRICES, _MAX_LEVELS = 120, 36
+_MAX_PRICES, _MAX_DRAWN_LEVELS = 120, 36
 
 
 def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
@@ -25,7 +25,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
         return theme.nothing(ax)
     keys = _levels(quality, design.keys[at])
     prices, gains = _grid(report, design, at, keys)
-    scale, profits = Scale(quality, keys), gains - model.fixed_cost
+    scale, profits = QualityScale(quality, keys), gains - model.fixed_cost
     mesh = ax.pcolormesh(
         _edges(scale.place(keys)),
         # A price has the same buyers as those a little under it, but not as those over it.
@@ -56,9 +56,9 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
 def _levels(quality: Quality, own: float) -> Floats:
     """Every level; or of many, some evenly spaced, less the few most demanding."""
     keys = quality.buildable()
-    if len(keys) > _MAX_LEVELS:
+    if len(keys) > _MAX_DRAWN_LEVELS:
         keys = keys[: int(0.99 * len(keys)) + 1]
-        keys = keys[spread_over(keys, _MAX_LEVELS)]
+        keys = keys[spread_over(keys, _MAX_DRAWN_LEVELS)]
     return np.union1d(keys, [own])
 
 

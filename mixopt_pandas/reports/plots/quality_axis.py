@@ -40,7 +40,7 @@ def _cost_spread(quality: Quality) -> float:
     return float(quality.costs[meeting].std())
 
 
-class Scale:
+class QualityScale:
     """Places for some keys: a column for each if they are few or named, else a number line."""
 
     def __init__(self, quality: Quality, keys: Floats) -> None:

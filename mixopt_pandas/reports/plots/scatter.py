@@ -11,7 +11,7 @@ from mixopt_pandas.model import BLANK, Design, Floats, Model, Offers, Positions,
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import BLUE, GREEN, GREY, INK, PALE_BLUE, RED
 from mixopt_pandas.reports.plots import theme
-from mixopt_pandas.reports.plots.quality_axis import Scale, chosen_quality
+from mixopt_pandas.reports.plots.quality_axis import QualityScale, chosen_quality
 from mixopt_pandas.reports.report_data import ReportData
 
 #: More dots than this hide one another, so a larger market is sampled.
@@ -31,7 +31,9 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
 
     blank = Quality("", "at least", np.full(model.size, BLANK))
     quality = blank if at is None else model.qualities[at]
-    scale = Scale(quality, np.concatenate([quality.needs[rows], *map(keys_of, products.values())]))
+    scale = QualityScale(
+        quality, np.concatenate([quality.needs[rows], *map(keys_of, products.values())])
+    )
     _customers(report, ax, scale.scattered(quality.needs[rows]), rows)
     for name, offers in products.items():
         _offers(ax, name, scale.place(keys_of(offers)), offers)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from pathlib import Path
 
-NAMES = ("one-pager", "full")
+BUILT_IN = ("one-pager", "full")
 SUFFIXES = (".html", ".xlsx")
 _HERE = Path(__file__).parent
 

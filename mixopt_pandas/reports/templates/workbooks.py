@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mixopt_pandas.reports.workbook.sheet import Book, Sheet
+from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
 
 _PLOT_ROWS = 19
 _OTHER_FINDINGS = (
@@ -20,7 +20,7 @@ _ANALYSES = {
 
 
 def build(name: str) -> bytes:
-    book = Book()
+    book = BookWriter()
     _summary(book.sheet("Summary"), "price_curve" if name == "one-pager" else "market")
     if name == "full":
         for title, part in _ANALYSES.items():
@@ -31,7 +31,7 @@ def build(name: str) -> bytes:
     return book.finished()
 
 
-def _summary(sheet: Sheet, plot: str) -> None:
+def _summary(sheet: SheetWriter, plot: str) -> None:
     sheet.set_widths([20, 20, 14, 3, 26, 18])
     sheet.paragraph(0, "{{ title }} · {{ date }}", "muted")
     sheet.paragraph(1, "{{ headline }}", "title")
@@ -45,7 +45,7 @@ def _summary(sheet: Sheet, plot: str) -> None:
     sheet.raw.fit_to_pages(1, 1)
 
 
-def _analysis(sheet: Sheet, title: str, part: str) -> None:
+def _analysis(sheet: SheetWriter, title: str, part: str) -> None:
     sheet.set_widths([34 if part == "risk" else 16, *[14] * 11])
     sheet.put(0, 0, title, "title")
     finding = "findings.segments" if part == "segments" else '""'
@@ -56,14 +56,14 @@ def _analysis(sheet: Sheet, title: str, part: str) -> None:
     sheet.raw.fit_to_pages(1, int(part == "price_curve"))
 
 
-def _plot(sheet: Sheet, row: int, name: str, columns: int) -> int:
+def _plot(sheet: SheetWriter, row: int, name: str, columns: int) -> int:
     """Return the row where what follows can start."""
     text = f"{{{{ plots.{name} }}}}"
     sheet.raw.merge_range(row, 0, row + _PLOT_ROWS, columns - 1, text, sheet.book.look())
     return row + _PLOT_ROWS + 2
 
 
-def _listing(sheet: Sheet, name: str, widths: list[int]) -> None:
+def _listing(sheet: SheetWriter, name: str, widths: list[int]) -> None:
     for column, width in enumerate(widths):
         sheet.raw.set_column(column, column, width, sheet.book.look("body"))
     sheet.put(0, 0, f"{{{{ tables.{name} }}}}", "heading")

@@ -10,18 +10,18 @@ from mixopt_pandas.reports import assumptions, display, tables, wording
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook import charts
-from mixopt_pandas.reports.workbook.charts import Source
-from mixopt_pandas.reports.workbook.sheet import Book, Sheet, fitted
+from mixopt_pandas.reports.workbook.charts import ChartData
+from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter, fitted
 from mixopt_pandas.reports.workbook.what_if import WhatIf
 
 _HEADINGS_ROW = 2
 #: In characters: the least that a sheet's text is given, and the room for a chart.
-_TEXT_WIDTH, _CHART_WIDTH = 90, charts.WIDTH / 7 + 3
-_MAX_BARS, _SHORT = 40, 8
+_TEXT_WIDTH, _CHART_WIDTH = 90, charts.PIXELS_WIDE / 7 + 3
+_MAX_BARS, _ROWS_ABOVE_A_CHART = 40, 8
 
 
 def write_workbook(report: ReportData, path: Path) -> None:
-    book, what_if = Book(), WhatIf(report) if report.request.what_if else None
+    book, what_if = BookWriter(), WhatIf(report) if report.request.what_if else None
     book.raw.set_properties({"title": report.title})
     summary = book.sheet("Summary")
     inputs = book.sheet("What if") if what_if and not what_if.obstacle else None
@@ -34,7 +34,7 @@ def write_workbook(report: ReportData, path: Path) -> None:
     path.write_bytes(book.finished())
 
 
-def _summary(report: ReportData, sheet: Sheet, curve: Source | None, remark: str) -> None:
+def _summary(report: ReportData, sheet: SheetWriter, curve: ChartData | None, remark: str) -> None:
     product, earnings, sources = (
         make(report) if report.has(name) else Table()
         for name, make in (
@@ -66,12 +66,12 @@ def _summary(report: ReportData, sheet: Sheet, curve: Source | None, remark: str
     if sources:
         row = sheet.table(row + 1, sources)
     chart = charts.curve(curve, "Price", "Profit at each price")
-    chart.set_size({"width": 7 * sum(sheet.widths) + 20, "height": charts.HEIGHT})
+    chart.set_size({"width": 7 * sum(sheet.widths) + 20, "height": charts.PIXELS_HIGH})
     sheet.raw.insert_chart(row + 1, 0, chart, {"description": wording.price_curve(report)})
     sheet.raw.fit_to_pages(1, 1)
 
 
-def _analyses(report: ReportData, book: Book) -> Source | None:
+def _analyses(report: ReportData, book: BookWriter) -> ChartData | None:
     """Write a sheet for each analysis, and return the price curve's table."""
     curve = None
     if report.has("price_curve"):
@@ -98,7 +98,7 @@ def _analyses(report: ReportData, book: Book) -> Source | None:
     return curve
 
 
-def _sensitivity(report: ReportData, book: Book) -> None:
+def _sensitivity(report: ReportData, book: BookWriter) -> None:
     """The chart shows the best few changes, from a table of its own beyond the printed area."""
     table = tables.sensitivity(report, None)
     source = _analysis(book, "Sensitivity", wording.sensitivity(report), table)
@@ -109,11 +109,13 @@ def _sensitivity(report: ReportData, book: Book) -> None:
     sheet.table(_HEADINGS_ROW, best, left)
     sheet.raw.print_area(0, 0, max(_HEADINGS_ROW + len(table.rows), 30), left - 1)
     title = "Change in profit, for the most promising levels"
-    chart = charts.bars(Source(sheet, best, _HEADINGS_ROW, left), "In the chart", "Change", title)
+    chart = charts.bars(
+        ChartData(sheet, best, _HEADINGS_ROW, left), "In the chart", "Change", title
+    )
     _add_chart(source, chart)
 
 
-def _analysis(book: Book, name: str, finding: str, table: Table) -> Source:
+def _analysis(book: BookWriter, name: str, finding: str, table: Table) -> ChartData:
     sheet, widths = book.sheet(name, landscape=True), fitted(table)
     spare = max(_CHART_WIDTH - sum(widths), 2) if _is_short(table) else _CHART_WIDTH
     sheet.set_widths([*widths, spare])
@@ -124,14 +126,14 @@ def _analysis(book: Book, name: str, finding: str, table: Table) -> Source:
     sheet.table(_HEADINGS_ROW, table)
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
-    return Source(sheet, table, _HEADINGS_ROW)
+    return ChartData(sheet, table, _HEADINGS_ROW)
 
 
 def _is_short(table: Table) -> bool:
-    return len(table.rows) <= _SHORT
+    return len(table.rows) <= _ROWS_ABOVE_A_CHART
 
 
-def _add_chart(source: Source, chart: Any) -> None:
+def _add_chart(source: ChartData, chart: Any) -> None:
     """Under a short table, and beside a long one."""
     sheet, table, top, _ = source
     if _is_short(table):
@@ -140,7 +142,7 @@ def _add_chart(source: Source, chart: Any) -> None:
         sheet.raw.insert_chart(top + 1, len(table.headings), chart, {"x_offset": 16})
 
 
-def _assumptions(report: ReportData, sheet: Sheet, *, name_rows: bool) -> None:
+def _assumptions(report: ReportData, sheet: SheetWriter, *, name_rows: bool) -> None:
     model = report.model
     titled = {"Costs": assumptions.costs(report)}
     for name, offers in (("Competitors", model.competitors), ("Our products", model.portfolio)):

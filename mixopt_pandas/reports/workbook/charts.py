@@ -7,17 +7,17 @@ from typing import Any, NamedTuple
 
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, RED
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.reports.workbook.sheet import Sheet
+from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
 #: In pixels.
-WIDTH, HEIGHT = 600, 360
-_MAX_DOTS = 80
+PIXELS_WIDE, PIXELS_HIGH = 600, 360
+_MAX_MARKERS = 80
 
 
-class Source(NamedTuple):
+class ChartData(NamedTuple):
     """A table, and where its headings start on its sheet."""
 
-    sheet: Sheet
+    sheet: SheetWriter
     table: Table
     top: int
     left: int = 0
@@ -33,7 +33,7 @@ class Source(NamedTuple):
         return [row[self.column(heading)] for row in self.table.rows]
 
 
-def curve(source: Source, x: str, title: str) -> Any:
+def curve(source: ChartData, x: str, title: str) -> Any:
     """Profit against a column, with the recommended product marked."""
     chart = _chart(source, title, type="scatter", subtype="straight_with_markers")
     dots = {"type": "circle", "size": 4, "fill": {"color": BLUE}, "border": {"color": BLUE}}
@@ -43,7 +43,7 @@ def curve(source: Source, x: str, title: str) -> Any:
             "categories": source.cells(x),
             "values": source.cells("Profit"),
             "line": {"color": BLUE, "width": 2},
-            "marker": dots if len(source.table.rows) <= _MAX_DOTS else {"type": "none"},
+            "marker": dots if len(source.table.rows) <= _MAX_MARKERS else {"type": "none"},
         }
     )
     for at in source.table.marked[:1]:
@@ -64,10 +64,10 @@ def curve(source: Source, x: str, title: str) -> Any:
     return chart
 
 
-def bars(source: Source, names: str, heading: str, title: str) -> Any:
+def bars(source: ChartData, names: str, heading: str, title: str) -> Any:
     """A bar for each row, in the table's order."""
     chart = _chart(source, title, type="bar")
-    chart.set_size({"width": WIDTH, "height": max(240, 120 + 22 * len(source.table.rows))})
+    chart.set_size({"width": PIXELS_WIDE, "height": max(240, 120 + 22 * len(source.table.rows))})
     chart.add_series(
         {
             "name": heading,
@@ -84,13 +84,13 @@ def bars(source: Source, names: str, heading: str, title: str) -> Any:
     return chart
 
 
-def _chart(source: Source, title: str, **kind: str) -> Any:
+def _chart(source: ChartData, title: str, **kind: str) -> Any:
     # Titles are fixed words: XlsxWriter would take a user's "=A1" for a reference.
     chart = source.sheet.book.raw.add_chart(kind)
     chart.set_title({"name": title, "name_font": {"size": 12, "color": INK}})
     chart.set_legend({"none": True})
     chart.set_chartarea({"border": {"color": FAINT}})
-    chart.set_size({"width": WIDTH, "height": HEIGHT})
+    chart.set_size({"width": PIXELS_WIDE, "height": PIXELS_HIGH})
     return chart
 
 

@@ -13,13 +13,13 @@ from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
 from mixopt_pandas.model import Floats, Mask, Positions
 from mixopt_pandas.reports.display import printable
 from mixopt_pandas.reports.tables import heading
-from mixopt_pandas.reports.workbook.level_sheet import Choice
-from mixopt_pandas.reports.workbook.sheet import Sheet
+from mixopt_pandas.reports.workbook.level_sheet import DropDown
+from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
-SHEET = "Customers"
-MAX_ROWS = 50_000
+CUSTOMERS_SHEET = "Customers"
+MAX_CUSTOMER_ROWS = 50_000
 _HEADINGS_ROW = 2
-_BUYS, _WEIGHT, _CAP, _NEEDS = 1, 2, 3, 4
+_BUYS, _WEIGHT_COLUMN, _CAP, _NEEDS = 1, 2, 3, 4
 
 
 class SheetRows(NamedTuple):
@@ -41,7 +41,7 @@ class Inputs(NamedTuple):
 def rows_for(choice: LimitsRule) -> SheetRows:
     """Every customer; or, if they are too many, one for all who would always choose alike."""
     model = choice.model
-    if model.size <= MAX_ROWS:
+    if model.size <= MAX_CUSTOMER_ROWS:
         return SheetRows(np.arange(model.size), model.weights, merged=False)
     # Her product in our portfolio follows from these, so it needs no comparing.
     groups = pd.factorize(choice.caps)[0]
@@ -53,40 +53,37 @@ def rows_for(choice: LimitsRule) -> SheetRows:
 
 
 def column(rows: SheetRows, at: int) -> str:
-    return f"{SHEET}!{xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(rows.members), at)}"
+    cells = xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(rows.members), at)
+    return f"{CUSTOMERS_SHEET}!{cells}"
 
 
 def total_formula(rows: SheetRows) -> str:
-    return f"SUM({column(rows, _WEIGHT)})"
+    return f"SUM({column(rows, _WEIGHT_COLUMN)})"
 
 
 def demand_formula(rows: SheetRows) -> str:
-    return f"SUMPRODUCT({column(rows, _BUYS)},{column(rows, _WEIGHT)})"
+    return f"SUMPRODUCT({column(rows, _BUYS)},{column(rows, _WEIGHT_COLUMN)})"
 
 
 def lost_formula(rows: SheetRows, qualities: int) -> str:
     """What our other products earn from the buyers."""
-    columns = (column(rows, at) for at in (_BUYS, _WEIGHT, _NEEDS + qualities + 1))
+    columns = (column(rows, at) for at in (_BUYS, _WEIGHT_COLUMN, _NEEDS + qualities + 1))
     return f"SUMPRODUCT({','.join(columns)})"
 
 
 def write_customers(
-    sheet: Sheet,
+    sheet: SheetWriter,
     choice: LimitsRule,
     rows: SheetRows,
-    choices: Sequence[Choice],
+    drop_downs: Sequence[DropDown],
     inputs: Inputs,
     buys: Mask,
 ) -> None:
     model, purchases = choice.model, choice.purchases
     columns = [("Pays us at most", choice.caps)]
-    columns += [
-        (
-            heading(choice.quality) + " (number)" * choice.is_text,
-            choice.number(choice.quality.needs),
-        )
-        for choice in choices
-    ]
+    for drop_down in drop_downs:
+        name = heading(drop_down.quality) + " (number)" * drop_down.is_text
+        columns.append((name, drop_down.number(drop_down.quality.needs)))
     if purchases is not None:
         columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
     headings = ["First row" if rows.merged else "Row", "Buys", "Weight", *(n for n, _ in columns)]
@@ -95,13 +92,13 @@ def write_customers(
     sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
     sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
 
-    formula, first = _buys_formula(choices, inputs, purchases is not None), _HEADINGS_ROW + 1
+    formula, first = _buys_formula(drop_downs, inputs, purchases is not None), _HEADINGS_ROW + 1
     labels = model.index[model.kept][rows.members]
     for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
         sheet.put(row, 0, label if type(label) is int else printable(label), "right")
         sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
     listed = [rows.weights, *(values[rows.members] for _, values in columns)]
-    for at, values in enumerate(listed, _WEIGHT):
+    for at, values in enumerate(listed, _WEIGHT_COLUMN):
         stated = np.flatnonzero(np.isfinite(values))
         for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
             sheet.put(row, at, value)
@@ -110,15 +107,15 @@ def write_customers(
     sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
 
 
-def _buys_formula(choices: Sequence[Choice], inputs: Inputs, has_portfolio: bool) -> str:
+def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio: bool) -> str:
     """With # for the row's number."""
     price = inputs.price
     tests = [f"ISNUMBER({inputs.margin})", f"{price}<={xl_col_to_name(_CAP)}#"]
-    for at, (choice, number) in enumerate(zip(choices, inputs.numbers, strict=True), _NEEDS):
+    for at, (drop_down, number) in enumerate(zip(drop_downs, inputs.numbers, strict=True), _NEEDS):
         need = f"{xl_col_to_name(at)}#"
-        tests.append(f'OR({need}="",{number}{choice.comparison}{need})')
+        tests.append(f'OR({need}="",{number}{drop_down.comparison}{need})')
     if has_portfolio:
-        now, margin = (f"{xl_col_to_name(_NEEDS + len(choices) + at)}#" for at in (0, 1))
+        now, margin = (f"{xl_col_to_name(_NEEDS + len(drop_downs) + at)}#" for at in (0, 1))
         higher = f"{inputs.margin}-{margin}>{DEAD_HEAT:.3E}*(ABS({now})+ABS({margin}))"
         tests.append(f'OR({now}="",{price}<{now},AND({price}={now},{higher}))')
     return f"=IF(AND({','.join(tests)}),1,0)"

@@ -18,15 +18,15 @@ from mixopt_pandas.model import Floats, Model, Quality
 from mixopt_pandas.reports import assumptions, display
 from mixopt_pandas.reports.display import Cell, printable
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.reports.workbook.sheet import Sheet, fitted
+from mixopt_pandas.reports.workbook.sheet import SheetWriter, fitted
 
-SHEET = "Levels"
+LEVELS_SHEET = "Levels"
 _HEADINGS_ROW = 2
-_LEVEL, _NUMBER, _COST = 1, 2, 3
+_LEVEL, _LEVEL_NUMBER, _LEVEL_COST = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
-class Choice:
+class DropDown:
     """One quality's drop-down: its keys, and the sheet row of the first."""
 
     quality: Quality
@@ -75,14 +75,14 @@ class Choice:
 
     def number_formula(self, cell: str) -> str:
         if self.is_text:
-            return f"SUMPRODUCT({self._matches(cell)}*{self._column(_NUMBER)})"
+            return f"SUMPRODUCT({self._matches(cell)}*{self._column(_LEVEL_NUMBER)})"
         return cell
 
     def cost_formula(self, cell: str) -> str:
         if self.is_free:
-            rate = xl_rowcol_to_cell(self.top - 1, _COST, row_abs=True, col_abs=True)
-            return f"{SHEET}!{rate}*{cell}"
-        return f"SUMPRODUCT({self._matches(cell)}*{self._column(_COST)})"
+            rate = xl_rowcol_to_cell(self.top - 1, _LEVEL_COST, row_abs=True, col_abs=True)
+            return f"{LEVELS_SHEET}!{rate}*{cell}"
+        return f"SUMPRODUCT({self._matches(cell)}*{self._column(_LEVEL_COST)})"
 
     @property
     def _is_negated(self) -> bool:
@@ -97,35 +97,35 @@ class Choice:
         return f"ISNUMBER({cell})*({self.listed}={cell})"
 
     def _column(self, at: int) -> str:
-        return f"{SHEET}!{xl_range_abs(self.top, at, self.top + len(self.keys) - 1, at)}"
+        return f"{LEVELS_SHEET}!{xl_range_abs(self.top, at, self.top + len(self.keys) - 1, at)}"
 
 
 def literal(number: float) -> str:
     return repr(float(number)).removesuffix(".0").upper()
 
 
-def write_levels(sheet: Sheet, model: Model, start: Floats) -> tuple[list[Choice], str]:
-    """Write the sheet. Return each quality's choice, and the range of price points if any."""
+def write_levels(sheet: SheetWriter, model: Model, start: Floats) -> tuple[list[DropDown], str]:
+    """Write the sheet. Return each quality's drop-down, and the range of price points if any."""
     rows: list[tuple[Cell, ...]] = []
-    choices = []
+    drop_downs = []
     for quality, key in zip(model.qualities, start, strict=True):
         label, keys = printable(quality.label), levels_to_try(quality, key)
         if quality.per_unit and quality.kind is bool:
             keys = np.union1d(keys, [quality.highest] if np.isfinite(quality.highest) else [])
-        if Choice(quality, keys, 0).is_free:
+        if DropDown(quality, keys, 0).is_free:
             rate = display.price(assumptions.unit_rate(quality))
             rows.append((label, assumptions.span(quality), "", rate))
-        choice = Choice(quality, keys, _HEADINGS_ROW + 1 + len(rows))
-        choices.append(choice)
-        for each, shown in zip(keys, choice.shown(keys), strict=True):
-            number = display.amount(choice.number(each)) if choice.is_text else ""
-            cost = "" if choice.is_free else display.price(quality.cost(each))
+        drop_down = DropDown(quality, keys, _HEADINGS_ROW + 1 + len(rows))
+        drop_downs.append(drop_down)
+        for each, shown in zip(keys, drop_down.shown(keys), strict=True):
+            number = display.amount(drop_down.number(each)) if drop_down.is_text else ""
+            cost = "" if drop_down.is_free else display.price(quality.cost(each))
             rows.append((label, shown, number, cost))
     points = ""
     if model.price_points is not None:
         top = _HEADINGS_ROW + 1 + len(rows)
         rows += [("Price point", price, "", "") for price in display.prices(model.price_points)]
-        points = f"{SHEET}!{xl_range_abs(top, _LEVEL, _HEADINGS_ROW + len(rows), _LEVEL)}"
+        points = f"{LEVELS_SHEET}!{xl_range_abs(top, _LEVEL, _HEADINGS_ROW + len(rows), _LEVEL)}"
     table = Table(("Quality", "Level", "Number", "Cost"), tuple(rows))
     sheet.set_widths(fitted(table, least=(24, 20, 12, 14)))
     sheet.paragraph(0, "Levels and costs", "section")
@@ -133,4 +133,4 @@ def write_levels(sheet: Sheet, model: Model, start: Floats) -> tuple[list[Choice
     sheet.table(_HEADINGS_ROW, table)
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
-    return choices, points
+    return drop_downs, points

@@ -39,7 +39,7 @@ class _AllDigits(float):
         return repr(float(self)).removesuffix(".0").upper()
 
 
-class Book:
+class BookWriter:
     """A workbook made in memory, as XlsxWriter leaves its temporary files behind if it fails."""
 
     def __init__(self) -> None:
@@ -56,7 +56,7 @@ class Book:
             self._formats[key] = self.raw.add_format(merged)
         return self._formats[key]
 
-    def sheet(self, name: str, *, landscape: bool = False) -> Sheet:
+    def sheet(self, name: str, *, landscape: bool = False) -> SheetWriter:
         raw = self.raw.add_worksheet(name)
         raw.hide_gridlines(2)
         raw.fit_to_pages(1, 0)
@@ -64,17 +64,17 @@ class Book:
         raw.set_footer("&L&A&RPage &P of &N")
         if landscape:
             raw.set_landscape()
-        return Sheet(self, raw)
+        return SheetWriter(self, raw)
 
     def finished(self) -> bytes:
         self.raw.close()
         return self._file.getvalue()
 
 
-class Sheet:
+class SheetWriter:
     """Set the widths first: they decide how many lines a paragraph needs."""
 
-    def __init__(self, book: Book, raw: Any) -> None:
+    def __init__(self, book: BookWriter, raw: Any) -> None:
         self.book, self.raw = book, raw
         self.widths: list[float] = []
 

@@ -15,8 +15,8 @@ from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
-from mixopt_pandas.reports.workbook.level_sheet import Choice, literal
-from mixopt_pandas.reports.workbook.sheet import Sheet
+from mixopt_pandas.reports.workbook.level_sheet import DropDown, literal
+from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50
@@ -45,12 +45,14 @@ class WhatIf:
     @cached_property
     def _start(self) -> Outcome:
         """The product that the sheet shows when it is opened."""
-        return self._choice.outcome(self._report.design or self._plainest())
+        return self._choice.outcome(self._report.design or self._fallback_design())
 
-    def write(self, sheet: Sheet) -> None:
+    def write(self, sheet: SheetWriter) -> None:
         book, keys = sheet.book, self._start.design.keys
-        choices, points = level_sheet.write_levels(book.sheet(level_sheet.SHEET), self._model, keys)
-        shown = [choice.shown(choice.keys) for choice in choices]
+        drop_downs, points = level_sheet.write_levels(
+            book.sheet(level_sheet.LEVELS_SHEET), self._model, keys
+        )
+        shown = [drop_down.shown(drop_down.keys) for drop_down in drop_downs]
         longest = max((len(str(level)) for listed in shown for level in listed), default=0)
         wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 50)
         sheet.set_widths([28, wide, wide, 16, 11, 25])
@@ -59,8 +61,8 @@ class WhatIf:
         headings = ("Product", "Your choice", "Recommended", "Cost", "Number", "Check")
         sheet.row(_PRICE_ROW - 1, 0, headings, "heading", ["indented", *["right"] * 4, "indented"])
         self._price(sheet, points)
-        for row, choice, key in zip(self._level_rows, choices, keys, strict=True):
-            self._level(sheet, row, choice, key)
+        for row, drop_down, key in zip(self._level_rows, drop_downs, keys, strict=True):
+            self._level(sheet, row, drop_down, key)
         self._costs(sheet)
         margin = self._results(sheet)
         warn = {"type": "cell", "criteria": "!=", "value": f'"{_FINE}"'}
@@ -71,15 +73,15 @@ class WhatIf:
         here = f"'{sheet.raw.name}'!"
         numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
         inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
-        listing = book.sheet(customer_sheet.SHEET, landscape=True)
+        listing = book.sheet(customer_sheet.CUSTOMERS_SHEET, landscape=True)
         customer_sheet.write_customers(
-            listing, self._choice, self._rows, choices, inputs, self._start.buys
+            listing, self._choice, self._rows, drop_downs, inputs, self._start.buys
         )
 
     def _obstacle(self) -> str:
         points = self._model.price_points
         sizes = {
-            "different customers": (len(self._rows.members), customer_sheet.MAX_ROWS),
+            "different customers": (len(self._rows.members), customer_sheet.MAX_CUSTOMER_ROWS),
             "qualities": (len(self._model.qualities), MAX_WHAT_IF_QUALITIES),
             "price points": (0 if points is None else len(points), MAX_WHAT_IF_PRICE_POINTS),
         }
@@ -91,7 +93,7 @@ class WhatIf:
                 )
         return ""
 
-    def _plainest(self) -> Design:
+    def _fallback_design(self) -> Design:
         """Somewhere to start when there is no product to recommend."""
         keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
         return Design(float(np.quantile(self._model.wtp, 0.5, method="lower")), keys)
@@ -100,14 +102,14 @@ class WhatIf:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
         if self._model.portfolio is not None:
             text += " A changed cost applies to this product only, not to our other products."
-        if self._has_near_twins():
+        if self._differs_after_15_digits():
             text += (
                 " Some values differ only after their 15th digit, which a spreadsheet ignores: "
                 "round your data, or demand here may differ from the report's."
             )
         return text
 
-    def _has_near_twins(self) -> bool:
+    def _differs_after_15_digits(self) -> bool:
         model, members = self._model, self._rows.members
         points = np.empty(0) if model.price_points is None else model.price_points
         held = np.empty(0) if model.portfolio is None else model.portfolio.prices
@@ -116,7 +118,9 @@ class WhatIf:
         distinct = (np.unique(values[values != BLANK]) for values in columns)
         return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
 
-    def _input(self, sheet: Sheet, row: int, name: str, value: Cell, *, number: str = "") -> None:
+    def _input(
+        self, sheet: SheetWriter, row: int, name: str, value: Cell, *, number: str = ""
+    ) -> None:
         """A row's name, its yellow cell, and the recommended value beside that."""
         if not number and not isinstance(value, str) and len(str(value)) <= 11:
             # A fixed format would hide the decimals that she types.
@@ -128,7 +132,7 @@ class WhatIf:
         for column in (_COST, _NUMBER, _CHECK):
             sheet.put(row, column, "", "cell")
 
-    def _price(self, sheet: Sheet, points: str) -> None:
+    def _price(self, sheet: SheetWriter, points: str) -> None:
         model, cell, price = self._model, _cell(_PRICE_ROW), self._start.design.price
         self._input(sheet, _PRICE_ROW, "Price", display.price(price))
         limits = {">=": model.min_price, "<=": model.max_price}
@@ -144,24 +148,28 @@ class WhatIf:
         check = f'=IF(ISNUMBER({cell}),{allowed},"Type a number")'
         sheet.formula(_PRICE_ROW, _CHECK, check, now, "cell", "indented")
 
-    def _level(self, sheet: Sheet, row: int, choice: Choice, key: float) -> None:
-        cell, quality = _cell(row), choice.quality
+    def _level(self, sheet: SheetWriter, row: int, drop_down: DropDown, key: float) -> None:
+        cell, quality = _cell(row), drop_down.quality
         # In a cell formatted as text, a level such as "=1+1" or "1/2" stays as it is picked.
-        (shown,), number = choice.shown(np.array([key])), "@" * choice.is_text
+        (shown,), number = drop_down.shown(np.array([key])), "@" * drop_down.is_text
         self._input(sheet, row, heading(quality), shown, number=number)
-        rule = {"validate": "list", "source": f"={choice.listed}", "show_error": not choice.is_free}
+        rule = {
+            "validate": "list",
+            "source": f"={drop_down.listed}",
+            "show_error": not drop_down.is_free,
+        }
         sheet.raw.data_validation(row, _INPUT, row, _INPUT, rule)
-        advice = "Outside what can be built" if choice.is_free else "Choose from the list"
-        check = f'=IF({choice.valid(cell)},"{_FINE}","{advice}")'
+        advice = "Outside what can be built" if drop_down.is_free else "Choose from the list"
+        check = f'=IF({drop_down.valid(cell)},"{_FINE}","{advice}")'
         sheet.formula(row, _CHECK, check, _FINE, "cell", "indented")
         for column, formula, value, style in (
-            (_COST, choice.cost_formula(cell), quality.cost(key), self._money_format()),
-            (_NUMBER, choice.number_formula(cell), float(choice.number(key)), "General"),
+            (_COST, drop_down.cost_formula(cell), quality.cost(key), self._money_format()),
+            (_NUMBER, drop_down.number_formula(cell), float(drop_down.number(key)), "General"),
         ):
             guarded = f'=IF({_cell(row, _CHECK)}="{_FINE}",{formula},"{MISSING}")'
             sheet.formula(row, column, guarded, value, "cell", "right", number=style)
 
-    def _costs(self, sheet: Sheet) -> None:
+    def _costs(self, sheet: SheetWriter) -> None:
         costs = {"Base cost": self._model.base_cost, "Fixed cost": self._model.fixed_cost}
         for row, (name, cost) in enumerate(costs.items(), self._base_row):
             self._input(sheet, row, name, display.price(cost))
@@ -170,7 +178,7 @@ class WhatIf:
     def _money_format(self) -> str:
         return "#,##0.00" if abs(self._start.design.price) >= 1 else "0.000000"
 
-    def _results(self, sheet: Sheet) -> str:
+    def _results(self, sheet: SheetWriter) -> str:
         """Write the results, and return the margin's cell."""
         headings = ("Result", "Your choice", "Recommended", "Difference")
         sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])

@@ -31,8 +31,8 @@ from mixopt_pandas.reports.xlsx_template.package import (
 )
 from mixopt_pandas.reports.xlsx_template.placing import fill_cell, runs_of
 from mixopt_pandas.reports.xlsx_template.styles import Styles
-from mixopt_pandas.reports.xlsx_template.text import Text, has_placeholder
-from mixopt_pandas.reports.xlsx_template.worksheet import Grid
+from mixopt_pandas.reports.xlsx_template.text import TemplateText, has_placeholder
+from mixopt_pandas.reports.xlsx_template.worksheet import TemplateSheet
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.validation.keywords import warn
 
@@ -40,10 +40,12 @@ Fill = Callable[[Mapping[str, Any]], None]
 
 _SHARED_STRING = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)<""")
 _CACHED = re.compile(rb"(</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*<(?:\w+:)?v\b[^>/]*>[^<]*<[^>]*>")
-_MARGINS = [f"{pages}{end}" for pages in ("odd", "even", "first") for end in ("Header", "Footer")]
-_LONGEST_MARGIN = 255
+_HEADERS_AND_FOOTERS = [
+    f"{pages}{end}" for pages in ("odd", "even", "first") for end in ("Header", "Footer")
+]
+_LONGEST_HEADER = 255
 #: What must come after a workbook's calcPr element.
-_LATER = (
+_AFTER_CALC_PR = (
     *("oleSize", "customWorkbookViews", "pivotCaches", "smartTagPr", "smartTagTypes"),
     *("webPublishing", "fileRecoveryPr", "webPublishObjects", "extLst"),
 )
@@ -56,7 +58,7 @@ _CAUTIONS = {
 def fill_workbook(report: ReportData, template: bytes, name: str, path: Path) -> None:
     with prefixed(f"The template {name}"):
         reader = _Template(Package(template), report)
-    for where, find in reader.places():
+    for where, find in reader.locations():
         with prefixed(f"The template {name}{where}"):
             reader.fills.append((where, find()))
     for caution in reader.cautions():
@@ -82,38 +84,42 @@ class _Template:
         self._styles = Styles(package.edit(package.only(self._book, "styles")))
         self._strings = self._shared_strings()
         parts = {found.id: found.part for found in package.related(self._book, "worksheet")}
-        self._sheets = {
+        self._sheet_names = {
             parts[link]: sheet.getAttribute("name")
             for sheet in descendants(root, "sheet")
             if (link := sheet.getAttributeNS(RELATIONS, "id")) in parts
         }
-        self._grids = [
-            Grid(package, *sheet) for sheet in self._sheets.items() if self._is_used(sheet[0])
+        self._used_sheets = [
+            TemplateSheet(package, *sheet)
+            for sheet in self._sheet_names.items()
+            if self._is_used(sheet[0])
         ]
         self._drawings = {
             part: package.edit(part)
             for part, content in package.parts.items()
             if re.fullmatch(r"xl/(drawings|charts)/[^/]+\.xml", part)
-            and self._mentions(part, content)
+            and self._has_placeholder(part, content)
         }
 
-    def places(self) -> Iterator[tuple[str, Callable[[], Fill]]]:
+    def locations(self) -> Iterator[tuple[str, Callable[[], Fill]]]:
         """Where each placeholder is, and how to check it and get the step that fills it."""
-        for grid in self._grids:
-            sheet = f", sheet {quote(grid.name)}"
-            for (row, column), cell in list(grid.cells.items()):
-                where = f"{sheet}, cell {xl_rowcol_to_cell(row, column)}"
+        for sheet in self._used_sheets:
+            on_sheet = f", sheet {quote(sheet.name)}"
+            for (row, column), cell in list(sheet.cells.items()):
+                where = f"{on_sheet}, cell {xl_rowcol_to_cell(row, column)}"
                 if "{{" in text_of(child(cell, "f")):
                     yield where, _refuse_formula
                 elif (string := self._string_of(cell)) is not None:
-                    yield where, partial(self._cell, grid, row, column, string)
-            for node in (node for name in _MARGINS for node in descendants(grid.root, name)):
+                    yield where, partial(self._cell, sheet, row, column, string)
+            for node in (
+                node for name in _HEADERS_AND_FOOTERS for node in descendants(sheet.root, name)
+            ):
                 if has_placeholder(text_of(node)):
-                    yield f"{sheet}, header or footer", partial(self._margin, node)
+                    yield f"{on_sheet}, header or footer", partial(self._header_or_footer, node)
         for root in self._drawings.values():
             for runs in (descendants(paragraph, "t") for paragraph in descendants(root, "p")):
                 if has_placeholder(words := "".join(map(text_of, runs))):
-                    yield f", the text {quote(words)}", partial(self._words, runs)
+                    yield f", the text {quote(words)}", partial(self._drawing_text, runs)
 
     def cautions(self) -> list[str]:
         parts = self._package.parts
@@ -121,7 +127,7 @@ class _Template:
             text for start, text in _CAUTIONS.items() if any(p.startswith(start) for p in parts)
         ]
         in_comments = any("omments" in part and b"{{" in content for part, content in parts.items())
-        if in_comments or any("{{" in name for name in self._sheets.values()):
+        if in_comments or any("{{" in name for name in self._sheet_names.values()):
             found.append("placeholders in comments and in sheet names are left as they are")
         if not self.fills:
             found.append("it has no {{ placeholders }}, so the report is a copy of it")
@@ -130,10 +136,10 @@ class _Template:
     def finished(self) -> dict[str, bytes]:
         """The parts, less the formulas' old results, which would pass for this report's."""
         root = self._package.edit(self._book)
-        settings = child(root, "calcPr") or append(root, "calcPr", child(root, *_LATER))
+        settings = child(root, "calcPr") or append(root, "calcPr", child(root, *_AFTER_CALC_PR))
         settings.setAttribute("fullCalcOnLoad", "1")
         parts = self._package.serialised()
-        return parts | {part: _CACHED.sub(rb"\1", parts[part]) for part in self._sheets}
+        return parts | {part: _CACHED.sub(rb"\1", parts[part]) for part in self._sheet_names}
 
     def _shared_strings(self) -> dict[int, Node]:
         """Those that hold a placeholder, by their number."""
@@ -148,7 +154,7 @@ class _Template:
             return True
         return any(int(found[1]) in self._strings for found in _SHARED_STRING.finditer(content))
 
-    def _mentions(self, part: str, content: bytes) -> bool:
+    def _has_placeholder(self, part: str, content: bytes) -> bool:
         if b"{" not in content:
             return False
         return has_placeholder("".join(map(text_of, descendants(self._package.read(part), "t"))))
@@ -160,21 +166,21 @@ class _Template:
         string = child(cell, "is")
         return string if string is not None and _holds_placeholder(string) else None
 
-    def _cell(self, grid: Grid, row: int, column: int, string: Node) -> Fill:
-        grid.refuse_table_heading(row, column)
-        text = Text("".join(map(text_of, runs_of(string))), self._report)
-        return partial(fill_cell, self._package, self._styles, grid, (row, column), string, text)
+    def _cell(self, sheet: TemplateSheet, row: int, column: int, string: Node) -> Fill:
+        sheet.refuse_table_heading(row, column)
+        text = TemplateText("".join(map(text_of, runs_of(string))), self._report)
+        return partial(fill_cell, self._package, self._styles, sheet, (row, column), string, text)
 
-    def _words(self, runs: list[Node]) -> Fill:
-        return partial(Text("".join(map(text_of, runs)), self._report).fill, runs)
+    def _drawing_text(self, runs: list[Node]) -> Fill:
+        return partial(TemplateText("".join(map(text_of, runs)), self._report).fill, runs)
 
-    def _margin(self, node: Node) -> Fill:
-        text = Text(text_of(node), self._report)
+    def _header_or_footer(self, node: Node) -> Fill:
+        text = TemplateText(text_of(node), self._report)
 
         def fill(context: Mapping[str, Any]) -> None:
             text.fill([node], context, lambda words: words.replace("&", "&&"))
-            if len(text_of(node)) > _LONGEST_MARGIN:
-                raise MixoptError(f"It comes to over {_LONGEST_MARGIN} characters, Excel's limit.")
+            if len(text_of(node)) > _LONGEST_HEADER:
+                raise MixoptError(f"It comes to over {_LONGEST_HEADER} characters, Excel's limit.")
 
         return fill
 

@@ -15,7 +15,7 @@ from mixopt_pandas.reports.xlsx_template.package import (
     child,
     descendants,
 )
-from mixopt_pandas.reports.xlsx_template.worksheet import Grid
+from mixopt_pandas.reports.xlsx_template.worksheet import TemplateSheet
 
 _DRAWINGS = "http://schemas.openxmlformats.org/drawingml/2006"
 _SPACES = (
@@ -23,7 +23,7 @@ _SPACES = (
 )
 _DRAWING_TYPE = "application/vnd.openxmlformats-officedocument.drawing+xml"
 #: What must come after a worksheet's drawing element.
-_LATER = (
+_AFTER_DRAWING = (
     *("legacyDrawing", "legacyDrawingHF", "drawingHF", "picture", "oleObjects", "controls"),
     *("webPublishItems", "tableParts", "extLst"),
 )
@@ -32,18 +32,18 @@ _PIXELS_PER_INCH, _UNITS_PER_PIXEL = 96, 9525
 _MIN_WIDTH, _MIN_HEIGHT, _LARGEST = 5.5, 3.4, 30
 
 
-def place(package: Package, grid: Grid, row: int, column: int, picture: Picture) -> None:
+def place(package: Package, sheet: TemplateSheet, row: int, column: int, picture: Picture) -> None:
     """A plot fills the merged area that its placeholder is in, or else has its usual size."""
-    area = grid.merged_area(row, column)
+    area = sheet.merged_area(row, column)
     width, height = (
-        (_PIXELS_PER_INCH * side for side in SIZE) if area is None else grid.pixels(area)
+        (_PIXELS_PER_INCH * side for side in SIZE) if area is None else sheet.pixels(area)
     )
     width, height = max(width, 1), max(height, 1)
     scale = max(1 / _PIXELS_PER_INCH, _MIN_WIDTH / width, _MIN_HEIGHT / height)
     inches = (min(width * scale, _LARGEST), min(height * scale, _LARGEST))
     image, title = render(picture, "png", inches)
 
-    part = _drawing_of(package, grid)
+    part = _drawing_of(package, sheet)
     link = package.add(part, "image", "xl/media/mixopt{}.png", "image/png", image).id
     root = package.edit(part)
     number = 1 + max((int(n.getAttribute("id")) for n in descendants(root, "cNvPr")), default=1)
@@ -69,12 +69,12 @@ def _corner(name: str, row: int, column: int) -> str:
     )
 
 
-def _drawing_of(package: Package, grid: Grid) -> str:
-    if found := package.related(grid.part, "drawing"):
+def _drawing_of(package: Package, sheet: TemplateSheet) -> str:
+    if found := package.related(sheet.part, "drawing"):
         return found[0].part
     empty = f"<xdr:wsDr {_SPACES}/>".encode()
-    new = package.add(grid.part, "drawing", "xl/drawings/drawing{}.xml", _DRAWING_TYPE, empty)
-    node = append(grid.root, "drawing", child(grid.root, *_LATER))
+    new = package.add(sheet.part, "drawing", "xl/drawings/drawing{}.xml", _DRAWING_TYPE, empty)
+    node = append(sheet.root, "drawing", child(sheet.root, *_AFTER_DRAWING))
     node.setAttribute("xmlns:r", RELATIONS)
     node.setAttribute("r:id", new.id)
     return new.part

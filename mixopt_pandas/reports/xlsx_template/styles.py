@@ -5,7 +5,7 @@ from __future__ import annotations
 from mixopt_pandas.reports.xlsx_template.package import Node, append, child, children
 
 _FIRST_CUSTOM_FORMAT = 164
-_GENERAL, _TEXT = "0", "49"
+_GENERAL_FORMAT, _TEXT_FORMAT = "0", "49"
 
 
 class Styles:
@@ -62,8 +62,8 @@ class Styles:
         return {node.getAttribute("numFmtId"): node.getAttribute("formatCode") for node in listed}
 
     def _format_code(self, style: Node) -> str:
-        known = {_GENERAL: "General", _TEXT: "@"} | self._formats()
-        return known.get(style.getAttribute("numFmtId") or _GENERAL, "")
+        known = {_GENERAL_FORMAT: "General", _TEXT_FORMAT: "@"} | self._formats()
+        return known.get(style.getAttribute("numFmtId") or _GENERAL_FORMAT, "")
 
     def _format_id(self, code: str) -> str:
         formats = self._formats()

@@ -27,7 +27,7 @@ def has_placeholder(text: str) -> bool:
     return "{{" in text or "{%" in text
 
 
-class Text:
+class TemplateText:
     """Checked as it is made, so that a mistake is told before any solving."""
 
     def __init__(self, text: str, report: ReportData) -> None:

@@ -45,7 +45,7 @@ def as_cell_text(text: str) -> str:
     return _ESCAPE.sub("_x005F_", text)
 
 
-class Grid:
+class TemplateSheet:
     def __init__(self, package: Package, part: str, name: str) -> None:
         self.part, self.name, self.root = part, name, package.edit(part)
         self.cells: dict[tuple[int, int], Node] = {}

@@ -25,13 +25,15 @@ from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
-_PLAIN = {m: re.compile(rf"(?:[-+]?[0-9]+(?:[{m}][0-9]+)?(?:[eE][-+]?[0-9]+)?)?") for m in ".,"}
+_PLAIN_NUMBER = {
+    m: re.compile(rf"(?:[-+]?[0-9]+(?:[{m}][0-9]+)?(?:[eE][-+]?[0-9]+)?)?") for m in ".,"
+}
 _EITHER_WAY = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}")
 _LONG = re.compile(r"[0-9.,]{17}|[0-9][eE]")
 _WORDS = re.compile(r"(?i)^(?!true$|false$).*[^-+.,0-9e]")
 _SINCE_3_1 = tuple(map(int, pd.__version__.split(".")[:2])) >= (3, 1)
-_SAMPLE = 300
-_CHUNK = 1 << 18
+_SAMPLED_ROWS = 300
+_CHUNK_BYTES = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -65,8 +67,8 @@ class Body:
 
     def chunks(self, overlap: int = 0) -> Iterator[NDArray[np.uint8]]:
         everything = np.frombuffer(self.data, dtype=np.uint8)
-        for start in range(self.start, len(everything), _CHUNK):
-            yield everything[start : start + _CHUNK + overlap]
+        for start in range(self.start, len(everything), _CHUNK_BYTES):
+            yield everything[start : start + _CHUNK_BYTES + overlap]
 
     def count(self, character: str) -> int:
         return sum(int(np.count_nonzero(chunk == ord(character))) for chunk in self.chunks())
@@ -119,7 +121,7 @@ def read_in_bulk(
     """The table, or None if the file is irregular and needs reading row by row."""
     width = len(head[header])
     labels = labels_of(head[header], width)
-    sample = [row for row in head[header + 1 : header + 1 + _SAMPLE] if len(row) == width]
+    sample = [row for row in head[header + 1 : header + 1 + _SAMPLED_ROWS] if len(row) == width]
     if not sample or layout.last_row is not None or not body.separator.isascii():
         return None
     columns = [{cell.strip() for cell in cells} for cells in zip(*sample, strict=True)]
@@ -153,7 +155,7 @@ def read_in_bulk(
 
 
 def _proves(cells: set[str], mark: str) -> bool:
-    plain = all(map(_PLAIN[mark].fullmatch, cells))
+    plain = all(map(_PLAIN_NUMBER[mark].fullmatch, cells))
     return plain and any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
 
 

@@ -23,7 +23,7 @@ def format_unit(number_format: str) -> str:
     return text if text != "%" and (currency(text) or is_known_unit(text)) else ""
 
 
-class Units:
+class ShownUnits:
     """Collects the cells whose format shows a unit, then writes it in where that matters.
 
     A percentage always becomes the text she sees, so that a workbook and its CSV agree. Other
@@ -40,8 +40,8 @@ class Units:
     def write_into(self, rows: list[list[Any]]) -> None:
         for column, by_unit in self._columns.items():
             mixed = len({unit_of("", unit) for unit in by_unit}) > 1
-            for unit, places in by_unit.items():
-                for row in places if mixed or unit == "%" else ():
+            for unit, positions in by_unit.items():
+                for row in positions if mixed or unit == "%" else ():
                     rows[row][column] = _as_shown(rows[row][column], unit)
 
 

@@ -12,11 +12,11 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.files.number_formats import Units
+from mixopt_pandas.tables.files.number_formats import ShownUnits
 from mixopt_pandas.tables.files.sheets import (
     PEEKED_ROWS,
-    Grid,
-    Sheet,
+    CellRows,
+    StoredSheet,
     check_size,
     fill_merged,
     note_hidden,
@@ -34,8 +34,8 @@ class _Builder:
 
     name: str
     visible: bool
-    rows: Grid = field(default_factory=list)
-    units: Units = field(default_factory=Units)
+    rows: CellRows = field(default_factory=list)
+    units: ShownUnits = field(default_factory=ShownUnits)
     merged: list[tuple[int, int, int]] = field(default_factory=list)
     next_row: int = 0
     size: int = 0
@@ -71,17 +71,17 @@ class _Builder:
             column += repeats
         return values, units
 
-    def peek(self) -> Grid:
+    def peek(self) -> CellRows:
         return self.rows[:PEEKED_ROWS]
 
-    def read(self, notes: list[Note]) -> Grid:
+    def read(self, notes: list[Note]) -> CellRows:
         self.units.write_into(self.rows)
         fill_merged(self.rows, self.merged)
         note_hidden(self.hidden, notes)
         return self.rows
 
 
-def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
+def ods_sheets(archive: zipfile.ZipFile) -> list[StoredSheet]:
     from defusedxml.ElementTree import iterparse
 
     sheets: list[_Builder] = []
@@ -96,7 +96,7 @@ def ods_sheets(archive: zipfile.ZipFile) -> list[Sheet]:
                 element.clear()
             elif event == "end" and element.tag == _STYLE + "style" and _hides(element):
                 hidden_styles.add(element.get(_STYLE + "name"))
-    return [Sheet(sheet.name, sheet.visible, sheet.peek, sheet.read) for sheet in sheets]
+    return [StoredSheet(sheet.name, sheet.visible, sheet.peek, sheet.read) for sheet in sheets]
 
 
 def _hides(style: Any) -> bool:

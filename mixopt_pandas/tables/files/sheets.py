@@ -16,25 +16,25 @@ MAX_SHEET_CELLS = 20_000_000
 MAX_SHEET_ROWS = 1_048_576
 PEEKED_ROWS = 200
 
-Grid = list[list[Any]]
+CellRows = list[list[Any]]
 
 
 @dataclass(frozen=True)
-class Sheet:
+class StoredSheet:
     """``peek`` gives the first rows cheaply. ``read`` gives them all, and adds to some notes."""
 
     name: str
     visible: bool
-    peek: Callable[[], Grid]
-    read: Callable[[list[Note]], Grid]
+    peek: Callable[[], CellRows]
+    read: Callable[[list[Note]], CellRows]
 
 
 def choose_sheet(
-    sheets: Sequence[Sheet],
+    sheets: Sequence[StoredSheet],
     wanted: str | int | None,
     columns: Sequence[Hashable],
     notes: list[Note],
-) -> Sheet:
+) -> StoredSheet:
     """The sheet asked for, or else the first that holds a table, with ``columns`` if any does."""
     if not sheets:
         raise MixoptError("The workbook has no worksheets.")
@@ -52,14 +52,14 @@ def choose_sheet(
     return chosen
 
 
-def _named(sheets: Sequence[Sheet], wanted: str | int) -> Sheet:
+def _named(sheets: Sequence[StoredSheet], wanted: str | int) -> StoredSheet:
     names = [sheet.name for sheet in sheets]
     if isinstance(wanted, int) and 0 <= wanted < len(sheets):
         return sheets[wanted]
     return sheets[find_label(names, wanted, "the workbook", "sheet")]
 
 
-def _score(rows: Grid, columns: Sequence[Hashable]) -> tuple[bool, int, bool, int]:
+def _score(rows: CellRows, columns: Sequence[Hashable]) -> tuple[bool, int, bool, int]:
     header = find_header(rows)
     if header is None:
         return False, 0, False, 0
@@ -69,7 +69,7 @@ def _score(rows: Grid, columns: Sequence[Hashable]) -> tuple[bool, int, bool, in
     return bool(numeric or found), found, not is_cost_sheet(labels), min(numeric, 10)
 
 
-def fill_merged(rows: Grid, ranges: Iterable[tuple[int, int, int]]) -> None:
+def fill_merged(rows: CellRows, ranges: Iterable[tuple[int, int, int]]) -> None:
     """A cell merged down over rows shows its value in each. Ranges are (top, bottom, column)."""
     budget = MAX_SHEET_CELLS
     for top, bottom, column in ranges:

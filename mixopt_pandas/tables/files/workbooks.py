@@ -9,7 +9,12 @@ from collections.abc import Hashable, Sequence
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.ods import ods_sheets
-from mixopt_pandas.tables.files.sheets import MAX_UNPACKED_BYTES, Grid, Sheet, choose_sheet
+from mixopt_pandas.tables.files.sheets import (
+    MAX_UNPACKED_BYTES,
+    CellRows,
+    StoredSheet,
+    choose_sheet,
+)
 from mixopt_pandas.tables.files.xls import xls_sheets
 from mixopt_pandas.tables.files.xlsx import xlsx_sheets
 
@@ -23,7 +28,7 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheet(
     data: bytes, sheet: str | int | None, columns: Sequence[Hashable], notes: list[Note]
-) -> Grid:
+) -> CellRows:
     try:
         return choose_sheet(_sheets(data), sheet, columns, notes).read(notes)
     except (MixoptError, MemoryError):
@@ -38,7 +43,7 @@ def read_sheet(
         raise MixoptError(text, code="damaged_file") from error
 
 
-def _sheets(data: bytes) -> list[Sheet]:
+def _sheets(data: bytes) -> list[StoredSheet]:
     if data.startswith(_OLE):
         if "EncryptedPackage".encode("utf-16-le") in data:
             raise MixoptError(_LOCKED)

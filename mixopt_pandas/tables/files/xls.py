@@ -7,18 +7,24 @@ from functools import partial
 from typing import Any
 
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.files.number_formats import Units, format_unit
-from mixopt_pandas.tables.files.sheets import PEEKED_ROWS, Grid, Sheet, fill_merged, note_hidden
+from mixopt_pandas.tables.files.number_formats import ShownUnits, format_unit
+from mixopt_pandas.tables.files.sheets import (
+    PEEKED_ROWS,
+    CellRows,
+    StoredSheet,
+    fill_merged,
+    note_hidden,
+)
 
 
-def xls_sheets(data: bytes) -> list[Sheet]:
+def xls_sheets(data: bytes) -> list[StoredSheet]:
     import xlrd
 
     book = xlrd.open_workbook(
         file_contents=data, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
     return [
-        Sheet(sheet.name, sheet.visibility == 0, partial(_peek, sheet), partial(_read, sheet))
+        StoredSheet(sheet.name, sheet.visibility == 0, partial(_peek, sheet), partial(_read, sheet))
         for sheet in book.sheets()
     ]
 
@@ -38,13 +44,13 @@ def _value(cell: Any, book: Any) -> Any:
     return None if cell.value == "" else cell.value
 
 
-def _peek(sheet: Any, most: int = PEEKED_ROWS) -> Grid:
+def _peek(sheet: Any, most: int = PEEKED_ROWS) -> CellRows:
     rows = range(min(sheet.nrows, most))
     return [[_value(cell, sheet.book) for cell in sheet.row(at)] for at in rows]
 
 
-def _read(sheet: Any, notes: list[Note]) -> Grid:
-    book, rows, units = sheet.book, _peek(sheet, sheet.nrows), Units()
+def _read(sheet: Any, notes: list[Note]) -> CellRows:
+    book, rows, units = sheet.book, _peek(sheet, sheet.nrows), ShownUnits()
     for at, values in enumerate(rows):
         for column, value in enumerate(values):
             if type(value) is float:

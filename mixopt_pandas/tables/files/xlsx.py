@@ -12,11 +12,11 @@ from itertools import islice
 from typing import Any
 
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.files.number_formats import Units, format_unit
+from mixopt_pandas.tables.files.number_formats import ShownUnits, format_unit
 from mixopt_pandas.tables.files.sheets import (
     PEEKED_ROWS,
-    Grid,
-    Sheet,
+    CellRows,
+    StoredSheet,
     check_size,
     fill_merged,
     note_hidden,
@@ -26,12 +26,12 @@ _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>([^<]*)</(?:\w+:)?f>)"
     rb"\s*(?:<(?:\w+:)?v>([^<]*)<)?"
 )
-_PLACE = re.compile(rb'\br="([A-Z]+\d+)"')
+_ADDRESS = re.compile(rb'\br="([A-Z]+\d+)"')
 _MERGED = re.compile(rb'mergeCell ref="([A-Z]+\d+):([A-Z]+\d+)"')
 _HIDDEN = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"')
 
 
-def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
+def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[StoredSheet]:
     import openpyxl
 
     with warnings.catch_warnings():  # About styles and extensions, which are of no concern here.
@@ -39,26 +39,28 @@ def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[Sheet]:
         book = openpyxl.load_workbook(
             io.BytesIO(data), read_only=True, data_only=True, keep_links=False
         )
-    unworked = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
+    uncalculated = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
     sheets = []
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some writers state too small a size, which would cut off rows.
         visible = sheet.sheet_state == "visible"
         sheets.append(
-            Sheet(sheet.title, visible, partial(_peek, sheet), partial(_read, sheet, unworked))
+            StoredSheet(
+                sheet.title, visible, partial(_peek, sheet), partial(_read, sheet, uncalculated)
+            )
         )
     return sheets
 
 
-def _peek(sheet: Any) -> Grid:
+def _peek(sheet: Any) -> CellRows:
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         return [list(row) for row in islice(sheet.iter_rows(values_only=True), PEEKED_ROWS)]
 
 
-def _read(sheet: Any, unworked: bool, notes: list[Note]) -> Grid:
-    rows: Grid = []
-    units, size = Units(), 0
+def _read(sheet: Any, uncalculated: bool, notes: list[Note]) -> CellRows:
+    rows: CellRows = []
+    units, size = ShownUnits(), 0
     with warnings.catch_warnings():
         warnings.filterwarnings("ignore", module="openpyxl")
         for at, cells in enumerate(sheet.iter_rows()):
@@ -74,28 +76,30 @@ def _read(sheet: Any, unworked: bool, notes: list[Note]) -> Grid:
     # In read-only mode openpyxl tells nothing of merging, hiding or formulas without a result.
     with sheet._get_source() as source:
         xml = source.read()
-    _mark_unworked_formulas(rows, xml, unworked)
-    corners = [(_place(first), _place(last)) for first, last in _MERGED.findall(xml)]
+    _show_uncalculated_formulas(rows, xml, uncalculated)
+    corners = [
+        (_row_and_column(first), _row_and_column(last)) for first, last in _MERGED.findall(xml)
+    ]
     fill_merged(rows, [(top, bottom, column) for (top, column), (bottom, _) in corners])
     note_hidden(len(_HIDDEN.findall(xml)) if b"hidden=" in xml else 0, notes)
     return rows
 
 
-def _place(reference: bytes) -> tuple[int, int]:
+def _row_and_column(reference: bytes) -> tuple[int, int]:
     from openpyxl.utils import coordinate_to_tuple
 
     row, column = coordinate_to_tuple(reference.decode())
     return row - 1, column - 1
 
 
-def _mark_unworked_formulas(rows: Grid, xml: bytes, unworked: bool) -> None:
+def _show_uncalculated_formulas(rows: CellRows, xml: bytes, uncalculated: bool) -> None:
     """A program that writes formulas saves no result, or 0. Neither may pass for a value."""
     formulas = _FORMULA.findall(xml) if b"<f" in xml or b":f>" in xml else []
-    all_zero = unworked and all(result in (b"", b"0") for _, _, result in formulas)
+    all_zero = uncalculated and all(result in (b"", b"0") for _, _, result in formulas)
     for attributes, formula, result in formulas:
-        place = _PLACE.search(attributes)
+        address = _ADDRESS.search(attributes)
         is_empty_text = not result and b't="str"' in attributes
-        if place and not is_empty_text and (all_zero or not result):
-            row, column = _place(place[1])
+        if address and not is_empty_text and (all_zero or not result):
+            row, column = _row_and_column(address[1])
             rows[row] += [None] * (column + 1 - len(rows[row]))
             rows[row][column] = "=" + html.unescape(formula.decode("utf-8", "replace"))

@@ -19,7 +19,7 @@ from mixopt_pandas.tables.layout.trimming import trim
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.style import LARGEST_EXACT, all_whole
 
-MAX_CELLS = 100_000_000
+MAX_TABLE_CELLS = 100_000_000
 _NONE = type(None)
 
 
@@ -92,25 +92,29 @@ def frame_under(
     rows: Sequence[Row], header: int, first_row: int, layout: Layout, provenance: Provenance
 ) -> pd.DataFrame:
     stop = len(rows) if layout.last_row is None else max(layout.last_row - first_row + 1, 0)
-    places = [
+    positions = [
         at for at in range(header + 1, min(stop, len(rows))) if rows[at].count(None) < len(rows[at])
     ]
-    width = max(len(rows[at]) for at in (header, *places))
-    if width * len(places) > MAX_CELLS:
+    width = max(len(rows[at]) for at in (header, *positions))
+    if width * len(positions) > MAX_TABLE_CELLS:
         raise MixoptError(
-            f"The table spans over {MAX_CELLS:,} cells, which is the limit; delete stray cells ",
-            ("far from it", python_only(", or load it with pandas or Dask"), "."),
+            f"The table spans over {MAX_TABLE_CELLS:,} cells, which is the limit; ",
+            (
+                "delete stray cells far from it",
+                python_only(", or load it with pandas or Dask"),
+                ".",
+            ),
             code="too_large",
         )
-    grid = np.empty((len(places), width), dtype=object)
-    if places:
+    grid = np.empty((len(positions), width), dtype=object)
+    if positions:
         grid[:] = [
             row if len(row := rows[at]) == width else [*row, *[None] * (width - len(row))]
-            for at in places
+            for at in positions
         ]
-    columns = {at: _typed(grid[:, at]) for at in range(width)}
+    columns = {at: _with_dtype(grid[:, at]) for at in range(width)}
     frame = pd.DataFrame(columns, copy=False)
-    frame.index = pd.Index(np.array(places, dtype=np.int64) + first_row)
+    frame.index = pd.Index(np.array(positions, dtype=np.int64) + first_row)
     return finish(frame, labels_of(rows[header], width), layout, provenance)
 
 
@@ -131,7 +135,7 @@ def finish(
     rows = len(frame)
     frame = trim(frame, provenance, keep_totals=layout.keep_totals)
     if len(frame) < rows or blank.any():
-        frame = with_columns(frame, [_retyped(cells) for _, cells in frame.items()])
+        frame = with_columns(frame, [_with_new_dtype(cells) for _, cells in frame.items()])
     frame.index.name = None if "row" in names else "row"
     provenance.trimmed = True
     return frame
@@ -146,13 +150,13 @@ def with_columns(frame: pd.DataFrame, columns: list[Any]) -> pd.DataFrame:
     return rebuilt
 
 
-def _retyped(cells: pd.Series[Any]) -> Any:
+def _with_new_dtype(cells: pd.Series[Any]) -> Any:
     if cells.dtype == object:
-        return _typed(cells.where(cells.notna(), None).to_numpy())
+        return _with_dtype(cells.where(cells.notna(), None).to_numpy())
     return compact(cells.to_numpy()) if cells.dtype == np.float64 else cells
 
 
-def _typed(cells: NDArray[Any]) -> NDArray[Any]:
+def _with_dtype(cells: NDArray[Any]) -> NDArray[Any]:
     """A column of numbers in a numeric type. In any other, text is trimmed and blanks are NaN."""
     kinds = set(map(type, cells))
     if str in kinds:

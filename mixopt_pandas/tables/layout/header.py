@@ -43,19 +43,21 @@ def filled_rows(rows: Sequence[Row]) -> list[int]:
 
 def find_header(rows: Sequence[Row]) -> int | None:
     """The first row with the most names, unless it is a title. None if no row has a name."""
-    places = filled_rows(rows)
-    counts = [sum(map(is_name, rows[at])) for at in places]
+    positions = filled_rows(rows)
+    counts = [sum(map(is_name, rows[at])) for at in positions]
     if not any(counts):
         return None
     best = counts.index(max(counts))
     # Remarks in unnamed columns can give a customer's row more text than the header has.
-    if any(map(is_numeric, rows[places[best]])):
-        widest = max(sum(not is_empty(cell) for cell in rows[at]) for at in places)
+    if any(map(is_numeric, rows[positions[best]])):
+        widest = max(sum(not is_empty(cell) for cell in rows[at]) for at in positions)
         for earlier in range(best):
-            if 2 * counts[earlier] >= widest and _is_all_names(rows[places[earlier]]):
-                return places[earlier]
-    best = _past_titles(rows, places, counts, best)
-    return next((at for at in places[:best] if _heads_alike(rows, at, places[best])), places[best])
+            if 2 * counts[earlier] >= widest and _is_all_names(rows[positions[earlier]]):
+                return positions[earlier]
+    best = _past_titles(rows, positions, counts, best)
+    return next(
+        (at for at in positions[:best] if _heads_alike(rows, at, positions[best])), positions[best]
+    )
 
 
 def _heads_alike(rows: Sequence[Row], earlier: int, header: int) -> bool:
@@ -69,21 +71,21 @@ def _is_all_names(row: Row) -> bool:
     return all(is_empty(cell) or is_name(cell) for cell in row)
 
 
-def _past_titles(rows: Sequence[Row], places: list[int], counts: list[int], best: int) -> int:
+def _past_titles(rows: Sequence[Row], positions: list[int], counts: list[int], best: int) -> int:
     """In a narrow table a title can have as many names as the header.
 
     The header is then the later row, if numbers follow it and a gap or a lone cell marks the title.
     """
-    for later in range(best + 1, len(places) - 1):
-        row = rows[places[later]]
+    for later in range(best + 1, len(positions) - 1):
+        row = rows[positions[later]]
         if any(map(is_numeric, row)) and not is_name(next(c for c in row if not is_empty(c))):
             break
         if counts[later] < counts[best] or not _is_all_names(row):
             continue
-        after_gap = places[later] > places[later - 1] + 1
-        lone_title = counts[best] == 1 and _is_title(rows[places[best]])
+        after_gap = positions[later] > positions[later - 1] + 1
+        lone_title = counts[best] == 1 and _is_title(rows[positions[best]])
         is_data = any(is_blank_word(cell) for cell in row if is_name(cell))
-        numbers_follow = any(map(is_numeric, rows[places[later + 1]]))
+        numbers_follow = any(map(is_numeric, rows[positions[later + 1]]))
         if (after_gap or lone_title) and numbers_follow and not is_data:
             return later
     return best

@@ -13,7 +13,7 @@ from mixopt_pandas.notes import Mention, Note, private
 from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions, named_rows, quote
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.number_text import is_number
-from mixopt_pandas.tables.values.numbers import Marks, read_numbers
+from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 from mixopt_pandas.tables.values.words import is_blank_word
 
 _SUMS = (
@@ -108,7 +108,7 @@ def _is_level(frame: pd.DataFrame, body: pd.DataFrame, at: int, word: str) -> bo
 
 def _numbers(cells: pd.Series[Any]) -> Any:
     try:
-        return read_numbers(Column(cells, ""), Marks()).values
+        return read_numbers(Column(cells, ""), DecimalHints()).values
     except MixoptError:
         return None
 

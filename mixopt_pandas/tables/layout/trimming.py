@@ -21,7 +21,7 @@ _FOOTNOTE = re.compile(
     r"[#*†`©].*|(?:source|notes?|quelle|base|n|generated|exported|created)\b ?[:=]?.+"
     r"|\(\d+ rows?.*\)|end of .+"
 )
-_SAMPLE = 30
+_EDGE_ROWS = 30
 
 
 def trim(frame: pd.DataFrame, provenance: Provenance, *, keep_totals: bool) -> pd.DataFrame:
@@ -64,7 +64,7 @@ def _repeated_headers(frame: pd.DataFrame) -> list[int]:
 
 def _subheadings(frame: pd.DataFrame) -> list[int]:
     """A row of units, or the question texts that survey tools put under the names."""
-    head = frame.iloc[:_SAMPLE].to_numpy(dtype=object)
+    head = frame.iloc[:_EDGE_ROWS].to_numpy(dtype=object)
     numeric = [at for at in range(head.shape[1]) if _mostly_numbers(head[1:, at])]
     found = []
     for row, cells in enumerate(head[:2]):
@@ -87,7 +87,7 @@ def _mostly_numbers(cells: Any) -> bool:
 
 def _footnotes(frame: pd.DataFrame) -> list[int]:
     """Closing rows of one text in the first column, set off by a gap or worded as a note."""
-    start = max(len(frame) - _SAMPLE, 1)
+    start = max(len(frame) - _EDGE_ROWS, 1)
     tail = frame.iloc[start:].to_numpy(dtype=object)
     first = len(frame)
     for row in reversed(range(start, len(frame))):

@@ -16,26 +16,26 @@ from mixopt_pandas.notes import Part, passing
 from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.column import is_empty
-from mixopt_pandas.tables.values.number_text import Spelling
+from mixopt_pandas.tables.values.number_text import TextPattern
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 
 TOO_LONG = "has more digits than can be held exactly; use a larger unit"
 _NOT_FINITE = "is not a finite number; correct it"
-_ERROR = "is a spreadsheet error; mend the formula"
+_IS_ERROR = "is a spreadsheet error; mend the formula"
 _OR_CLEAR = ", or clear the cell"
-INFINITE, ERROR_VALUE = _NOT_FINITE + _OR_CLEAR, _ERROR + _OR_CLEAR
+INFINITE, ERROR_VALUE = _NOT_FINITE + _OR_CLEAR, _IS_ERROR + _OR_CLEAR
 OR_LIST = ", or list the column's values as levels"
 DATE = "is a date or time, not a number; format the column as numbers and type the value again"
 _MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.timedelta64)
 
 
 @dataclass(frozen=True, eq=False)
-class Spelled:
+class TextGroup:
     """The texts that share one spelling, and their places among the distinct values."""
 
-    spelling: Spelling
-    places: Positions
+    pattern: TextPattern
+    positions: Positions
     texts: list[str]
 
 
@@ -43,67 +43,69 @@ class Spelled:
 class ClassifiedCells:
     """A column's distinct values by kind. Lists hold places among those values.
 
-    ``values`` has the numbers known so far. Spelled ones wait for the column's decimal mark.
+    ``values`` has the numbers known so far. TextGroup ones wait for the column's decimal mark.
     """
 
     values: Floats
     native: list[int] = field(default_factory=list)
     truths: list[int] = field(default_factory=list)
-    spelled: list[Spelled] = field(default_factory=list)
+    text_groups: list[TextGroup] = field(default_factory=list)
     blank_words: list[int] = field(default_factory=list)
     unreadable: list[int] = field(default_factory=list)
     bands: int = 0
 
     @property
     def number_count(self) -> int:
-        return len(self.native) + sum(len(group.places) for group in self.spelled)
+        return len(self.native) + sum(len(group.positions) for group in self.text_groups)
 
     def proved_marks(self) -> set[str]:
         """The decimal marks that some cell can only be read with."""
-        return {group.spelling.marks for group in self.spelled if len(group.spelling.marks) == 1}
+        return {group.pattern.marks for group in self.text_groups if len(group.pattern.marks) == 1}
 
 
 def classify_cells(distinct: list[Any], *, bands: bool = False) -> ClassifiedCells:
     cells = ClassifiedCells(np.full(len(distinct), np.nan))
-    places = [at for at, value in enumerate(distinct) if isinstance(value, str)]
-    if len(places) < len(distinct):
+    positions = [at for at, value in enumerate(distinct) if isinstance(value, str)]
+    if len(positions) < len(distinct):
         for at, value in enumerate(distinct):
             if not isinstance(value, str):
-                _sort_value(cells, at, value)
-    texts = number_text.tidy_all([distinct[at] for at in places])
-    rest = _sort_texts(cells, places, texts)
+                _classify_value(cells, at, value)
+    texts = number_text.tidy_all([distinct[at] for at in positions])
+    rest = _classify_texts(cells, positions, texts)
     if bands:
         ends = {at: end for at, text in rest if (end := number_text.lower_end(text))}
         rest = [(at, text) for at, text in rest if at not in ends]
-        rest += _sort_texts(cells, list(ends), list(ends.values()))
+        rest += _classify_texts(cells, list(ends), list(ends.values()))
         cells.bands = len(ends)
     for at, text in rest:
-        _sort_word(cells, at, text)
+        _classify_word(cells, at, text)
     return cells
 
 
-def _sort_texts(
-    cells: ClassifiedCells, places: list[int], texts: list[str]
+def _classify_texts(
+    cells: ClassifiedCells, positions: list[int], texts: list[str]
 ) -> list[tuple[int, str]]:
     """File the texts that spell numbers, and return the others."""
     if not texts:
         return []
-    codes, spellings = number_text.spell_all(texts)
-    known = {found: at for at, found in enumerate(dict.fromkeys(spellings))}
-    codes = np.array([known[found] for found in spellings])[codes]
+    codes, patterns = number_text.patterns_of(texts)
+    known = {found: at for at, found in enumerate(dict.fromkeys(patterns))}
+    codes = np.array([known[found] for found in patterns])[codes]
     order = np.argsort(codes, kind="stable")
     groups = np.split(order, np.cumsum(np.bincount(codes))[:-1])
-    all_places, all_texts = np.array(places), np.array(texts, dtype=object)
+    all_positions, all_texts = np.array(positions), np.array(texts, dtype=object)
     rest: list[tuple[int, str]] = []
     for found, group in zip(known, groups, strict=True):
         if found is None:
-            rest += zip(all_places[group].tolist(), all_texts[group].tolist(), strict=True)
+            rest += zip(all_positions[group].tolist(), all_texts[group].tolist(), strict=True)
         else:
-            cells.spelled.append(Spelled(found, all_places[group], all_texts[group].tolist()))
+            cells.text_groups.append(
+                TextGroup(found, all_positions[group], all_texts[group].tolist())
+            )
     return rest
 
 
-def _sort_word(cells: ClassifiedCells, at: int, text: str) -> None:
+def _classify_word(cells: ClassifiedCells, at: int, text: str) -> None:
     if is_blank_word(text):
         if fold(text):
             cells.blank_words.append(at)
@@ -114,7 +116,7 @@ def _sort_word(cells: ClassifiedCells, at: int, text: str) -> None:
         cells.unreadable.append(at)
 
 
-def _sort_value(cells: ClassifiedCells, at: int, value: Any) -> None:
+def _classify_value(cells: ClassifiedCells, at: int, value: Any) -> None:
     if type(value) is not float and is_empty(value):
         return
     if isinstance(value, bool | np.bool_):
@@ -158,7 +160,7 @@ def problem_with(
     if not isinstance(value, str):
         return f"is not a number; correct it{clear}"
     if is_error_value(value):
-        return _ERROR + clear
+        return _IS_ERROR + clear
     if value.startswith("="):
         return "is a formula with no saved result; open the file in a spreadsheet and save it"
     if fold(value).lstrip("+-") in ("inf", "infinity", "∞"):

@@ -72,7 +72,7 @@ class Distinct:
         return np.append(per_value, blank)[self.codes]
 
 
-def typed(values: list[Any], title: str | Mention) -> Column:
+def given_values(values: list[Any], title: str | Mention) -> Column:
     """Values given in code or on the command line, to be read as cells are."""
     cells = np.fromiter(values, dtype=object, count=len(values))
     return Column(pd.Series(cells, dtype=object), title, title=title)

@@ -28,7 +28,7 @@ _PLAIN_FORMS = {
 }
 _SHAPE = str.maketrans("12345678", "99999999")
 
-_NUMBER = re.compile(
+_NUMBER_TEXT = re.compile(
     r"(?P<sign>[-+]?) *(?P<prefix>[^-+0-9]*?) *(?P<late_sign>[-+]?) *"
     r"(?P<digits>(?:[0-9]+(?:[.,' _][0-9]+)*\.?|(?<![^\W\d])[.,][0-9]+)(?:[eE][-+]?[0-9]+)?)"
     r"(?:(?<=\.)--?|,--?)?(?P<suffix>[^0-9]*)"
@@ -45,7 +45,7 @@ def _grammar(mark: str, other: str) -> re.Pattern[str]:
 
 _GRAMMARS = {".": _grammar(".", ","), ",": _grammar(",", ".")}
 _MONTH = r"(?:jan|feb|m[aä]r|mrz|apr|ma[iy]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
-_DATE = re.compile(
+_DATE_TEXT = re.compile(
     rf"\d{{1,4}}([-/.])\d{{1,2}}\1\d{{2,4}}(?:[ t].*)?|\d{{1,2}}\.?[- /]?{_MONTH}(?:[- /]\d+)?"
     rf"|{_MONTH}[- /]\d+(?:,? \d+)?|\d{{1,2}}:\d\d(?::\d\d)?(?: ?[ap]m)?"
 )
@@ -63,7 +63,7 @@ _UNDER = re.compile(
 )
 
 
-class Spelling(NamedTuple):
+class TextPattern(NamedTuple):
     """A number is ``text[start:end]``. ``marks`` holds each decimal mark it could be using."""
 
     start: int
@@ -101,14 +101,14 @@ def tidy_all(texts: list[str]) -> list[str]:
 
 
 @lru_cache(maxsize=4096)
-def spell(text: str) -> Spelling | None:
+def pattern_of(text: str) -> TextPattern | None:
     """Take a tidy text apart, or return None if it is not one number."""
     if len(text) > _LONGEST:
         return None
     bracketed = _BRACKETED.fullmatch(text) is not None
     if bracketed:  # An accountant's minus, as in "($5)" or "$ (5)".
         text = text.replace("(", " ")[:-1]
-    found = _NUMBER.fullmatch(text)
+    found = _NUMBER_TEXT.fullmatch(text)
     if found is None:
         return None
     suffix = found["suffix"]
@@ -121,33 +121,33 @@ def spell(text: str) -> Spelling | None:
     if unit is None or not marks or len(signs) > 1:
         return None
     start, end = found.span("digits")
-    return Spelling(start, end, signs == "-", unit, marks, "." in digits or "," in digits)
+    return TextPattern(start, end, signs == "-", unit, marks, "." in digits or "," in digits)
 
 
-def spell_all(texts: Sequence[str]) -> tuple[Positions, list[Spelling | None]]:
+def patterns_of(texts: Sequence[str]) -> tuple[Positions, list[TextPattern | None]]:
     """For tidy texts, each one's shape as a number, and each shape's spelling."""
     shapes = "\x1f".join(texts).translate(_SHAPE).split("\x1f")
     if len(shapes) != len(texts):
         shapes = [text.translate(_SHAPE) for text in texts]
     codes, distinct = pd.factorize(np.array(shapes, dtype=object))
-    return codes, [spell(shape) for shape in distinct]
+    return codes, [pattern_of(shape) for shape in distinct]
 
 
-def values_of(texts: Sequence[str], spelling: Spelling, mark: str) -> Floats:
+def values_of(texts: Sequence[str], pattern: TextPattern, mark: str) -> Floats:
     """The numbers in texts of one shape, each correctly rounded."""
-    digits = "\n".join([text[spelling.start : spelling.end] for text in texts])
+    digits = "\n".join([text[pattern.start : pattern.end] for text in texts])
     for separator in "' _" + ("," if mark == "." else "."):
         digits = digits.replace(separator, "")
     values = np.fromiter(map(float, digits.replace(",", ".").split("\n")), np.float64, len(texts))
-    return 0.0 - values if spelling.negative else values
+    return 0.0 - values if pattern.negative else values
 
 
 def is_number(text: str) -> bool:
-    return spell(tidy(text)) is not None
+    return pattern_of(tidy(text)) is not None
 
 
 def is_date(text: str) -> bool:
-    return len(text) <= _LONGEST and _DATE.fullmatch(fold(text)) is not None
+    return len(text) <= _LONGEST and _DATE_TEXT.fullmatch(fold(text)) is not None
 
 
 def lower_end(text: str) -> str | None:
@@ -155,13 +155,13 @@ def lower_end(text: str) -> str | None:
     if len(text) > _LONGEST or is_date(text):
         return None
     text = fold(text)
-    if (found := _UNDER.fullmatch(text)) and (top := spell(found[1] or found[2])):
+    if (found := _UNDER.fullmatch(text)) and (top := pattern_of(found[1] or found[2])):
         return f"0 {top.unit}".strip()
-    if (found := _OVER.fullmatch(text)) and spell(found[1] or found[2]):
+    if (found := _OVER.fullmatch(text)) and pattern_of(found[1] or found[2]):
         return found[1] or found[2]
     if found := _BETWEEN.fullmatch(text):
         ends = [end.strip() for end in found.groups()]
-        low, high = spell(ends[0]), spell(ends[1])
+        low, high = pattern_of(ends[0]), pattern_of(ends[1])
         if low and high and (low.unit == high.unit or not low.unit or not high.unit):
             mark = next((mark for mark in low.marks if mark in high.marks), None)
             if mark and values_of(ends[:1], low, mark)[0] <= values_of(ends[1:], high, mark)[0]:

@@ -19,7 +19,7 @@ from mixopt_pandas.tables.values.cells import (
     OR_LIST,
     TOO_LONG,
     ClassifiedCells,
-    Spelled,
+    TextGroup,
     classify_cells,
     problem_with,
 )
@@ -39,7 +39,7 @@ _OTHER = {".": ",", ",": "."}
 
 
 @dataclass(frozen=True)
-class Marks:
+class DecimalHints:
     """What is known of the decimal mark from outside a column, strongest first.
 
     Attributes
@@ -68,15 +68,15 @@ def holds_numbers(dtype: Any) -> bool:
 
 
 def read_numbers(
-    column: Column, marks: Marks, role: Role = "quality", *, bands: bool = False
+    column: Column, hints: DecimalHints, role: Role = "quality", *, bands: bool = False
 ) -> Numbers:
     """Every cell of a column as a float, with NaN for blanks."""
     if holds_numbers(column.cells.dtype):
-        numbers = _read_typed(column)
+        numbers = _read_numeric_dtype(column)
     else:
         distinct = column.distinct()
         cells = classify_cells(distinct.values, bands=bands)
-        numbers = read_classified(column, distinct, cells, marks, role)
+        numbers = read_classified(column, distinct, cells, hints, role)
     if role != "quality":
         check_amounts(column, numbers, role)
     return numbers
@@ -95,7 +95,7 @@ def _first(mask: Any) -> int:
     return int(np.argmax(mask))
 
 
-def _read_typed(column: Column) -> Numbers:
+def _read_numeric_dtype(column: Column) -> Numbers:
     cells, kind = column.cells, column.cells.dtype.kind
     narrow = narrow_type(cells.dtype)
     if isinstance(cells.dtype, pd.SparseDtype):
@@ -130,13 +130,17 @@ def _measured(column: Column, values: Floats, style: Style) -> Numbers:
 
 
 def read_classified(
-    column: Column, distinct: Distinct, cells: ClassifiedCells, marks: Marks, role: Role = "quality"
+    column: Column,
+    distinct: Distinct,
+    cells: ClassifiedCells,
+    hints: DecimalHints,
+    role: Role = "quality",
 ) -> Numbers:
     """Finish reading a column whose distinct cells have been sorted by kind."""
     reader = _Reader(column, distinct, cells, role)
     reader.refuse_unreadable()
     unit = reader.one_unit()
-    mark, guessed = reader.one_mark(marks, unit)
+    mark, guessed = reader.one_mark(hints, unit)
     reader.fill_in(mark or ".")
     reader.check_bare_numbers(unit)
     kind = bool if reader.is_yes_or_no() else float
@@ -159,8 +163,8 @@ class _Reader:
     def _note(self, *parts: Part, code: str) -> None:
         self.notes.append(Note(self.column.name, ": ", parts, code=code))
 
-    def _error(self, place: int, problem: Part) -> MixoptError:
-        return self.column.error(self.distinct.first_row(place), problem)
+    def _error(self, position: int, problem: Part) -> MixoptError:
+        return self.column.error(self.distinct.first_row(position), problem)
 
     def _mixture(self, what: str, first: int, second: int, remedy: str) -> MixoptError:
         one, other = (self.column.cell(self.distinct.first_row(p)) for p in sorted((first, second)))
@@ -169,22 +173,22 @@ class _Reader:
 
     def refuse_unreadable(self) -> None:
         if self.cells.unreadable:
-            place = min(self.cells.unreadable)
-            value = self.distinct.values[place]
+            position = min(self.cells.unreadable)
+            value = self.distinct.values[position]
             is_price, in_cell = self.role == "price", not self.column.title
             problem = problem_with(
                 value, is_price=is_price, can_list=self._can_list, in_cell=in_cell
             )
-            raise self._error(place, problem)
+            raise self._error(position, problem)
         if self.cells.blank_words and self.role == "quality":
             found = sorted({self.distinct.values[at].strip() for at in self.cells.blank_words})
             self._note(f"read {listing(found)} as blank.", code="blank_words")
 
     def one_unit(self) -> str:
         first: dict[str, int] = {}
-        for group in self.cells.spelled:
-            if group.spelling.unit:
-                first.setdefault(group.spelling.unit, int(group.places[0]))
+        for group in self.cells.text_groups:
+            if group.pattern.unit:
+                first.setdefault(group.pattern.unit, int(group.positions[0]))
         if len(first) > 1:
             (one, here), (other, there) = list(first.items())[:2]
             both_money = units.is_money(one) and units.is_money(other)
@@ -197,38 +201,36 @@ class _Reader:
             self._note("each band was read as its lower end.", code="bands_read")
         return unit
 
-    def one_mark(self, marks: Marks, unit: str) -> tuple[str, bool]:
+    def one_mark(self, hints: DecimalHints, unit: str) -> tuple[str, bool]:
         """The column's decimal mark, if it uses one, and whether it had to be chosen."""
         proofs: dict[str, int] = {}
-        punctuated = [group for group in self.cells.spelled if group.spelling.punctuated]
+        punctuated = [group for group in self.cells.text_groups if group.pattern.punctuated]
         for group in punctuated:
-            if len(group.spelling.marks) == 1:
-                proofs.setdefault(group.spelling.marks, int(group.places[0]))
+            if len(group.pattern.marks) == 1:
+                proofs.setdefault(group.pattern.marks, int(group.positions[0]))
         if len(proofs) > 1:
             raise self._mixture("decimal marks", proofs["."], proofs[","], "use one throughout")
-        if marks.given and _OTHER[marks.given] in proofs:
-            given = setting("decimal", marks.given)
+        if hints.given and _OTHER[hints.given] in proofs:
+            given = setting("decimal", hints.given)
             problem = ("is not a number with ", given, "; correct it or the option")
-            raise self._error(proofs[_OTHER[marks.given]], problem)
+            raise self._error(proofs[_OTHER[hints.given]], problem)
         if not punctuated:
             return "", False
-        if proofs or marks.given:
-            mark = marks.given or next(iter(proofs))
+        if proofs or hints.given:
+            mark = hints.given or next(iter(proofs))
             return mark, False
-        return self._choose_mark(punctuated, marks, unit), True
+        return self._choose_mark(punctuated, hints, unit), True
 
-    def _choose_mark(self, groups: list[Spelled], marks: Marks, unit: str) -> str:
+    def _choose_mark(self, groups: list[TextGroup], hints: DecimalHints, unit: str) -> str:
         """Settle a column whose only punctuation is like "1,200" or "1.200"."""
         example = min(text for group in groups for text in group.texts)
         group = next(group for group in groups if example in group.texts)
-        used = "," if "," in example[group.spelling.start : group.spelling.end] else "."
+        used = "," if "," in example[group.pattern.start : group.pattern.end] else "."
         own = _OTHER[used] if self._suggests_thousands(groups, used, unit) else ""
-        shown = marks.shown()
-        mark = shown or own or marks.likely or "."
+        shown = hints.shown()
+        mark = shown or own or hints.likely or "."
         if not shown or (own and own != shown):
-            taken, other = (
-                values_of([example], group.spelling, m)[0] for m in (mark, _OTHER[mark])
-            )
+            taken, other = (values_of([example], group.pattern, m)[0] for m in (mark, _OTHER[mark]))
             self._note(
                 f"{quote(example)} was read as {taken:.12g}, with a decimal {MARK_NAMES[mark]}; ",
                 (passing("decimal", _OTHER[mark]), f" if it means {other:.12g}."),
@@ -236,30 +238,30 @@ class _Reader:
             )
         return mark
 
-    def _suggests_thousands(self, groups: list[Spelled], used: str, unit: str) -> bool:
+    def _suggests_thousands(self, groups: list[TextGroup], used: str, unit: str) -> bool:
         """950 beside 1.200 suggests twelve hundred, and so does "1.200 €"."""
         whole = [self.cells.values[self.cells.native]]
         whole += [
-            values_of(group.texts, group.spelling, ".")
-            for group in self.cells.spelled
-            if not group.spelling.punctuated
+            values_of(group.texts, group.pattern, ".")
+            for group in self.cells.text_groups
+            if not group.pattern.punctuated
         ]
         sizes = np.abs(np.concatenate(whole))
         if (sizes := sizes[sizes > 0]).size:
-            as_decimals = [np.abs(values_of(g.texts, g.spelling, used)) for g in groups]
+            as_decimals = [np.abs(values_of(g.texts, g.pattern, used)) for g in groups]
             middle = np.log10(np.median(np.concatenate(as_decimals)))
             return bool(np.log10(np.median(sizes)) > middle + 1.5)
         return units.is_money(unit) and (used == "," or unit.split()[0] not in "$£")
 
     def fill_in(self, mark: str) -> None:
-        for group in self.cells.spelled:
-            values = values_of(group.texts, group.spelling, mark)
-            self.cells.values[group.places] = values
+        for group in self.cells.text_groups:
+            values = values_of(group.texts, group.pattern, mark)
+            self.cells.values[group.positions] = values
             for at in np.flatnonzero(np.abs(values) >= LARGEST_EXACT):
-                digits = group.texts[at][group.spelling.start : group.spelling.end]
+                digits = group.texts[at][group.pattern.start : group.pattern.end]
                 whole = "".join(filter(str.isdigit, digits.partition(mark)[0]))
                 if "e" not in digits.lower() and int(whole) > LARGEST_EXACT:
-                    raise self._error(int(group.places[at]), TOO_LONG)
+                    raise self._error(int(group.positions[at]), TOO_LONG)
 
     def check_bare_numbers(self, unit: str) -> None:
         """Numbers with no unit take the column's, unless their size says otherwise."""
@@ -267,20 +269,20 @@ class _Reader:
             return
         bare = np.array(self.cells.native, dtype=np.intp)
         bare = np.concatenate(
-            [bare, *(g.places for g in self.cells.spelled if not g.spelling.unit)]
+            [bare, *(g.positions for g in self.cells.text_groups if not g.pattern.unit)]
         )
         bare = bare[self.cells.values[bare] != 0]
         if not bare.size:
             return
-        marked = np.concatenate([g.places for g in self.cells.spelled if g.spelling.unit])
+        marked = np.concatenate([g.positions for g in self.cells.text_groups if g.pattern.unit])
         if len(marked) == len(unit) == 1 and unit != "%" and not units.is_known_unit(unit):
             raise self._error(int(marked[0]), "is not a number; correct it or clear the cell")
         sizes = np.abs(self.cells.values)
-        for place in (bare[sizes[bare].argmin()], bare[sizes[bare].argmax()]):
+        for position in (bare[sizes[bare].argmin()], bare[sizes[bare].argmax()]):
             if units.seems_another_unit(
-                sizes[place], unit, sizes[marked].min(), sizes[marked].max()
+                sizes[position], unit, sizes[marked].min(), sizes[marked].max()
             ):
-                raise self._mixture("units", int(place), int(marked[0]), "write them all in one")
+                raise self._mixture("units", int(position), int(marked[0]), "write them all in one")
         self._note(f"numbers with no unit were taken to be in {unit}.", code="unit_assumed")
 
     def is_yes_or_no(self) -> bool:

@@ -13,7 +13,7 @@ from mixopt_pandas.notes import Note
 
 #: Every whole number up to this size has a float of its own.
 LARGEST_EXACT = 2**53
-_CHUNK = 1 << 15
+_CHUNK_VALUES = 1 << 15
 _POWERS = np.array([float(10**power) for power in range(23)])
 
 
@@ -61,8 +61,8 @@ def as_printed(values: NDArray[Any]) -> Floats:
     Order is kept, and narrowing the result again gives back the same bits.
     """
     wide = values.astype(np.float64)
-    for start in range(0, len(values), _CHUNK):
-        _shorten(values[start : start + _CHUNK], wide[start : start + _CHUNK])
+    for start in range(0, len(values), _CHUNK_VALUES):
+        _shorten(values[start : start + _CHUNK_VALUES], wide[start : start + _CHUNK_VALUES])
     return wide
 
 
@@ -83,8 +83,8 @@ def _shorten(narrow: NDArray[Any], wide: Floats) -> None:
         wide[open_[same]] = rounded[same]
         open_, leading = open_[~same], leading[~same]
     rest = np.concatenate([rest, open_])
-    distinct, places = np.unique(narrow[rest], return_inverse=True)
-    wide[rest] = distinct.astype(str).astype(np.float64)[places]
+    distinct, positions = np.unique(narrow[rest], return_inverse=True)
+    wide[rest] = distinct.astype(str).astype(np.float64)[positions]
 
 
 def undo_widening(values: Floats, narrow: type[np.floating[Any]] | None) -> Floats:
@@ -98,8 +98,8 @@ def undo_widening(values: Floats, narrow: type[np.floating[Any]] | None) -> Floa
 
 def all_whole(values: Floats) -> bool:
     """Whether every number is whole. Blanks do not count; the first fraction ends the search."""
-    for start in range(0, len(values), _CHUNK):
-        chunk = values[start : start + _CHUNK]
+    for start in range(0, len(values), _CHUNK_VALUES):
+        chunk = values[start : start + _CHUNK_VALUES]
         if (np.floor(chunk) < chunk).any():
             return False
     return True

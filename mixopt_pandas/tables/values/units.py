@@ -43,7 +43,7 @@ _NOT_UNITS = re.compile(
     r"|august|september|october|november|december|mär|mrz|mai|okt|dez|janv|févr|mars|avr|juin|juil"
     r"|août|déc|ene|abr|ago|dic"
 )
-_WORD = re.compile(r"[^\W\d_]+[23]?|°[cf]?|%|\"|''?|′′?")
+_UNIT_WORD = re.compile(r"[^\W\d_]+[23]?|°[cf]?|%|\"|''?|′′?")
 
 
 def currency(text: str) -> str | None:
@@ -70,7 +70,7 @@ def unit_of(prefix: str, suffix: str) -> str | None:
             money = named
             continue
         word = word.removesuffix(".")
-        if not _WORD.fullmatch(word) or _NOT_UNITS.fullmatch(word):
+        if not _UNIT_WORD.fullmatch(word) or _NOT_UNITS.fullmatch(word):
             return None
         words.append(_UNITS.get(word) or (word.removesuffix("s") if len(word) > 4 else word))
     return " ".join([money, *words]).strip() if len(words) <= 3 else None

@@ -8,12 +8,12 @@ import pytest
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.values.column import Column
-from mixopt_pandas.tables.values.numbers import Marks, read_numbers
+from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 
 
 def read(cells, role="quality", bands=False, **marks):
     column = Column(pd.Series(cells, dtype=object), "x")
-    return read_numbers(column, Marks(**marks), role, bands=bands)
+    return read_numbers(column, DecimalHints(**marks), role, bands=bands)
 
 
 @pytest.mark.parametrize(

@@ -1,7 +1,8 @@
 """The worksheet functions.
 
-Each takes ``data``, then what it cannot do without, then the same five optional arguments, then
-an optional one of its own. So the end of one formula can be copied into any other.
+In Excel each takes ``data``, then what it cannot do without, then the same five optional
+arguments, then an optional one of its own. So the end of one formula can be copied into any other.
+Here the six that they share arrive as ``request``; `worksheet_function` makes the full signature.
 """
 
 from __future__ import annotations
@@ -12,6 +13,7 @@ from typing import Any
 import pandas as pd
 
 from excel_addin import layouts
+from excel_addin.cell_range import CellRange
 from excel_addin.request import FormulaRequest
 from excel_addin.settings import number, only
 from excel_addin.worksheet import worksheet_function
@@ -30,49 +32,23 @@ _PRODUCT_HELP = (
 
 
 @worksheet_function()
-def MIXOPT_BEST(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_BEST(request: FormulaRequest) -> Any:
     """The product that earns most: its price, levels, figures and status, then any notes."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
-    time_limit = request.settings["time_limit"]
-    return layouts.best(
-        request.best(), time_limit, request.notes(), with_portfolio=portfolio is not None
-    )
+    time_limit, with_portfolio = request.settings["time_limit"], request.model.portfolio is not None
+    return layouts.best(request.best(), time_limit, request.notes(), with_portfolio=with_portfolio)
 
 
 @worksheet_function()
-def MIXOPT_PRICE(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_PRICE(request: FormulaRequest) -> Any:
     """The best product's price, as one number. If time runs out first, a message instead."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     if math.isnan(price := request.proved_best().price):
         raise MixoptError("No product that can be built and sold would add to profit.")
     return float(price)
 
 
 @worksheet_function()
-def MIXOPT_PROFIT(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_PROFIT(request: FormulaRequest) -> Any:
     """The best product's profit, as one number. If time runs out first, a message instead."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     return float(request.proved_best().profit)
 
 
@@ -80,53 +56,26 @@ def MIXOPT_PROFIT(
     products="A row for each product, under the same price and quality names as the customers.",
     eps=_NO_EPS,
 )
-def MIXOPT_EVALUATE(
-    data: Any,
-    products: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_EVALUATE(request: FormulaRequest, products: CellRange) -> Any:
     """What each of your own products would earn, judged alone."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     table, choice = request.products(products), data_of(request.market).choice
     return layouts.evaluated(noted_evaluations(choice.model, table, lambda _: choice), table)
 
 
 @worksheet_function(product=_PRODUCT_HELP)
-def MIXOPT_BUYERS(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-    product: Any = None,
-) -> Any:
+def MIXOPT_BUYERS(request: FormulaRequest, product: CellRange | None = None) -> Any:
     """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     chosen, loaded = request.product(product), request.loaded
     if isinstance(chosen, Product) and math.isnan(chosen.price):
         buys = pd.Series(False, index=loaded.table.index)
     else:
         buys = request.market.evaluate(chosen).buyers
-    return layouts.buyers(buys, data, loaded.header_row)
+    return layouts.buyers(buys, request.data, loaded.header_row)
 
 
 @worksheet_function(k="The most products. Each is charged the fixed cost.")
-def MIXOPT_LINE(
-    data: Any,
-    k: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_LINE(request: FormulaRequest, k: CellRange) -> Any:
     """The best line of at most k products: a row for each, with the line's profit and status."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     if request.settings.get("min_share"):
         raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
     most, search = number(k.single()), request.search("method", "min_share")
@@ -136,34 +85,16 @@ def MIXOPT_LINE(
 
 
 @worksheet_function(product=_PRODUCT_HELP)
-def MIXOPT_CURVE(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-    product: Any = None,
-) -> Any:
+def MIXOPT_CURVE(request: FormulaRequest, product: CellRange | None = None) -> Any:
     """Demand, share, revenue and profit at each price, for one product."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     return layouts.table(request.market.price_curve(request.product(product)))
 
 
 @worksheet_function(
     shares="Minimum shares, such as 40% and 50%. Left out, each point that can be reached."
 )
-def MIXOPT_FRONTIER(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-    shares: Any = None,
-) -> Any:
+def MIXOPT_FRONTIER(request: FormulaRequest, shares: CellRange | None = None) -> Any:
     """The best product for each minimum share, and what that share costs in profit."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     wanted = shares and [number(share) for share in shares.values()]
     search = request.search("method", "min_share", "seed")
     return request.cached(
@@ -174,36 +105,18 @@ def MIXOPT_FRONTIER(
 
 
 @worksheet_function(product=_PRODUCT_HELP)
-def MIXOPT_SENSITIVITY(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-    product: Any = None,
-) -> Any:
+def MIXOPT_SENSITIVITY(request: FormulaRequest, product: CellRange | None = None) -> Any:
     """Each quality moved to each of its levels in turn, with the price chosen afresh."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     return layouts.table(request.market.sensitivity(request.product(product)))
 
 
 @worksheet_function(
     by="The name of the column that holds each customer's segment, or several names."
 )
-def MIXOPT_SEGMENTS(
-    data: Any,
-    by: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_SEGMENTS(request: FormulaRequest, by: CellRange) -> Any:
     """The best product for each segment of the customers."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     columns, search = by.values(), request.search()
-    if len(columns) > len(data.rows[0]):
+    if len(columns) > len(request.data.rows[0]):
         raise MixoptError('by must be the name of a column, such as "region", not its cells.')
     return request.cached(
         lambda: layouts.segments(request.market.best_by(columns, **search)), "segments", columns
@@ -211,17 +124,8 @@ def MIXOPT_SEGMENTS(
 
 
 @worksheet_function(n="How many times to resample the customers. Left out, 200; at most 1,000.")
-def MIXOPT_STABILITY(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-    n: Any = None,
-) -> Any:
+def MIXOPT_STABILITY(request: FormulaRequest, n: CellRange | None = None) -> Any:
     """How much the best product and its profit depend on who happened to be asked."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     count = 200 if n is None else number(n.single())
     if isinstance(count, int) and count > _MAX_FORMULA_RESAMPLES:
         raise MixoptError(f"n is {count:,} and the limit in Excel is {_MAX_FORMULA_RESAMPLES:,}.")
@@ -237,15 +141,7 @@ def MIXOPT_STABILITY(
 
 
 @worksheet_function(eps=_NO_EPS)
-def MIXOPT_CHECK(
-    data: Any,
-    costs: Any = None,
-    eps: Any = None,
-    options: Any = None,
-    competitors: Any = None,
-    portfolio: Any = None,
-) -> Any:
+def MIXOPT_CHECK(request: FormulaRequest) -> Any:
     """How the ranges were read: each column's role, rows left out, and anything odd."""
-    request = FormulaRequest(data, costs, eps, options, competitors, portfolio)
     market, notes = request.loaded.market, request.notes()
     return request.cached(lambda: layouts.check(market.check(), notes), "check", notes)

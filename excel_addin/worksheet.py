@@ -6,6 +6,7 @@ import inspect
 import warnings
 from collections.abc import Callable
 from functools import wraps
+from inspect import Parameter
 from typing import Any, NamedTuple
 
 import xlwings
@@ -13,11 +14,13 @@ import xlwings
 from excel_addin import lite
 from excel_addin.cell_range import FAILURE, CellRange
 from excel_addin.converter import CellRangeAccessor
+from excel_addin.request import FormulaRequest
 from excel_addin.settings import in_sheet_terms
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.notes import worded_for
 
 CATEGORY = "mixopt"
+#: The arguments that every function has, in their order.
 _SHARED_HELP = {
     "data": "The customers, under a row of column names: the most each will pay, and what she "
     "requires of each quality.",
@@ -52,17 +55,17 @@ SIGNATURES: dict[str, Signature] = {}
 
 
 def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
-    """Register a function whose arguments arrive as `CellRange`, or as None if they are blank.
+    """Register a function of a `FormulaRequest`, and of any arguments of its own.
 
-    Its docstring is its wizard help. xlwings takes annotations for converters, so they are `Any`.
+    Those arrive as `CellRange`, or as None if they are blank. Its docstring is its wizard help.
     """
 
     def register(function: Callable[..., Any]) -> Callable[..., Any]:
         helps = _SHARED_HELP | own_help
-        arguments = tuple(
-            Argument(name, parameter.default is not parameter.empty, helps[name])
-            for name, parameter in inspect.signature(function).parameters.items()
-        )
+        own = list(inspect.signature(function).parameters.values())[1:]
+        required = ["data", *(each.name for each in own if each.default is each.empty)]
+        names = dict.fromkeys([*required, *_SHARED_HELP, *(each.name for each in own)])
+        arguments = tuple(Argument(name, name not in required, helps[name]) for name in names)
         call = _guarded(function, arguments)
         for argument in arguments:
             call = xlwings.arg(argument.name, CellRangeAccessor, doc=argument.help)(call)
@@ -78,13 +81,20 @@ def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callab
 def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> Callable[..., Any]:
     """A failure is returned as text, since an exception would fill the cell with its traceback."""
 
+    kind, no_default = Parameter.POSITIONAL_OR_KEYWORD, Parameter.empty
+    signature = inspect.Signature(
+        [Parameter(a.name, kind, default=None if a.optional else no_default) for a in arguments]
+    )
+
     @wraps(function)
     @worded_for(in_sheet_terms)
     def call(*values: Any, **named: Any) -> Any:
-        given = inspect.signature(function).bind(*values, **named).arguments
+        given = signature.bind(*values, **named).arguments
         try:
             with warnings.catch_warnings(action="ignore", category=DataWarning):
-                return function(*(_read(each, given.get(each.name)) for each in arguments))
+                cells: dict[str, Any] = {a.name: _read(a, given.get(a.name)) for a in arguments}
+                request = FormulaRequest(**{name: cells.pop(name) for name in _SHARED_HELP})
+                return function(request, **cells)
         except MixoptError as error:
             return FAILURE + str(error)
         except MemoryError:
@@ -92,6 +102,8 @@ def _guarded(function: Callable[..., Any], arguments: tuple[Argument, ...]) -> C
         except Exception as error:
             return f"{FAILURE}A fault in mixopt, not in your sheet: {error!r:.180}"
 
+    # xlwings reads the signature, and would take annotations for converters.
+    call.__signature__, call.__annotations__ = signature, {}  # type: ignore[attr-defined]
     return call
 
 

@@ -42,7 +42,9 @@ class ShownUnits:
             mixed = len({unit_of("", unit) for unit in by_unit}) > 1
             for unit, positions in by_unit.items():
                 for row in positions if mixed or unit == "%" else ():
-                    rows[row][column] = _as_shown(rows[row][column], unit)
+                    # A formula with no real result has been replaced by its own text.
+                    if not isinstance(value := rows[row][column], str):
+                        rows[row][column] = _as_shown(value, unit)
 
 
 def _as_shown(value: float, unit: str) -> str:

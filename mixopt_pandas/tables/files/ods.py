@@ -16,10 +16,10 @@ from mixopt_pandas.tables.files.number_formats import ShownUnits
 from mixopt_pandas.tables.files.sheets import (
     PEEKED_ROWS,
     CellRows,
+    Merged,
     StoredSheet,
     check_size,
-    fill_merged,
-    note_hidden,
+    finished,
 )
 
 _OFFICE, _TABLE, _TEXT, _STYLE = (
@@ -36,7 +36,7 @@ class _Builder:
     visible: bool
     rows: CellRows = field(default_factory=list)
     units: ShownUnits = field(default_factory=ShownUnits)
-    merged: list[tuple[int, int, int]] = field(default_factory=list)
+    merged: Merged = field(default_factory=list)
     next_row: int = 0
     size: int = 0
     hidden: int = 0
@@ -75,10 +75,7 @@ class _Builder:
         return self.rows[:PEEKED_ROWS]
 
     def read(self, notes: list[Note]) -> CellRows:
-        self.units.write_into(self.rows)
-        fill_merged(self.rows, self.merged)
-        note_hidden(self.hidden, notes)
-        return self.rows
+        return finished(self.rows, self.units, self.merged, self.hidden, notes)
 
 
 def ods_sheets(archive: zipfile.ZipFile) -> list[StoredSheet]:

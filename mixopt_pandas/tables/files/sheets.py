@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, passing
+from mixopt_pandas.tables.files.number_formats import ShownUnits
 from mixopt_pandas.tables.labels import find_label, is_cost_sheet, label_positions, listing, quote
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
 
@@ -17,6 +18,8 @@ MAX_SHEET_ROWS = 1_048_576
 PEEKED_ROWS = 200
 
 CellRows = list[list[Any]]
+#: Merged cells, each as its top row, bottom row and column.
+Merged = list[tuple[int, int, int]]
 
 
 @dataclass(frozen=True)
@@ -69,8 +72,20 @@ def _score(rows: CellRows, columns: Sequence[Hashable]) -> tuple[bool, int, bool
     return bool(numeric or found), found, not is_cost_sheet(labels), min(numeric, 10)
 
 
-def fill_merged(rows: CellRows, ranges: Iterable[tuple[int, int, int]]) -> None:
-    """A cell merged down over rows shows its value in each. Ranges are (top, bottom, column)."""
+def finished(
+    rows: CellRows, units: ShownUnits, merged: Merged, hidden: int, notes: list[Note]
+) -> CellRows:
+    """A sheet's values with what its formatting adds to them, and a note on any hidden rows."""
+    units.write_into(rows)
+    _fill_merged(rows, merged)
+    if hidden:
+        text = f"Rows that are hidden or filtered out ({hidden:,}) were read like the others."
+        notes.append(Note(text, code="hidden_rows"))
+    return rows
+
+
+def _fill_merged(rows: CellRows, ranges: Merged) -> None:
+    """A cell merged down over several rows shows its value in each."""
     budget = MAX_SHEET_CELLS
     for top, bottom, column in ranges:
         if top >= len(rows) or column >= len(rows[top]):
@@ -81,12 +96,6 @@ def fill_merged(rows: CellRows, ranges: Iterable[tuple[int, int, int]]) -> None:
             if any(cell is not None for cell in row):
                 row += [None] * (column + 1 - len(row))
                 row[column] = rows[top][column]
-
-
-def note_hidden(count: int, notes: list[Note]) -> None:
-    if count:
-        text = f"Rows that are hidden or filtered out ({count:,}) were read like the others."
-        notes.append(Note(text, code="hidden_rows"))
 
 
 def check_size(cells: int, rows: int = 0) -> None:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+import warnings
 import zipfile
 from collections.abc import Hashable, Sequence
 
@@ -30,7 +31,9 @@ def read_sheet(
     data: bytes, sheet: str | int | None, columns: Sequence[Hashable], notes: list[Note]
 ) -> CellRows:
     try:
-        return choose_sheet(_sheets(data), sheet, columns, notes).read(notes)
+        with warnings.catch_warnings():  # About styles and extensions, which do not matter here.
+            warnings.filterwarnings("ignore", module="openpyxl")
+            return choose_sheet(_sheets(data), sheet, columns, notes).read(notes)
     except (MixoptError, MemoryError):
         raise
     except ImportError as error:

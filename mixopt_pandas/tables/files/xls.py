@@ -8,13 +8,7 @@ from typing import Any
 
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import ShownUnits, format_unit
-from mixopt_pandas.tables.files.sheets import (
-    PEEKED_ROWS,
-    CellRows,
-    StoredSheet,
-    fill_merged,
-    note_hidden,
-)
+from mixopt_pandas.tables.files.sheets import PEEKED_ROWS, CellRows, StoredSheet, finished
 
 
 def xls_sheets(data: bytes) -> list[StoredSheet]:
@@ -57,7 +51,6 @@ def _read(sheet: Any, notes: list[Note]) -> CellRows:
                 key = book.xf_list[sheet.cell_xf_index(at, column)].format_key
                 shown = book.format_map[key].format_str if key in book.format_map else ""
                 units.add(at, column, format_unit(shown or ""))
-    units.write_into(rows)
-    fill_merged(rows, [(top, end - 1, column) for top, end, column, _ in sheet.merged_cells])
-    note_hidden(sum(bool(row.hidden) for row in sheet.rowinfo_map.values()), notes)
-    return rows
+    merged = [(top, end - 1, column) for top, end, column, _ in sheet.merged_cells]
+    hidden = sum(bool(row.hidden) for row in sheet.rowinfo_map.values())
+    return finished(rows, units, merged, hidden, notes)

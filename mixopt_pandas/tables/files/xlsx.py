@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import html
 import io
+import posixpath
 import re
-import warnings
 import zipfile
 from functools import partial
 from itertools import islice
@@ -18,8 +18,7 @@ from mixopt_pandas.tables.files.sheets import (
     CellRows,
     StoredSheet,
     check_size,
-    fill_merged,
-    note_hidden,
+    finished,
 )
 
 _FORMULA = re.compile(
@@ -34,55 +33,52 @@ _HIDDEN = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"')
 def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[StoredSheet]:
     import openpyxl
 
-    with warnings.catch_warnings():  # About styles and extensions, which are of no concern here.
-        warnings.filterwarnings("ignore", module="openpyxl")
-        book = openpyxl.load_workbook(
-            io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-        )
-    uncalculated = b"fullCalcOnLoad" in archive.read("xl/workbook.xml")
+    book = openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
     sheets = []
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some writers state too small a size, which would cut off rows.
-        visible = sheet.sheet_state == "visible"
-        sheets.append(
-            StoredSheet(
-                sheet.title, visible, partial(_peek, sheet), partial(_read, sheet, uncalculated)
-            )
-        )
+        peek, read = partial(_peek, sheet), partial(_read, sheet, archive)
+        sheets.append(StoredSheet(sheet.title, sheet.sheet_state == "visible", peek, read))
     return sheets
 
 
 def _peek(sheet: Any) -> CellRows:
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        return [list(row) for row in islice(sheet.iter_rows(values_only=True), PEEKED_ROWS)]
+    return [list(row) for row in islice(sheet.iter_rows(values_only=True), PEEKED_ROWS)]
 
 
-def _read(sheet: Any, uncalculated: bool, notes: list[Note]) -> CellRows:
+def _read(sheet: Any, archive: zipfile.ZipFile, notes: list[Note]) -> CellRows:
     rows: CellRows = []
     units, size = ShownUnits(), 0
-    with warnings.catch_warnings():
-        warnings.filterwarnings("ignore", module="openpyxl")
-        for at, cells in enumerate(sheet.iter_rows()):
-            check_size(size := size + len(cells), at + 1)
-            values = [cell.value for cell in cells]
-            while values and values[-1] is None:
-                values.pop()
-            for column, value in enumerate(values):
-                if type(value) in (int, float) and cells[column].has_style:
-                    units.add(at, column, format_unit(cells[column].number_format or ""))
-            rows.append(values)
-    units.write_into(rows)
+    for at, cells in enumerate(sheet.iter_rows()):
+        check_size(size := size + len(cells), at + 1)
+        values = [cell.value for cell in cells]
+        while values and values[-1] is None:
+            values.pop()
+        for column, value in enumerate(values):
+            if type(value) in (int, float) and cells[column].has_style:
+                units.add(at, column, format_unit(cells[column].number_format or ""))
+        rows.append(values)
     # In read-only mode openpyxl tells nothing of merging, hiding or formulas without a result.
-    with sheet._get_source() as source:
-        xml = source.read()
-    _show_uncalculated_formulas(rows, xml, uncalculated)
-    corners = [
-        (_row_and_column(first), _row_and_column(last)) for first, last in _MERGED.findall(xml)
-    ]
-    fill_merged(rows, [(top, bottom, column) for (top, column), (bottom, _) in corners])
-    note_hidden(len(_HIDDEN.findall(xml)) if b"hidden=" in xml else 0, notes)
-    return rows
+    xml = _sheet_xml(archive, sheet.title)
+    _show_uncalculated_formulas(rows, xml, b"fullCalcOnLoad" in archive.read("xl/workbook.xml"))
+    corners = [map(_row_and_column, ends) for ends in _MERGED.findall(xml)]
+    merged = [(top, bottom, column) for (top, column), (bottom, _) in corners]
+    hidden = len(_HIDDEN.findall(xml)) if b"hidden=" in xml else 0
+    return finished(rows, units, merged, hidden, notes)
+
+
+def _sheet_xml(archive: zipfile.ZipFile, name: str) -> bytes:
+    """The workbook gives each sheet the id of a relationship, and that gives its file."""
+    from defusedxml.ElementTree import fromstring
+
+    sheets = fromstring(archive.read("xl/workbook.xml")).iterfind("{*}sheets/{*}sheet")
+    attributes = next(sheet.attrib for sheet in sheets if sheet.get("name") == name)
+    link = next(value for key, value in attributes.items() if key.endswith("}id"))
+    links = fromstring(archive.read("xl/_rels/workbook.xml.rels"))
+    target = next(each.get("Target") for each in links if each.get("Id") == link)
+    return archive.read(posixpath.normpath(posixpath.join("/xl", target))[1:])
 
 
 def _row_and_column(reference: bytes) -> tuple[int, int]:

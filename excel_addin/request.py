@@ -12,7 +12,8 @@ import pandas as pd
 from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cell_range import CellRange, Rows
-from excel_addin.settings import LAYOUT, MARKET, SEARCH, only, read_settings
+from excel_addin.settings import LAYOUT, SEARCH, only, read_settings
+from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.market import Market, data_of
@@ -54,7 +55,7 @@ class FormulaRequest:
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
         self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
-        content = ascii([digests, only(self.settings, (*MARKET, *LAYOUT))])
+        content = ascii([digests, only(self.settings, (*MARKET_KEYWORDS, *LAYOUT))])
         self._key = hashlib.sha256(content.encode()).digest()
 
     def search(self, *without: str) -> dict[str, Any]:
@@ -97,7 +98,7 @@ class FormulaRequest:
     def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))
         others = {name: table_of(cells) for name, cells in self._others.items() if cells}
-        keywords: dict[str, Any] = only(self.settings, MARKET) | others
+        keywords: dict[str, Any] = only(self.settings, MARKET_KEYWORDS) | others
         market = Market(table, **keywords)
         header_row = self.settings.get("header_row")
         header_row = header_row or self.data.top + (find_header(self.data.rows) or 0)

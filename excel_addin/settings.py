@@ -9,6 +9,7 @@ from typing import Any
 
 from excel_addin.cell_range import CellRange
 from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
+from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
@@ -20,12 +21,8 @@ from mixopt_pandas.tables.values.words import truth
 TIME_LIMIT = 10.0
 
 LAYOUT = ("header_row", "keep_totals")
-MARKET = (
-    *("price", "weight", "base_cost", "fixed_cost", "prices", "min_price", "max_price"),
-    *("undercut", "decimal", "bands"),
-)
 SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
-NAMES = (*MARKET, *SEARCH, "weights", *LAYOUT)
+NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT)
 
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
 _OPTION_HEADINGS = ("option", "options", "name", "setting", "settings")

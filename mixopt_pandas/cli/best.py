@@ -8,7 +8,7 @@ from typing import Any
 
 from mixopt_pandas import data
 from mixopt_pandas.cli import shared_options
-from mixopt_pandas.cli.output import print_to_stderr, show
+from mixopt_pandas.cli.output import flag, print_to_stderr, show
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.market import Market
@@ -58,7 +58,7 @@ def _next_step(folder: str | None) -> str:
     if folder is None:
         return 'Run "mixopt demo --save FOLDER" to see its files, and "mixopt --help" for the rest.'
     survey, costs = (Path(folder, file.name) for file in (data.SURVEY_FILE, data.COSTS_FILE))
-    flags = " ".join(f"--{name.replace('_', '-')} {v}" for name, v in data.DEMO_OPTIONS.items())
+    flags = " ".join(f"{flag(name)} {v}" for name, v in data.DEMO_OPTIONS.items())
     return f'The same answer from the files:\n  mixopt best "{survey}" --costs "{costs}" {flags}'
 
 

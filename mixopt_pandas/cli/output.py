@@ -29,10 +29,14 @@ _FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
 _SHEET_ROWS = 1_048_576
 
 
+def flag(keyword: str) -> str:
+    return _FLAGS.get(keyword, "--" + keyword.replace("_", "-"))
+
+
 def in_options(mention: Mention) -> str:
     """Word a message's mention of an option as the command line spells it."""
     kind, name, value = mention
-    given = _FLAGS.get(name, "--" + name.replace("_", "-"))
+    given = flag(name)
     if value is not None:
         given += f" {MARK_NAMES[value] if name == 'decimal' else value}"
     return {"passing": f"pass {given}", "passing_with": f"pass {given} with"}.get(kind, given)

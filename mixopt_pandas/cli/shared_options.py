@@ -10,36 +10,29 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.cli import option_values
-from mixopt_pandas.cli.output import is_same_file, option_renamed
+from mixopt_pandas.cli.output import flag, is_same_file, option_renamed
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS
-from mixopt_pandas.tables.layout.grid import Layout
 from mixopt_pandas.tables.provenance import provenance_of
+from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.reading import read_file
 
-_PASSED_ON = (
-    *("price", "weight", "base_cost", "fixed_cost", "min_price", "max_price", "undercut"),
-    *("decimal", "bands"),
+_READING = ("header_row", "last_row", "keep_totals", "sheet", "encoding", "separator", "decimal")
+#: The market's keywords whose values are not tables. Excel's options are these too.
+MARKET_KEYWORDS = (
+    *("price", "weight", "base_cost", "fixed_cost", "prices", "min_price", "max_price"),
+    *("undercut", "decimal", "bands"),
 )
-_SOLVER_VALUES: dict[str, tuple[str, Callable[[str], Any], str, str]] = {
-    "eps": (
-        "--eps",
-        option_values.fraction,
-        "SHARE",
-        "accept a product this close to the best: 0.05",
-    ),
-    "time_limit": ("--time-limit", float, "SECONDS", "then give the best found so far"),
-    "min_share": (
-        "--min-share",
-        option_values.fraction,
-        "SHARE",
-        "the least share to win: 0.3 or 30%%",
-    ),
-    "method": ("--method", str, "NAME", f"{', '.join(METHODS)} (default: auto)"),
-    "seed": ("--seed", int, "N", "for whatever is drawn at random (default: 0)"),
-    "n_jobs": ("--jobs", int, "N", "threads (default: one for each core)"),
+#: For each keyword: how to read its value, and the value's name and meaning in the help.
+_SOLVER_VALUES: dict[str, tuple[Callable[[str], Any], str, str]] = {
+    "eps": (option_values.fraction, "SHARE", "accept a product this close to the best: 0.05"),
+    "time_limit": (float, "SECONDS", "then give the best found so far"),
+    "min_share": (option_values.fraction, "SHARE", "the least share to win: 0.3 or 30%%"),
+    "method": (str, "NAME", f"{', '.join(METHODS)} (default: auto)"),
+    "seed": (int, "N", "for whatever is drawn at random (default: 0)"),
+    "n_jobs": (int, "N", "threads (default: one for each core)"),
 }
 SOLVER_KEYWORDS = (*_SOLVER_VALUES, "progress")
 
@@ -103,9 +96,11 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
 def add_solver_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
     """The options of ``best_product``, less those keywords that a command has no use for."""
     group = parser.add_argument_group("search")
-    for keyword, (option, kind, metavar, meaning) in _SOLVER_VALUES.items():
+    for keyword, (kind, metavar, meaning) in _SOLVER_VALUES.items():
         if keyword not in without:
-            group.add_argument(option, dest=keyword, type=kind, metavar=metavar, help=meaning)
+            group.add_argument(
+                flag(keyword), dest=keyword, type=kind, metavar=metavar, help=meaning
+            )
     if "progress" not in without:
         group.add_argument(
             "--no-progress", dest="progress", action="store_const", const=False, help="show no bar"
@@ -121,13 +116,15 @@ def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) 
 
 def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for ``best_product``: only those that were given."""
-    given = {name: getattr(args, name, None) for name in SOLVER_KEYWORDS}
-    return {name: value for name, value in given.items() if value is not None}
+    return _given(args, SOLVER_KEYWORDS)
+
+
+def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
+    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
 
 
 def market_from(args: argparse.Namespace) -> Market:
-    options = {name: getattr(args, name) for name in _PASSED_ON if getattr(args, name) is not None}
-    table = customers_from(args)
+    options, table = _given(args, MARKET_KEYWORDS), customers_from(args)
     if args.prices is not None:
         options["prices"] = option_values.price_points(args.prices, args.decimal)
     options["competitors"] = _competitors(args, table)
@@ -136,16 +133,9 @@ def market_from(args: argparse.Namespace) -> Market:
 
 
 def customers_from(args: argparse.Namespace) -> pd.DataFrame:
-    return read_file(
-        args.file,
-        Layout(args.header_row, args.last_row, args.keep_totals),
-        sheet=args.sheet,
-        encoding=args.encoding,
-        separator=args.separator,
-        decimal=args.decimal,
-        expected=[name for name in (args.price or "price", args.weight) if name],
-        plain_only=True,
-    )
+    given = _given(args, _READING)
+    expected = [name for name in (args.price or "price", args.weight) if name]
+    return read_file(args.file, ReadOptions(**given, expected=expected, plain_only=True))
 
 
 def other_table(
@@ -157,11 +147,12 @@ def other_table(
         return None
     path = args.file if path is None else path
 
+    options = ReadOptions(sheet=sheet, expected=expected, plain_only=True)
     with option_renamed("sheet", f"{name}_sheet") as renamed:
-        table = read_file(path, Layout(), sheet=sheet, expected=expected, plain_only=True)
+        table = read_file(path, options)
     if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
         # It is not UTF-8, so it most likely came from the same computer as the customers.
-        table = read_file(path, Layout(), encoding=args.encoding, plain_only=True)
+        table = read_file(path, replace(options, encoding=args.encoding))
     provenance = provenance_of(table)
     return replace(provenance, notes=[*map(renamed, provenance.notes)]).attach(table)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -11,6 +10,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions
 from mixopt_pandas.tables.layout.grid import compact, with_columns
 from mixopt_pandas.tables.provenance import Provenance
+from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
@@ -20,15 +20,11 @@ _TRIAL_CELLS = 100
 
 
 def convert_text_columns(
-    frame: pd.DataFrame,
-    provenance: Provenance,
-    decimal: str | None,
-    text: list[Hashable],
-    plain_only: bool,
+    frame: pd.DataFrame, options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame:
     """What each converted column's text said beyond its numbers is recorded in ``provenance``."""
     labels = frame.columns.tolist()
-    kept = {at for label in text for at in label_positions(labels, label)}
+    kept = {at for label in options.text for at in label_positions(labels, label)}
     if is_cost_sheet(labels):  # Its rows each have a unit of their own.
         kept |= {at for name in ("level", "min", "max") for at in label_positions(labels, name)}
     columns: list[Any] = [cells for _, cells in frame.items()]
@@ -42,8 +38,8 @@ def convert_text_columns(
     )
     provenance.shown = "".join(sorted(proved))
     shown = provenance.shown if len(proved) == 1 else ""
-    hints = DecimalHints(decimal, lambda: shown, provenance.likely)
-    provenance.likely = decimal or provenance.likely
+    hints = DecimalHints(options.decimal, lambda: shown, provenance.likely)
+    provenance.likely = options.decimal or provenance.likely
     for at, (distinct, cells) in candidates.items():
         try:
             numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, hints)
@@ -51,7 +47,7 @@ def convert_text_columns(
             continue  # It may be a column of levels, or one that no market uses.
         if units.has_multiplier(numbers.style.unit):
             continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
-        if plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
+        if options.plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
             continue
         columns[at] = compact(numbers.values)
         recorded = {

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import io
 import os
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from pathlib import Path
-from typing import Any
 
 import pandas as pd
 
@@ -16,9 +15,9 @@ from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
 from mixopt_pandas.tables.labels import nearest, quote
-from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
+from mixopt_pandas.tables.layout.grid import frame_under, locate_header
 from mixopt_pandas.tables.provenance import Provenance
-from mixopt_pandas.tables.values.numbers import check_decimal
+from mixopt_pandas.tables.read_options import ReadOptions
 
 _OTHER_FORMATS = {
     (b"%PDF",): "a PDF",
@@ -96,67 +95,28 @@ def read_table(
     4      700    8
     5      950   16
     """
-    layout = Layout(header_row, last_row, keep_totals)
-    return read_file(
-        path,
-        layout,
-        sheet=sheet,
-        encoding=encoding,
-        separator=separator,
-        decimal=decimal,
-        text=text,
-    )
+    kept = [text] if isinstance(text, str) else list(text)
+    rows = (header_row, last_row, keep_totals)
+    return read_file(path, ReadOptions(*rows, sheet, encoding, separator, decimal, kept))
 
 
-def read_file(
-    path: str | os.PathLike[str],
-    layout: Layout,
-    *,
-    sheet: str | int | None = None,
-    encoding: str | None = None,
-    separator: str | None = None,
-    decimal: str | None = None,
-    text: Iterable[Hashable] = (),
-    expected: Sequence[Hashable] = (),
-    plain_only: bool = False,
-) -> pd.DataFrame:
-    """`read_table`, for a caller who goes straight on to build a market.
-
-    Parameters
-    ----------
-    expected
-        Some column names, to tell which sheet to take.
-    plain_only
-        Convert only columns with nothing to decide, and leave the rest to the market, which knows
-        the levels and the other tables.
-    """
-    check_decimal(decimal)
-    kept: list[Any] = [text] if isinstance(text, str) else list(text)
+def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFrame:
     data, provenance = _read_bytes(path), Provenance()
     with prefixed(Path(path).name):
         if is_workbook(data):
-            rows = read_sheet(data, sheet, expected, provenance.notes)
-            frame = frame_under(
-                rows, locate_header(rows, 1, layout, provenance), 1, layout, provenance
-            )
-        elif sheet is not None:
+            rows = read_sheet(data, options.sheet, options.expected, provenance.notes)
+            header = locate_header(rows, 1, options, provenance)
+            frame = frame_under(rows, header, 1, options, provenance)
+        elif options.sheet is not None:
             problem = "The file is not a workbook, so it has no sheets; leave out "
             raise MixoptError(problem, setting("sheet"), ".")
         elif data.startswith(b"PAR1") and b"\0" in data:
             return _read_parquet(data)
         else:
             _refuse_other_formats(data)
-            frame = read_delimited(
-                data,
-                layout,
-                provenance,
-                encoding=encoding,
-                separator=separator,
-                decimal=decimal,
-                text=kept,
-                path=os.path.abspath(path) if os.path.isfile(path) else None,
-            )
-    return provenance.attach(convert_text_columns(frame, provenance, decimal, kept, plain_only))
+            on_disk = os.path.abspath(path) if os.path.isfile(path) else None
+            frame = read_delimited(data, on_disk, options, provenance)
+    return provenance.attach(convert_text_columns(frame, options, provenance))
 
 
 def _read_bytes(path: str | os.PathLike[str]) -> bytes:

@@ -14,9 +14,10 @@ from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.files.decoding import to_utf8
 from mixopt_pandas.tables.files.large_csv import Body, read_in_bulk
 from mixopt_pandas.tables.labels import named_rows, quote
-from mixopt_pandas.tables.layout.grid import Layout, frame_under, locate_header
+from mixopt_pandas.tables.layout.grid import frame_under, locate_header
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_name
 from mixopt_pandas.tables.provenance import Provenance
+from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values.number_text import is_number
 
 #: Files above this size go to pandas' parser, after their first part has been looked at here.
@@ -27,18 +28,10 @@ _SPLIT_NUMBER = re.compile(r"(?<![\d.])\d{1,3},\d{3}(?!\d)")
 
 
 def read_delimited(
-    data: bytes,
-    layout: Layout,
-    provenance: Provenance,
-    *,
-    encoding: str | None,
-    separator: str | None,
-    decimal: str | None,
-    text: list[object],
-    path: str | None,
+    data: bytes, path: str | None, options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame:
-    stored = data
-    data, notes = to_utf8(data, encoding)
+    stored, separator = data, options.separator
+    data, notes = to_utf8(data, options.encoding)
     provenance.notes += notes
     if declared := _SEP_LINE.match(data):  # Excel hides this line, so it has no row number.
         data = data[declared.end() :]
@@ -48,25 +41,25 @@ def read_delimited(
     separator = _checked(separator) if separator is not None else _find_separator(head)
     rows = _split(head, separator)
     whole = not is_large
-    if is_large and len(rows) <= max(100, layout.header_row or 0):
+    if is_large and len(rows) <= max(100, options.header_row or 0):
         rows, whole = _split(data.decode(), separator), True
-    header = locate_header(rows if whole else rows[:-1], 1, layout, provenance)
+    header = locate_header(rows if whole else rows[:-1], 1, options, provenance)
     if separator == ";" and len(rows[header]) > 1:
         provenance.likely = ","
     if not whole:
         as_stored = data is stored or (len(stored) == len(data) + 3 and stored.endswith(data))
         body = Body.under(data, header, separator, path if as_stored else None)
-        bulk = read_in_bulk(body, rows[:-1], header, decimal, text, layout, provenance)
+        bulk = read_in_bulk(body, rows[:-1], header, options, provenance)
         if bulk is not None:
             return bulk
         rows = _split(data.decode(), separator)
-    rows = rows[: layout.last_row]
+    rows = rows[: options.last_row]
     if header >= len(rows):
         problem = f" is above the column names, which are in row {header + 1}."
         raise MixoptError(option("last_row"), problem)
     _check_quotes(rows, header, separator)
     short = _check_lengths(rows, header, separator)
-    frame = frame_under(rows, header, 1, layout, provenance)
+    frame = frame_under(rows, header, 1, options, provenance)
     if len(short_rows := frame.index.intersection(pd.Index(short, dtype="int64"))):
         start, end = "Fewer cells than column names in ", "; the last columns were taken as blank."
         provenance.notes.append(Note(start, named_rows(short_rows), end, code="short_rows"))

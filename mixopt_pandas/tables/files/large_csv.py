@@ -19,9 +19,10 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.tables.labels import label_positions
-from mixopt_pandas.tables.layout.grid import Layout, compact, finish, with_columns
+from mixopt_pandas.tables.layout.grid import compact, finish, with_columns
 from mixopt_pandas.tables.layout.header import labels_of
 from mixopt_pandas.tables.provenance import Provenance
+from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
@@ -86,7 +87,7 @@ class Body:
                 return True
         return self.data.endswith(b" ") or self.data.startswith(b" ", self.start)
 
-    def parse(self, texts: set[int], options: dict[str, Any]) -> pd.DataFrame | None:
+    def parse(self, texts: set[int], keywords: dict[str, Any]) -> pd.DataFrame | None:
         stream = io.BytesIO(self.data)
         stream.seek(self.start)
         try:
@@ -102,7 +103,7 @@ class Body:
                     keep_default_na=False,
                     na_values=[""],
                     skip_blank_lines=False,
-                    **options,
+                    **keywords,
                 )
         except (ValueError, IndexError, OverflowError, OSError):
             return None
@@ -110,48 +111,42 @@ class Body:
 
 
 def read_in_bulk(
-    body: Body,
-    head: list[list[str]],
-    header: int,
-    decimal: str | None,
-    text: list[Any],
-    layout: Layout,
-    provenance: Provenance,
+    body: Body, head: list[list[str]], header: int, options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame | None:
     """The table, or None if the file is irregular and needs reading row by row."""
     width = len(head[header])
     labels = labels_of(head[header], width)
     sample = [row for row in head[header + 1 : header + 1 + _SAMPLED_ROWS] if len(row) == width]
-    if not sample or layout.last_row is not None or not body.separator.isascii():
+    if not sample or options.last_row is not None or not body.separator.isascii():
         return None
     columns = [{cell.strip() for cell in cells} for cells in zip(*sample, strict=True)]
-    mark = decimal or ("," if any(_proves(cells, ",") for cells in columns) else ".")
+    mark = options.decimal or ("," if any(_proves(cells, ",") for cells in columns) else ".")
     if mark == body.separator:
         return None
     proved = {at for at, cells in enumerate(columns) if _proves(cells, mark)}
     whole = {at for at, cells in enumerate(columns) if all(map(_WHOLE.fullmatch, cells))}
     texts = set(range(width)) - proved - whole
-    texts |= {at for label in text for at in label_positions(labels, label)}
+    texts |= {at for label in options.text for at in label_positions(labels, label)}
     padded = body.separator != " " and body.has_padding()
-    options: dict[str, Any] = {"decimal": mark, "skipinitialspace": padded}
+    keywords: dict[str, Any] = {"decimal": mark, "skipinitialspace": padded}
     # Before 3.1, pandas' quick parser rounds correctly only up to 15 digits.
     if not _SINCE_3_1 and any(_LONG.search(cell) for at in proved for cell in columns[at]):
-        options["float_precision"] = "round_trip"
+        keywords["float_precision"] = "round_trip"
     # pandas 3.1 is much quicker at finding that a column is text than at being told so.
     wordy = {at for at in texts if _SINCE_3_1 and any(map(_WORDS.search, columns[at]))}
-    frame = body.parse(texts - wordy, options)
+    frame = body.parse(texts - wordy, keywords)
     if frame is None or frame.shape[1] != width:
         return None
     doubtful = {at for at in wordy if not isinstance(frame[at].dtype, pd.StringDtype)}
     if doubtful := doubtful | _doubtful(frame, body, set(range(width)) - texts, whole, mark):
-        frame = body.parse(texts | doubtful, options)
+        frame = body.parse(texts | doubtful, keywords)
     if frame is None or not _is_regular(frame, body):
         return None
     if any(frame[at].dtype.kind == "f" for at in proved):
         provenance.shown = mark
     frame = with_columns(frame, [_tidied(cells, padded) for _, cells in frame.items()])
     frame.index = pd.RangeIndex(header + 2, header + 2 + len(frame))
-    return finish(frame, labels, layout, provenance)
+    return finish(frame, labels, options, provenance)
 
 
 def _proves(cells: set[str], mark: str) -> bool:

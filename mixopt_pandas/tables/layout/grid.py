@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,30 +12,14 @@ from numpy.typing import NDArray
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note, option, python_only
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.header import Row, filled_rows, find_header, labels_of
 from mixopt_pandas.tables.layout.trimming import trim
 from mixopt_pandas.tables.provenance import Provenance
+from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values.style import LARGEST_EXACT, all_whole
 
 MAX_TABLE_CELLS = 100_000_000
 _NONE = type(None)
-
-
-@dataclass(frozen=True)
-class Layout:
-    """The user's overrides of where a table lies. Rows are numbered as the spreadsheet has them."""
-
-    header_row: int | None = None
-    last_row: int | None = None
-    keep_totals: bool = False
-
-    def __post_init__(self) -> None:
-        for name in ("header_row", "last_row"):
-            row = getattr(self, name)
-            if row is not None and not (isinstance(row, int | np.integer) and row >= 1):
-                problem = f" is {quote(row)}; give a row number, counting from 1."
-                raise MixoptError(option(name), problem)
 
 
 def table_from_cells(
@@ -62,21 +45,21 @@ def table_from_cells(
         As for `read_table`.
     """
     provenance = Provenance()
-    layout = Layout(header_row, last_row, keep_totals)
-    header = locate_header(rows, first_row, layout, provenance)
-    return provenance.attach(frame_under(rows, header, first_row, layout, provenance))
+    options = ReadOptions(header_row, last_row, keep_totals)
+    header = locate_header(rows, first_row, options, provenance)
+    return provenance.attach(frame_under(rows, header, first_row, options, provenance))
 
 
 def locate_header(
-    rows: Sequence[Row], first_row: int, layout: Layout, provenance: Provenance
+    rows: Sequence[Row], first_row: int, options: ReadOptions, provenance: Provenance
 ) -> int:
     filled = filled_rows(rows)
     if not filled:
         raise MixoptError("The table is empty; it needs a row of column names, then the rows.")
-    if layout.header_row is not None:
-        header = layout.header_row - first_row
+    if options.header_row is not None:
+        header = options.header_row - first_row
         if header < 0 or not filled_rows(rows[header : header + 1]):
-            problem = f"Row {layout.header_row} is empty, so it cannot be the "
+            problem = f"Row {options.header_row} is empty, so it cannot be the "
             raise MixoptError(problem, option("header_row"), ".")
         return header
     found = find_header(rows)
@@ -89,9 +72,9 @@ def locate_header(
 
 
 def frame_under(
-    rows: Sequence[Row], header: int, first_row: int, layout: Layout, provenance: Provenance
+    rows: Sequence[Row], header: int, first_row: int, options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame:
-    stop = len(rows) if layout.last_row is None else max(layout.last_row - first_row + 1, 0)
+    stop = len(rows) if options.last_row is None else max(options.last_row - first_row + 1, 0)
     positions = [
         at for at in range(header + 1, min(stop, len(rows))) if rows[at].count(None) < len(rows[at])
     ]
@@ -115,11 +98,11 @@ def frame_under(
     columns = {at: _with_dtype(grid[:, at]) for at in range(width)}
     frame = pd.DataFrame(columns, copy=False)
     frame.index = pd.Index(np.array(positions, dtype=np.int64) + first_row)
-    return finish(frame, labels_of(rows[header], width), layout, provenance)
+    return finish(frame, labels_of(rows[header], width), options, provenance)
 
 
 def finish(
-    frame: pd.DataFrame, labels: list[Hashable | None], layout: Layout, provenance: Provenance
+    frame: pd.DataFrame, labels: list[Hashable | None], options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame:
     """Name a body's columns and drop what is not a row of the table. Empty cells are NaN."""
     blank = np.ones(len(frame), dtype=bool)
@@ -133,7 +116,7 @@ def finish(
     names = [f"Unnamed: {at}" if labels[at] is None else labels[at] for at in used]
     frame.columns = pd.Index(names, tupleize_cols=False)
     rows = len(frame)
-    frame = trim(frame, provenance, keep_totals=layout.keep_totals)
+    frame = trim(frame, provenance, keep_totals=options.keep_totals)
     if len(frame) < rows or blank.any():
         frame = with_columns(frame, [_with_new_dtype(cells) for _, cells in frame.items()])
     frame.index.name = None if "row" in names else "row"

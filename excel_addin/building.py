@@ -10,16 +10,14 @@ from pyopenvba import ExcelFile
 
 from excel_addin import vba
 from excel_addin.paths import FUNCTIONS_MODULE, refuse_foreign
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, checked_suffix
 
 _TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
 
 
 def build(path: str | os.PathLike[str], interpreter: str) -> None:
     """Write an add-in whose formulas run in ``interpreter``, a full path or a program's name."""
-    if Path(path).suffix.lower() != ".xlam":
-        raise MixoptError(f"Cannot write {path}; give a name that ends in .xlam.")
+    checked_suffix(path, ".xlam")
     refuse_foreign(Path(path).expanduser())
     with ExcelFile(_TEMPLATE) as book:
         project = book.vba_project()

@@ -18,7 +18,7 @@ Rows = Sequence[Sequence[Any]]
 
 #: How every failure begins, so that a sheet can test for one.
 FAILURE = "#MIXOPT! "
-SHEET_ROWS = 1_048_576
+
 
 # COM sends an error cell as this plus its XlCVError number, and every real number as a float.
 _ERROR_BASE = -2146828288

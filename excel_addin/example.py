@@ -17,7 +17,7 @@ from excel_addin.settings import TIME_LIMIT
 from excel_addin.worksheet import SIGNATURES
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, checked_suffix
 from mixopt_pandas.formatting import plain
 
 _INTRODUCTION = (
@@ -70,12 +70,9 @@ class Formula(NamedTuple):
 
     @property
     def text(self) -> str:
-        own = (
-            self.own if self.own == "products" or not isinstance(self.own, str) else f'"{self.own}"'
-        )
-        return (
-            f"={self.name}(customers,{'' if own is None else f'{own},'}costs,,options,competitors)"
-        )
+        is_text = isinstance(self.own, str) and self.own != "products"  # That one names a range.
+        own = "" if self.own is None else f'"{self.own}",' if is_text else f"{self.own},"
+        return f"={self.name}(customers,{own}costs,,options,competitors)"
 
     def result(self, inputs: dict[str, Rows]) -> Rows:
         own = [] if self.own is None else [inputs.get(str(self.own), self.own)]
@@ -103,8 +100,7 @@ _FORMULAS = (
 
 
 def write_example(path: str | os.PathLike[str]) -> None:
-    if Path(path).suffix.lower() != ".xlsx":
-        raise MixoptError(f"Cannot write {path}; give a name that ends in .xlsx.")
+    checked_suffix(path, ".xlsx")
     if Path(path).expanduser().exists():
         raise MixoptError(f"{path} exists and may hold your work; choose another name.")
     inputs, unlinked = _inputs(), io.BytesIO()

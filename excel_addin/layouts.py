@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from excel_addin.cell_range import SHEET_ROWS, CellRange, Rows
+from excel_addin.cell_range import CellRange, Rows
 from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
+from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.labels import label_positions, rows_text
 
 #: Longer text in an array has made Excel show #VALUE! for the whole of it.
@@ -39,7 +40,7 @@ def best(
 
 def buyers(buys: pd.Series[bool], data: CellRange, header_row: int) -> Rows:
     """A cell for each row of ``data``. Whole columns end with their last filled row."""
-    whole_columns = data.top + data.height > SHEET_ROWS
+    whole_columns = data.top + data.height > MAX_SHEET_ROWS
     column = np.full(len(data.rows) if whole_columns else data.height, "", dtype=object)
     column[buys.index.to_numpy() - data.top] = buys.tolist()
     column[header_row - data.top] = "buys"

@@ -44,6 +44,12 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
         UNFINISHED.discard(temporary)
 
 
+def checked_suffix(path: str | os.PathLike[str], *allowed: str) -> str:
+    if (suffix := Path(path).suffix.lower()) not in allowed:
+        raise MixoptError(f"Cannot write {path}; give a name that ends in {' or '.join(allowed)}.")
+    return suffix
+
+
 def _check_target(target: Path) -> None:
     if not target.parent.is_dir():
         raise OSError("its folder does not exist; create it first")

@@ -10,23 +10,22 @@ import json
 import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, checked_suffix
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.notes import Mention, Note
 from mixopt_pandas.reports.display import printable
 from mixopt_pandas.tables.cost_sheet import escaped
+from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
 _FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
 _FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
-_SHEET_ROWS = 1_048_576
 
 
 def flag(keyword: str) -> str:
@@ -132,11 +131,9 @@ def _cell_text(cell: Any) -> str:
 
 def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> None:
     """Write a CSV or xlsx file in which text stays text, and never over one of the inputs."""
-    suffix = Path(path).suffix.lower()
-    if suffix not in (".csv", ".xlsx"):
-        raise MixoptError(f"Cannot write {path}; give a name that ends in .csv or .xlsx.")
+    suffix = checked_suffix(path, ".csv", ".xlsx")
     refuse_to_replace_input(path, args)
-    if suffix == ".xlsx" and len(frame) >= _SHEET_ROWS:
+    if suffix == ".xlsx" and len(frame) >= MAX_SHEET_ROWS:
         raise MixoptError(f"Cannot write {path}: a sheet has too few rows; use .csv.")
     with atomic_write(path) as temporary:
         if suffix == ".csv":

@@ -109,10 +109,8 @@ class DaskMarket(Market):
         if self._distinct is not None:
             found = super().evaluate(product)
             return found if several else self._with_lazy_buyers(found)
-        model, judge = (
-            self._decided,
-            partial(grid_search.representatives, self._source.columns(), self._reader),
-        )
+        model = self._decided
+        judge = partial(grid_search.representatives, self._source.columns(), self._reader)
         if not several:
             choice = judge(products.read_design(model, product))
             return self._with_lazy_buyers(products.evaluate(choice, product))

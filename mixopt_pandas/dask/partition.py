@@ -52,12 +52,8 @@ class PartitionReader:
                     _numbers(cells, quality.style.decimal), quality.rule, has_blanks=True
                 )
             qualities.append(replace(quality, needs=needs))
-        customers = {
-            "wtp": prices[kept],
-            "weights": weights[kept],
-            "qualities": tuple(qualities),
-        }
-        return replace(model, index=frame.index, kept=kept, **customers)  # type: ignore[arg-type]
+        model = replace(model, index=frame.index, kept=kept, qualities=tuple(qualities))
+        return replace(model, wtp=prices[kept], weights=weights[kept])
 
     def buyers(self, frame: pd.DataFrame, design: Design | None) -> pd.Series[Any]:
         buys = np.zeros(len(frame), dtype=bool)

@@ -11,7 +11,7 @@ from mixopt_pandas.model import BLANK, Offers, Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
 from mixopt_pandas.reports.report_data import ReportData
-from mixopt_pandas.reports.tables import Table, heading
+from mixopt_pandas.reports.tables import Table, TableColumn, heading
 
 MAX_LISTED_OFFERS = MAX_LISTED_LEVELS = 30
 
@@ -67,20 +67,15 @@ def costs(report: ReportData) -> Table:
 def offers(report: ReportData, products: Offers | None) -> Table:
     """Competitors, or our own products."""
     assert products is not None
-    count, keys = len(products.prices), products.keys[:MAX_LISTED_OFFERS]
-    return Table.of(
-        [
-            ("Product", [wording.offer_name(name) for name in products.index[:MAX_LISTED_OFFERS]]),
-            ("Price", display.prices(products.prices[:MAX_LISTED_OFFERS])),
-            *(
-                (heading(quality), [level(value_of(quality, key)) for key in keys[:, at]])
-                for at, quality in enumerate(report.model.qualities)
-            ),
-        ],
-        f"Shown are the first {MAX_LISTED_OFFERS} of {count:,}."
-        if count > MAX_LISTED_OFFERS
-        else "",
-    )
+    count, shown = len(products.prices), slice(MAX_LISTED_OFFERS)
+    columns: list[TableColumn] = [
+        ("Product", [wording.offer_name(name) for name in products.index[shown]]),
+        ("Price", display.prices(products.prices[shown])),
+    ]
+    for quality, keys in zip(report.model.qualities, products.keys[shown].T, strict=True):
+        columns.append((heading(quality), [level(value_of(quality, key)) for key in keys]))
+    note = f"Shown are the first {MAX_LISTED_OFFERS} of {count:,}."
+    return Table.of(columns, note if count > MAX_LISTED_OFFERS else "")
 
 
 def value_of(quality: Quality, key: float) -> Any:

@@ -86,14 +86,9 @@ def product(report: ReportData) -> Table:
     model, best = report.model, report.product
     names = [*map(heading, model.qualities), "Base cost", "Unit cost"]
     costs = [q.cost(key) for q, key in zip(model.qualities, report.design.keys, strict=True)]
-    return Table.of(
-        [
-            ("Quality", names),
-            ("Level", [*map(level, best.qualities), "", ""]),
-            ("Cost", amounts([*costs, model.base_cost, best.unit_cost])),
-        ],
-        marked=[name == "Unit cost" for name in names],
-    )
+    levels = [*map(level, best.qualities), "", ""]
+    rows = zip(names, levels, amounts([*costs, model.base_cost, best.unit_cost]), strict=True)
+    return Table(("Quality", "Level", "Cost"), tuple(rows), marked=(len(names) - 1,))
 
 
 def earnings(report: ReportData) -> Table:
@@ -163,17 +158,14 @@ def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():
         note += " A level with no price cannot be sold above its cost."
-    return Table.of(
-        [
-            ("Quality", [display.printable(label) for label in rows["quality"]]),
-            ("Level", [level(value) for value in rows["level"]]),
-            ("Price", display.prices(rows["price"])),
-            *(_column(name, rows[name]) for name in ("unit_cost", "share", "profit")),
-            ("Change", amounts(rows["change"])),
-        ],
-        note,
-        rows["current"],
-    )
+    columns = [
+        ("Quality", [display.printable(label) for label in rows["quality"]]),
+        ("Level", [level(value) for value in rows["level"]]),
+        ("Price", display.prices(rows["price"])),
+        *(_column(name, rows[name]) for name in ("unit_cost", "share", "profit")),
+        ("Change", amounts(rows["change"])),
+    ]
+    return Table.of(columns, note, rows["current"])
 
 
 def best_changes(report: ReportData) -> pd.DataFrame:

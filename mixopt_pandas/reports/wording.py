@@ -53,10 +53,8 @@ def recommendation(report: ReportData) -> str:
             return "Time ran out before any product was found. Allow more time."
         return "Nothing that can be built sells at a price that adds to profit."
     levels = joined(described(product.qualities.index, product.qualities))
-    what, price = (
-        f"a product with {levels}" if levels else "the product",
-        report.price(product.price),
-    )
+    what = f"a product with {levels}" if levels else "the product"
+    price = report.price(product.price)
     if product.profit < 0:
         return f"The smallest loss found comes from selling {what} at {price}."
     return f"Build {what}, and charge {price}."

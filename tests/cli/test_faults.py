@@ -140,7 +140,7 @@ def test_a_name_that_no_file_can_have(run, command, name):
 
 
 def test_a_table_too_long_for_a_sheet_is_not_cut_short(run, monkeypatch):
-    monkeypatch.setattr(output, "_SHEET_ROWS", 2)
+    monkeypatch.setattr(output, "MAX_SHEET_ROWS", 2)
     assert "too few rows; use .csv" in run("curve", MARKET, "-o new.xlsx").err
     assert not Path("new.xlsx").exists()
 

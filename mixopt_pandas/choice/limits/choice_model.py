@@ -8,6 +8,7 @@ from mixopt_pandas.choice.limits import best_response, inferred_range, lines, mi
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note
+from mixopt_pandas.validation.quality_notes import range_note
 
 
 class LimitsChoice(LimitsRule):
@@ -23,9 +24,12 @@ class LimitsChoice(LimitsRule):
         # A lower level that saves nothing can still pay, by keeping our other buyers away.
         selective = in_a_line or self.purchases is not None
         beyond = self._gains_beyond_ranges.items()
-        return inferred_range.notes(
-            [q for q, most in beyond if most > gain and (q.rate or selective)]
-        )
+        binding = [q for q, most in beyond if most > gain and (q.rate or selective)]
+        return [
+            range_note(alike, "Some customers left that blank, so going further may earn more.")
+            for rule in ("at least", "at most")
+            if (alike := [quality for quality in binding if quality.rule == rule])
+        ]
 
     @cached_property
     def _gains_beyond_ranges(self) -> dict[Quality, float]:

@@ -1,4 +1,4 @@
-"""Notes for a range of levels that the user did not give, where it may have limited an answer.
+"""How much may be lost to a range of levels that the user did not give.
 
 Such a range ends at the least demanding level that any customer states.
 """
@@ -12,8 +12,6 @@ import numpy as np
 from mixopt_pandas.choice.limits.canonical import quick_bound
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import BLANK, Quality
-from mixopt_pandas.notes import Note
-from mixopt_pandas.validation.quality_notes import range_note
 
 
 def gains_beyond(choice: LimitsRule) -> dict[Quality, float]:
@@ -37,11 +35,3 @@ def gains_beyond(choice: LimitsRule) -> dict[Quality, float]:
             most = quick_bound(margins[rows], model.weights[rows], choice.earned[rows])
             gains[quality] = most * (1 - 1e-8)  # It is rounded up, and a tie calls for no note.
     return gains
-
-
-def notes(binding: list[Quality]) -> list[Note]:
-    return [
-        range_note(alike, "Some customers left that blank, so going further may earn more.")
-        for rule in ("at least", "at most")
-        if (alike := [quality for quality in binding if quality.rule == rule])
-    ]

@@ -35,14 +35,9 @@ def write_workbook(report: ReportData, path: Path) -> None:
 
 
 def _summary(report: ReportData, sheet: SheetWriter, curve: ChartData | None, remark: str) -> None:
-    product, earnings, sources = (
-        make(report) if report.has(name) else Table()
-        for name, make in (
-            ("product", tables.product),
-            ("earnings", tables.earnings),
-            ("sources", tables.sources),
-        )
-    )
+    product = tables.product(report) if report.has("product") else Table()
+    earnings = tables.earnings(report) if report.has("earnings") else Table()
+    sources = tables.sources(report) if report.has("sources") else Table()
     left = fitted(product, sources, least=(16, 12, 10))
     sheet.set_widths([*left, 3, *(fitted(earnings) if earnings else [40])])
     if (spare := _TEXT_WIDTH - sum(sheet.widths)) > 0:

@@ -105,10 +105,8 @@ class SheetWriter:
 
     def paragraph(self, row: int, text: str, look: str, *, start: int = 0, span: int = 0) -> None:
         """Wrapped text across ``span`` columns. Excel does not fit a merged row's height itself."""
-        widths, size = (
-            self.widths[start:][: span or None],
-            _LOOKS[look].get("font_size", USUAL_SIZE),
-        )
+        widths = self.widths[start:][: span or None]
+        size = _LOOKS[look].get("font_size", USUAL_SIZE)
         self.raw.merge_range(row, start, row, start + len(widths) - 1, "", self.book.look(look))
         self.put(row, start, text, look, "body")
         self.raw.set_row(row, row_height(line_count(text, sum(widths), size), size))

@@ -20,8 +20,9 @@ from mixopt_pandas.reports.xlsx_template.package import (
     descendants,
     set_text,
 )
+from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 
-_ROWS, _COLUMNS = 1_048_576, 16_384
+_MAX_SHEET_COLUMNS = 16_384
 _ESCAPE = re.compile(r"_(?=x[0-9A-Fa-f]{4}_)")
 
 
@@ -74,7 +75,8 @@ class TemplateSheet:
         cell = self.cells.get((row, column))
         if cell is not None and child(cell, "v", "f", "is") is not None:
             return False
-        return row < _ROWS and column < _COLUMNS and self.merged_area(row, column) is None
+        on_sheet = row < MAX_SHEET_ROWS and column < _MAX_SHEET_COLUMNS
+        return on_sheet and self.merged_area(row, column) is None
 
     def style(self, row: int, column: int) -> int:
         """A cell's own style, or for one not yet there its row's or its column's."""

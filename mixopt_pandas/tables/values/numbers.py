@@ -25,13 +25,7 @@ from mixopt_pandas.tables.values.cells import (
 )
 from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
 from mixopt_pandas.tables.values.number_text import values_of
-from mixopt_pandas.tables.values.style import (
-    LARGEST_EXACT,
-    Numbers,
-    Style,
-    all_whole,
-    as_printed,
-)
+from mixopt_pandas.tables.values.style import LARGEST_EXACT, Numbers, Style, all_whole, as_printed
 
 Role = Literal["price", "amount", "quality"]
 MARK_NAMES = {".": "point", ",": "comma"}
@@ -217,8 +211,7 @@ class _Reader:
         if not punctuated:
             return "", False
         if proofs or hints.given:
-            mark = hints.given or next(iter(proofs))
-            return mark, False
+            return hints.given or next(iter(proofs)), False
         return self._choose_mark(punctuated, hints, unit), True
 
     def _choose_mark(self, groups: list[TextGroup], hints: DecimalHints, unit: str) -> str:

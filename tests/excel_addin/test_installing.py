@@ -9,7 +9,7 @@ import pytest
 import xlwings
 from pyopenvba import ExcelFile
 
-from excel_addin import blockers, doctor, installing, paths, vba
+from excel_addin import doctor, installing, paths, vba
 from mixopt_pandas import MixoptError
 from mixopt_pandas.cli import main
 from tests.excel_addin.vba_host import modules_of
@@ -33,7 +33,7 @@ def computer(tmp_path, monkeypatch):
     monkeypatch.setattr(doctor, "try_server", (tried := []).append)
     says = {"Get-AppxPackage": [], "Get-MpPreference": []}
     monkeypatch.setattr(
-        blockers, "_powershell", lambda script: next(says[name] for name in says if name in script)
+        doctor, "_powershell", lambda script: next(says[name] for name in says if name in script)
     )
     return SimpleNamespace(
         tried=tried,
@@ -139,7 +139,7 @@ def test_doctor_tries_the_server_and_says_what_it_left_unchecked(installed, run,
     assert re.findall(r"unknown  (\w+ \w+)", run("doctor")[1]) == ["The add", "Starting Python"]
 
 
-RULE, OTHER_RULE = blockers.CHILD_PROCESS_RULE, "26190899-1602-49e8-8b27-eb1d0a1ce869"
+RULE, OTHER_RULE = doctor.CHILD_PROCESS_RULE, "26190899-1602-49e8-8b27-eb1d0a1ce869"
 
 
 @pytest.mark.parametrize(
@@ -163,7 +163,7 @@ def test_doctor_looks_for_the_two_blockers(installed, run, command, printed, lin
 
 def test_without_powershell_the_blockers_are_unknown(tmp_path, monkeypatch):
     monkeypatch.setenv("SYSTEMROOT", str(tmp_path))
-    assert (blockers.has_store_excel(), blockers.defender_blocks_python()) == (None, None)
+    assert (doctor.has_store_excel(), doctor.defender_blocks_python()) == (None, None)
 
 
 def test_doctor_notices_an_addin_that_starts_python_the_old_way(installed, run):

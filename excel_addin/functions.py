@@ -95,7 +95,7 @@ def MIXOPT_CURVE(request: FormulaRequest, product: CellRange | None = None) -> A
 )
 def MIXOPT_FRONTIER(request: FormulaRequest, shares: CellRange | None = None) -> Any:
     """The best product for each minimum share, and what that share costs in profit."""
-    wanted = shares and [number(share) for share in shares.values()]
+    wanted = None if shares is None else [number(share) for share in shares.values()]
     search = request.search("method", "min_share", "seed")
     return request.cached(
         lambda: layouts.table_with_any_notes(request.market.frontier(wanted, **search)),

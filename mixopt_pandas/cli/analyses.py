@@ -8,18 +8,9 @@ from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.cli import option_values
-from mixopt_pandas.cli.output import option_renamed, print_to_stderr, show, show_table, write_table
-from mixopt_pandas.cli.shared_options import (
-    SOLVER_KEYWORDS,
-    add_command,
-    add_market_options,
-    add_output_options,
-    add_solver_options,
-    market_from,
-    other_table,
-    solver_keywords,
-)
+from mixopt_pandas.cli import option_values, shared_options
+from mixopt_pandas.cli.output import options_renamed, print_to_stderr, show, show_table, write_table
+from mixopt_pandas.cli.shared_options import SOLVER_KEYWORDS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import label_positions
 
@@ -38,11 +29,11 @@ def register(subparsers: Any) -> None:
         """Add a command, and return the group for the options that are its own."""
         name = run.__name__.removeprefix("run_")
         examples = f"example:\n  mixopt {name} {_EXAMPLE_MARKET} {example}".rstrip()
-        parser = add_command(subparsers, name, summary, examples)
+        parser = shared_options.add_command(subparsers, name, summary, examples)
         own = parser.add_argument_group(f"{name} options")
-        add_market_options(parser)
-        add_solver_options(parser, without=without)
-        add_output_options(parser, table=True)
+        shared_options.add_market_options(parser)
+        shared_options.add_solver_options(parser, without=without)
+        shared_options.add_output_options(parser, table=True)
         parser.set_defaults(run=run)
         return own
 
@@ -93,10 +84,10 @@ def _product(args: argparse.Namespace) -> dict[str, Any] | None:
 
 def run_evaluate(args: argparse.Namespace) -> None:
     product = _product(args)
-    table = other_table(args, "products", [args.price or "price"])
+    table = shared_options.other_table(args, "products", [args.price or "price"])
     if (product is None) == (table is None):
         raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
-    market = market_from(args)
+    market = shared_options.market_from(args)
     if product is not None:
         _show_result(market.evaluate(product), args)
     elif table is not None:
@@ -122,34 +113,36 @@ def _show_result(result: Any, args: argparse.Namespace) -> None:
 
 
 def run_line(args: argparse.Namespace) -> None:
-    line = market_from(args).best_line(args.k, **solver_keywords(args))
-    _show_result(line, args)
+    market = shared_options.market_from(args)
+    _show_result(market.best_line(args.k, **shared_options.solver_keywords(args)), args)
 
 
 def run_curve(args: argparse.Namespace) -> None:
-    market = market_from(args)
+    market = shared_options.market_from(args)
     show_table(market.price_curve(_product(args)), market.check().notes, args)
 
 
 def run_sensitivity(args: argparse.Namespace) -> None:
-    market = market_from(args)
+    market = shared_options.market_from(args)
     show_table(market.sensitivity(_product(args)), market.check().notes, args)
 
 
 def run_frontier(args: argparse.Namespace) -> None:
-    market = market_from(args)
-    with option_renamed("min_share", "share"):
-        frontier = market.frontier(args.share, **solver_keywords(args))
+    market = shared_options.market_from(args)
+    with options_renamed(min_share="share"):
+        frontier = market.frontier(args.share, **shared_options.solver_keywords(args))
     show_table(frontier, market.check().notes, args, noted=True)
 
 
 def run_segments(args: argparse.Namespace) -> None:
-    market = market_from(args)
-    segments = market.best_by(args.by, **solver_keywords(args))
+    market = shared_options.market_from(args)
+    segments = market.best_by(args.by, **shared_options.solver_keywords(args))
     show_table(segments, market.check().notes, args, noted=True)
 
 
 def run_bootstrap(args: argparse.Namespace) -> None:
-    market = market_from(args)
-    stability = market.bootstrap(args.n, weights=args.weights, **solver_keywords(args))
+    market = shared_options.market_from(args)
+    stability = market.bootstrap(
+        args.n, weights=args.weights, **shared_options.solver_keywords(args)
+    )
     _show_result(stability, args)

@@ -7,15 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from mixopt_pandas import data
+from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import flag, print_to_stderr, show
-from mixopt_pandas.cli.shared_options import (
-    add_command,
-    add_market_options,
-    add_output_options,
-    add_solver_options,
-    market_from,
-    solver_keywords,
-)
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.market import Market
@@ -29,20 +22,23 @@ examples:
 
 
 def register(subparsers: Any) -> None:
-    best = add_command(subparsers, "best", "find the most profitable product", _BEST_EXAMPLES)
-    add_market_options(best)
-    add_solver_options(best)
-    add_output_options(best)
+    best = shared_options.add_command(
+        subparsers, "best", "find the most profitable product", _BEST_EXAMPLES
+    )
+    shared_options.add_market_options(best)
+    shared_options.add_solver_options(best)
+    shared_options.add_output_options(best)
     best.set_defaults(run=run_best)
 
-    demo = add_command(subparsers, "demo", "solve a synthetic laptop survey")
+    demo = shared_options.add_command(subparsers, "demo", "solve a synthetic laptop survey")
     demo.add_argument("--save", metavar="FOLDER", help="also copy its three files there")
-    add_output_options(demo)
+    shared_options.add_output_options(demo)
     demo.set_defaults(run=run_demo)
 
 
 def run_best(args: argparse.Namespace) -> None:
-    show(market_from(args).best_product(**solver_keywords(args)), args)
+    market = shared_options.market_from(args)
+    show(market.best_product(**shared_options.solver_keywords(args)), args)
 
 
 def run_demo(args: argparse.Namespace) -> None:

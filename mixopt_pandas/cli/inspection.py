@@ -6,38 +6,31 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import as_csv, show, write_table
-from mixopt_pandas.cli.shared_options import (
-    add_command,
-    add_market_options,
-    add_output_options,
-    add_table_options,
-    customers_from,
-    market_from,
-)
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.validation.cost_template import cost_template
 
 
 def register(subparsers: Any) -> None:
-    check = add_command(
+    check = shared_options.add_command(
         subparsers,
         "check",
         "show how a file is read, and what is odd in it",
         "example:\n  mixopt check survey.xlsx --price max_price --costs costs.xlsx",
     )
-    add_market_options(check)
-    add_output_options(check)
+    shared_options.add_market_options(check)
+    shared_options.add_output_options(check)
     check.set_defaults(run=run_check)
 
-    costs = add_command(
+    costs = shared_options.add_command(
         subparsers,
         "costs",
         "write a cost sheet to fill in",
         "example:\n  mixopt costs survey.xlsx --price max_price --weight households -o costs.xlsx",
     )
-    add_table_options(costs)
+    shared_options.add_table_options(costs)
     add = costs.add_argument_group("output").add_argument
     add(
         "-o", "--output", metavar="FILE", help=".csv or .xlsx, or - to print (default: *_costs.csv)"
@@ -47,11 +40,11 @@ def register(subparsers: Any) -> None:
 
 
 def run_check(args: argparse.Namespace) -> None:
-    show(market_from(args).check(), args)
+    show(shared_options.market_from(args).check(), args)
 
 
 def run_costs(args: argparse.Namespace) -> None:
-    table = customers_from(args)
+    table = shared_options.customers_from(args)
     sheet, skipped = cost_template(
         table, price=args.price, weight=args.weight, decimal=args.decimal
     )

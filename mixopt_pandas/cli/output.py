@@ -42,14 +42,14 @@ def in_options(mention: Mention) -> str:
 
 
 @contextlib.contextmanager
-def option_renamed(old: str, new: str) -> Iterator[Callable[[Note], Note]]:
-    """For a command whose flag for the keyword ``old`` is that of ``new``.
+def options_renamed(**names: str) -> Iterator[Callable[[Note], Note]]:
+    """For a command that takes some keywords under other names, as ``--risk`` stands for ``n``.
 
     Errors from the block are changed. What it yields does the same for a note.
     """
 
     def renamed(note: Note) -> Note:
-        return note.replacing(lambda part: part._replace(text=new) if part.text == old else part)
+        return note.replacing(lambda part: part._replace(text=names.get(part.text, part.text)))
 
     try:
         yield renamed

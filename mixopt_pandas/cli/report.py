@@ -7,14 +7,8 @@ import os
 from pathlib import Path
 from typing import Any
 
-from mixopt_pandas.cli.output import print_to_stderr, refuse_to_replace_input
-from mixopt_pandas.cli.shared_options import (
-    add_command,
-    add_market_options,
-    add_solver_options,
-    market_from,
-    solver_keywords,
-)
+from mixopt_pandas.cli import shared_options
+from mixopt_pandas.cli.output import options_renamed, print_to_stderr, refuse_to_replace_input
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
 from mixopt_pandas.reports import templates
@@ -28,7 +22,9 @@ _REPORT_KEYWORDS = ("title", "frontier", "what_if", "line", "by", "risk", "weigh
 
 
 def register(subparsers: Any) -> None:
-    report = add_command(subparsers, "report", "write a workbook or a web page", _REPORT_EXAMPLES)
+    report = shared_options.add_command(
+        subparsers, "report", "write a workbook or a web page", _REPORT_EXAMPLES
+    )
     add = report.add_argument_group("report options").add_argument
     add("-o", "--output", required=True, metavar="FILE", help="the report: .xlsx or .html")
     add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.BUILT_IN)}")
@@ -39,11 +35,13 @@ def register(subparsers: Any) -> None:
     add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
     add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
     add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
-    add_market_options(report)
-    add_solver_options(report)
+    shared_options.add_market_options(report)
+    shared_options.add_solver_options(report)
     report.set_defaults(run=run_report)
 
-    copy = add_command(subparsers, "templates", "copy the report templates out, to edit")
+    copy = shared_options.add_command(
+        subparsers, "templates", "copy the report templates out, to edit"
+    )
     copy.add_argument("folder", metavar="FOLDER", help="where to put them")
     copy.set_defaults(run=run_templates)
 
@@ -51,8 +49,11 @@ def register(subparsers: Any) -> None:
 def run_report(args: argparse.Namespace) -> None:
     refuse_to_replace_input(args.output, args)
     contents = {name: getattr(args, name) for name in _REPORT_KEYWORDS}
-    market = market_from(args)
-    market.report(args.output, args.template, **contents, **solver_keywords(args))
+    market = shared_options.market_from(args)
+    with options_renamed(k="line", n="risk"):
+        market.report(
+            args.output, args.template, **contents, **shared_options.solver_keywords(args)
+        )
     print_to_stderr(f"Wrote {args.output}.")
 
 

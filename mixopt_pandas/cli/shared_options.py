@@ -10,7 +10,7 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.cli import option_values
-from mixopt_pandas.cli.output import flag, is_same_file, option_renamed
+from mixopt_pandas.cli.output import flag, is_same_file, options_renamed
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
@@ -146,9 +146,8 @@ def other_table(
     if path is None and sheet is None:
         return None
     path = args.file if path is None else path
-
     options = ReadOptions(sheet=sheet, expected=expected, plain_only=True)
-    with option_renamed("sheet", f"{name}_sheet") as renamed:
+    with options_renamed(sheet=f"{name}_sheet") as renamed:
         table = read_file(path, options)
     if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
         # It is not UTF-8, so it most likely came from the same computer as the customers.

@@ -158,7 +158,7 @@ def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():
         note += " A level with no price cannot be sold above its cost."
-    columns = [
+    columns: list[TableColumn] = [
         ("Quality", [display.printable(label) for label in rows["quality"]]),
         ("Level", [level(value) for value in rows["level"]]),
         ("Price", display.prices(rows["price"])),

@@ -115,6 +115,7 @@ def test_advice_is_in_options_in_json_and_in_reports(run):
 
 def test_advice_names_the_flag_that_the_command_has(run):
     assert "lower --share to" in run("frontier", MARKET, "--base-cost 95 --share 100%").err
+    assert "--risk is 200,000" in run("report", MARKET, "--risk 200000 -o r.html").err
     Path("rivals.csv").write_text("price,ram,screen\n150,8,HD\n")
     refused = run("best", MARKET, "--competitors rivals.csv --competitors-sheet a")
     assert "leave out --competitors-sheet." in refused.err

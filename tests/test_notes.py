@@ -35,8 +35,6 @@ HARD_CODED = re.compile(
     rf"\b(?:{'|'.join(KEYWORDS)})=|\b(?:{'|'.join(k for k in KEYWORDS if '_' in k)})\b"
     r"|\b(?:read_table|AtLeast|AtMost|OneOf)\b"
 )
-#: These write one door's own help, or XML.
-NOT_MESSAGES = ("cli/", "reports/xlsx_template/drawing.py")
 
 
 def wordings(message):
@@ -78,7 +76,8 @@ def hard_coded(node):
     if is_docstring or (isinstance(node, ast.Call) and ast.unparse(node.func) == "python_only"):
         return []
     if isinstance(node, ast.Constant) and isinstance(node.value, str):
-        return [node.value] if " " in node.value and HARD_CODED.search(node.value) else []
+        is_sentence = " " in node.value and not re.search(r"<[?/\w]", node.value)  # and not XML
+        return [node.value] if is_sentence and HARD_CODED.search(node.value) else []
     return [text for child in ast.iter_child_nodes(node) for text in hard_coded(child)]
 
 
@@ -91,7 +90,7 @@ def test_no_message_hard_codes_an_option():
     found = {
         name: texts
         for name, tree in sources("mixopt_pandas")
-        if not name.startswith(NOT_MESSAGES) and (texts := hard_coded(tree))
+        if not name.startswith("cli/") and (texts := hard_coded(tree))  # Its help has examples.
     }
     assert found == {}
 

@@ -1,4 +1,4 @@
-"""What has been worked out already, within a bound."""
+"""A least-recently-used cache of results, limited by their total size."""
 
 from __future__ import annotations
 
@@ -20,7 +20,7 @@ class Cache:
         self._used = 0
 
     def get(self, key: Hashable, work: Callable[[], T], size: Callable[[T], int]) -> T:
-        """The result of ``work``. A refusal is kept too, since it can take as long to reach."""
+        """The result of ``work``. An error is cached too, since it can take as long to find."""
         if key not in self._entries:
             try:
                 result = work()

@@ -53,7 +53,7 @@ class CellRange:
     sheet, top, left
         Where it lies. An array lies on no sheet, and its rows count from 1.
     problem
-        Why it could not be read. xlwings would show an exception as a traceback, so it waits here.
+        Why it could not be read. `checked` raises it later, as xlwings would show a traceback.
     number_format
         Asks Excel for the format at a row and column of ``rows``. An array has none.
     """
@@ -128,7 +128,7 @@ class CellRange:
 
     @cached_property
     def digest(self) -> bytes:
-        """The same for equal contents on the same rows, whose numbers the notes quote."""
+        """A hash of the contents and of the top row, which matters as notes quote row numbers."""
         content = [self.top, list(map(tuple, self.rows))]
         try:
             # Later versions of the format depend on which equal values are one object.

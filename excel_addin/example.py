@@ -55,7 +55,7 @@ _AMOUNTS = (
 _INPUT_COLOUR, _RESULT_COLOUR, _HINT_COLOUR = "#548235", "#1F4E79", "#595959"
 _LISTS = ("Best", "Stability", "Check")
 _RESULT_ROW, _FORMATTED_ROWS, _FORMATTED_COLUMNS = 3, 5000, 40
-#: That of Excel 2021 and 365, which recalculate on opening any file that names an older one.
+#: The calculation engine of Excel 2021 and 365, which recalculate a file saved by an older one.
 _CALCULATION_VERSION = 191029
 
 

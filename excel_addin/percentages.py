@@ -45,7 +45,7 @@ def _on_column(
 
 
 def on_costs(costs: CellRange | None, options: CellRange | None) -> Iterator[Note]:
-    """A note for the first percentage in the cost sheet, and among base_cost and fixed_cost."""
+    """A note on the first percentage in the cost sheet, and on the first among the cost options."""
     for cells in (costs, options):
         if cells is None or cells.number_format is None:
             continue

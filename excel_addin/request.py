@@ -25,8 +25,8 @@ from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.header import find_header
 from mixopt_pandas.tables.values.column import is_empty
 
-# Sizes are in cells. Answers are small, so they outlast their markets: formulas on one range go
-# on agreeing about a product that was only good enough, however many other ranges are in use.
+# Sizes are in cells. Answers have a cache of their own, so they stay after their market is dropped.
+# A search with eps or a time limit could find another product if repeated, and formulas must agree.
 MARKETS = Cache(room=5_000_000, least_size=100_000)
 ANSWERS = Cache(room=1_000_000, least_size=200)
 
@@ -73,7 +73,7 @@ class FormulaRequest:
 
     @property
     def market(self) -> Market:
-        """The market, for a result with no room for notes. So a doubt about it is refused."""
+        """The market, for a formula that cannot show notes. A serious one is raised instead."""
         self._refuse_doubts()
         return self.loaded.market
 
@@ -91,7 +91,7 @@ class FormulaRequest:
         return list(lite.on_dates(self.model))
 
     def _refuse_doubts(self) -> None:
-        """Python would warn of these, but a cell cannot, and they change every figure."""
+        """Raise an error if row ids or dates may have become a quality, as a cell cannot warn."""
         if doubts := with_code(self.model.notes, "row_id_used") or self._possible_dates():
             raise MixoptError(doubts[0])
 
@@ -105,7 +105,7 @@ class FormulaRequest:
         return LoadedMarket(market, table, header_row)
 
     def cached(self, work: Callable[[], Rows], *key: Any) -> Rows:
-        """The rows that ``work`` spills, worked out once for this market, search and ``key``."""
+        """The rows that ``work`` spills, computed once for this market, search and ``key``."""
         whole = (self._key, repr((self.search(), key)))
         return ANSWERS.get(whole, work, lambda rows: len(rows) * len(rows[0]))
 
@@ -119,7 +119,7 @@ class FormulaRequest:
         return ANSWERS.get((self._key, repr(self.search())), solve, lambda _: 0)
 
     def proved_best(self) -> Product:
-        """The best product, for a result with no room to say that it may not be."""
+        """The best product, or an error if it is not proved, for a formula with no status."""
         product = self.best()
         self._refuse_doubts()
         if product.status == "stopped":

@@ -57,8 +57,8 @@ def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str,
             raise MixoptError("eps has one value in the formula and another in options; keep one.")
     given.setdefault("time_limit", TIME_LIMIT)
     if Options.checked(**only(given, SEARCH)).eps:
-        # Threads race to a product that is good enough. One thread reaches the same one again
-        # tomorrow, when a new formula must agree with the values saved in the workbook.
+        # With eps, several threads may find a different product each time. One thread always finds
+        # the same, so a new formula agrees with the values saved in the workbook.
         given.setdefault("n_jobs", 1)
     return given
 

@@ -97,7 +97,7 @@ Function XLPyCommand()
 End Function
 """
 
-# MacroOptions can refuse a hidden workbook, which an add-in is. No help is worth an error box.
+# MacroOptions can refuse a hidden workbook, which an add-in is. This is only help, so errors pass.
 ON_OPEN = """\
 Private Sub Workbook_Open()
     On Error Resume Next

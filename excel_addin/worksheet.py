@@ -33,7 +33,7 @@ _SHARED_HELP = {
     "competitors": "Rivals' products, under the same price and quality names as the customers.",
     "portfolio": "Our existing products, under the same names. Profit is then the gain over them.",
 }
-# An empty block for these is likelier a wrong address than a wish for the default.
+# For these arguments, several empty cells more likely mean a wrong address than "use the default".
 _NEVER_AN_EMPTY_BLOCK = ("costs", "product", "shares")
 
 

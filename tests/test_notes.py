@@ -96,9 +96,7 @@ def test_no_message_hard_codes_an_option():
 
 
 def test_no_formula_gives_advice_in_python_s_keywords():
-    texts = [
-        text for _, tree in sources("excel_addin") for text in hard_coded(tree) if "<" not in text
-    ]
+    texts = [text for _, tree in sources("excel_addin") for text in hard_coded(tree)]
     assert [text for text in texts if re.search(rf"\b(?:{'|'.join(KEYWORDS)})=", text)] == []
 
 

@@ -58,7 +58,7 @@ def options_renamed(**names: str) -> Iterator[Callable[[Note], Note]]:
 
 
 def print_to_stderr(text: str) -> None:
-    """Print beside the result, where a program that reads the result will not meet it."""
+    """For messages that must not mix with a result that another program reads."""
     print(text, file=sys.stderr)
 
 

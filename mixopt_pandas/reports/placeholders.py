@@ -104,7 +104,7 @@ GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
 
 
 class PlaceholderGroup:
-    """Names after a dot, each worked out when first used."""
+    """A placeholder with members, such as ``tables``. Each is computed when first used."""
 
     def __init__(self, name: str, members: Collection[Any], find: Callable[[Any], Any]) -> None:
         self._name, self._members, self._find = name, list(members), cache(find)

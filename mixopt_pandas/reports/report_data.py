@@ -167,7 +167,7 @@ class ReportData:
 
 
 def spread_over(values: Floats, most: int) -> Positions:
-    """The places of at most ``most`` ascending values, as evenly spaced in size as they allow."""
+    """The positions of at most ``most`` of some ascending values, spaced evenly by value."""
     if len(values) <= most:
         return np.arange(len(values))
     return np.unique(np.searchsorted(values, np.linspace(values[0], values[-1], most)))

@@ -68,7 +68,7 @@ class Table:
         return cls(headings, rows, note.strip(), tuple(np.flatnonzero(marked).tolist()))
 
     def is_right(self, column: int) -> bool:
-        """Numbers are set right, and so is a column of levels after one, to keep them apart."""
+        """Whether to align a column right: it holds numbers, or levels that follow numbers."""
         is_note = self.headings[column] == _NOTE_HEADING
         return not is_note and any(
             isinstance(c, Number) for row in self.rows for c in row[: column + 1]

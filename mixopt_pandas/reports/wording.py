@@ -16,7 +16,7 @@ from mixopt_pandas.results import Line, Stability
 from mixopt_pandas.solvers.problem import TIE
 
 NO_PRODUCT = "No product to recommend"
-_LITTLE = 0.05
+_SMALL_LOSS = 0.05
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -134,7 +134,7 @@ def sensitivity(report: ReportData) -> str:
 
 
 def baseline(report: ReportData) -> str:
-    """A sentence more, if the product's own levels earn most at another price than its own."""
+    """A sentence on what changes are measured from, if the product is not at its best price."""
     table = report.sensitivity
     own = table[table["current"]].iloc[0]
     if own["price"] == report.product.price:
@@ -152,8 +152,8 @@ def frontier(report: ReportData, table: pd.DataFrame) -> str:
     wider = shares > shares[top]
     if not wider.any():
         return f"No product found wins more than the best one's {share(shares[top])} of the market"
-    # The offer most worth a look: the most share for little profit, or else the next step.
-    cheap = wider & (profits >= profits[top] - _LITTLE * abs(profits[top]))
+    # Quote the largest share that costs little profit, or else the most profitable wider one.
+    cheap = wider & (profits >= profits[top] - _SMALL_LOSS * abs(profits[top]))
     step = np.where(cheap, shares, -1) if cheap.any() else np.where(wider, profits, -np.inf)
     at = int(step.argmax())
     return (
@@ -200,5 +200,5 @@ def _under_minimum(report: ReportData, row: pd.Series[Any]) -> str:
 
 
 def _beats(report: ReportData, profit: float, other: float) -> bool:
-    """By more than the rounding of two different ways to add up the same buyers."""
+    """Whether ``profit`` exceeds ``other`` by more than rounding error."""
     return bool(profit - other > 1e-9 * (abs(other) + report.model.fixed_cost))

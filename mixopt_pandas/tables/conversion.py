@@ -25,7 +25,7 @@ def convert_text_columns(
     """What each converted column's text said beyond its numbers is recorded in ``provenance``."""
     labels = frame.columns.tolist()
     kept = {at for label in options.text for at in label_positions(labels, label)}
-    if is_cost_sheet(labels):  # Its rows each have a unit of their own.
+    if is_cost_sheet(labels):  # Each of its rows may be in another unit, so these stay text.
         kept |= {at for name in ("level", "min", "max") for at in label_positions(labels, name)}
     columns: list[Any] = [cells for _, cells in frame.items()]
     candidates = {
@@ -63,7 +63,10 @@ def convert_text_columns(
 
 
 def _classified(column: Column) -> tuple[Distinct, ClassifiedCells] | None:
-    """A column's cells by kind, if all are numbers or blanks. "None" is too often a level."""
+    """A column's cells by kind, or None unless all are numbers or blanks.
+
+    The word "None" does not count as a blank here, because it is often the name of a level.
+    """
     if column.cells.dtype.kind != "O":
         return None
     for part in (Column(column.cells.iloc[:_TRIAL_CELLS], column.label), column):

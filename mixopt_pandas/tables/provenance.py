@@ -1,4 +1,4 @@
-"""What reading a file recorded, carried with the DataFrame to where the market is built.
+"""What was found out while reading a file, kept with the DataFrame until a market is built.
 
 It lives in ``DataFrame.attrs`` as plain JSON types, so it survives filtering and ``to_parquet``.
 """

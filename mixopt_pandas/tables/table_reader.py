@@ -27,7 +27,7 @@ from mixopt_pandas.tables.values.style import Numbers
 
 
 class TableReader:
-    """One reading of one DataFrame, which is never changed. Columns go by position.
+    """Reads columns, given by position, from a DataFrame that it never changes.
 
     Parameters
     ----------
@@ -58,7 +58,7 @@ class TableReader:
         return Column(cells if rows is None else cells.iloc[rows], self.labels[at], self.where)
 
     def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
-        """Read a column, recalling what was recorded if it was text in a file."""
+        """Read a column. If it was text in a file, restore the unit and notes recorded then."""
         numbers = read_numbers(column, self.decimal_hints, role, bands=bands)
         if holds_numbers(column.cells.dtype) and (recorded := self.provenance.column(column.label)):
             numbers = self._recall(column, numbers, recorded, role)

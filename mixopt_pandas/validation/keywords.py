@@ -42,7 +42,7 @@ def warn(note: Note) -> Note:
 
 
 def comparable(column: Column, numbers: Numbers, customers: Style) -> Floats:
-    """Numbers to set against a column of the customers', refused if their units differ."""
+    """Numbers ready to compare with one of the customers' columns. Other units are refused."""
     own = numbers.style
     if _units_clash(own, customers):
         unit = f"in {quote(customers.unit)}" if customers.unit else "with no unit"

@@ -36,7 +36,7 @@ def check_counts(entries: list[CostEntry]) -> None:
         )
 
 
-def _dearest(quality: Quality, built: float) -> float:
+def _largest_amount(quality: Quality, built: float) -> float:
     if not quality.per_unit:
         return float(np.abs(quality.costs).max())
     ends = (quality.lowest, quality.style.low, quality.style.high, built)
@@ -61,7 +61,7 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
         (option("undercut"), " is"): model.undercut,
     }
     for quality, key in zip(model.qualities, built.tolist(), strict=True):
-        sizes[f"The values or costs of {quote(quality.label)} are"] = _dearest(quality, key)
+        sizes[f"The values or costs of {quote(quality.label)} are"] = _largest_amount(quality, key)
     with np.errstate(over="ignore"):
         demand = float(model.size if model.weight_label is None else model.weights.sum())
     if max(sum(sizes.values()), 1.0) * max(demand, 1.0) > LARGEST_PROFIT:

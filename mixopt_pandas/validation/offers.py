@@ -133,7 +133,7 @@ def _table(model: Model, products: Any, what: str) -> TableReader:
     likely = next((style.decimal for style in styles if style.decimal), "")
     table = TableReader(products, f"the {what}", likely=model.decimal or likely)
     if model.decimal:
-        # The user's mark settles what is in doubt, but another source may prove its own.
+        # This table may come from elsewhere, so a mark that its cells prove beats the user's.
         table.decimal_hints = replace(
             table.decimal_hints, shown=lambda: table.shown_mark() or model.decimal or ""
         )
@@ -167,7 +167,7 @@ def _keys(table: TableReader, column: Column, quality: Quality, *, rival: bool) 
             unlisted_is_blank=rival and quality.rule == "one of",
         )
     numbers = table.numbers(column)
-    # A level that is listed needs no judging by its size.
+    # Levels that are all in the cost table are in its unit, so the check of units is skipped.
     keys = to_keys(numbers.values.copy(), quality.rule, has_blanks=False)
     if not numbers.style.unit and np.isin(keys, quality.levels).all():
         return keys

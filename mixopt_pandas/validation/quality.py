@@ -36,7 +36,7 @@ MAX_LEVELS = 100_000
 
 
 def to_keys(values: Floats, rule: str, *, has_blanks: bool) -> Floats:
-    """Turn an array of our own from numbers into keys, in place."""
+    """Turn numbers into keys (see `mixopt_pandas.model`). ``values`` is overwritten."""
     if rule == "at most":
         np.subtract(0.0, values, out=values)
     if has_blanks:
@@ -274,7 +274,10 @@ def _tidy_name(name: Any) -> Any:
 
 
 def _shown_names(levels: Column, listed: Numbers, *, from_sheet: bool) -> list[Any]:
-    """A sheet's numbers are text only because they share a column with words, so show numbers."""
+    """Numeric levels as results show them.
+
+    In a cost sheet they may be text only because they share a column with named levels.
+    """
     if not from_sheet:
         return levels.cells.tolist()
     if listed.style.kind is bool:

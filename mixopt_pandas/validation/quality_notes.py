@@ -22,14 +22,14 @@ def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[
     style = numbers.style
     if style.unit == "%":
         yield Note(column.name, ": 15% is read as 15, so the cost is per point.", code="percent")
-    ticks = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
-    if ticks and entry.rule == "at least" and entry.min is None:
+    only_ones = style.kind is int and style.low == style.high == 1 and numbers.has_blanks
+    if only_ones and entry.rule == "at least" and entry.min is None:
         text = f"{column.name} holds only 1 and blanks, so every product has it; "
-        yield Note(text, "give it a min of 0 if it can be left out.", code="only_ticks")
+        yield Note(text, "give it a min of 0 if it can be left out.", code="only_ones")
 
 
 def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[Note]:
-    """Percentages set against plain numbers. A formula would read the same cells as fractions."""
+    """A note on percentages that meet plain numbers, since Excel would read 15% as 0.15."""
     if own.unit == "%" and (beside is None or beside.unit != "%"):
         yield Note(column.name, ": 15% is read as 15, not 0.15.", code="percent")
 

@@ -28,7 +28,7 @@ class KeptRows:
         return np.ones(len(self.table.frame), dtype=bool) if self.mask is None else self.mask
 
     def count(self, chosen: Mask) -> int:
-        """How many of the user's rows are among those chosen from the rows in use."""
+        """How many rows a mask over those in use selects. A merged Dask row counts its copies."""
         return int(chosen.sum() if self.copies is None else self.copies[self.kept()] @ chosen)
 
     def column(self, at: int) -> Column:
@@ -47,7 +47,7 @@ class KeptRows:
     def require(self, at: int, role: Role, *, bands: bool = False, warns: bool = True) -> Numbers:
         """Read a column, and leave out the rows where it is blank.
 
-        The values returned still hold those blanks: there is one for each row in use before.
+        The values returned still include those blanks, one for each row in use before the call.
         """
         column = self.column(at)
         numbers = self.table.numbers(column, role, bands=bands)

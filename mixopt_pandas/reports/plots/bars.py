@@ -18,6 +18,7 @@ from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Stability
 
 _MAX_PRODUCT_BARS, _MAX_WINNERS = 12, 6
+#: In a crowded bar, values that win less often than this are lumped together.
 _RARE = 0.08
 
 

@@ -41,7 +41,7 @@ def _cost_spread(quality: Quality) -> float:
 
 
 class QualityScale:
-    """Places for some keys: a column for each if they are few or named, else a number line."""
+    """Maps levels to x: a column for each if they are few or named, and else a number line."""
 
     def __init__(self, quality: Quality, keys: Floats) -> None:
         self._quality, self._keys = quality, np.unique(keys)
@@ -57,7 +57,7 @@ class QualityScale:
         return np.where(keys == BLANK, self._blank, keys)
 
     def scattered(self, keys: Floats) -> Floats:
-        """Places for dots, spread across their column so that they do not hide one another."""
+        """The x of each dot, jittered within its column so that dots do not hide one another."""
         reach = 1.0 if self.columns else (keys == BLANK) * (self._stated[0] - self._blank)
         return self.place(keys) + reach * np.random.default_rng(0).uniform(-0.32, 0.32, len(keys))
 

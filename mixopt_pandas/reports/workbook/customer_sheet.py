@@ -43,7 +43,7 @@ def rows_for(choice: LimitsRule) -> SheetRows:
     model = choice.model
     if model.size <= MAX_CUSTOMER_ROWS:
         return SheetRows(np.arange(model.size), model.weights, merged=False)
-    # Her product in our portfolio follows from these, so it needs no comparing.
+    # Customers with equal caps and requirements also buy the same product of our portfolio.
     groups = pd.factorize(choice.caps)[0]
     for quality in model.qualities:
         codes, distinct = pd.factorize(quality.needs)
@@ -108,7 +108,7 @@ def write_customers(
 
 
 def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio: bool) -> str:
-    """With # for the row's number."""
+    """The formula for whether a customer buys, with # in place of her row's number."""
     price = inputs.price
     tests = [f"ISNUMBER({inputs.margin})", f"{price}<={xl_col_to_name(_CAP)}#"]
     for at, (drop_down, number) in enumerate(zip(drop_downs, inputs.numbers, strict=True), _NEEDS):

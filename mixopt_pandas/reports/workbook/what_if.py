@@ -94,7 +94,7 @@ class WhatIf:
         return ""
 
     def _fallback_design(self) -> Design:
-        """Somewhere to start when there is no product to recommend."""
+        """The lowest levels at the median price, for when there is no product to recommend."""
         keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
         return Design(float(np.quantile(self._model.wtp, 0.5, method="lower")), keys)
 

@@ -142,7 +142,7 @@ class _Template:
         return parts | {part: _CACHED.sub(rb"\1", parts[part]) for part in self._sheet_names}
 
     def _shared_strings(self) -> dict[int, Node]:
-        """Those that hold a placeholder, by their number."""
+        """The workbook's shared strings that hold a placeholder, by their index."""
         found = self._package.related(self._book, "sharedStrings")
         strings = children(self._package.read(found[0].part), "si") if found else ()
         return {at: string for at, string in enumerate(strings) if _holds_placeholder(string)}

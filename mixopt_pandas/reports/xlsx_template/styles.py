@@ -15,7 +15,7 @@ class Styles:
         self._shrinking: dict[int, int] = {}
 
     def variant(self, style: int, number_format: str = "", *, right: bool = False) -> int:
-        """``style`` with a number format and set to the right, each unless it has its own."""
+        """``style`` with this number format and right alignment, where it sets none of its own."""
         if style >= len(self._listed()) or not (number_format or right):
             return style
         if (key := (style, number_format, right)) not in self._variants:

@@ -36,7 +36,7 @@ def to_utf8(data: bytes, encoding: str | None) -> tuple[bytes, list[Note]]:
     elif not data.isascii() and not _is_utf8(data):
         text, note = _guess(data.removeprefix(codecs.BOM_UTF8))
         data, notes = text.encode(), [note]
-    # Old exports pad with NULs and end with Ctrl-Z. Joined files have a mark at each seam.
+    # Old exports pad with NULs and end with Ctrl-Z. Joined files repeat the byte-order mark.
     if not data.isascii():
         data = data.replace(codecs.BOM_UTF8, b"")
     if b"\0" in data:
@@ -101,7 +101,10 @@ def _mostly_utf8(data: bytes) -> str | None:
 
 
 def _looks_western(sample: bytes) -> bool:
-    """Detectors need prose. A table's few accents and currency signs are better judged so."""
+    """Whether the bytes make sense as cp1252.
+
+    Encoding detectors need prose, and often misjudge a table's few accents and currency signs.
+    """
     text = sample.decode("cp1252", "replace")
     runs = re.findall(r"[^\x00-\x7f]+", text)
     misplaced = re.search(r"[^\W\d][³¼½¾£¥][^\W\d]|z³|\d ?[Û¤]|Û ?\d", text)

@@ -95,12 +95,16 @@ def _find_separator(text: str) -> str:
     best = max(scores, key=scores.__getitem__, default="")
     if best and any(scores[best][:2]):
         return best
-    # One column: its commas are in numbers, so split on something that is not there.
+    # The file has one column, whose commas are inside numbers. Use a separator that it lacks.
     return next((separator for separator in _SEPARATORS if separator not in text), ",")
 
 
 def _score(rows: list[list[str]]) -> tuple[bool, bool, bool, int]:
-    """Whether there are names, even rows and numbers; then minus the separators left over."""
+    """How well a separator split these rows. Higher is better, and earlier items count first.
+
+    They are: there are column names; most rows are as long as the header; some cell is a number;
+    and minus the count of other separators that are left inside cells.
+    """
     filled = filled_rows(rows)
     header = find_header(rows)
     if header is None:

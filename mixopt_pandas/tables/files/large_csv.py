@@ -1,4 +1,4 @@
-"""Large delimited files, through pandas' C parser. It gives way wherever it might differ.
+"""Large delimited files, through pandas' C parser. Irregular ones are left to `delimited`.
 
 pandas parses a column's numbers only if the file's first rows show that it would read them as
 `numbers.read_numbers` does. All other columns are kept as text for that function.
@@ -150,6 +150,7 @@ def read_in_bulk(
 
 
 def _proves(cells: set[str], mark: str) -> bool:
+    """Whether all the cells are plain numbers, and one can only have this decimal mark."""
     plain = all(map(_PLAIN_NUMBER[mark].fullmatch, cells))
     return plain and any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
 

@@ -26,8 +26,8 @@ def format_unit(number_format: str) -> str:
 class ShownUnits:
     """Collects the cells whose format shows a unit, then writes it in where that matters.
 
-    A percentage always becomes the text she sees, so that a workbook and its CSV agree. Other
-    units matter only where a column shows more than one, which must not pass as one.
+    A percentage always becomes text such as "15%", so that a workbook and its CSV agree. Other
+    units are written in only if a column shows several, so that the mixture is refused later.
     """
 
     def __init__(self) -> None:

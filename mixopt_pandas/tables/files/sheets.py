@@ -24,7 +24,10 @@ Merged = list[tuple[int, int, int]]
 
 @dataclass(frozen=True)
 class StoredSheet:
-    """``peek`` gives the first rows cheaply. ``read`` gives them all, and adds to some notes."""
+    """A worksheet in a file. ``peek`` gives its first rows cheaply.
+
+    ``read`` gives all its rows, and appends any notes to the list that it is passed.
+    """
 
     name: str
     visible: bool
@@ -63,6 +66,7 @@ def _named(sheets: Sequence[StoredSheet], wanted: str | int) -> StoredSheet:
 
 
 def _score(rows: CellRows, columns: Sequence[Hashable]) -> tuple[bool, int, bool, int]:
+    """Higher is better: has a table; wanted columns found; is no cost sheet; rows of numbers."""
     header = find_header(rows)
     if header is None:
         return False, 0, False, 0

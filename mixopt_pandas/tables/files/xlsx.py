@@ -89,7 +89,10 @@ def _row_and_column(reference: bytes) -> tuple[int, int]:
 
 
 def _show_uncalculated_formulas(rows: CellRows, xml: bytes, uncalculated: bool) -> None:
-    """A program that writes formulas saves no result, or 0. Neither may pass for a value."""
+    """Replace each formula that has no real result by its text, which is refused as a number.
+
+    Libraries that write formulas save no result for them, or 0 with a request to calculate.
+    """
     formulas = _FORMULA.findall(xml) if b"<f" in xml or b":f>" in xml else []
     all_zero = uncalculated and all(result in (b"", b"0") for _, _, result in formulas)
     for attributes, formula, result in formulas:

@@ -104,7 +104,7 @@ def frame_under(
 def finish(
     frame: pd.DataFrame, labels: list[Hashable | None], options: ReadOptions, provenance: Provenance
 ) -> pd.DataFrame:
-    """Name a body's columns and drop what is not a row of the table. Empty cells are NaN."""
+    """Name the columns, and drop blank rows, totals and footnotes. Empty cells are NaN."""
     blank = np.ones(len(frame), dtype=bool)
     for _, cells in frame.items():
         if blank.any():

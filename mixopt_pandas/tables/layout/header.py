@@ -56,12 +56,13 @@ def find_header(rows: Sequence[Row]) -> int | None:
                 return positions[earlier]
     best = _past_titles(rows, positions, counts, best)
     return next(
-        (at for at in positions[:best] if _heads_alike(rows, at, positions[best])), positions[best]
+        (at for at in positions[:best] if _is_earlier_header(rows, at, positions[best])),
+        positions[best],
     )
 
 
-def _heads_alike(rows: Sequence[Row], earlier: int, header: int) -> bool:
-    """Whether an earlier row heads a block of the same table, which must not pass for a title."""
+def _is_earlier_header(rows: Sequence[Row], earlier: int, header: int) -> bool:
+    """Whether an earlier row is the header of an earlier block of the same table, not a title."""
     ours, theirs = ({fold(c) for c in rows[at] if is_name(c)} for at in (earlier, header))
     has_numbers = any(any(map(is_numeric, row)) for row in rows[earlier + 1 : header])
     return has_numbers and _is_all_names(rows[earlier]) and 2 * len(ours & theirs) > len(ours)

@@ -99,7 +99,7 @@ def _labelled_rows(frame: pd.DataFrame) -> dict[int, tuple[int, str]]:
 
 
 def _is_level(frame: pd.DataFrame, body: pd.DataFrame, at: int, word: str) -> bool:
-    """A kind of cover can be "Total" and a rating "Average", in a table or in a cost sheet."""
+    """Whether the word is a level, as "Total" is of insurance cover and "Average" of a rating."""
     if at in label_positions(frame.columns.tolist(), "level"):
         return True
     above = body.iloc[:, at].astype(str).unique()
@@ -114,7 +114,7 @@ def _numbers(cells: pd.Series[Any]) -> Any:
 
 
 def _sums_up(body: pd.DataFrame, row: pd.Series[Any], label_at: int) -> bool:
-    """Whether more than its label sets a row apart from the customers above it."""
+    """Whether the cells of a row labelled like a total also look like one, beside those above."""
     for at, cell in enumerate(row):
         cells = body.iloc[:, at]
         if at == label_at:
@@ -141,6 +141,7 @@ def _with_last(cells: pd.Series[Any], last: Any) -> Any:
 
 
 def _is_bare_sum(frame: pd.DataFrame) -> bool:
+    """Whether the last row has no label, and each of its numbers is its column's sum."""
     if len(frame) <= MIN_SUMMED:
         return False
     filled = [(at, cell) for at, cell in enumerate(frame.iloc[-1]) if not is_empty(cell)]
@@ -159,7 +160,7 @@ def _is_bare_sum(frame: pd.DataFrame) -> bool:
     return informative
 
 
-def _is_no_accident(values: Any, row: int) -> bool:
+def _exceeds_the_others(values: Any, row: int) -> bool:
     return bool(values[row] > np.nanmax(np.delete(values, row), initial=0))
 
 
@@ -191,6 +192,6 @@ def _subtotals(body: pd.DataFrame) -> list[int]:
         sums = np.isclose(values[rows], groups, rtol=1e-4, atol=0)
         sums |= np.isclose(values[rows], others, rtol=1e-4, atol=0) & (len(body) > 3)
         named = _NEVER_A_NAME.match(fold(distinct.values[codes[0]]))
-        if sums.all() and (named or len(rows) > 1 or _is_no_accident(values, rows[0])):
+        if sums.all() and (named or len(rows) > 1 or _exceeds_the_others(values, rows[0])):
             return [int(row) for row in rows]
     return []

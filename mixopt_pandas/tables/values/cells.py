@@ -1,4 +1,4 @@
-"""Sort a column's distinct cells into numbers, spelled numbers, blanks and the unreadable."""
+"""Classify a column's distinct cells: numbers, numbers as text, blanks and the unreadable."""
 
 from __future__ import annotations
 
@@ -32,7 +32,7 @@ _MOMENTS = (datetime.date, datetime.time, datetime.timedelta, np.datetime64, np.
 
 @dataclass(frozen=True, eq=False)
 class TextGroup:
-    """The texts that share one spelling, and their places among the distinct values."""
+    """Texts that share one pattern, and their positions among the column's distinct values."""
 
     pattern: TextPattern
     positions: Positions
@@ -41,9 +41,10 @@ class TextGroup:
 
 @dataclass(eq=False)
 class ClassifiedCells:
-    """A column's distinct values by kind. Lists hold places among those values.
+    """A column's distinct values by kind. Lists hold positions among those values.
 
-    ``values`` has the numbers known so far. TextGroup ones wait for the column's decimal mark.
+    ``values`` holds the cells that were numbers already (``native``) or yes/no (``truths``). Those
+    in ``text_groups`` are filled in later, once the column's decimal mark is known.
     """
 
     values: Floats
@@ -85,7 +86,7 @@ def classify_cells(distinct: list[Any], *, bands: bool = False) -> ClassifiedCel
 def _classify_texts(
     cells: ClassifiedCells, positions: list[int], texts: list[str]
 ) -> list[tuple[int, str]]:
-    """File the texts that spell numbers, and return the others."""
+    """Add the texts that are numbers to ``cells.text_groups``, and return the others."""
     if not texts:
         return []
     codes, patterns = number_text.patterns_of(texts)

@@ -1,4 +1,4 @@
-"""How one piece of text spells a number: where its digits are, its sign, unit and decimal mark.
+"""Parse a number written as text: where its digits are, its sign, unit and decimal mark.
 
 Texts are compared by *shape*, which is the text with every digit but 0 turned into 9. A million
 prices have a few hundred shapes, so the regular expressions run a few hundred times.
@@ -64,7 +64,11 @@ _UNDER = re.compile(
 
 
 class TextPattern(NamedTuple):
-    """A number is ``text[start:end]``. ``marks`` holds each decimal mark it could be using."""
+    """How a text writes its number, whose digits are ``text[start:end]``.
+
+    ``marks`` holds each decimal mark that could read it, and ``punctuated`` is true if the digits
+    include a point or a comma.
+    """
 
     start: int
     end: int
@@ -125,7 +129,7 @@ def pattern_of(text: str) -> TextPattern | None:
 
 
 def patterns_of(texts: Sequence[str]) -> tuple[Positions, list[TextPattern | None]]:
-    """For tidy texts, each one's shape as a number, and each shape's spelling."""
+    """For tidy texts, ``(codes, patterns)``: text ``i`` has the pattern ``patterns[codes[i]]``."""
     shapes = "\x1f".join(texts).translate(_SHAPE).split("\x1f")
     if len(shapes) != len(texts):
         shapes = [text.translate(_SHAPE) for text in texts]

@@ -108,7 +108,7 @@ def _read_numeric_dtype(column: Column) -> Numbers:
 
 
 def _measured(column: Column, values: Floats, style: Style) -> Numbers:
-    """Find the range, the blanks and any infinity, without an array of temporaries."""
+    """Find the values' range and whether any is blank, and refuse infinity. Nothing is copied."""
     if not len(values):
         return Numbers(values, style, has_blanks=False)
     low, high = float(values.min()), float(values.max())

@@ -56,7 +56,7 @@ class Numbers:
 
 
 def as_printed(values: NDArray[Any]) -> Floats:
-    """Narrow floats as the decimals they print as, so that a float32 0.1 equals 0.1.
+    """Widen float32 or float16 to the decimals they print as, so that a float32 0.1 equals 0.1.
 
     Order is kept, and narrowing the result again gives back the same bits.
     """
@@ -67,22 +67,25 @@ def as_printed(values: NDArray[Any]) -> Floats:
 
 
 def _shorten(narrow: NDArray[Any], wide: Floats) -> None:
-    """Round each to the fewest digits that still narrow to it. Printing is 20 times slower."""
+    """Round each of ``wide`` to the fewest digits that still convert back to its ``narrow``.
+
+    Printing and parsing each number would do the same, 20 times more slowly.
+    """
     small_whole = (np.floor(wide) == wide) & (np.abs(wide) <= 2048)
-    open_ = np.flatnonzero(np.isfinite(wide) & ~small_whole)
-    sizes = np.abs(wide[open_])
+    pending = np.flatnonzero(np.isfinite(wide) & ~small_whole)
+    sizes = np.abs(wide[pending])
     # Powers of ten are exact only so far, and a power of two has an uneven gap either side.
     regular = (sizes > 1e-13) & (sizes < 1e6) & (np.frexp(sizes)[0] != 0.5)
     regular &= narrow.dtype == np.float32
-    rest, open_ = open_[~regular], open_[regular]
+    rest, pending = pending[~regular], pending[regular]
     leading = np.floor(np.log10(sizes[regular])).astype(np.intp)
     for digits in (6, 7, 8, 9):
         scale = _POWERS[digits - 1 - leading]
-        rounded = np.rint(wide[open_] * scale) / scale
-        same = rounded.astype(np.float32) == narrow[open_]
-        wide[open_[same]] = rounded[same]
-        open_, leading = open_[~same], leading[~same]
-    rest = np.concatenate([rest, open_])
+        rounded = np.rint(wide[pending] * scale) / scale
+        same = rounded.astype(np.float32) == narrow[pending]
+        wide[pending[same]] = rounded[same]
+        pending, leading = pending[~same], leading[~same]
+    rest = np.concatenate([rest, pending])
     distinct, positions = np.unique(narrow[rest], return_inverse=True)
     wide[rest] = distinct.astype(str).astype(np.float64)[positions]
 

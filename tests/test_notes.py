@@ -25,9 +25,10 @@ from mixopt_pandas.notes import (
 )
 
 ROOT = Path(__file__).parents[1]
+METHODS = [f for name, f in vars(Market).items() if inspect.isfunction(f) and name[0] != "_"]
 KEYWORDS = {
     name
-    for function in (read_table, Market, *filter(inspect.isfunction, vars(Market).values()))
+    for function in (read_table, Market, *METHODS)
     for name in inspect.signature(function).parameters
 }
 #: Any keyword before "=", the keywords that are not English words, and Python's own names.

@@ -55,14 +55,14 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
 
     A Series made from a column, such as ``df.ram > 8``, has its name but is not that column.
     """
+    if not data.default_qualities:
+        return data
     model, columns = data.model, segment_columns(data.table, by)
     kept = [
         at
-        for at, q in enumerate(model.qualities if data.default_qualities else ())
+        for at, q in enumerate(model.qualities)
         if not any(cells.name == q.label and cells.equals(data.table[q.label]) for cells in columns)
     ]
-    if not data.default_qualities or len(kept) == len(model.qualities):
-        return data
 
     def narrowed(offers: Offers | None) -> Offers | None:
         return offers and replace(offers, keys=offers.keys[:, kept])

@@ -76,14 +76,8 @@ def best_on_grid(
     if gain >= (1 - options.eps) * search.bound:
         status = "no_product" if outcome is None else "within_eps"
     elif not search.stopped:
-        notes = [
-            Note(
-                f"{most:,} cells were too few to prove ",
-                option("eps"),
-                f"; {_MORE_CELLS}.",
-                code="grid_too_coarse",
-            )
-        ]
+        text = (f"{most:,} cells were too few to prove ", option("eps"), f"; {_MORE_CELLS}.")
+        notes = [Note(text, code="grid_too_coarse")]
     bound = max(search.bound * (1 + 1e-12), gain)
     return choice, Answer(outcome, bound, status, "grid", tuple(notes))
 

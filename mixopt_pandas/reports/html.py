@@ -76,7 +76,6 @@ def _table(table: Table) -> Markup:
     body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
     caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
     whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
-    shape = ["short"] * (len(table.rows) <= _ROWS_ON_ONE_PAGE) + ["wide"] * (
-        len(table.headings) > _WIDE
-    )
+    is_short, is_wide = len(table.rows) <= _ROWS_ON_ONE_PAGE, len(table.headings) > _WIDE
+    shape = ["short"] * is_short + ["wide"] * is_wide
     return whole.format(" ".join(shape), caption, row("th", table.headings), Markup().join(body))

@@ -103,7 +103,7 @@ GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
 }
 
 
-class PlaceholderGroup:
+class Group:
     """A placeholder with members, such as ``tables``. Each is computed when first used."""
 
     def __init__(self, name: str, members: Collection[Any], find: Callable[[Any], Any]) -> None:
@@ -125,10 +125,10 @@ class PlaceholderGroup:
 def context(report: ReportData) -> dict[str, Any]:
     """Every placeholder. A part that was not asked for, or has nothing to show, is empty."""
 
-    def group(name: str) -> PlaceholderGroup:
+    def group(name: str) -> Group:
         empty = Table() if name == "tables" else ""
         members = GROUPS[name]
-        return PlaceholderGroup(
+        return Group(
             name, members, lambda part: members[part](report) if report.has(part) else empty
         )
 
@@ -136,7 +136,7 @@ def context(report: ReportData) -> dict[str, Any]:
     return {
         **{name: value(report) for name, value in VALUES.items()},
         **{name: group(name) for name in GROUPS},
-        "levels": PlaceholderGroup("levels", levels, levels.__getitem__),
+        "levels": Group("levels", levels, levels.__getitem__),
     }
 
 
@@ -151,14 +151,10 @@ class Sandbox(ImmutableSandboxedEnvironment):
         self.filters |= {"amount": amount, "percent": display.share}
 
     def getattr(self, obj: Any, attribute: str) -> Any:
-        return (
-            obj[attribute] if isinstance(obj, PlaceholderGroup) else super().getattr(obj, attribute)
-        )
+        return obj[attribute] if isinstance(obj, Group) else super().getattr(obj, attribute)
 
     def getitem(self, obj: Any, argument: Any) -> Any:
-        return (
-            obj[argument] if isinstance(obj, PlaceholderGroup) else super().getitem(obj, argument)
-        )
+        return obj[argument] if isinstance(obj, Group) else super().getitem(obj, argument)
 
 
 def check_names(tree: nodes.Template, report: ReportData) -> None:

@@ -35,14 +35,9 @@ _FIGURE_HEADINGS = {
     "customers": "Customers",
 }
 _NOTE_HEADING = "Note"
-_TAKEN = {
-    "price",
-    "proof",
-    "note",
-    "segment",
-    "product",
-    *map(str.lower, _FIGURE_HEADINGS.values()),
-}
+#: A quality with one of these names needs a heading that tells it apart.
+_TAKEN = {"price", "proof", "note", "segment", "product"}
+_TAKEN |= {name.lower() for name in _FIGURE_HEADINGS.values()}
 
 
 #: A heading, and the cells under it.

@@ -162,8 +162,8 @@ def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: in
     try:
         return labels[find_label(labels, name, "the customers' table")]
     except MixoptError as error:
-        position = f"The cost sheet, row {quote(names.cells.index[row])}"
-        raise MixoptError(f"{position}: t{str(error)[1:]}", code=error.code) from None
+        where = f"The cost sheet, row {quote(names.cells.index[row])}"
+        raise MixoptError(f"{where}: t{str(error)[1:]}", code=error.code) from None
 
 
 def _read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:

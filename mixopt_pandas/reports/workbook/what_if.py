@@ -153,11 +153,8 @@ class WhatIf:
         # In a cell formatted as text, a level such as "=1+1" or "1/2" stays as it is picked.
         (shown,), number = drop_down.shown(np.array([key])), "@" * drop_down.is_text
         self._input(sheet, row, heading(quality), shown, number=number)
-        rule = {
-            "validate": "list",
-            "source": f"={drop_down.listed}",
-            "show_error": not drop_down.is_free,
-        }
+        source, is_strict = f"={drop_down.listed}", not drop_down.is_free
+        rule = {"validate": "list", "source": source, "show_error": is_strict}
         sheet.raw.data_validation(row, _INPUT, row, _INPUT, rule)
         advice = "Outside what can be built" if drop_down.is_free else "Choose from the list"
         check = f'=IF({drop_down.valid(cell)},"{_FINE}","{advice}")'

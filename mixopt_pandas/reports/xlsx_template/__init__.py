@@ -40,7 +40,7 @@ Fill = Callable[[Mapping[str, Any]], None]
 
 _SHARED_STRING = re.compile(rb"""\bt=["']s["'][^>]*>\s*<(?:\w+:)?v>(\d+)<""")
 _CACHED = re.compile(rb"(</(?:\w+:)?f>|<(?:\w+:)?f\b[^>]*/>)\s*<(?:\w+:)?v\b[^>/]*>[^<]*<[^>]*>")
-_HEADERS_AND_FOOTERS = [
+_HEADER_TAGS = [
     f"{pages}{end}" for pages in ("odd", "even", "first") for end in ("Header", "Footer")
 ]
 _LONGEST_HEADER = 255
@@ -111,9 +111,7 @@ class _Template:
                     yield where, _refuse_formula
                 elif (string := self._string_of(cell)) is not None:
                     yield where, partial(self._cell, sheet, row, column, string)
-            for node in (
-                node for name in _HEADERS_AND_FOOTERS for node in descendants(sheet.root, name)
-            ):
+            for node in (node for name in _HEADER_TAGS for node in descendants(sheet.root, name)):
                 if has_placeholder(text_of(node)):
                     yield f"{on_sheet}, header or footer", partial(self._header_or_footer, node)
         for root in self._drawings.values():

@@ -80,15 +80,9 @@ def frame_under(
     ]
     width = max(len(rows[at]) for at in (header, *positions))
     if width * len(positions) > MAX_TABLE_CELLS:
-        raise MixoptError(
-            f"The table spans over {MAX_TABLE_CELLS:,} cells, which is the limit; ",
-            (
-                "delete stray cells far from it",
-                python_only(", or load it with pandas or Dask"),
-                ".",
-            ),
-            code="too_large",
-        )
+        problem = f"The table spans over {MAX_TABLE_CELLS:,} cells, which is the limit; "
+        remedy = ("delete stray cells far from it", python_only(", or load it with pandas or Dask"))
+        raise MixoptError(problem, remedy, ".", code="too_large")
     grid = np.empty((len(positions), width), dtype=object)
     if positions:
         grid[:] = [

@@ -55,10 +55,8 @@ def find_header(rows: Sequence[Row]) -> int | None:
             if 2 * counts[earlier] >= widest and _is_all_names(rows[positions[earlier]]):
                 return positions[earlier]
     best = _past_titles(rows, positions, counts, best)
-    return next(
-        (at for at in positions[:best] if _is_earlier_header(rows, at, positions[best])),
-        positions[best],
-    )
+    header = positions[best]
+    return next((at for at in positions[:best] if _is_earlier_header(rows, at, header)), header)
 
 
 def _is_earlier_header(rows: Sequence[Row], earlier: int, header: int) -> bool:

@@ -116,6 +116,9 @@ class Product(_Printable):
         "grid".
     notes : tuple of str
         What was left out or assumed, and anything that could mislead. Read them.
+    cautions : tuple of str
+        Doubts about the table on which this answer depends, such as a price of 9999 that may be a
+        code for "no answer". The proof holds for the table as it is, so settle these first.
     buyers : Series of bool
         True for each row of the table that buys, on the table's index, so ``df[best.buyers]`` lists
         them. On Dask it is a lazy Dask Series.
@@ -160,6 +163,7 @@ class Product(_Printable):
     taken_from: pd.DataFrame
     _price_label: Hashable
     _buying_rows: int
+    cautions: tuple[str, ...] = ()  # The default also serves results pickled without it.
 
     def to_frame(self) -> pd.DataFrame:
         """Give the product as a table of one row.
@@ -218,11 +222,14 @@ class Product(_Printable):
             "qualities": {plain(label): plain(level) for label, level in self.qualities.items()},
             **{name: plain(getattr(self, name)) for name in names},
             "taken_from": records(self.taken_from),
-            "notes": list(map(str, self.notes)),
+            **_messages(self),
         }
 
     def _page(self) -> Page:
-        paragraphs = [proof(self.status, self.upper_bound, self.gap), *_noted(self.notes)]
+        paragraphs = [
+            proof(self.status, self.upper_bound, self.gap),
+            *_noted(self.notes, self.cautions),
+        ]
         if pd.isna(self.price):
             return "No product to recommend", [], paragraphs
         width = max((len(str(label)) for label in self.qualities.index), default=0)
@@ -292,6 +299,8 @@ class Line(_Printable):
         by "search" if only one product had to be looked for.
     notes : tuple of str
         What was left out or assumed, and anything that could mislead.
+    cautions : tuple of str
+        Doubts about the table on which this answer depends, as for a `Product`.
     assignment : Series
         For each row of the table, the row of ``products`` that she buys; missing if she buys none.
         On Dask it is a lazy Dask Series.
@@ -321,6 +330,7 @@ class Line(_Printable):
     notes: tuple[str, ...]
     assignment: pd.Series[Any]
     _design_columns: int
+    cautions: tuple[str, ...] = ()
 
     def to_frame(self) -> pd.DataFrame:
         """Give the line's products as a table.
@@ -361,10 +371,13 @@ class Line(_Printable):
         """
         names = "demand share profit cannibalised upper_bound gap status method"
         figures = {name: plain(getattr(self, name)) for name in names.split()}
-        return {"products": records(self.products), **figures, "notes": list(map(str, self.notes))}
+        return {"products": records(self.products), **figures, **_messages(self)}
 
     def _page(self) -> Page:
-        paragraphs = [proof(self.status, self.upper_bound, self.gap, "line"), *_noted(self.notes)]
+        paragraphs = [
+            proof(self.status, self.upper_bound, self.gap, "line"),
+            *_noted(self.notes, self.cautions),
+        ]
         if self.products.empty:
             return "No product to recommend", [], paragraphs
         rows: list[Sequence[str]] = [["product", *map(str, self.products.index)]]
@@ -492,8 +505,13 @@ class Stability(_Printable):
             winners.setdefault(column, []).append(f"{exact(value)} ({frequency:.0%})")
         for column, shown in winners.items():
             rows.append((f"Best {column}", ", ".join(shown[:4]) + ", ..." * (len(shown) > 4)))
-        return f"Stability over {len(self.resamples):,} resamples", rows, _noted(self.notes)
+        paragraphs = _noted(self.notes, self.product.cautions)
+        return f"Stability over {len(self.resamples):,} resamples", rows, paragraphs
 
 
-def _noted(notes: Iterable[str]) -> list[str]:
-    return [f"Note: {note}" for note in notes]
+def _noted(notes: Iterable[str], cautions: Iterable[str]) -> list[str]:
+    return [*(f"Caution: {text}" for text in cautions), *(f"Note: {text}" for text in notes)]
+
+
+def _messages(result: Product | Line) -> dict[str, list[str]]:
+    return {"notes": list(map(str, result.notes)), "cautions": list(map(str, result.cautions))}

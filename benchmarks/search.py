@@ -15,6 +15,10 @@ import numpy as np
 import mixopt_pandas  # noqa: F401
 from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
 from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
+from mixopt_pandas import Market
+from mixopt_pandas.analysis.cautions import messages
+from mixopt_pandas.market import data_of
+from mixopt_pandas.options import Options
 
 SEEDS = (11, 12, 13)
 #: Rows, qualities and eps.
@@ -124,5 +128,18 @@ def start_up() -> None:
     row("Ctrl-C at a million rows and 5 qualities", _interruption())
 
 
+def cautions() -> None:
+    """The time that looking for cautions takes, as a part of the rest of a warm call."""
+    heading("Cautions", "Market", "Call, ms", "Cautions, ms", "Added")
+    shapes = [("tiers", 10**6, 1), ("survey", 10**6, 2), ("flat", 10**4, 3), ("survey", 2000, 12)]
+    tables = {f"{family} {n:,} x {d}": (synthetic(family, n, d), {}) for family, n, d in shapes}
+    for name, (table, costs) in (tables | {"Computers": (computers(), COMPUTER_COSTS)}).items():
+        choice = data_of(Market(table, **costs)).choice
+        sold = [choice.best_response(Options.checked()).outcome]
+        whole = seconds(partial(table.mixopt.best_product, **costs), 9)
+        part = seconds(lambda c=choice, s=sold: messages(c, s, list(c.doubtful_values(s))), 9)
+        row(name, 1000 * whole, 1000 * part, f"{part / (whole - part):.1%}")
+
+
 if __name__ == "__main__":
-    run_sections([speed, threads, memory, time_limits, sweep, start_up])
+    run_sections([speed, threads, memory, time_limits, sweep, start_up, cautions])

@@ -13,7 +13,7 @@ from excel_addin.cell_range import CellRange, Rows
 from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
-from mixopt_pandas.notes import with_code
+from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.labels import label_positions, rows_text
@@ -30,12 +30,17 @@ def best(
     price = product.to_frame().columns[0] if "price" in _folded(labels) else "price"
     names = [*FIGURES, "upper_bound", "gap", "status", *["cannibalised"] * with_portfolio]
     figures = _beside(labels, {name: getattr(product, name) for name in names})
-    notes = [*product.notes, *more_notes]
-    if product.status == "stopped":
-        notes.insert(0, f"The time_limit of {time_limit:g} s is an option; raise it, or eps.")
+    proved = []
     if product.status != "optimal":
-        notes.insert(0, proof(product.status, product.upper_bound, product.gap))
+        proved.append(proof(product.status, product.upper_bound, product.gap))
+    if product.status == "stopped":
+        proved.append(f"The time_limit of {time_limit:g} s is an option; raise it, or eps.")
+    notes = [*proved, *_marked(product.cautions), *product.notes, *more_notes]
     return _rectangle([(price, product.price), *levels, *figures], notes, labels)
+
+
+def _marked(cautions: Iterable[str]) -> list[str]:
+    return [f"Caution: {caution}" for caution in cautions]
 
 
 def buyers(buys: pd.Series[bool], data: CellRange, header_row: int) -> Rows:
@@ -74,7 +79,8 @@ def line(result: Line) -> Rows:
     }
     for name, value in totals.items():
         frame[figure_label(name, frame.columns)] = value
-    notes = [with_code(result.notes, "inferred_range"), *[[]] * (len(frame) - 1)]
+    cautions = [Note(text) for text in _marked(result.cautions)]
+    notes = [cautions + with_code(result.notes, "inferred_range"), *[[]] * (len(frame) - 1)]
     return table_with_any_notes(NotedTable(frame, notes).with_note_column())
 
 
@@ -101,7 +107,11 @@ def stability(result: Stability, asked: int, more_notes: Sequence[str]) -> Rows:
     }
     labels = result.wins["column"].tolist()
     wins = [list(result.wins.columns), *result.wins.itertuples(index=False, name=None)]
-    return _rectangle([*_beside(labels, figures), (), *wins], [*result.notes, *more_notes], labels)
+    return _rectangle(
+        [*_beside(labels, figures), (), *wins],
+        [*_marked(product.cautions), *result.notes, *more_notes],
+        labels,
+    )
 
 
 def check(result: Check, more_notes: Sequence[str]) -> Rows:

@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.analysis import cautions
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
@@ -86,7 +87,8 @@ def table_of(
 
 def best_product(choice: ChoiceModel, options: Options) -> Product:
     answer = choice.best_response(options)
-    return product_of(choice, answer, notes_on(choice, answer))
+    doubts = choice.doubtful_values([] if answer.outcome is None else [answer.outcome])
+    return product_of(choice, answer, [*notes_on(choice, answer), *doubts])
 
 
 def notes_on(choice: ChoiceModel, answer: Answer) -> list[Note]:
@@ -136,7 +138,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
         qualities=pd.Series(levels, index=labels, dtype=object),
         fixed_cost=model.fixed_cost,
         method=answer.method,
-        notes=(*model.notes, *notes),
+        **cautions.messages(choice, [] if outcome is None else [outcome], notes),
         buyers=pd.Series(model.on_table(buys, False), index=model.index, name="buys", copy=False),
         taken_from=_taken_from(choice, buys),
         _price_label=model.price_label,
@@ -203,7 +205,7 @@ def evaluate(choice: ChoiceModel, product: Any) -> Product:
         text = f"The price {exact(design.price)} is not among those allowed in this market."
         notes.append(Note(text, code="price_not_allowed"))
     outcome = choice.outcome(design)
-    notes += _outside_ranges(model, outcome)
+    notes += [*_outside_ranges(model, outcome), *choice.doubtful_values([outcome])]
     return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 

@@ -149,6 +149,9 @@ class ChoiceModel(Protocol):
     def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:
         """Notes on levels that were not searched, if a product there might beat ``gain``."""
 
+    def doubtful_values(self, sold: Sequence[Outcome]) -> Iterator[Note]:
+        """Cautions for cells that look like mistakes, and on which these outcomes depend."""
+
     def exact_lines(self) -> Iterator[list[Design]] | None:
         """The best lines of 1, 2, ... products, if this market has a direct method for them."""
 

@@ -22,8 +22,8 @@ from mixopt_pandas.dask.source import Source
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
-from mixopt_pandas.model import Model
-from mixopt_pandas.notes import Note, option
+from mixopt_pandas.model import Design, Model
+from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.validation import find_column, read_products
@@ -83,10 +83,24 @@ class DaskMarket(Market):
         return data
 
     def _with_lazy_buyers(self, product: Product) -> Product:
-        design = None if pd.isna(product.price) else products.read_design(self._decided, product)
-        find = partial(self._reader.buyers, design=design)
+        find = partial(self._reader.buyers, design=self._design_of(product))
         buyers = self._source.columns().map_partitions(find, meta=("buys", bool))
         return replace(product, buyers=buyers)
+
+    def _from_passes(self, product: Product) -> Product:
+        """A result for a table that was never collected. Only its outline can show odd values.
+
+        That holds each column's extremes: enough to see a code, but not how far off others lie.
+        """
+        outline, design = LimitsChoice.of(self._decided), self._design_of(product)
+        found = outline.doubtful_values([] if design is None else [outline.outcome(design)])
+        unfounded = with_code(product.cautions, "caution_missing_code", "caution_outlier")
+        kept = [caution for caution in product.cautions if caution not in unfounded]
+        cautions = (*with_code(found, "caution_missing_code"), *kept)
+        return self._with_lazy_buyers(replace(product, cautions=cautions))
+
+    def _design_of(self, product: Product) -> Design | None:
+        return None if pd.isna(product.price) else products.read_design(self._decided, product)
 
     @wraps(Market.best_product)
     def best_product(self, eps: float = 0.0, **keywords: Any) -> Product:
@@ -101,7 +115,7 @@ class DaskMarket(Market):
         notes += products.loss_notes(
             choice.model, [answer.outcome] if answer.outcome else [], answer.gain
         )
-        return self._with_lazy_buyers(products.product_of(choice, answer, notes))
+        return self._from_passes(products.product_of(choice, answer, notes))
 
     @wraps(Market.evaluate)
     def evaluate(self, product: Any) -> Any:
@@ -113,7 +127,7 @@ class DaskMarket(Market):
         judge = partial(grid_search.representatives, self._source.columns(), self._reader)
         if not several:
             choice = judge(products.read_design(model, product))
-            return self._with_lazy_buyers(products.evaluate(choice, product))
+            return self._from_passes(products.evaluate(choice, product))
         return products.evaluate_table(model, product, judge)
 
     @wraps(Market.best_line)

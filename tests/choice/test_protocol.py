@@ -90,6 +90,9 @@ class MostSurplus:
     def range_notes(self, gain, *, in_a_line=False):
         return []
 
+    def doubtful_values(self, sold):
+        return []
+
     def exact_lines(self):
         return None
 

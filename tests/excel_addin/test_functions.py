@@ -336,3 +336,12 @@ def test_a_share_that_needs_a_price_just_under_ours_is_told_to_list_prices(excel
     assert "set the option prices to the price points" in refusal
     assert "method" not in refusal
     assert excel("PRICE", options=grid([["min_share", 1], ["prices", "19; 20"]]), **given) == 19
+
+
+def test_a_caution_spills_directly_under_the_status(excel):
+    data = grid([["price"], [40], [45], [50], [9999]])
+    rows = excel("BEST", data)
+    caution = rows[[row[0] for row in rows].index("status") + 1][1]
+    assert caution.startswith("Caution: Column 'price' has 9999")
+    assert "set the option missing to 9999" in caution
+    assert excel("LINE", data, 2.0)[1][-1] == caution

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
 from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, plan_of
 from mixopt_pandas.analysis.products import figures, loss_notes, table_of
@@ -168,7 +169,7 @@ def _line(
         gap=(bound - profit) / before_fixed if before_fixed else 0.0,
         status=status,
         method=method,
-        notes=(*model.notes, *notes),
+        **cautions.messages(choice, sold, [*notes, *choice.doubtful_values(sold)]),
         assignment=assignment_of(model, sold),
         _design_columns=1 + len(model.qualities),
     )

@@ -130,7 +130,8 @@ class Problem:
         demand = float(self.weights[np.flatnonzero(buys)].sum())
         if demand <= 0 or demand < self.min_demand or not self.allows(point):
             return -np.inf, demand
-        return min(margin, self.margin_cap) * demand - lost, demand
+        profit = min(margin, self.margin_cap) * demand - lost
+        return 0.0 if abs(profit) <= TIE * abs(lost) else profit, demand
 
     def among(self, chosen: NDArray[np.intp]) -> Problem:
         return replace(self, table=self.table.take(chosen, axis=1))

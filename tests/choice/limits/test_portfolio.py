@@ -132,3 +132,9 @@ def test_a_search_stopped_among_losses_allows_for_those_products(monkeypatch):
     monkeypatch.setattr(solving, "_solve_form", lambda *_: stopped)
     choice = Market(table, portfolio=table[:1])._data.choice
     assert choice.best_response(Options(min_share=0.9)).upper_bound == 0
+
+
+def test_a_gain_that_is_only_rounding_is_exactly_zero_whatever_eps():
+    assert 3 * 0.2 > 0.6
+    best = market([(0.6, 0), (0.2, 0), (0.2, 0)], [(0.6, 0)]).best_product(0.05, min_share=1)
+    assert (best.profit, best.upper_bound, best.status) == (0, 0, "optimal")

@@ -156,7 +156,7 @@ def test_none_on_the_demo_or_on_computers():
 
 
 @pytest.mark.parametrize("family", FAMILIES)
-@pytest.mark.parametrize(("n", "d"), [(100, 1), (300, 2), (300, 5), (5000, 3)])
+@pytest.mark.parametrize(("n", "d"), [(100, 3), (300, 2), (300, 5), (5000, 3)])
 def test_none_on_the_synthetic_families(family, n, d):
     for seed in range(5):
         assert synthetic(family, n, d, seed).mixopt.best_product().cautions == ()

@@ -107,8 +107,8 @@ def _solve_form(
     if min_share.is_just_under(form, outcome.design):
         outcome, limit, note = min_share.a_step_under(form.choice, outcome)
         answer = Answer(outcome, limit, "approximate", method, (note,))
-    # The search takes no eps off a gain of 0 or less.
-    pruned_by_eps = method == "search" and options.eps >= MIN_EPS and solution.upper_bound > 0
+    # The search takes no eps off a gain of 0 or less, and only rounding off one that is rounding.
+    pruned_by_eps = method == "search" and options.eps >= MIN_EPS and answer.upper_bound > 0
     if not solution.finished or method == "sampling" or pruned_by_eps:
         bound = max(solution.upper_bound, answer.upper_bound)
         answer = answer._replace(upper_bound=bound, status="approximate")

@@ -3,7 +3,7 @@
 import pandas as pd
 import pytest
 
-from mixopt_pandas import Market, MixoptError, OneOf
+from mixopt_pandas import AtMost, Market, MixoptError, OneOf
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
 from mixopt_pandas.choice.limits import best_response as solving
 from mixopt_pandas.choice.limits import lines as limits_lines
@@ -137,4 +137,11 @@ def test_a_search_stopped_among_losses_allows_for_those_products(monkeypatch):
 def test_a_gain_that_is_only_rounding_is_exactly_zero_whatever_eps():
     assert 3 * 0.2 > 0.6
     best = market([(0.6, 0), (0.2, 0), (0.2, 0)], [(0.6, 0)]).best_product(0.05, min_share=1)
+    assert (best.profit, best.upper_bound, best.status) == (0, 0, "optimal")
+
+
+def test_so_is_one_of_a_product_with_no_margin():
+    table = pd.DataFrame({"price": [6, 12, 1], "a": [0, 0, 1], "b": [0, 0, 2]})
+    keywords = {"qualities": {"a": 5, "b": AtMost(-2)}, "portfolio": table[:1]}
+    best = table.mixopt.best_product(0.05, min_share=0.01, **keywords)
     assert (best.profit, best.upper_bound, best.status) == (0, 0, "optimal")

@@ -15,6 +15,7 @@ nav:
       - excel.md
       - command-line.md
       - input-files.md
+      - survey-exports.md
       - reports.md
       - scale.md
   - How it works:

@@ -20,6 +20,7 @@ from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import write_report
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.tables.labels import listing
+from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.validation import build_model
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
@@ -133,7 +134,7 @@ class Market:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]
         model = build_model(**arguments)
-        snapshot = table.copy(deep=not _COPY_ON_WRITE)
+        snapshot = responses_only(table).copy(deep=not _COPY_ON_WRITE)
         self._data = MarketData(snapshot, model, qualities is None)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -722,7 +723,7 @@ class BorrowedMarket(Market):
 
     def __init__(self, table: pd.DataFrame, **keywords: Any) -> None:
         model = build_model(table, **keywords)
-        self._data = MarketData(table, model, keywords.get("qualities") is None)
+        self._data = MarketData(responses_only(table), model, keywords.get("qualities") is None)
 
 
 def data_of(market: Market) -> MarketData:

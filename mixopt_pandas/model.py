@@ -152,6 +152,8 @@ class Model:
     copies, residues
         Where a customer stands for several equal rows of a larger table: how many, and what
         rounding took from the sum of their weights.
+    questions
+        The question behind each column that is named by a code, by the text of that code.
     """
 
     index: pd.Index[Any]
@@ -175,6 +177,7 @@ class Model:
     weight_decimal: str = ""
     copies: Counts | None = None
     residues: Floats | None = None
+    questions: dict[str, str] = field(default_factory=dict)
 
     @property
     def size(self) -> int:

@@ -26,6 +26,7 @@ from mixopt_pandas.model import Design, Model, Offers, Positions
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.labels import fold, quote
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.words import is_error_value
 from mixopt_pandas.validation import find_column
 
@@ -96,7 +97,19 @@ def noted_segments(
             zip(missed, _not_reached(choice, [members[at] for at in missed]), strict=True)
         )
     designs, rows, notes = zip(*(solved[at] for at in range(len(members))), strict=True)
+    named = _on_names(data.table, by)
+    notes = tuple([*named, *own] for own in notes)
     return NotedTable(table_of(choice.model, designs, rows, index), notes)
+
+
+def _on_names(table: pd.DataFrame, by: Any) -> list[Note]:
+    """Notes on the columns of ``by`` that were named by words of their question."""
+    reader = TableReader(table)
+    reader.notes.clear()
+    for each in by if isinstance(by, list) else [by]:
+        if isinstance(each, str):
+            reader.find(each)
+    return reader.notes
 
 
 def _solve_segment(choice: ChoiceModel, options: Options) -> Solved:

@@ -57,4 +57,4 @@ def run_costs(args: argparse.Namespace) -> None:
     write_table(sheet, path, args)
     print(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")
     if skipped:
-        print(f"Left out as ids, dates, blanks or free text: {listing(skipped)}.")
+        print(f"Left out as ids, dates, survey records, blanks or free text: {listing(skipped)}.")

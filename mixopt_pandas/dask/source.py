@@ -12,13 +12,13 @@ import pandas as pd
 
 from mixopt_pandas.dask.distinct import DistinctRows, Reduction
 from mixopt_pandas.dask.grouping import Tally, split
+from mixopt_pandas.dask.surveys import lazy_responses
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.totals import summary_rows
-from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells
 from mixopt_pandas.tables.values.column import Column, narrow_type
@@ -36,9 +36,10 @@ class Source:
     """Passes over one table. Each reads only the columns that the market uses."""
 
     def __init__(self, table: Any, keywords: dict[str, Any]) -> None:
+        table, self._survey = lazy_responses(table)
         self.whole, self.keywords = table, keywords
         self.most = int(dask.config.get(MAX_ROWS_KEY, _DEFAULT_MAX_ROWS))
-        self.empty: pd.DataFrame = table._meta
+        self.empty: pd.DataFrame = self._survey.attach(table._meta.copy())
         self.price = self.empty.columns[
             price_position(TableReader(self.empty), keywords.get("price"))
         ]
@@ -80,7 +81,7 @@ class Source:
         if self.keywords.get("qualities") is None:  # So that the notes can name what was skipped.
             frame = frame.reindex(columns=self.empty.columns)
         self._refuse_totals()
-        Provenance(shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
+        replace(self._survey, shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
         return frame, build_model(frame, **self.keywords, copies=rows.tally.copies)
 
     @cached_property
@@ -88,11 +89,13 @@ class Source:
         qualities = self.keywords.get("qualities")
         labels: list[Hashable] = list(self.empty.columns)
         if qualities is None:
+            labels = [label for label in labels if str(label) not in self._survey.metadata]
             texts = self._texts(labels)
             numeric = [label for label in labels if holds_numbers(self.empty[label].dtype)]
             return [*numeric, *self._union(texts, _with_numbers)]
         if isinstance(qualities, pd.DataFrame):
-            qualities = [entry.label for entry in read_cost_sheet(qualities, labels).entries]
+            sheet = read_cost_sheet(qualities, TableReader(self.empty))
+            qualities = [entry.label for entry in sheet.entries]
         elif isinstance(qualities, pd.Series):
             qualities = qualities.index
         elif isinstance(qualities, str) or not isinstance(qualities, Iterable):

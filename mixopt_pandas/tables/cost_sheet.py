@@ -12,7 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import find_label, fold, nearest, quote
+from mixopt_pandas.tables.labels import fold, nearest, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -61,15 +61,15 @@ class CostSheet:
 
 
 def read_cost_sheet(
-    frame: pd.DataFrame, labels: list[Hashable], decimal: str | None = None, likely: str = ""
+    frame: pd.DataFrame, customers: TableReader, decimal: str | None = None, likely: str = ""
 ) -> CostSheet:
-    """Read a sheet of costs for the customers' columns, which are called ``labels``."""
+    """Read a sheet of costs for the customers' columns."""
     if frame.index.name is not None and fold(str(frame.index.name)) == "quality":
         frame = frame.reset_index(allow_duplicates=True)
     table = TableReader(frame, "the cost sheet", decimal, likely)
     used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
     columns = {name: table.column(at, used) for name, at in _find_headings(table).items()}
-    groups = _group_rows(columns, labels)
+    groups = _group_rows(columns, customers)
     if not groups:
         raise MixoptError("The cost sheet has no rows; add one for each quality.")
     rows = sorted(row for group in groups.values() for row in group)
@@ -136,7 +136,7 @@ def _is_blank(value: Any) -> bool:
     return is_empty(value) or (isinstance(value, str) and is_blank_word(value))
 
 
-def _group_rows(columns: dict[str, Column], labels: list[Hashable]) -> dict[Hashable, list[int]]:
+def _group_rows(columns: dict[str, Column], customers: TableReader) -> dict[Hashable, list[int]]:
     """Each quality's rows. A blank quality continues the one above."""
     names = columns["quality"]
     cells = [column.cells.tolist() for column in columns.values()]
@@ -150,17 +150,17 @@ def _group_rows(columns: dict[str, Column], labels: list[Hashable]) -> dict[Hash
         if not isinstance(name, Hashable):
             raise names.error(row, "is not a column's name")
         if not is_empty(name):
-            current = groups.setdefault(_column_named(name, labels, names, row), [])
+            current = groups.setdefault(_column_named(name, customers, names, row), [])
         if current is None:
             raise names.error(row, "has no quality above it to continue; name the quality")
         current.append(row)
     return groups
 
 
-def _column_named(name: Hashable, labels: list[Hashable], names: Column, row: int) -> Hashable:
+def _column_named(name: Hashable, customers: TableReader, names: Column, row: int) -> Hashable:
     name = unescaped(name)
     try:
-        return labels[find_label(labels, name, "the customers' table")]
+        return customers.labels[customers.find(name, "the customers' table")]
     except MixoptError as error:
         where = f"The cost sheet, row {quote(names.cells.index[row])}"
         raise MixoptError(f"{where}: t{str(error)[1:]}", code=error.code) from None

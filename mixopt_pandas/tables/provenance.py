@@ -33,6 +33,11 @@ class Provenance:
         ``guessed``, its ``notes`` and the ``blank_words`` it held.
     trimmed
         Whether totals have already been looked for.
+    from_survey
+        Whether it is a survey tool's export, whose headings and test responses are dealt with.
+    questions, metadata
+        The question behind each column that is named by a code, and the columns that a survey tool
+        added by itself. Both go by the text of the column's label.
     """
 
     notes: list[Note] = field(default_factory=list)
@@ -40,6 +45,9 @@ class Provenance:
     likely: str = ""
     columns: dict[str, dict[str, Any]] = field(default_factory=dict)
     trimmed: bool = False
+    from_survey: bool = False
+    questions: dict[str, str] = field(default_factory=dict)
+    metadata: list[str] = field(default_factory=list)
 
     def column(self, label: Hashable) -> dict[str, Any]:
         return self.columns.get(str(label), {})

@@ -12,7 +12,9 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.notes import python_only, setting
 from mixopt_pandas.tables.conversion import convert_text_columns
+from mixopt_pandas.tables.files.archives import unpacked
 from mixopt_pandas.tables.files.delimited import read_delimited
+from mixopt_pandas.tables.files.spss import is_spss, spss_rows
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
 from mixopt_pandas.tables.labels import nearest, quote
 from mixopt_pandas.tables.layout.grid import frame_under, locate_header
@@ -22,7 +24,6 @@ from mixopt_pandas.tables.read_options import ReadOptions
 _OTHER_FORMATS = {
     (b"%PDF",): "a PDF",
     (b"\x1f\x8b", b"BZh9", b"7z\xbc\xaf", b"\xfd7zXZ"): "compressed",
-    (b"$FL2", b"$FL3"): "an SPSS file",
     (b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"): "a web page or XML",
     (b'[{"', b'{"', b"[\n", b"{\n", b"[\r", b"{\r"): "JSON",
 }
@@ -40,17 +41,19 @@ def read_table(
     keep_totals: bool = False,
     text: Iterable[Hashable] = (),
 ) -> pd.DataFrame:
-    """Read a table from a CSV, TSV, xlsx, xlsm, xls, ods or Parquet file, tidy or not.
+    """Read a table from a CSV, TSV, xlsx, xlsm, xls, ods, SPSS or Parquet file, tidy or not.
 
     Titles, empty rows, totals and footnotes are left out. A column of text such as "$1,200" or
     "8GB" becomes numbers if all of it can; otherwise it stays text, and a market that uses it says
     what is wrong. Whatever had to be decided is told in the notes of results from the table.
 
+    An export from Qualtrics, SurveyMonkey, Google Forms or Microsoft Forms is read as it comes.
+
     Parameters
     ----------
     path : str or Path
         The file. Its format is told from its content, not its name. Parquet needs ``pyarrow``, and
-        is read as it is stored.
+        is read as it is stored. SPSS needs ``pyreadstat``. The file may be zipped or gzipped.
     sheet : str or int, optional
         A worksheet's name, or its position from 0. By default, the first visible one with a table.
     encoding : str, optional
@@ -101,8 +104,9 @@ def read_table(
 
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFrame:
-    data, provenance = _read_bytes(path), Provenance()
+    stored, provenance = _read_bytes(path), Provenance()
     with prefixed(Path(path).name):
+        data = unpacked(stored)
         if is_workbook(data):
             rows = read_sheet(data, options.sheet, options.expected, provenance.notes)
             header = locate_header(rows, 1, options, provenance)
@@ -112,9 +116,15 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFram
             raise MixoptError(problem, setting("sheet"), ".")
         elif data.startswith(b"PAR1") and b"\0" in data:
             return _read_parquet(data)
+        elif is_spss(data):
+            if options.header_row is not None:
+                problem = "An SPSS file names its own columns; leave out "
+                raise MixoptError(problem, setting("header_row"), ".")
+            rows = spss_rows(data, options.encoding, provenance)
+            frame = frame_under(rows, 0, 0, options, provenance)  # SPSS numbers cases from 1.
         else:
             _refuse_other_formats(data)
-            on_disk = os.path.abspath(path) if os.path.isfile(path) else None
+            on_disk = os.path.abspath(path) if data is stored and os.path.isfile(path) else None
             frame = read_delimited(data, on_disk, options, provenance)
     return provenance.attach(convert_text_columns(frame, options, provenance))
 

@@ -12,8 +12,9 @@ import pandas as pd
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located, python_only
-from mixopt_pandas.tables.labels import find_label
+from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
+from mixopt_pandas.tables.questions import find_question
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.numbers import (
@@ -40,6 +41,7 @@ class TableReader:
     def __init__(
         self, frame: pd.DataFrame, where: str = "", decimal: str | None = None, likely: str = ""
     ) -> None:
+        frame = responses_only(frame)
         self.frame, self.where = frame, where
         self.labels: list[Hashable] = list(frame.columns)
         self.provenance = provenance_of(frame)
@@ -50,8 +52,16 @@ class TableReader:
         self._related = likely
         self._shown: str | None = None
 
-    def find(self, label: Hashable) -> int:
-        return find_label(self.labels, label, self.where or "the table")
+    def find(self, label: Hashable, where: str = "") -> int:
+        """A column's position, by its label or by words of its question, which gets a note."""
+        where = where or self.where or "the table"
+        at, note = find_question(self.labels, self.provenance.questions, label, where)
+        self.notes += [located(note, self.where)] if note else []
+        return at
+
+    def is_metadata(self, at: int) -> bool:
+        """Whether a survey tool added the column by itself, as it does progress and duration."""
+        return str(self.labels[at]) in self.provenance.metadata
 
     def column(self, at: int, rows: Mask | None = None) -> Column:
         cells = self.frame.iloc[:, at]

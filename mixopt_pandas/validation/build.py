@@ -13,15 +13,9 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
 from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
-from mixopt_pandas.tables.labels import (
-    bad_option,
-    find_label,
-    label_positions,
-    listing,
-    nearest,
-    quote,
-)
+from mixopt_pandas.tables.labels import bad_option, label_positions, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
+from mixopt_pandas.tables.questions import described, likely_columns
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import Style
@@ -34,10 +28,10 @@ from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_
 
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
-    """A column's own label, given regardless of case and stray spaces."""
+    """A column's own label, given regardless of case and spaces, or by words of its question."""
     refuse_foreign(label, "A column must be given by name or come from pandas")
-    labels: list[Hashable] = list(table.columns)
-    return labels[find_label(labels, label)]
+    reader = TableReader(table)
+    return reader.labels[reader.find(label)]
 
 
 def build_model(
@@ -90,6 +84,7 @@ def build_model(
         price_style=style,
         weight_decimal=mark,
         decimal=decimal,
+        questions=customers.provenance.questions,
         copies=None if copies is None else copies[rows.kept()],
     )
     _check_price_limits(model)
@@ -122,8 +117,12 @@ def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
 def price_position(table: TableReader, price: Hashable | None) -> int:
     if price is not None or label_positions(table.labels, "price"):
         return table.find("price" if price is None else price)
-    near = nearest("price", table.labels)
-    example = f"one of {listing(table.labels, 12)}" if near is None else f"perhaps {quote(near)}"
+    labels, questions = table.labels, table.provenance.questions
+    near = likely_columns(labels, questions, "price")
+    answers = [at for at in range(len(labels)) if not table.is_metadata(at)]
+    example = f"one of {described(labels, questions, answers)}"
+    if near:
+        example = f"perhaps {described(labels, questions, near, ' or ')}"
     raise MixoptError(
         ("There is no column 'price'; ", passing_with("price")),
         f" the column that holds the most each customer will pay, {example}.",
@@ -166,9 +165,7 @@ def _read_qualities(
         entries = default_entries(table, set(roles), rows.mask)
     elif isinstance(qualities, pd.DataFrame):
         likely = table.decimal_hints.given or keywords.prices.decimal or table.provenance.shown
-        sheet = read_cost_sheet(
-            qualities, table.labels, likely=likely or table.decimal_hints.likely
-        )
+        sheet = read_cost_sheet(qualities, table, likely=likely or table.decimal_hints.likely)
         check_currency("the cost sheet", sheet.unit, keywords.prices)
         entries = sheet.entries
         table.notes += sheet.table.notes

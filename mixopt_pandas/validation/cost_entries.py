@@ -76,8 +76,12 @@ def default_entries(table: TableReader, taken: set[int], rows: Mask | None) -> l
     """Every other column of numbers at a cost of 1, with notes on what was used and skipped."""
     used: list[Hashable] = []
     skipped: list[Hashable] = []
+    metadata: list[Hashable] = []
     for at, label in enumerate(table.labels):
         if at in taken:
+            continue
+        if table.is_metadata(at):
+            metadata.append(label)
             continue
         column = table.column(at, rows)
         if not is_numeric(column):
@@ -94,6 +98,9 @@ def default_entries(table: TableReader, taken: set[int], rows: Mask | None) -> l
     if skipped:
         text = f"Skipped, as they are not numbers: {listing(skipped, 100)}."
         table.notes.append(Note(text, code="columns_skipped"))
+    if metadata:
+        text = f"Skipped, as they are the survey tool's own records: {listing(metadata)}."
+        table.notes.append(Note(text, code="metadata_skipped"))
     return [CostEntry(label, "at least", [1.0]) for label in used]
 
 

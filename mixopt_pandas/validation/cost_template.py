@@ -44,7 +44,8 @@ def cost_template(
     for at, label in enumerate(table.labels):
         if at not in taken:
             column = table.column(at)
-            found = [] if looks_like_id(column) else _rows_for(table, column, prices)
+            is_record = table.is_metadata(at) or looks_like_id(column)
+            found = [] if is_record else _rows_for(table, column, prices)
             rows += found
             skipped += [] if found else [label]
     if not rows:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -12,8 +12,9 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
-from mixopt_pandas.tables.labels import label_positions, listing, quote
+from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
+from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.validation.keywords import comparable, frozen, warn
@@ -23,7 +24,13 @@ from mixopt_pandas.validation.quality import to_keys
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
 
 #: Notes that an earlier release stored with a table have no code, so they may be any of these.
-_CHANGE_FIGURES = ("decimal_guessed", "rows_left_out", "totals_left_out", "unknown")
+_CHANGE_FIGURES = (
+    "decimal_guessed",
+    "rows_left_out",
+    "totals_left_out",
+    "column_by_fragment",
+    "unknown",
+)
 
 
 def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
@@ -64,7 +71,7 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offer
     prices = comparable(price, numbers, model.price_style)
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in enumerate(model.qualities):
-        levels = column(table.find(quality.label))
+        levels = column(_position(model, table, quality.label))
         keys[:, at] = _keys(table, levels, quality, rival=False)
         _check_buildable(levels, keys[:, at], quality)
     index = _names(model, rows) if what == "portfolio" else table.frame.index[rows.kept()]
@@ -87,7 +94,7 @@ def read_rivals(
     prices = without_blanks(replace(numbers, values=comparable(price, numbers, model.price_style)))
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in enumerate(model.qualities):
-        column = rows.column(table.find(quality.label))
+        column = rows.column(_position(model, table, quality.label))
         keys[:, at] = _keys(table, column, quality, rival=True)
         if (blank := keys[:, at] == BLANK).any():
             what = "blank or not among our levels" if quality.rule == "one of" else "blank"
@@ -156,7 +163,25 @@ def _price_position(model: Model, table: TableReader) -> int:
         is_quality = label_positions([quality.label for quality in model.qualities], "price")
         if not is_quality and label_positions(table.labels, "price"):
             return table.find("price")
-    return table.find(model.price_label)
+    return _position(model, table, model.price_label)
+
+
+def _position(model: Model, table: TableReader, label: Hashable) -> int:
+    """The column for one of the market's. Its name may be some words of the customers' question."""
+    ours = [model.price_label, *(quality.label for quality in model.qualities)]
+    found = [
+        at
+        for at, name in enumerate([] if label_positions(table.labels, label) else table.labels)
+        if isinstance(name, str)
+        and not label_positions(ours, name)
+        and columns_meant(ours, model.questions, name) == [ours.index(label)]
+    ]
+    if len(found) != 1:
+        return find_label(table.labels, label, table.where)
+    meant = described(ours, model.questions, [ours.index(label)])
+    text = f"Took {quote(table.labels[found[0]])} in {table.where} to mean the column {meant}."
+    table.notes.append(Note(text, code="column_by_fragment"))
+    return found[0]
 
 
 def _keys(table: TableReader, column: Column, quality: Quality, *, rival: bool) -> Floats:

@@ -20,6 +20,7 @@ from mixopt_pandas.tables.files.sheets import (
     check_size,
     finished,
 )
+from mixopt_pandas.tables.files.xlsx_repairs import as_transitional, is_strict, with_plain_styles
 
 _FORMULA = re.compile(
     rb"<(?:\w+:)?c ([^>]*)>\s*<(?:\w+:)?f\b(?:[^>]*/>|[^>]*>([^<]*)</(?:\w+:)?f>)"
@@ -31,17 +32,27 @@ _HIDDEN = re.compile(rb'<(?:\w+:)?row [^>]*hidden="(?:1|true)"')
 
 
 def xlsx_sheets(data: bytes, archive: zipfile.ZipFile) -> list[StoredSheet]:
-    import openpyxl
-
-    book = openpyxl.load_workbook(
-        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
-    )
+    if is_strict(archive):
+        data = as_transitional(archive)
+        archive = zipfile.ZipFile(io.BytesIO(data))
+    try:
+        book = _open(data)
+    except (TypeError, ValueError, LookupError):  # openpyxl checks styles that Excel lets pass.
+        book = _open(with_plain_styles(archive))
     sheets = []
     for sheet in book.worksheets:
         sheet.reset_dimensions()  # Some writers state too small a size, which would cut off rows.
         peek, read = partial(_peek, sheet), partial(_read, sheet, archive)
         sheets.append(StoredSheet(sheet.title, sheet.sheet_state == "visible", peek, read))
     return sheets
+
+
+def _open(data: bytes) -> Any:
+    import openpyxl
+
+    return openpyxl.load_workbook(
+        io.BytesIO(data), read_only=True, data_only=True, keep_links=False
+    )
 
 
 def _peek(sheet: Any) -> CellRows:

@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Sequence
-from itertools import islice
+from collections.abc import Hashable, Iterable, Sequence
+from itertools import islice, pairwise
 from typing import Any
 
 from mixopt_pandas.tables.labels import INVISIBLE, fold
+from mixopt_pandas.tables.layout.two_rows import is_two_row_header
 from mixopt_pandas.tables.values.cells import plain_number
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_date, is_number, lower_end, tidy
@@ -42,8 +43,56 @@ def filled_rows(rows: Sequence[Row]) -> list[int]:
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
-    """The first row with the most names, unless it is a title. None if no row has a name."""
+    """The row of column names, or the upper of two such rows. None if no row has a name."""
     positions = filled_rows(rows)
+    header = _row_of_most_names(rows, positions)
+    if header is None or header == positions[0]:
+        return header
+    header = positions[_above_respondents([rows[at] for at in positions], positions.index(header))]
+    above = pairwise(at for at in positions if at <= header)
+    return next((a for a, b in above if is_two_row_header(rows[a], rows[b])), header)
+
+
+def _above_respondents(rows: list[Row], best: int) -> int:
+    """``best``, unless that row is a respondent who wrote more words than the header has.
+
+    The header is then the fullest row above her that is no respondent and names her numbers.
+    """
+    cells = [{at: cell for at, cell in enumerate(row) if not is_empty(cell)} for row in rows]
+    values = [{at for at, cell in row.items() if not is_name(cell)} for row in cells]
+
+    def mostly_values(at: int, among: Iterable[int]) -> bool:
+        filled = [at in values[row] for row in among if at in cells[row]]
+        return 2 * sum(filled) >= max(len(filled), 1)
+
+    def is_respondent(row: int) -> bool:
+        """Whether some cell is like the rest of its column, and none heads a column of values."""
+        names = {at: cell for at, cell in cells[row].items() if at not in values[row]}
+        below = range(row + 1, len(rows))
+        for at, cell in names.items():
+            follows_value = row > 0 and at in values[row - 1]
+            if mostly_values(at, below) and not follows_value and not is_blank_word(cell):
+                return False
+        others = [other for other in cells if other != cells[row]]
+        recurs = any(other.get(at) == cell for other in others for at, cell in names.items())
+        return recurs or any(mostly_values(at, [*range(row), *below]) for at in values[row])
+
+    if not is_respondent(best):
+        return best
+    headers = [
+        row
+        for row in range(best)
+        if values[best] <= {*cells[row]}
+        and (values[best] or len(cells[row]) > 1)
+        and not is_respondent(row)
+    ]
+    fullest = max(headers, key=lambda row: len(cells[row]), default=best)
+    # Of several lone names, all but the last are titles.
+    return headers[-1] if headers and len(cells[fullest]) == 1 else fullest
+
+
+def _row_of_most_names(rows: Sequence[Row], positions: list[int]) -> int | None:
+    """The first row with the most names, unless it is a title."""
     counts = [sum(map(is_name, rows[at])) for at in positions]
     if not any(counts):
         return None

@@ -11,6 +11,7 @@ import pandas as pd
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.labels import fold, named_rows
 from mixopt_pandas.tables.layout.header import is_name, is_numeric
+from mixopt_pandas.tables.layout.responses import relabel_and_find
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.column import is_empty
@@ -25,20 +26,28 @@ _EDGE_ROWS = 30
 
 
 def trim(frame: pd.DataFrame, provenance: Provenance, *, keep_totals: bool) -> pd.DataFrame:
+    frame = _left_out(frame, _repeated_headers(frame), "the column names again", provenance)
+    frame = _without(*relabel_and_find(frame, provenance))
     for find, what in (
-        (_repeated_headers, "the column names again"),
         (_subheadings, "units or descriptions of the columns"),
         (_footnotes, "a note under the table"),
     ):
-        if len(frame) and (found := find(frame)):
-            rows = named_rows(frame.index[found])
-            provenance.notes.append(Note("Left out ", rows, f": {what}.", code="rows_left_out"))
-            frame = _without(frame, found)
+        if len(frame):
+            frame = _left_out(frame, find(frame), what, provenance)
     if len(frame) and not keep_totals:
         found, notes = summary_rows(frame, unlabelled=True)
         provenance.notes += notes
         frame = _without(frame, found)
     return frame
+
+
+def _left_out(
+    frame: pd.DataFrame, found: list[int], what: str, provenance: Provenance
+) -> pd.DataFrame:
+    if found:
+        rows = named_rows(frame.index[found])
+        provenance.notes.append(Note("Left out ", rows, f": {what}.", code="rows_left_out"))
+    return _without(frame, found)
 
 
 def _without(frame: pd.DataFrame, rows: list[int]) -> pd.DataFrame:

@@ -70,8 +70,9 @@ def _above_respondents(rows: list[Row], best: int) -> int:
         names = {at: cell for at, cell in cells[row].items() if at not in values[row]}
         below = range(row + 1, len(rows))
         for at, cell in names.items():
-            follows_value = row > 0 and at in values[row - 1]
-            if mostly_values(at, below) and not follows_value and not is_blank_word(cell):
+            # Such as "free" for a price, in a row that has other numbers.
+            is_odd_answer = values[row] and row > 0 and at in values[row - 1]
+            if mostly_values(at, below) and not is_odd_answer and not is_blank_word(cell):
                 return False
         others = [other for other in cells if other != cells[row]]
         recurs = any(other.get(at) == cell for other in others for at, cell in names.items())

@@ -174,6 +174,12 @@ def test_a_respondent_is_never_the_header(rows, title):
     assert (table.columns[0], len(table)) == (rows[0][0], len(rows) - 1)
 
 
+def test_a_header_that_repeats_its_tick_boxes_is_no_respondent():
+    rows = [["Survey", "Spring"], ["Responses", 2], ["Lid", "price", "Strap"]]
+    rows += [["Lid", 5, None], [None, 7, "Strap"]]
+    assert table_from_cells(rows).columns.tolist() == rows[2]
+
+
 def test_a_respondent_with_every_box_ticked_is_a_customer(market):
     rows = [[*MONKEY[0][:6], None], *([*row[:6], None] for row in MONKEY[2:])]
     rows[3][6] = "Brush"

@@ -116,14 +116,14 @@ class Product(_Printable):
         "grid".
     notes : tuple of str
         What was left out or assumed, and anything that could mislead. Read them.
-    cautions : tuple of str
-        Doubts about the table on which this answer depends, such as a price of 9999 that may be a
-        code for "no answer". The proof holds for the table as it is, so settle these first.
     buyers : Series of bool
         True for each row of the table that buys, on the table's index, so ``df[best.buyers]`` lists
         them. On Dask it is a lazy Dask Series.
     taken_from : DataFrame
         The buyers by what they would have bought otherwise, largest group first.
+    cautions : tuple of str
+        Doubts about the table on which this answer depends, such as a price of 9999 that may be a
+        code for "no answer". The proof holds for the table as it is, so settle these first.
 
         - ``source``: "competitor", "portfolio", or "nobody" for those who buy nothing now.
         - ``product``, ``price``: the name or row of the product that they leave, and its price.
@@ -299,11 +299,11 @@ class Line(_Printable):
         by "search" if only one product had to be looked for.
     notes : tuple of str
         What was left out or assumed, and anything that could mislead.
-    cautions : tuple of str
-        Doubts about the table on which this answer depends, as for a `Product`.
     assignment : Series
         For each row of the table, the row of ``products`` that she buys; missing if she buys none.
         On Dask it is a lazy Dask Series.
+    cautions : tuple of str
+        Doubts about the table on which this answer depends, as for a `Product`.
 
     Examples
     --------

@@ -19,7 +19,7 @@ _MAX_CHECKED = 1_000
 
 def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[Note]:
     """A note for each column of percentages whose scale bears on a cost."""
-    if not model.price_style.unit:
+    if not model.price_style.unit and not model.ladder:
         yield from _on_column(model, data, header_row, model.price_label, model.wtp, "")
     if model.weight_label is not None and data.number_format:
         yield from _on_column(model, data, header_row, model.weight_label, model.weights, "")

@@ -12,7 +12,8 @@ import pandas as pd
 from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cell_range import CellRange, Rows
-from excel_addin.settings import LAYOUT, SEARCH, only, read_settings
+from excel_addin.settings import CLEANING, LAYOUT, SEARCH, only, read_settings
+from mixopt_pandas.cli.option_values import price_columns
 from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
@@ -55,7 +56,7 @@ class FormulaRequest:
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
         self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
-        content = ascii([digests, only(self.settings, (*MARKET_KEYWORDS, *LAYOUT))])
+        content = ascii([digests, only(self.settings, (*MARKET_KEYWORDS, *LAYOUT, *CLEANING))])
         self._key = hashlib.sha256(content.encode()).digest()
 
     def search(self, *without: str) -> dict[str, Any]:
@@ -98,7 +99,13 @@ class FormulaRequest:
     def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))
         others = {name: table_of(cells) for name, cells in self._others.items() if cells}
-        keywords: dict[str, Any] = only(self.settings, MARKET_KEYWORDS) | others
+        keywords: dict[str, Any] = only(self.settings, (*MARKET_KEYWORDS, "missing")) | others
+        if isinstance(keywords.get("price"), tuple):
+            keywords["price"] = price_columns(keywords["price"], list(table.columns))
+        if self.settings.get("no_qualities"):
+            if "qualities" in keywords:
+                raise MixoptError("Give either the option no_qualities or a cost sheet, not both.")
+            keywords["qualities"] = []
         market = Market(table, **keywords)
         header_row = self.settings.get("header_row")
         header_row = header_row or self.data.top + (find_header(self.data.rows) or 0)

@@ -8,7 +8,13 @@ import re
 from typing import Any
 
 from excel_addin.cell_range import CellRange
-from mixopt_pandas.cli.option_values import decimal_mark, fraction, price_points
+from mixopt_pandas.cli.option_values import (
+    decimal_mark,
+    fraction,
+    ladder_step,
+    missing_codes,
+    price_points,
+)
 from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention
@@ -22,8 +28,10 @@ TIME_LIMIT = 10.0
 
 LAYOUT = ("header_row", "keep_totals")
 SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
-NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT)
+CLEANING = ("missing", "no_qualities")
+NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING)
 
+_LISTS = ("prices", "price", "missing")
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
 _OPTION_HEADINGS = ("option", "options", "name", "setting", "settings")
 # Excel would take 10:50:5, the command line's form, for a time of day.
@@ -48,7 +56,11 @@ def in_sheet_terms(mention: Mention) -> str:
 def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str, Any]:
     """The options that were given, and the defaults that differ from Python's."""
     listed = {} if options is None else _listed(options)
-    given = {name: _value(name, values[0]) for name, values in listed.items() if name != "prices"}
+    given = {name: _value(name, values[0]) for name, values in listed.items() if name not in _LISTS}
+    if steps := listed.get("price"):
+        given["price"] = tuple(steps) if ladder_step(steps[0]) else steps[0]
+    if "missing" in listed:
+        given["missing"] = tuple(missing_codes(listed["missing"], given.get("decimal")))
     if "prices" in listed:
         given["prices"] = _prices(listed["prices"], given.get("decimal"))
     if eps is not None:
@@ -77,7 +89,7 @@ def number(value: Any) -> Any:
 
 
 def _listed(options: CellRange) -> dict[str, list[Any]]:
-    """Each option's values. Only ``prices`` may have several, across its row or down the rows."""
+    """Each option's values. Those in `_LISTS` may have several, across a row or down the rows."""
     if options.width < 2:
         raise MixoptError("options needs two columns: each option's name, then its value.")
     listed: dict[str, list[Any]] = {}
@@ -89,11 +101,14 @@ def _listed(options: CellRange) -> dict[str, list[Any]]:
         if not is_empty(label):
             wanted = str(label).strip().removesuffix(":").replace("-", "_")
             name = NAMES[find_label(NAMES, wanted, "mixopt", "option")]
-        elif values and name != "prices":
+        elif values and name not in _LISTS:
             raise MixoptError(f"options has a value but no name in {options.place(at, 0)}.")
         if not values:
             continue
-        if name != "prices" and (name in listed or len(values) > 1 or is_empty(rest[0])):
+        is_list = name in _LISTS and (
+            name != "price" or all(map(ladder_step, [*listed.get(name, ()), *values]))
+        )
+        if not is_list and (name in listed or len(values) > 1 or is_empty(rest[0])):
             raise MixoptError(
                 f"The option {name} in {options.place(at, 0)} must have one value, in the next "
                 "cell; select two columns, and list each option once."
@@ -105,9 +120,9 @@ def _listed(options: CellRange) -> dict[str, list[Any]]:
 def _value(name: str, value: Any) -> Any:
     if name in _NUMBERS:
         return number(value)
-    if name == "keep_totals":
+    if name in ("keep_totals", "no_qualities"):
         if (answer := bool(value) if value in (0, 1) else truth(value)) is None:
-            raise bad_option("keep_totals", "TRUE or FALSE", value)
+            raise bad_option(name, "TRUE or FALSE", value)
         return answer
     if name == "decimal":
         try:

@@ -36,7 +36,7 @@ _KEYWORD_HELP, _MARKET_HELP = parameters(Market.__doc__), sections(Market.__doc_
 class MarketKeywords(TypedDict, total=False):
     """The keywords of `Market`, which every method of the accessor takes."""
 
-    price: Hashable | None
+    price: Hashable | Mapping[Any, Hashable] | None
     qualities: Mapping[Any, Any] | Iterable[Hashable] | pd.DataFrame | None
     weight: Hashable | None
     base_cost: float
@@ -49,6 +49,7 @@ class MarketKeywords(TypedDict, total=False):
     portfolio: pd.DataFrame | None
     decimal: str | None
     bands: str | None
+    missing: Iterable[float | str] | float | str | None
 
 
 class SearchKeywords(MarketKeywords, total=False):

@@ -191,9 +191,9 @@ def _dominated(model: Model) -> tuple[Mask, bool]:
     if not exact:
         size = max(_SAMPLED_PAIRS // count, _MIN_SAMPLED)
         chosen = np.random.default_rng(0).choice(count, size, replace=False)
-    found = np.zeros(len(chosen), dtype=bool)
+    found, has_price = np.zeros(len(chosen), dtype=bool), np.isfinite(model.wtp)
     for at, customer in enumerate(chosen):
-        suits = model.wtp < model.wtp[customer]
+        suits = (model.wtp < model.wtp[customer]) & has_price
         for quality in model.qualities:
             if (need := quality.needs[customer]) != BLANK:
                 suits &= (
@@ -204,9 +204,9 @@ def _dominated(model: Model) -> tuple[Mask, bool]:
 
 
 def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -> pd.DataFrame:
-    rows: dict[Hashable, dict[str, Any]] = {
-        model.price_label: _amounts("price", model.wtp) | {"unit": model.price_style.unit}
-    }
+    rows: dict[Hashable, dict[str, Any]] = {label: {"role": "price"} for label in model.ladder}
+    if not model.ladder:
+        rows[model.price_label] = _amounts("price", model.wtp) | {"unit": model.price_style.unit}
     if model.weight_label is not None:
         rows[model.weight_label] = _amounts("weight", model.weights)
     for quality in model.qualities:
@@ -222,7 +222,10 @@ def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -
 
 
 def _amounts(role: str, values: Floats) -> dict[str, Any]:
-    return {"role": role, "lowest": values.min(), "highest": values.max()}
+    stated = values[np.isfinite(values)]
+    return {"role": role} | (
+        {"lowest": stated.min(), "highest": stated.max()} if len(stated) else {}
+    )
 
 
 def _requirements(quality: Quality) -> dict[str, Any]:

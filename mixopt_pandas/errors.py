@@ -3,6 +3,7 @@
 import contextlib
 from collections.abc import Iterator
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.notes import Note, Part
 
 
@@ -23,6 +24,9 @@ class MixoptError(ValueError):
     ...     print(error)
     min_share must be from 0 to 1, not 20; write 20% as 0.2.
     """
+
+    #: In an error about one of the customers' cells: all that column's cells with the same fault.
+    _alike: Mask | None = None
 
     def __init__(self, *parts: Part, code: str = "") -> None:
         # Unpickling passes the note back alone, so a note among the parts gives its code.

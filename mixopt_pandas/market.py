@@ -41,9 +41,14 @@ class Market:
     table : DataFrame
         A row for each customer, with her willingness to pay and her requirement for each quality.
         A blank requirement means that any level will do.
-    price : column name, optional
+    price : column name or dict, optional
         The column of willingness to pay: the most that each customer will pay. By default, the
         column called "price". Column names match regardless of case, spaces and underscores.
+
+        For a ladder of prices (Gabor-Granger), give a dict from each price to the column that says
+        whether she would buy at it: ``{10: "buy at 10", 20: "buy at 20"}``. Her limit is the
+        highest price that she accepted below her first refusal. Products and results then call
+        their price "price".
     qualities : dict or list or DataFrame, optional
         Which columns hold requirements, and what each quality costs to build. By default, every
         other column of numbers, at a cost of 1 a unit. Give one of these:
@@ -51,7 +56,7 @@ class Market:
         - A dict from each column to its cost. ``{"ram": 6}`` is 6 for each unit of RAM.
           ``{"screen": {"HD": 40, "OLED": 190}}`` gives each level's cost, worst level first.
           More is better, unless you wrap the cost in `AtMost` or `OneOf`. `AtLeast` adds limits.
-        - A list of columns, which each cost 1 a unit.
+        - A list of columns, which each cost 1 a unit. ``[]`` chooses the price alone.
         - A cost sheet: a DataFrame with the columns ``quality`` and ``cost``, and if needed
           ``level``, ``rule``, ``min`` and ``max``. ``mixopt_pandas.data.demo_costs()`` is one.
     weight : column name, optional
@@ -81,6 +86,10 @@ class Market:
     bands : "lower", optional
         "lower" reads a price band such as "$8-$10" as its lower end, which is the most that
         everyone in the band is known to pay. By default, bands are refused.
+    missing : list of float or str, optional
+        Codes that stand for "no answer", such as ``[-99, 9999, "refused"]``. They are read as
+        blanks in the customers' price, weight and quality columns, and a note counts them. Tables
+        of products are read as they are.
 
     Raises
     ------
@@ -117,7 +126,7 @@ class Market:
         self,
         table: pd.DataFrame,
         *,
-        price: Hashable | None = None,
+        price: Hashable | Mapping[Any, Hashable] | None = None,
         qualities: Mapping[Any, Any] | Iterable[Hashable] | pd.DataFrame | None = None,
         weight: Hashable | None = None,
         base_cost: float = 0.0,
@@ -130,6 +139,7 @@ class Market:
         portfolio: pd.DataFrame | None = None,
         decimal: str | None = None,
         bands: str | None = None,
+        missing: Iterable[float | str] | float | str | None = None,
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]

@@ -142,7 +142,8 @@ class Model:
         The table's whole index, and which of its rows are customers. ``wtp``, ``weights`` and
         each quality's ``needs`` hold the kept rows only.
     wtp
-        Each customer's willingness to pay: the highest price that she accepts.
+        Each customer's willingness to pay: the highest price that she accepts. It is minus
+        infinity if she accepts none; she then counts in the market's size, and never buys.
     weight_label
         None when the table has no weight column; every weight is then 1.
     price_points
@@ -154,6 +155,8 @@ class Model:
         rounding took from the sum of their weights.
     questions
         The question behind each column that is named by a code, by the text of that code.
+    ladder
+        The columns from which ``wtp`` was worked out, if there is none called ``price_label``.
     """
 
     index: pd.Index[Any]
@@ -178,6 +181,7 @@ class Model:
     copies: Counts | None = None
     residues: Floats | None = None
     questions: dict[str, str] = field(default_factory=dict)
+    ladder: tuple[Hashable, ...] = ()
 
     @property
     def size(self) -> int:

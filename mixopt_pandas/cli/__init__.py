@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import argparse
+import re
+import sys
 import warnings
 from collections.abc import Sequence
 from typing import NoReturn
@@ -76,10 +78,21 @@ def main(argv: Sequence[str] | None = None) -> int:
             return BAD_INPUT
 
 
+def _codes_attached(argv: Sequence[str]) -> list[str]:
+    """argparse would take the list in ``--missing -99,-98`` for an option, but not after "="."""
+    joined: list[str] = []
+    for word in argv:
+        if joined[-1:] == ["--missing"] and re.match(r"-[\d.]", word):
+            joined[-1] += f"={word}"
+        else:
+            joined.append(word)
+    return joined
+
+
 def _run(argv: Sequence[str] | None) -> int:
     parser = build_parser()
     try:
-        args = parser.parse_args(argv)
+        args = parser.parse_args(_codes_attached(sys.argv[1:] if argv is None else argv))
     except SystemExit as stop:
         return int(stop.code or 0)
     if not hasattr(args, "run"):

@@ -84,7 +84,7 @@ def _product(args: argparse.Namespace) -> dict[str, Any] | None:
 
 def run_evaluate(args: argparse.Namespace) -> None:
     product = _product(args)
-    table = shared_options.other_table(args, "products", [args.price or "price"])
+    table = shared_options.other_table(args, "products", shared_options.price_names(args))
     if (product is None) == (table is None):
         raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
     market = shared_options.market_from(args)

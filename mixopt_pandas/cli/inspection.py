@@ -6,11 +6,15 @@ import argparse
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.validation.cost_template import cost_template
+from mixopt_pandas.validation.ladder import Ladder
+from mixopt_pandas.validation.missing import CustomerTable
 
 
 def register(subparsers: Any) -> None:
@@ -43,8 +47,19 @@ def run_check(args: argparse.Namespace) -> None:
     show(shared_options.market_from(args).check(), args)
 
 
-def run_costs(args: argparse.Namespace) -> None:
+def _answers(args: argparse.Namespace) -> tuple[pd.DataFrame, Any]:
+    """The customers without their missing codes or a ladder's columns, and the price's name."""
     table = shared_options.customers_from(args)
+    keywords = shared_options.column_keywords(args, table)
+    reader, price = CustomerTable(table, args.decimal, keywords["missing"]), keywords["price"]
+    table = reader.cleared() if reader.codes else table
+    if isinstance(price, dict):
+        return table.drop(columns=list(Ladder.of(price, reader).labels)), None
+    return table, price
+
+
+def run_costs(args: argparse.Namespace) -> None:
+    table, args.price = _answers(args)
     sheet, skipped = cost_template(
         table, price=args.price, weight=args.weight, decimal=args.decimal
     )

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import argparse
 import re
+from collections.abc import Hashable, Sequence
 from decimal import Decimal
 from itertools import pairwise
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.labels import quote
+from mixopt_pandas.notes import option
+from mixopt_pandas.tables.labels import label_positions, quote
 from mixopt_pandas.tables.values.column import given_values
+from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 from mixopt_pandas.validation.keywords import MAX_PRICE_POINTS
 
@@ -43,6 +46,47 @@ def assignments(texts: list[str], option: str, default: Any = None) -> dict[str,
             raise MixoptError(f"{option} names {quote(name)} twice; keep one.")
         found[name] = value if equals else default
     return found
+
+
+def price_columns(texts: Sequence[Any], labels: Sequence[Hashable]) -> Any:
+    """The ``price`` keyword: a column's name, or a ladder from steps such as "10=buy at 10"."""
+    steps = [None if label_positions(labels, text) else ladder_step(text) for text in texts]
+    if not any(steps):
+        return texts[-1]
+    ladder: dict[str, str] = {}
+    for text, step in zip(texts, steps, strict=True):
+        if step is None:
+            problem = f" {quote(text)} is no step of a ladder; write each as PRICE=COLUMN."
+            raise MixoptError(option("price"), problem)
+        if step[0] in ladder:
+            raise MixoptError(option("price"), f" gives {quote(step[0])} twice; keep one.")
+        ladder[step[0]] = step[1]
+    return ladder
+
+
+def ladder_step(text: Any) -> tuple[str, str] | None:
+    price, _, column = str(text).partition("=")
+    return (price.strip(), column.strip()) if column.strip() and is_number(price) else None
+
+
+def missing_codes(values: Sequence[Any], decimal: str | None) -> list[Any]:
+    """Each value is one code, or a list such as "-99,9999" or "-99; no answer"."""
+    return [code for value in values for code in _codes_in(value, decimal)]
+
+
+def _codes_in(value: Any, decimal: str | None) -> list[Any]:
+    if not isinstance(value, str):
+        return [value]
+    if ";" in value or (decimal == "," and is_number(value)):
+        return list(value.split(";"))
+    parts = value.split(",")
+    if len(parts) > 1 and is_number(value) and not re.fullmatch(r"-?\d+,\d{4,}", value.strip()):
+        raise MixoptError(
+            (option("missing"), f" {quote(value)} could be one number or a list; write a number "),
+            'with no comma, and a list with semicolons, as in "99; 999".',
+        )
+    is_phrase = ", " in value and not any(map(is_number, parts))
+    return [value] if is_phrase else list(parts)
 
 
 def price_points(text: str, decimal: str | None) -> list[Any]:

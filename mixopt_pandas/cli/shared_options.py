@@ -11,6 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.cli import option_values
 from mixopt_pandas.cli.output import flag, is_same_file, options_renamed
+from mixopt_pandas.cli.row_filter import rows_where
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
@@ -54,8 +55,17 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     )
     parser.usage = "%(prog)s FILE [options]"
     add = parser.add_argument_group("columns").add_argument
-    add("--price", metavar="COLUMN", help='the most each customer will pay (default: "price")')
+    add(
+        "--price",
+        action="append",
+        metavar="COLUMN",
+        help='the most each customer will pay (default: "price"); '
+        "or, for a ladder of yes/no questions, PRICE=COLUMN once for each",
+    )
     add("--weight", metavar="COLUMN", help="how many customers each row stands for")
+    add = parser.add_argument_group("cleaning").add_argument
+    add("--missing", action="append", metavar="CODES", help="read as blank, such as -99,9999")
+    add("--where", action="append", metavar="COLUMN=VALUE", help="use only these rows; repeatable")
     add = parser.add_argument_group("reading FILE (all detected by default)").add_argument
     add("--sheet", metavar="NAME", help="the worksheet")
     add("--header-row", type=int, metavar="N", help="the row of column names")
@@ -78,6 +88,7 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN[=COST]",
         help="a quality and its cost per unit, in place of a cost sheet; repeat for each",
     )
+    add("--no-qualities", action="store_true", help="choose the price alone")
     add("--base-cost", metavar="AMOUNT", help="the cost of each unit before any quality")
     add("--fixed-cost", metavar="AMOUNT", help="the cost of launching a product")
     add = parser.add_argument_group("prices").add_argument
@@ -125,17 +136,34 @@ def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
 
 def market_from(args: argparse.Namespace) -> Market:
     options, table = _given(args, MARKET_KEYWORDS), customers_from(args)
+    options |= column_keywords(args, table)
     if args.prices is not None:
         options["prices"] = option_values.price_points(args.prices, args.decimal)
     options["competitors"] = _competitors(args, table)
-    options["portfolio"] = other_table(args, "portfolio", [args.price or "price"])
+    options["portfolio"] = other_table(args, "portfolio", price_names(args))
     return Market(table, qualities=_qualities(args), **options)
 
 
 def customers_from(args: argparse.Namespace) -> pd.DataFrame:
     given = _given(args, _READING)
-    expected = [name for name in (args.price or "price", args.weight) if name]
-    return read_file(args.file, ReadOptions(**given, expected=expected, plain_only=True))
+    steps = [step[1] for text in args.price or () if (step := option_values.ladder_step(text))]
+    expected = [name for name in (*(steps or price_names(args)), args.weight) if name]
+    table = read_file(args.file, ReadOptions(**given, expected=expected, plain_only=True))
+    return rows_where(table, args.where) if args.where else table
+
+
+def price_names(args: argparse.Namespace) -> list[str]:
+    """What the column of prices is likely to be called, to tell which worksheet has it."""
+    name = (args.price or ["price"])[-1]
+    return ["price" if option_values.ladder_step(name) else name]
+
+
+def column_keywords(args: argparse.Namespace, table: pd.DataFrame) -> dict[str, Any]:
+    """The keywords ``price`` and ``missing``, which may each have been given several times."""
+    return {
+        "price": args.price and option_values.price_columns(args.price, list(table.columns)),
+        "missing": args.missing and option_values.missing_codes(args.missing, args.decimal),
+    }
 
 
 def other_table(
@@ -161,12 +189,16 @@ def _competitors(args: argparse.Namespace, customers: pd.DataFrame) -> pd.DataFr
     path, sheet = args.competitors or (args.competitors_sheet and args.file), args.competitors_sheet
     if is_same_file(path, args.file) and sheet in (None, args.sheet):
         return customers
-    rivals = other_table(args, "competitors", [args.price or "price"])
+    rivals = other_table(args, "competitors", price_names(args))
     return customers if rivals is not None and rivals.equals(customers) else rivals
 
 
 def _qualities(args: argparse.Namespace) -> Any:
     sheet = other_table(args, "costs", ["quality", "cost"])
+    if args.no_qualities:
+        if sheet is not None or args.quality:
+            raise MixoptError("Give either --no-qualities or the qualities' costs, not both.")
+        return []
     if args.quality is None:
         return sheet
     if sheet is not None:

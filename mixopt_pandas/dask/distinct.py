@@ -7,7 +7,8 @@ decimal mark or its least demanding level, is then decided once and cannot diffe
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from itertools import chain
 from typing import Any, NamedTuple
 
 import dask
@@ -16,7 +17,9 @@ import pandas as pd
 
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
 from mixopt_pandas.model import Floats
-from mixopt_pandas.tables.values.numbers import holds_numbers
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers
+from mixopt_pandas.validation.missing import MissingCodes
 
 #: Partitions tried first, so that a table of far too many distinct rows is seen at once.
 _TRIAL = 4
@@ -43,12 +46,18 @@ class Reduction:
     weight
         In an outline, the weight column. Rows of weight 0 are a kind of their own, as they have no
         say in the least level that can be built.
+    codes
+        Rows that hold a code for a missing answer are kept apart, as those with a blank are.
+    whole
+        Columns of which even an outline keeps every value, as their numbers are not amounts.
     """
 
     most: int
     summed: Hashable | None = None
     outline: bool = False
     weight: Hashable | None = None
+    codes: MissingCodes = field(default_factory=MissingCodes)
+    whole: tuple[Hashable, ...] = ()
 
     def compute(self, table: Any) -> DistinctRows | None:
         partitions = table.to_delayed()
@@ -74,13 +83,19 @@ class Reduction:
         return self._kept(frame, groups, Tally.joined([p.tally for p in whole]).merged(groups))
 
     def _groups(self, frame: pd.DataFrame) -> Groups:
-        return Groups.of((self._key(label, cells) for label, cells in frame.items()), len(frame))
+        keys = (self._key(label, cells) for label, cells in frame.items())
+        coded = (
+            self.codes.found_in(Column(cells, label), DecimalHints())
+            for label, cells in frame.items()
+            if self.codes and holds_numbers(cells.dtype)
+        )
+        return Groups.of(chain(keys, coded), len(frame))
 
     def _key(self, label: Hashable, cells: pd.Series[Any]) -> Any:
         if label == self.summed:
             values = _floats(cells)
             return np.where(values > 0, np.where(values < np.inf, 1.0, values), values)
-        if self.outline and holds_numbers(cells.dtype):
+        if self.outline and holds_numbers(cells.dtype) and label not in self.whole:
             values = _floats(cells)
             weightless = (values == 0) & (label == self.weight)
             return np.isnan(values) + 2 * (np.floor(values) < values) + 4 * weightless

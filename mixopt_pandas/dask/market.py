@@ -65,7 +65,9 @@ class DaskMarket(Market):
     @cached_property
     def _reader(self) -> PartitionReader:
         bands = self._source.keywords.get("bands") is not None
-        return PartitionReader.of(self._decided, self._source.weight, bands)
+        return PartitionReader.of(
+            self._decided, self._source.weight, bands, self._source.ladder, self._source.codes
+        )
 
     def _data_for(self, by: Any = None, weights: Any = "counts") -> MarketData:
         """The distinct rows, told apart by their segments too, and by survey weights.

@@ -12,11 +12,14 @@ import pandas as pd
 from mixopt_pandas.analysis.lines.plans import assignment_of
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Design, Floats, Model
-from mixopt_pandas.tables.values.cells import classify_cells
+from mixopt_pandas.tables.values.cells import classify_prices
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.number_text import values_of
 from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers, read_numbers
+from mixopt_pandas.tables.values.style import NEVER
+from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.level_names import LevelNames
+from mixopt_pandas.validation.missing import MissingCodes
 from mixopt_pandas.validation.quality import to_keys
 
 
@@ -27,15 +30,43 @@ class PartitionReader:
     model: Model
     weight: Hashable | None
     bands: bool
+    ladder: Ladder | None
+    codes: MissingCodes
 
     @classmethod
-    def of(cls, model: Model, weight: Hashable | None, bands: bool) -> PartitionReader:
+    def of(
+        cls,
+        model: Model,
+        weight: Hashable | None,
+        bands: bool,
+        ladder: Ladder | None,
+        codes: MissingCodes,
+    ) -> PartitionReader:
         empty = model.subset(np.empty(0, dtype=np.intp))
-        return cls(replace(empty, weight_label=weight, copies=None, residues=None), weight, bands)
+        empty = replace(empty, weight_label=weight, copies=None, residues=None)
+        return cls(empty, weight, bands, ladder, codes)
+
+    def _cleared(self, frame: pd.DataFrame) -> pd.DataFrame:
+        """A copy with the codes for missing answers blanked."""
+        model, frame = self.model, frame.copy()
+        marks = {model.price_label: model.price_style.decimal, self.weight: model.weight_decimal}
+        marks |= {quality.label: quality.style.decimal for quality in model.qualities}
+        for at, (label, cells) in enumerate(list(frame.items())):
+            hints = DecimalHints(marks.get(label) or model.decimal)
+            frame.isetitem(at, self.codes.cleared(Column(cells, label), hints).cells.array)
+        return frame
+
+    def _prices(self, frame: pd.DataFrame) -> Floats:
+        if self.ladder is None:
+            return _numbers(
+                frame[self.model.price_label], self.model.price_style.decimal, self.bands
+            )
+        steps = (Column(frame[label], label) for label in self.ladder.labels)
+        return self.ladder.limits(map(read_answers, steps))[0]
 
     def read(self, frame: pd.DataFrame) -> Model:
-        model = self.model
-        prices = _numbers(frame[model.price_label], model.price_style.decimal, self.bands)
+        model, frame = self.model, self._cleared(frame) if self.codes else frame
+        prices = self._prices(frame)
         weights = np.ones(len(frame))
         if self.weight is not None:
             priced = ~np.isnan(prices)
@@ -73,7 +104,9 @@ def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:
     if holds_numbers(cells.dtype):
         return read_numbers(column, DecimalHints()).values
     distinct = column.distinct()
-    found = classify_cells(distinct.values, bands=bands)
+    # Only the prices can hold words such as "Free" here, as any other column has been refused.
+    found = classify_prices(distinct.values, bands=bands, willingness=True)
+    found.values[found.never] = NEVER
     for group in found.text_groups:
         found.values[group.positions] = values_of(group.texts, group.pattern, mark or ".")
     return distinct.spread(found.values, np.nan)

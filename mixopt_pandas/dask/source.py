@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -25,6 +25,8 @@ from mixopt_pandas.tables.values.column import Column, narrow_type
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
+from mixopt_pandas.validation.ladder import Ladder
+from mixopt_pandas.validation.missing import MissingCodes
 
 #: The key in Dask's configuration for the most rows that may be collected, and its default.
 MAX_ROWS_KEY = "mixopt.max-rows"
@@ -40,14 +42,18 @@ class Source:
         self.whole, self.keywords = table, keywords
         self.most = int(dask.config.get(MAX_ROWS_KEY, _DEFAULT_MAX_ROWS))
         self.empty: pd.DataFrame = self._survey.attach(table._meta.copy())
-        self.price = self.empty.columns[
-            price_position(TableReader(self.empty), keywords.get("price"))
-        ]
+        price = keywords.get("price")
+        names = TableReader(self.empty, decimal=keywords.get("decimal"))
+        self.ladder = Ladder.of(price, names) if isinstance(price, Mapping) else None
+        self.prices = (
+            self.ladder.labels if self.ladder else (names.labels[price_position(names, price)],)
+        )
+        self.codes = MissingCodes.of(keywords.get("missing"), keywords.get("decimal"))
         weight = keywords.get("weight")
         self.weight = None if weight is None else find_column(self.empty, weight)
 
     def columns(self, also: Sequence[Hashable] = ()) -> Any:
-        wanted = [self.price, self.weight, *self._qualities, *also]
+        wanted = [*self.prices, self.weight, *self._qualities, *also]
         return self.whole[[label for label in self.empty.columns if label in wanted]]
 
     def distinct(self, also: Sequence[Hashable] = ()) -> MarketData | None:
@@ -55,7 +61,7 @@ class Source:
         kind = None if self.weight is None else self.empty[self.weight].dtype
         # Text and float32 weights must be read before they can be summed.
         summable = holds_numbers(kind) and narrow_type(kind) is None and self.weight not in also
-        reduction = Reduction(self.most, self.weight if summable else None)
+        reduction = Reduction(self.most, self.weight if summable else None, codes=self.codes)
         if (rows := reduction.compute(self.columns(also))) is None:
             return None
         frame, model = self._read(rows)
@@ -67,7 +73,11 @@ class Source:
 
     def outline(self) -> Model:
         """A model with every decision that the whole table leads to, but few of its customers."""
-        rows = Reduction(self.most, outline=True, weight=self.weight).compute(self.columns())
+        steps = self.ladder.labels if self.ladder else ()
+        reduction = Reduction(
+            self.most, outline=True, weight=self.weight, codes=self.codes, whole=steps
+        )
+        rows = reduction.compute(self.columns())
         if rows is None:
             raise MixoptError(
                 f"The text columns alone make over {self.most:,} different rows; convert those "

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -17,11 +18,15 @@ from mixopt_pandas.tables.labels import bad_option, label_positions, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import described, likely_columns
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import check_decimal
-from mixopt_pandas.tables.values.style import Style
+from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
+from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
+from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
+from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.quality import QualityReader
 from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
@@ -37,7 +42,7 @@ def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
 def build_model(
     table: pd.DataFrame,
     *,
-    price: Hashable | None = None,
+    price: Any = None,
     qualities: Any = None,
     weight: Hashable | None = None,
     base_cost: Any = 0.0,
@@ -50,6 +55,7 @@ def build_model(
     portfolio: Any = None,
     decimal: str | None = None,
     bands: str | None = None,
+    missing: Any = None,
     copies: Counts | None = None,
 ) -> Model:
     """Read and check a market. The keywords are those of ``df.mixopt.market``.
@@ -57,41 +63,52 @@ def build_model(
     ``copies`` is for a table reduced from a larger: how many rows each of its own stands for.
     """
     _check_arguments(table, decimal, bands)
-    customers = TableReader(table, decimal=decimal)
-    price_at = price_position(customers, price)
+    customers = CustomerTable(table, decimal, missing)
+    ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
+    price_at = ladder.positions if ladder else (price_position(customers, price),)
     weight_at = None if weight is None else customers.find(weight)
-    if weight_at == price_at:
+    if weight_at in price_at:
         raise MixoptError(f"Column {quote(weight)} cannot be both the price and the weight.")
+    roles = dict.fromkeys(price_at, "the price")
+    roles |= {} if weight_at is None else {weight_at: "the weight"}
     rows = KeptRows(customers, copies)
     rows.drop_totals()
-    wtp, weights, style, mark = _read_customers(rows, price_at, weight_at, bands is not None)
-    keywords = KeywordReader(customers.decimal_hints, style, customers.notes)
-    roles = {price_at: "the price"} | ({} if weight_at is None else {weight_at: "the weight"})
+    with BadCells(rows) as bad:
+        stated = _read_prices(rows, bad, ladder or price_at[0], bands is not None)
+        wtp, weights, mark = _read_customers(rows, bad, stated, weight_at)
+        keywords = KeywordReader(customers.decimal_hints, stated.style, customers.notes)
+        reserved = _namesakes(customers, roles) if ladder else {}
+        roles |= reserved
+        read = _read_qualities(rows, bad, qualities, roles, keywords, weights)
     model = Model(
         index=table.index,
         kept=frozen(rows.kept()),
-        price_label=customers.labels[price_at],
+        price_label="price" if ladder else customers.labels[price_at[0]],
         wtp=wtp,
         weight_label=None if weight_at is None else customers.labels[weight_at],
         weights=weights,
-        qualities=_read_qualities(rows, qualities, roles, keywords, weights),
+        qualities=read,
         base_cost=keywords.amount(base_cost, option("base_cost")),
         fixed_cost=keywords.amount(fixed_cost, option("fixed_cost"), signed=False),
         price_points=None if prices is None else keywords.price_points(prices),
         min_price=keywords.price_limit(min_price, option("min_price"), -np.inf),
         max_price=keywords.price_limit(max_price, option("max_price"), np.inf),
         undercut=keywords.amount(undercut, option("undercut"), signed=False),
-        price_style=style,
+        price_style=stated.style,
         weight_decimal=mark,
         decimal=decimal,
         questions=customers.provenance.questions,
         copies=None if copies is None else copies[rows.kept()],
+        ladder=ladder.labels if ladder else (),
     )
+    customers.note_codes([at for at in roles if at not in reserved], copies)
     _check_price_limits(model)
     check_magnitude(model)
     notes = customers.notes
     if competitors is not None:
         same = competitors is table
+        if same and customers.codes:
+            competitors = customers.cleared()
         rivals = read_rivals(model, competitors, notes, bands=bool(bands), are_customers=same)
         model = replace(model, competitors=rivals)
     elif model.undercut:
@@ -130,11 +147,46 @@ def price_position(table: TableReader, price: Hashable | None) -> int:
     )
 
 
+def _namesakes(table: TableReader, roles: dict[int, str]) -> dict[int, str]:
+    """Beside a ladder, results call the price "price", so no quality may have that name."""
+    found = label_positions(table.labels, "price")
+    return {at: "the name of the ladder's price" for at in found if at not in roles}
+
+
+def _read_prices(rows: KeptRows, bad: BadCells, source: Ladder | int, bands: bool) -> Numbers:
+    """Each row's willingness to pay. Rows that have none are then left out."""
+    if isinstance(source, Ladder):
+        answers = [step for at in source.positions if (step := bad.read(at, read_answers))]
+        column = replace(rows.column(source.positions[0]), label="price")
+        if len(answers) < len(source.positions):
+            return Numbers(np.ones(len(column.cells)), Style(), has_blanks=False)
+        return rows.require(column, source.read(answers, rows))
+    numbers = bad.read(source, partial(rows.table.numbers, role="willingness", bands=bands))
+    return _required(rows, rows.column(source), numbers)
+
+
+def _required(rows: KeptRows, column: Column, numbers: Numbers | None) -> Numbers:
+    """Leave out the blanks. Ones stand in for a column with bad cells, to go on to the others."""
+    if numbers is not None:
+        return rows.require(column, numbers)
+    kept, blank = rows.kept(), column.cells.isna().to_numpy()
+    kept[np.flatnonzero(kept)[blank]] = False
+    rows.mask = kept
+    return Numbers(np.where(blank, np.nan, 1.0), Style(), has_blanks=True)
+
+
+def _read_weights(table: TableReader, column: Column) -> Numbers:
+    counts = table.numbers(column, "amount")
+    if counts.style.low < 0:
+        negative, problem = counts.values < 0, "is a negative weight; weights must be 0 or more"
+        raise column.error(int(np.argmax(negative)), problem, negative)
+    return counts
+
+
 def _read_customers(
-    rows: KeptRows, price_at: int, weight_at: int | None, bands: bool
-) -> tuple[Floats, Floats, Style, str]:
-    """The prices and weights of the rows that have both, the prices' style, the weights' mark."""
-    numbers = rows.require(price_at, "price", bands=bands)
+    rows: KeptRows, bad: BadCells, numbers: Numbers, weight_at: int | None
+) -> tuple[Floats, Floats, str]:
+    """The prices and weights of the rows that have both, and the weights' decimal mark."""
     prices = without_blanks(numbers)
     if numbers.style.low < 0:
         text = f"Some prices are negative, down to {numbers.style.low:g}; "
@@ -143,10 +195,7 @@ def _read_customers(
     weights, mark = np.broadcast_to(1.0, len(prices)), ""
     if weight_at is not None:
         column = rows.column(weight_at)
-        counts = rows.require(weight_at, "amount")
-        if counts.style.low < 0:
-            at = int(np.argmax(counts.values < 0))
-            raise column.error(at, "is a negative weight; weights must be 0 or more")
+        counts = _required(rows, column, bad.read(weight_at, partial(_read_weights, rows.table)))
         if counts.style.high == 0:
             raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
         if counts.has_blanks:
@@ -154,11 +203,19 @@ def _read_customers(
         weights, mark = frozen(without_blanks(counts)), counts.style.decimal
     with np.errstate(over="ignore"):
         warn_of_bare_total(prices, rows)
-    return frozen(prices), weights, numbers.style, mark
+    if numbers.has_refusals and (prices == NEVER).any():
+        text = "Customers who would buy at no price, and still count in the size of the market: "
+        rows.table.notes.append(Note(text, f"{rows.count(prices == NEVER):,}.", code="never_buy"))
+    return frozen(prices), weights, mark
 
 
 def _read_qualities(
-    rows: KeptRows, qualities: Any, roles: dict[int, str], keywords: KeywordReader, weights: Floats
+    rows: KeptRows,
+    bad: BadCells,
+    qualities: Any,
+    roles: dict[int, str],
+    keywords: KeywordReader,
+    weights: Floats,
 ) -> tuple[Quality, ...]:
     table, sheet = rows.table, None
     if qualities is None:
@@ -183,7 +240,8 @@ def _read_qualities(
                 "take the extra mention out of the qualities."
             )
         roles[at] = "a quality"
-        read.append(reader.read(rows.column(at), entry))
+        if quality := bad.read(at, partial(reader.read, entry=entry)):
+            read.append(quality)
     _note_blanks(read, rows)
     return tuple(read)
 

@@ -78,8 +78,19 @@ class LevelNames:
             if len(found) == 1:
                 keys[code] = found[0]
             elif problem := self._problem(value, found, unlisted_is_blank):
-                raise column.error(distinct.first_row(code), problem)
+                alike = distinct.rows_of(self._alike(value, distinct.values))
+                raise column.error(distinct.first_row(code), problem, alike)
         return distinct.spread(keys, BLANK)
+
+    def _alike(self, bad: Any, values: list[Any]) -> list[int]:
+        """The positions of the values that fail to be one level in the way that ``bad`` does."""
+
+        def fault(value: Any) -> tuple[int, bool, bool]:
+            text = value if isinstance(value, str) else "0"
+            return min(len(self.matches(value)), 2), is_blank_word(text), is_error_value(text)
+
+        wanted = fault(bad)
+        return [at for at, value in enumerate(values) if fault(value) == wanted]
 
     def _problem(self, value: Any, found: list[int], unlisted_is_blank: bool) -> str:
         if found:

@@ -17,6 +17,7 @@ from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.style import NEVER
 from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
@@ -90,7 +91,11 @@ def read_rivals(
     rows.drop_totals()
     at = _price_position(model, table)
     price = rows.column(at)
-    numbers = rows.require(at, "price", bands=bands, warns=not are_customers)
+    numbers = table.numbers(price, "willingness" if are_customers else "price", bands=bands)
+    if numbers.has_refusals:  # A customer who buys nothing stands for no rival.
+        values = np.where(numbers.values == NEVER, np.nan, numbers.values)
+        numbers = replace(numbers, values=values, has_blanks=True)
+    rows.require(price, numbers, warns=not are_customers)
     prices = without_blanks(replace(numbers, values=comparable(price, numbers, model.price_style)))
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in enumerate(model.qualities):

@@ -11,7 +11,6 @@ from mixopt_pandas.tables.labels import quote, rows_text
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
-from mixopt_pandas.tables.values.numbers import Role
 from mixopt_pandas.tables.values.style import Numbers
 from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.keywords import warn
@@ -44,13 +43,11 @@ class KeptRows:
             self.mask = self.kept()
             self.mask[found] = False
 
-    def require(self, at: int, role: Role, *, bands: bool = False, warns: bool = True) -> Numbers:
-        """Read a column, and leave out the rows where it is blank.
+    def require(self, column: Column, numbers: Numbers, *, warns: bool = True) -> Numbers:
+        """Leave out the rows where a column, read as ``numbers``, is blank.
 
         The values returned still include those blanks, one for each row in use before the call.
         """
-        column = self.column(at)
-        numbers = self.table.numbers(column, role, bands=bands)
         self.table.notes += quality_notes.on_percentages(column, numbers.style)
         if not numbers.has_blanks:
             return numbers

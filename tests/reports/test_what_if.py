@@ -105,6 +105,8 @@ def trials(tmp_path_factory):
     alike = [{"price": 15, "size": 2, "lid": False}, {"price": 22, "size": 1, "lid": True}]
     trials.add_products("alike", many_alike(), alike)
     trials.add_products("no qualities", markets.five(qualities={}), [{"price": 20}])
+    refusers = pd.DataFrame({"price": [10, "would not pay", 20]})
+    trials.add_products("never buys", Market(refusers), [{"price": 0}, {"price": 15}])
     losing = {"price": 20, "size": 2, "finish": "gloss"}
     trials.add_products("no product", markets.five(base_cost=100), [losing])
 

@@ -84,7 +84,7 @@ def _worst_loss(choice: LimitsRule) -> float:
         for quality in model.qualities
     )
     prices = choice.top_price if model.price_points is None else model.price_points
-    return float(dearest - prices.min())
+    return float(dearest - prices.min(initial=np.inf, where=np.isfinite(prices)))
 
 
 def _solve_form(

@@ -23,7 +23,8 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     model, design = report.model, report.design
     at = chosen_quality(model, label) if model.qualities or label is not None else None
     ax = theme.axes(ax)
-    rows = _sample(model.size, MAX_DOTS)
+    priced = np.flatnonzero(np.isfinite(model.wtp))
+    rows = priced[_sample(len(priced), MAX_DOTS)]
     products = _products(model, design)
 
     def keys_of(offers: Offers) -> Floats:
@@ -31,9 +32,8 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
 
     blank = Quality("", "at least", np.full(model.size, BLANK))
     quality = blank if at is None else model.qualities[at]
-    scale = QualityScale(
-        quality, np.concatenate([quality.needs[rows], *map(keys_of, products.values())])
-    )
+    needs = quality.needs[rows] if len(rows) else quality.needs[:1]  # An axis needs a value.
+    scale = QualityScale(quality, np.concatenate([needs, *map(keys_of, products.values())]))
     _customers(report, ax, scale.scattered(quality.needs[rows]), rows)
     for name, offers in products.items():
         _offers(ax, name, scale.place(keys_of(offers)), offers)
@@ -72,8 +72,8 @@ def _products(model: Model, design: Design | None) -> dict[str, Offers]:
 def _customers(report: ReportData, ax: Axes, x: Floats, rows: Positions) -> None:
     model = report.model
     buys, weights = report.product.buyers.to_numpy()[model.kept][rows], model.weights[rows]
-    area = np.clip(500 / np.sqrt(len(rows)), 9, 45) * np.clip(
-        weights / (weights.mean() or 1), 0.2, 8
+    area = np.clip(500 / np.sqrt(len(rows) or 1), 9, 45) * np.clip(
+        weights / (weights.mean() if weights.any() else 1), 0.2, 8
     )
     for name, colour, chosen in (("Does not buy", GREY, ~buys), ("Buys", BLUE, buys)):
         ax.scatter(
@@ -106,6 +106,8 @@ def _offers(ax: Axes, name: str, x: Floats, offers: Offers) -> None:
 
 def _limit_prices(ax: Axes, prices: Floats, products: list[Offers]) -> int:
     """Keep a few extreme prices from flattening the rest, and count those left off."""
+    if not len(prices):
+        return 0
     low, usual = np.quantile(prices, [0, 0.98], method="lower")
     top = max([usual + 1.5 * (usual - low), *(offers.prices.max() for offers in products)])
     if top == low or not (hidden := int((prices > top).sum())):
@@ -148,9 +150,11 @@ def _legend(ax: Axes) -> None:
 def _detail(report: ReportData, shown: int, hidden: int, *, shaded: bool) -> str:
     model = report.model
     text = "A dot for each customer"
-    if shown < model.size:
+    never = int(np.isinf(model.wtp).sum())
+    if shown < model.size - never:
         text = f"A random {shown:,} of the {model.size:,} customers"
     text += "." if model.weight_label is None else ", sized by weight."
+    text += f" Not shown, as they buy at no price: {never:,}." if never else ""
     others = ["need something else"] * (len(model.qualities) > 1)
     others += ["prefer another product"] * report.has("sources")
     if report.design is not None and shaded and others:

@@ -109,8 +109,8 @@ def write_customers(
 
 def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio: bool) -> str:
     """The formula for whether a customer buys, with # in place of her row's number."""
-    price = inputs.price
-    tests = [f"ISNUMBER({inputs.margin})", f"{price}<={xl_col_to_name(_CAP)}#"]
+    price, cap = inputs.price, f"{xl_col_to_name(_CAP)}#"
+    tests = [f"ISNUMBER({inputs.margin})", f"ISNUMBER({cap})", f"{price}<={cap}"]
     for at, (drop_down, number) in enumerate(zip(drop_downs, inputs.numbers, strict=True), _NEEDS):
         need = f"{xl_col_to_name(at)}#"
         tests.append(f'OR({need}="",{number}{drop_down.comparison}{need})')
@@ -124,6 +124,8 @@ def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio:
 def _explanation(choice: LimitsRule, rows: SheetRows) -> str:
     model = choice.model
     text = "A blank is no requirement. Text levels go by their numbers on the Levels sheet."
+    if np.isinf(model.wtp).any():
+        text += " A customer with no price buys at none."
     if model.competitors is not None:
         text += " What she pays us is capped by the cheapest competitor that suits her."
     if rows.merged:

@@ -96,7 +96,8 @@ class WhatIf:
     def _fallback_design(self) -> Design:
         """The lowest levels at the median price, for when there is no product to recommend."""
         keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
-        return Design(float(np.quantile(self._model.wtp, 0.5, method="lower")), keys)
+        stated = self._model.wtp[np.isfinite(self._model.wtp)]
+        return Design(float(np.quantile(stated, 0.5, method="lower")) if len(stated) else 0.0, keys)
 
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."

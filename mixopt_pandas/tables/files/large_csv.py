@@ -23,6 +23,7 @@ from mixopt_pandas.tables.layout.grid import compact, finish, with_columns
 from mixopt_pandas.tables.layout.header import labels_of
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions
+from mixopt_pandas.tables.values.numbers import NEARER_THOUSANDS
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
@@ -163,11 +164,24 @@ def _doubtful(
     doubtful = {at for at in parsed - floats if frame[at].dtype.kind != "i"}
     for at in floats:
         values = frame[at].to_numpy()
-        if max(np.fmax.reduce(values), -np.fmin.reduce(values)) >= LARGEST_EXACT:
+        low, high = np.fmin.reduce(values), np.fmax.reduce(values)
+        if max(high, -low) >= LARGEST_EXACT or _may_hide_thousands(values, low):
             doubtful.add(at)
     if floats and floats <= whole and re.search(rb"[%b][0-9]{3}" % mark.encode(), body.data):
         doubtful |= floats
     return doubtful
+
+
+def _may_hide_thousands(values: NDArray[np.float64], low: float) -> bool:
+    """Whether some numbers lie apart, far under the first rows', as "1,250" read as 1.25 would."""
+    first = values[:_SAMPLED_ROWS]
+    first = first[first > 0]
+    limit = np.median(first) / NEARER_THOUSANDS if first.size else 0.0
+    # Numbers that thin out smoothly leave no gap above the limit. The first rows usually show it.
+    gap_end = 3 * limit
+    if limit <= max(low, 1) or ((first >= limit) & (first < gap_end)).any():
+        return False
+    return bool(1 <= values[values < gap_end].max() < limit)
 
 
 def _is_regular(frame: pd.DataFrame, body: Body) -> bool:

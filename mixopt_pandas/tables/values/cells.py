@@ -17,6 +17,7 @@ from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import TextPattern
+from mixopt_pandas.tables.values.price_words import refuses_to_pay, says_free
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 
@@ -53,7 +54,8 @@ class ClassifiedCells:
     text_groups: list[TextGroup] = field(default_factory=list)
     blank_words: list[int] = field(default_factory=list)
     unreadable: list[int] = field(default_factory=list)
-    bands: int = 0
+    bands: list[int] = field(default_factory=list)
+    never: list[int] = field(default_factory=list)
 
     @property
     def number_count(self) -> int:
@@ -77,9 +79,23 @@ def classify_cells(distinct: list[Any], *, bands: bool = False) -> ClassifiedCel
         ends = {at: end for at, text in rest if (end := number_text.lower_end(text))}
         rest = [(at, text) for at, text in rest if at not in ends]
         rest += _classify_texts(cells, list(ends), list(ends.values()))
-        cells.bands = len(ends)
+        cells.bands = list(ends)
     for at, text in rest:
         _classify_word(cells, at, text)
+    return cells
+
+
+def classify_prices(distinct: list[Any], *, bands: bool, willingness: bool) -> ClassifiedCells:
+    """As `classify_cells`, but "Free" is 0, and in a willingness to pay she may refuse to buy."""
+    cells = classify_cells(distinct, bands=bands)
+    others, cells.unreadable = cells.unreadable, []
+    for at in others:
+        text = distinct[at] if isinstance(distinct[at], str) else ""
+        if says_free(text):
+            cells.values[at] = 0.0
+            cells.native.append(at)
+        else:
+            (cells.never if willingness and refuses_to_pay(text) else cells.unreadable).append(at)
     return cells
 
 
@@ -166,9 +182,11 @@ def problem_with(
         return "is a formula with no saved result; open the file in a spreadsheet and save it"
     if fold(value).lstrip("+-") in ("inf", "infinity", "∞"):
         return _NOT_FINITE + clear
-    if number_text.lower_end(number_text.tidy(value)):
+    if number_text.lower_end(number_text.tidy(value)) and not number_text.is_rough(value):
         bands = (", or ", passing("bands", "lower"), " to read each band as its lower end")
         return "is a range, not one number; write one number", bands if is_price else listed
+    if is_price and number_text.is_rough(value):
+        return "is not a number; write one, or ", passing("bands", "lower"), " to read it as one"
     if re.search(r"\d\D{0,8}?(?:[/;|&+]|, | or )\D{0,8}\d", value[:200]):
         return f"holds more than one number; keep one{listed}"
     return f"is not a number; correct it{' or clear the cell' * in_cell}{listed}"

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from dataclasses import dataclass
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass, replace
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention, Part
 from mixopt_pandas.tables.labels import quote
@@ -38,11 +38,26 @@ class Column:
         value = quote(self.cells.iloc[at])
         return value if self.title else f"{value} in row {quote(self.cells.index[at])}"
 
-    def error(self, at: int, problem: Part) -> MixoptError:
+    def error(self, at: int, problem: Part, alike: Mask | None = None) -> MixoptError:
+        """An error about one cell. ``alike`` marks all the cells with the same fault."""
         row = "" if self.title else f", row {quote(self.cells.index[at])}"
         value = self.cells.iloc[at]
         shown = "a blank" if is_empty(value) else quote(value)
-        return MixoptError(self.name, f"{row}: {shown} ", problem, ".", code="bad_value")
+        error = MixoptError(self.name, f"{row}: {shown} ", problem, ".", code="bad_value")
+        return self.marking(error, alike)
+
+    def marking(self, error: MixoptError, alike: Mask | None) -> MixoptError:
+        error._alike = None if self.title or self.where else alike
+        return error
+
+    def without(self, rows: Mask) -> Column:
+        """The same column with some of its cells blank."""
+        if not rows.any():
+            return self
+        cells = self.cells
+        if isinstance(cells.dtype, pd.SparseDtype):
+            cells = cells.astype(cells.dtype.subtype)
+        return replace(self, cells=cells.mask(rows))
 
     def distinct(self) -> Distinct:
         try:
@@ -66,6 +81,9 @@ class Distinct:
 
     def first_row(self, code: int) -> int:
         return int(np.argmax(self.codes == code))
+
+    def rows_of(self, codes: Sequence[int] | Positions) -> Mask:
+        return np.isin(self.codes, codes)
 
     def spread(self, per_value: Floats, blank: float) -> Floats:
         """One number for each row, from one for each distinct value."""

@@ -16,7 +16,7 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.tables.labels import INVISIBLE, fold
-from mixopt_pandas.tables.values.units import currency, unit_of
+from mixopt_pandas.tables.values.units import currency, unit_of, with_plain_periods
 
 _LONGEST = 80
 _AREA = re.compile(r"(?<=[0-9 ])(c?m|ft)([23])$")
@@ -50,16 +50,21 @@ _DATE_TEXT = re.compile(
     rf"|{_MONTH}[- /]\d+(?:,? \d+)?|\d{{1,2}}:\d\d(?::\d\d)?(?: ?[ap]m)?"
 )
 _BETWEEN = re.compile(
-    r"(?:between |from )?(.*?\d\D*?) ?(?:-|~|\bto\b|\band\b|\bbis\b) ?(?:under |less than |< ?)?"
+    r"(?:between |from |more than |over |at least )?(.*?\d\D*?),? ?"
+    r"(?:-|~|\b(?:up to|to|and|but|bis)\b) ?(?:under |below |(?:less|not? more) than |< ?)?"
     r"(\D*\d.*)"
 )
 _OVER = re.compile(
-    r"(?:more than|greater than|over|above|at least|from|>=?|≥) ?(.+)"
-    r"|(.+?) ?(?:\+|plus|(?:or|and|&) (?:more|over|above|higher|up))"
+    r"(?:(?:more|greater|higher|not? less) than|over|above|at least|from|upwards of|>=?|≥) ?(.+)"
+    r"|(.+?) ?(?:\+|plus|(?:or|and|&) (?:more|over|above|higher|greater|up|upwards?))"
 )
 _UNDER = re.compile(
-    r"(?:less than|under|below|up to|at most|<=?|≤) ?(.+)"
+    r"(?:(?:less|lower|not? more) than|under|below|up to|at most|<=?|≤) ?(.+)"
     r"|(.+?) ?(?:or|and|&) (?:less|under|below|lower)"
+)
+_ROUGHLY = re.compile(r"^(?:around|about|approx(?:imately|\.)?|roughly|circa|ca\.|~) ?")
+_PERIOD = re.compile(
+    r",? ?\(?(?:\bper |/ ?)(hour|hr|day|week|wk|month|mo|year|yr|person|user|night|visit)\b\.?\)?"
 )
 
 
@@ -154,13 +159,29 @@ def is_date(text: str) -> bool:
     return len(text) <= _LONGEST and _DATE_TEXT.fullmatch(fold(text)) is not None
 
 
+def is_rough(text: str) -> bool:
+    """Whether a text is one number after a word such as "about"."""
+    rest, found = _ROUGHLY.subn("", fold(text))
+    return bool(found) and is_number(rest)
+
+
 def lower_end(text: str) -> str | None:
     """The lower end of a band such as "$8-$10" or "Under $5", or None for any other text."""
     if len(text) > _LONGEST or is_date(text):
         return None
-    text = fold(text)
+    text, period = with_plain_periods(fold(text)), ""
+    if periods := set(_PERIOD.findall(text)):
+        text, period = _PERIOD.sub("", text).strip(), f" per {periods.pop()}"
+    text, roughly = _ROUGHLY.subn("", text)
+    if periods:  # It names two.
+        return None
     if (found := _UNDER.fullmatch(text)) and (top := pattern_of(found[1] or found[2])):
-        return f"0 {top.unit}".strip()
+        return f"0 {top.unit}".strip() + period
+    end = text if (roughly or period) and pattern_of(text) else _stated_lower_end(text)
+    return end and end + period
+
+
+def _stated_lower_end(text: str) -> str | None:
     if (found := _OVER.fullmatch(text)) and pattern_of(found[1] or found[2]):
         return found[1] or found[2]
     if found := _BETWEEN.fullmatch(text):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Literal
@@ -9,11 +10,11 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Floats
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import Note, Part, passing, setting
+from mixopt_pandas.notes import Note, Part, passing, private, setting
 from mixopt_pandas.tables.labels import bad_option, listing, quote
-from mixopt_pandas.tables.values import units
+from mixopt_pandas.tables.values import stray_units, units
 from mixopt_pandas.tables.values.cells import (
     INFINITE,
     OR_LIST,
@@ -21,15 +22,29 @@ from mixopt_pandas.tables.values.cells import (
     ClassifiedCells,
     TextGroup,
     classify_cells,
+    classify_prices,
     problem_with,
 )
 from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
 from mixopt_pandas.tables.values.number_text import values_of
-from mixopt_pandas.tables.values.style import LARGEST_EXACT, Numbers, Style, all_whole, as_printed
+from mixopt_pandas.tables.values.style import (
+    LARGEST_EXACT,
+    NEVER,
+    Numbers,
+    Style,
+    all_whole,
+    as_printed,
+)
 
-Role = Literal["price", "amount", "quality"]
+#: "willingness" is a customer's price, which unlike a product's may be a refusal to buy.
+Role = Literal["willingness", "price", "amount", "quality"]
+_PRICES = ("willingness", "price")
 MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
+#: Numbers this many times the size of "1,250" as a decimal are nearer to it as a thousand.
+NEARER_THOUSANDS = 1000**0.5
+#: Beyond this many different unreadable cells in a column, the rest are counted as one kind.
+_MAX_DIAGNOSED = 5_000
 
 
 @dataclass(frozen=True)
@@ -69,7 +84,10 @@ def read_numbers(
         numbers = _read_numeric_dtype(column)
     else:
         distinct = column.distinct()
-        cells = classify_cells(distinct.values, bands=bands)
+        if role in _PRICES:
+            cells = classify_prices(distinct.values, bands=bands, willingness=role != "price")
+        else:
+            cells = classify_cells(distinct.values, bands=bands)
         numbers = read_classified(column, distinct, cells, hints, role)
     if role != "quality":
         check_amounts(column, numbers, role)
@@ -78,8 +96,8 @@ def read_numbers(
 
 def check_amounts(column: Column, numbers: Numbers, role: Role) -> None:
     """Refuse what can be a quality's level but not a price, cost or weight."""
-    if role == "price" and numbers.style.kind is bool:
-        raise column.error(_first(~np.isnan(numbers.values)), "is yes or no, not a price")
+    if role in _PRICES and numbers.style.kind is bool:
+        raise column.error(_first(np.isfinite(numbers.values)), "is yes or no, not a price")
     if units.has_multiplier(numbers.style.unit):
         problem = f"is in {quote(numbers.style.unit)}; write the number out in full"
         raise column.error(_first(~np.isnan(numbers.values)), problem)
@@ -116,7 +134,7 @@ def _measured(column: Column, values: Floats, style: Style) -> Numbers:
     if has_blanks:
         low, high = float(np.fmin.reduce(values)), float(np.fmax.reduce(values))
     if np.isinf(low) or np.isinf(high):
-        raise column.error(_first(np.isinf(values)), INFINITE)
+        raise column.error(_first(np.isinf(values)), INFINITE, np.isinf(values))
     kind = style.kind
     if kind is float and max(-low, high) <= LARGEST_EXACT and all_whole(values):
         kind = int
@@ -136,11 +154,37 @@ def read_classified(
     unit = reader.one_unit()
     mark, guessed = reader.one_mark(hints, unit)
     reader.fill_in(mark or ".")
+    if not hints.given and not guessed:
+        reader.check_thousands(mark)
     reader.check_bare_numbers(unit)
     kind = bool if reader.is_yes_or_no() else float
     style = Style(unit, mark, kind, narrow_type(column.cells.dtype))
     numbers = _measured(column, distinct.spread(cells.values, np.nan), style)
+    if cells.never:
+        numbers = _with_refusals(numbers, distinct.rows_of(cells.never))
     return replace(numbers, notes=tuple(reader.notes), guessed=guessed)
+
+
+def _with_refusals(numbers: Numbers, refuses: Mask) -> Numbers:
+    """They were blanks until now, so that the style's range is that of the prices stated."""
+    values, style = np.where(refuses, NEVER, numbers.values), numbers.style
+    if np.isnan(style.low):
+        style = replace(style, low=0.0, high=0.0)
+    return Numbers(values, style, bool(np.isnan(values).any()), has_refusals=True)
+
+
+def likeliest_values(
+    column: Column, distinct: Distinct, cells: ClassifiedCells, hints: DecimalHints
+) -> Floats:
+    """The number in each distinct cell that holds one, whatever is wrong with the others."""
+    reader, mark = _Reader(column, distinct, cells, "quality"), "."
+    with contextlib.suppress(MixoptError):
+        unit = next((group.pattern.unit for group in cells.text_groups if group.pattern.unit), "")
+        mark = reader.one_mark(hints, unit)[0] or mark
+    for group in cells.text_groups:
+        own = mark if mark in group.pattern.marks else group.pattern.marks
+        cells.values[group.positions] = values_of(group.texts, group.pattern, own)
+    return cells.values
 
 
 class _Reader:
@@ -157,23 +201,37 @@ class _Reader:
     def _note(self, *parts: Part, code: str) -> None:
         self.notes.append(Note(self.column.name, ": ", parts, code=code))
 
-    def _error(self, position: int, problem: Part) -> MixoptError:
-        return self.column.error(self.distinct.first_row(position), problem)
+    def _error(self, position: int, problem: Part, alike: Any = None) -> MixoptError:
+        rows = None if alike is None else self.distinct.rows_of(alike)
+        return self.column.error(self.distinct.first_row(position), problem, rows)
 
-    def _mixture(self, what: str, first: int, second: int, remedy: str) -> MixoptError:
+    def _mixture(self, what: str, first: int, second: int, remedy: Part, odd: Any) -> MixoptError:
+        """An error that quotes a cell of each sort. ``odd`` lists those of the rarer sort."""
         one, other = (self.column.cell(self.distinct.first_row(p)) for p in sorted((first, second)))
-        problem = f" mixes {what}, {one} and {other}; {remedy}{OR_LIST * self._can_list}."
-        return MixoptError(self.column.name, problem, code="mixed_values")
+        problem = (f" mixes {what}, {one} and {other}; ", remedy, f"{OR_LIST * self._can_list}.")
+        error = MixoptError(self.column.name, problem, code="mixed_values")
+        return self.column.marking(error, self.distinct.rows_of(odd))
+
+    def _written(self, **pattern: str) -> list[int]:
+        """The positions of the texts whose pattern has this unit, or these marks."""
+        ((name, value),) = pattern.items()
+        groups = (g for g in self.cells.text_groups if getattr(g.pattern, name) == value)
+        return [at for group in groups for at in group.positions.tolist()]
+
+    def _rarer(self, *sorts: list[int]) -> list[int]:
+        return min(reversed(sorts), key=lambda sort: int(self.distinct.rows_of(sort).sum()))
+
+    def _problem_with(self, position: int) -> Part:
+        value, is_price = self.distinct.values[position], self.role in _PRICES
+        in_cell = not self.column.title
+        return problem_with(value, is_price=is_price, can_list=self._can_list, in_cell=in_cell)
 
     def refuse_unreadable(self) -> None:
         if self.cells.unreadable:
-            position = min(self.cells.unreadable)
-            value = self.distinct.values[position]
-            is_price, in_cell = self.role == "price", not self.column.title
-            problem = problem_with(
-                value, is_price=is_price, can_list=self._can_list, in_cell=in_cell
-            )
-            raise self._error(position, problem)
+            bad = sorted(self.cells.unreadable)
+            problem = self._problem_with(bad[0])
+            alike = [at for at in bad[:_MAX_DIAGNOSED] if self._problem_with(at) == problem]
+            raise self._error(bad[0], problem, alike + bad[_MAX_DIAGNOSED:])
         if self.cells.blank_words and self.role == "quality":
             found = sorted({self.distinct.values[at].strip() for at in self.cells.blank_words})
             self._note(f"read {listing(found)} as blank.", code="blank_words")
@@ -183,17 +241,28 @@ class _Reader:
         for group in self.cells.text_groups:
             if group.pattern.unit:
                 first.setdefault(group.pattern.unit, int(group.positions[0]))
+        if self.cells.bands:
+            rates = (unit for unit in first if " per " in unit and self._of_listed_bands(unit))
+            periodic = {unit.partition(" per ")[0] for unit in rates}
+            first = {unit: at for unit, at in first.items() if unit not in periodic}
         if len(first) > 1:
             (one, here), (other, there) = list(first.items())[:2]
             both_money = units.is_money(one) and units.is_money(other)
             what = "currencies" if both_money and one.split()[0] != other.split()[0] else "units"
-            raise self._mixture(what, here, there, "write them all in one")
+            odd = self._rarer(self._written(unit=one), self._written(unit=other))
+            raise self._mixture(what, here, there, "write them all in one", odd)
         unit = next(iter(first), "")
         if units.is_money(unit) and units.has_multiplier(unit):
-            raise self._error(first[unit], "is abbreviated; write the number out in full")
+            problem = "is abbreviated; write the number out in full"
+            raise self._error(first[unit], problem, self._written(unit=unit))
         if self.cells.bands:
             self._note("each band was read as its lower end.", code="bands_read")
         return unit
+
+    def _of_listed_bands(self, unit: str) -> bool:
+        """Whether a unit comes from a list of bands, which often gives it only on some of them."""
+        bands = set(self.cells.bands)
+        return 2 * len(bands) > self.cells.number_count and bands >= {*self._written(unit=unit)}
 
     def one_mark(self, hints: DecimalHints, unit: str) -> tuple[str, bool]:
         """The column's decimal mark, if it uses one, and whether it had to be chosen."""
@@ -203,11 +272,14 @@ class _Reader:
             if len(group.pattern.marks) == 1:
                 proofs.setdefault(group.pattern.marks, int(group.positions[0]))
         if len(proofs) > 1:
-            raise self._mixture("decimal marks", proofs["."], proofs[","], "use one throughout")
+            odd = self._rarer(self._written(marks="."), self._written(marks=","))
+            remedy = "use one throughout"
+            raise self._mixture("decimal marks", proofs["."], proofs[","], remedy, odd)
         if hints.given and _OTHER[hints.given] in proofs:
             given = setting("decimal", hints.given)
             problem = ("is not a number with ", given, "; correct it or the option")
-            raise self._error(proofs[_OTHER[hints.given]], problem)
+            other = _OTHER[hints.given]
+            raise self._error(proofs[other], problem, self._written(marks=other))
         if not punctuated:
             return "", False
         if proofs or hints.given:
@@ -243,7 +315,7 @@ class _Reader:
         if (sizes := sizes[sizes > 0]).size:
             as_decimals = [np.abs(values_of(g.texts, g.pattern, used)) for g in groups]
             middle = np.log10(np.median(np.concatenate(as_decimals)))
-            return bool(np.log10(np.median(sizes)) > middle + 1.5)
+            return bool(np.log10(np.median(sizes)) > middle + np.log10(NEARER_THOUSANDS))
         return units.is_money(unit) and (used == "," or unit.split()[0] not in "$£")
 
     def fill_in(self, mark: str) -> None:
@@ -256,9 +328,34 @@ class _Reader:
                 if "e" not in digits.lower() and int(whole) > LARGEST_EXACT:
                     raise self._error(int(group.positions[at]), TOO_LONG)
 
+    def check_thousands(self, mark: str) -> None:
+        """Refuse "1,250" beside "640,50" and 700, where its comma is hardly a decimal mark."""
+        doubtful, proofs = [], []
+        for group in self.cells.text_groups:
+            digits = group.texts[0][group.pattern.start : group.pattern.end]
+            if len(group.pattern.marks) == 2 and mark and mark in digits:
+                doubtful.append(group.positions)
+            elif group.pattern.marks == mark:
+                if len(digits.partition(mark)[2]) >= 3:
+                    return  # As "0,750" does, it shows that the column has three decimals.
+                proofs.append(int(group.positions[0]))
+        if not doubtful or not proofs:
+            return
+        odd, sizes = np.concatenate(doubtful), np.abs(self.cells.values)
+        others = np.delete(sizes, odd)
+        others = others[others > 0]
+        if others.size and np.median(others) > NEARER_THOUSANDS * np.median(sizes[odd]):
+            what = f"{MARK_NAMES[mark]}s for thousands and for decimals"
+            remedy = (
+                "write them all one way, or ",
+                passing("decimal", mark),
+                " if all are decimals",
+            )
+            raise self._mixture(what, int(odd.min()), min(proofs), remedy, odd)
+
     def check_bare_numbers(self, unit: str) -> None:
         """Numbers with no unit take the column's, unless their size says otherwise."""
-        if not unit or units.is_money(unit):
+        if not unit:
             return
         bare = np.array(self.cells.native, dtype=np.intp)
         bare = np.concatenate(
@@ -269,14 +366,30 @@ class _Reader:
             return
         marked = np.concatenate([g.positions for g in self.cells.text_groups if g.pattern.unit])
         if len(marked) == len(unit) == 1 and unit != "%" and not units.is_known_unit(unit):
-            raise self._error(int(marked[0]), "is not a number; correct it or clear the cell")
-        sizes = np.abs(self.cells.values)
+            problem = "is not a number; correct it or clear the cell"
+            raise self._error(int(marked[0]), problem, marked)
+        sizes, remedy = np.abs(self.cells.values), "write them all in one"
         for position in (bare[sizes[bare].argmin()], bare[sizes[bare].argmax()]):
             if units.seems_another_unit(
                 sizes[position], unit, sizes[marked].min(), sizes[marked].max()
             ):
-                raise self._mixture("units", int(position), int(marked[0]), "write them all in one")
-        self._note(f"numbers with no unit were taken to be in {unit}.", code="unit_assumed")
+                odd = self._rarer(bare.tolist(), marked.tolist())
+                raise self._mixture("units", int(position), int(marked[0]), remedy, odd)
+        verdict = stray_units.verdict(unit, sizes[marked], sizes[bare], self.column.label)
+        if self.cells.bands and self._of_listed_bands(unit):
+            verdict = "same"
+        if verdict == "other":
+            remedy += ", or name the unit of all in the column's heading" * (not self.column.title)
+            raise self._mixture("units", int(bare.min()), int(marked.min()), remedy, marked)
+        if verdict == "doubtful":
+            cell = self.column.cell(self.distinct.first_row(int(marked.min())))
+            self._note(
+                (private(cell, "a cell"), f" is in {unit}, and the numbers with no unit were "),
+                "taken to be so too; if they are not, write them all in one unit.",
+                code="caution_unit",
+            )
+        elif not units.is_money(unit):
+            self._note(f"numbers with no unit were taken to be in {unit}.", code="unit_assumed")
 
     def is_yes_or_no(self) -> bool:
         """Yes and no may stand beside 1 and 0, but beside no other number."""
@@ -286,4 +399,5 @@ class _Reader:
         others = np.flatnonzero((values != 0) & (values != 1) & ~np.isnan(values))
         if not others.size:
             return True
-        raise self._mixture("yes/no and numbers", min(truths), int(others[0]), "use one kind")
+        odd = self._rarer(truths, others.tolist())
+        raise self._mixture("yes/no and numbers", min(truths), int(others[0]), "use one kind", odd)

@@ -13,6 +13,8 @@ from mixopt_pandas.notes import Note
 
 #: Every whole number up to this size has a float of its own.
 LARGEST_EXACT = 2**53
+#: The willingness to pay of a customer who buys at no price, not even one of 0 or less.
+NEVER = -np.inf
 _CHUNK_VALUES = 1 << 15
 _POWERS = np.array([float(10**power) for power in range(23)])
 
@@ -43,7 +45,7 @@ class Style:
 
 @dataclass(frozen=True, eq=False)
 class Numbers:
-    """A fresh array of finite numbers, with NaN for blanks.
+    """A fresh array of finite numbers, with NaN for blanks. A willingness to pay may be `NEVER`.
 
     ``guessed`` is true if the decimal mark was chosen, not shown by the column or given.
     """
@@ -53,6 +55,7 @@ class Numbers:
     has_blanks: bool
     notes: tuple[Note, ...] = ()
     guessed: bool = False
+    has_refusals: bool = False
 
 
 def as_printed(values: NDArray[Any]) -> Floats:

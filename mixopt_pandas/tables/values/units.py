@@ -44,6 +44,15 @@ _NOT_UNITS = re.compile(
     r"|août|déc|ene|abr|ago|dic"
 )
 _UNIT_WORD = re.compile(r"[^\W\d_]+[23]?|°[cf]?|%|\"|''?|′′?")
+_EACH_PERIOD = re.compile(r"\b(?:an?|each|every) (?=(?:hour|day|week|month|year)\b)")
+_PERIODS = {"hourly": "hour", "daily": "day", "weekly": "week", "monthly": "month"}
+_PERIODS |= dict.fromkeys(("yearly", "annually", "annual", "per annum"), "year")
+_PERIODIC = re.compile(rf"\b(?:{'|'.join(_PERIODS)})\b")
+
+
+def with_plain_periods(text: str) -> str:
+    """Lower-case text with "a month" and "monthly" written as "per month", and so on."""
+    return _PERIODIC.sub(lambda found: f"per {_PERIODS[found[0]]}", _EACH_PERIOD.sub("per ", text))
 
 
 def currency(text: str) -> str | None:
@@ -62,6 +71,7 @@ def unit_of(prefix: str, suffix: str) -> str | None:
     if suffix.strip() in ("MW", "MWh"):  # In lower case these are a billion times smaller.
         return suffix.strip()
     text = fold(suffix).removesuffix("/-").replace("/", " per ").replace("€", " € ")
+    text = with_plain_periods(text)
     words = []
     for word in text.removeprefix("-").split():
         if named := currency(word):

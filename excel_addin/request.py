@@ -167,7 +167,7 @@ class FormulaRequest:
     def _is_pairs(self, rows: Rows) -> bool:
         if len(rows[0]) != 2:
             return False
-        known = [*self.loaded.table.columns, "price"]
+        known = [*self.loaded.table.columns, "price", *(q.label for q in self.model.qualities)]
         down = sum(bool(label_positions(known, row[0])) for row in rows)
         across = sum(bool(label_positions(known, cell)) for cell in rows[0])
         return down > across or (down == across > 0 and isinstance(rows[0][1], float))

@@ -13,12 +13,13 @@ from mixopt_pandas import accessor as _accessor  # noqa: F401
 from mixopt_pandas.check import Check
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.market import Market
-from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
+from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.tables import read_table
 from mixopt_pandas.version import __version__ as __version__
 
 __all__ = [
+    "AllOf",
     "AtLeast",
     "AtMost",
     "Check",

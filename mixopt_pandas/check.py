@@ -80,11 +80,11 @@ class Check:
             apply.
 
             - ``role``: "price", "weight", "not used", or a quality's rule, which is "at least",
-              "at most" or "one of".
+              "at most", "one of" or "all of".
             - ``blanks``: how many of its cells are blank.
             - ``lowest``, ``highest``: the range of its values.
             - ``unit``: the unit or currency that its cells show.
-            - ``cost``: a quality's cost per unit, or its number of levels.
+            - ``cost``: a quality's cost per unit, or its number of levels or options.
             - ``unservable``: how many customers require more of that quality than can be built.
 
         Examples
@@ -211,6 +211,9 @@ def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -
         rows[model.weight_label] = _amounts("weight", model.weights)
     for quality in model.qualities:
         rows[quality.label] = _requirements(quality) | {"unservable": beyond[quality.label].sum()}
+    for checklist in model.checklists:
+        options = f"{len(checklist.options)} option{'s' * (len(checklist.options) > 1)}"
+        rows.setdefault(checklist.column, {"role": "all of", "cost": options, "unservable": 0})
     described = [
         {"role": "not used", "blanks": cells.isna().sum()} | rows.get(label, {})
         for label, cells in table.items()

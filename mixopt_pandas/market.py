@@ -56,6 +56,7 @@ class Market:
         - A dict from each column to its cost. ``{"ram": 6}`` is 6 for each unit of RAM.
           ``{"screen": {"HD": 40, "OLED": 190}}`` gives each level's cost, worst level first.
           More is better, unless you wrap the cost in `AtMost` or `OneOf`. `AtLeast` adds limits.
+          `AllOf` is for a column whose cells list the options that a product must have.
         - A list of columns, which each cost 1 a unit. ``[]`` chooses the price alone.
         - A cost sheet: a DataFrame with the columns ``quality`` and ``cost``, and if needed
           ``level``, ``rule``, ``min`` and ``max``. ``mixopt_pandas.data.demo_costs()`` is one.

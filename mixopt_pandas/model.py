@@ -32,6 +32,30 @@ BLANK = -np.inf
 
 
 @dataclass(frozen=True, eq=False)
+class Checklist:
+    """A column whose cells list options. Each option is a yes/no quality of the market.
+
+    Attributes
+    ----------
+    column, options, labels
+        The column's label, the options as the user wrote them, and the label of each one's quality.
+    commas_are_text
+        Whether the customers' cells have another separator, so that "Salt, pepper" is one option
+        even if "Salt" and "Pepper" are options too.
+    """
+
+    column: Hashable
+    options: tuple[Any, ...]
+    labels: tuple[Hashable, ...]
+    commas_are_text: bool = False
+
+    @property
+    def is_tick_box(self) -> bool:
+        """Whether the column is itself the quality, its cells holding one label or a blank."""
+        return self.labels == (self.column,)
+
+
+@dataclass(frozen=True, eq=False)
 class Quality:
     """One quality: what each customer requires, what can be built, and at what cost.
 
@@ -52,6 +76,8 @@ class Quality:
         the least demanding value stated.
     named, style
         Whether keys are positions in ``names``, and how the column wrote its numbers.
+    checklist
+        Where its cells come from, if the quality is one option of an "all of" column or a tick box.
     """
 
     label: Hashable
@@ -67,6 +93,7 @@ class Quality:
     floor: float = -np.inf
     named: bool = False
     style: Style = field(default_factory=Style)
+    checklist: Checklist | None = None
 
     @property
     def per_unit(self) -> bool:
@@ -186,6 +213,10 @@ class Model:
     @property
     def size(self) -> int:
         return len(self.weights)
+
+    @property
+    def checklists(self) -> list[Checklist]:
+        return list(dict.fromkeys(q.checklist for q in self.qualities if q.checklist))
 
     def unit_cost(self, keys: Floats) -> float:
         """Summed as the solvers do, "one of" costs first, so that both agree to the last bit."""

@@ -137,3 +137,40 @@ class OneOf:
 
     def __repr__(self) -> str:
         return f"OneOf({self.cost!r})"
+
+
+@dataclass(frozen=True, repr=False)
+class AllOf:
+    """The answers to "Which of these must it have?": a product needs every option that she lists.
+
+    A cell lists options, separated by ``;``, ``,``, ``|`` or line ends. A blank or "None of these"
+    lists none. Each option becomes a yes/no quality, which results call "column: option".
+
+    Parameters
+    ----------
+    cost : dict or Series
+        Each option, with what it adds to the unit cost. An option is a name, which may itself
+        contain commas, or a numeric code. Every option that the cells list must be here.
+
+    See Also
+    --------
+    OneOf : A product has just one of the levels.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import AllOf
+    >>> df = pd.DataFrame({"price": [20, 20, 8], "extras": ["Lid", None, "Lid;Strap"]})  # synthetic
+    >>> best = df.mixopt.best_product(qualities={"extras": AllOf({"Lid": 2, "Strap": 3})})
+    >>> best.qualities.to_dict()
+    {'extras: Lid': True, 'extras: Strap': False}
+    """
+
+    cost: Mapping[Any, float] | pd.Series[Any]
+    rule: ClassVar[str] = "all of"
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "cost", _own_copy(self.cost))
+
+    def __repr__(self) -> str:
+        return f"AllOf({self.cost!r})"

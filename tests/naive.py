@@ -1,6 +1,7 @@
 """The model as its definition reads, in exact fractions. It shares no code with the product.
 
 A market is a `Case`. A product is a dict of "price" and each quality's name to the user's values.
+Under "all of", a level or a requirement is a frozenset of options.
 """
 
 import itertools
@@ -30,19 +31,28 @@ class Spec:
         """Grows as a level gets more demanding."""
         if isinstance(value, str):
             return list(self.levels).index(value)
+        if self.rule == "all of":
+            return [option in value for option in self.levels]
         return -value if self.rule == "at most" else value
 
     def meets(self, level, need):
         if need is None:
             return True
+        if self.rule == "all of":
+            return need <= (level or frozenset())
         if level is None:
             return False
         return level == need if self.rule == "one of" else self.rank(level) >= self.rank(need)
 
     def cost(self, level):
+        if self.rule == "all of":
+            return sum(exact(self.levels[option]) for option in level)
         return exact(self.levels[level]) if self.levels else exact(self.rate) * exact(level)
 
     def choices(self, needs):
+        if self.rule == "all of":
+            sizes = range(len(self.levels) + 1)
+            return [frozenset(c) for n in sizes for c in itertools.combinations(self.levels, n)]
         if self.levels:
             return list(self.levels)
         stated = [need for need in needs if need is not None]

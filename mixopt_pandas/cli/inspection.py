@@ -12,7 +12,7 @@ from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.labels import listing
-from mixopt_pandas.validation.cost_template import cost_template
+from mixopt_pandas.validation.cost_template import cost_template, odd_cells
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.missing import CustomerTable
 
@@ -71,5 +71,7 @@ def run_costs(args: argparse.Namespace) -> None:
         raise MixoptError(f"{path} exists already; add --force to replace it, or -o for another.")
     write_table(sheet, path, args)
     print(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")
+    for sentence in odd_cells(sheet):
+        print(sentence)
     if skipped:
         print(f"Left out as ids, dates, survey records, blanks or free text: {listing(skipped)}.")

@@ -20,6 +20,7 @@ from mixopt_pandas.tables.values.style import NEVER
 from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.missing import MissingCodes
+from mixopt_pandas.validation.option_lists import OptionLists
 from mixopt_pandas.validation.quality import to_keys
 
 
@@ -72,8 +73,15 @@ class PartitionReader:
             priced = ~np.isnan(prices)
             weights[priced] = _numbers(frame[self.weight][priced], model.weight_decimal)
         kept = ~np.isnan(prices + weights)
+        ticks: dict[Hashable, Any] = {}
+        for checklist in model.checklists:
+            column = Column(frame[checklist.column][kept], checklist.column)
+            ticks |= dict(zip(checklist.labels, OptionLists(checklist).ticks(column), strict=True))
         qualities = []
         for quality in model.qualities:
+            if quality.checklist:
+                qualities.append(replace(quality, needs=ticks[quality.label].astype(np.float64)))
+                continue
             cells = frame[quality.label] if kept.all() else frame[quality.label][kept]
             if quality.named:
                 names = LevelNames(quality.names, quality.style.decimal)

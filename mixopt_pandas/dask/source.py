@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -27,11 +28,13 @@ from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.missing import MissingCodes
+from mixopt_pandas.validation.cost_entries import list_columns
 
 #: The key in Dask's configuration for the most rows that may be collected, and its default.
 MAX_ROWS_KEY = "mixopt.max-rows"
 _DEFAULT_MAX_ROWS = 1_000_000
 _TAIL = 200
+_MAX_COLLECTED_CELLS = 1_000
 
 
 class Source:
@@ -74,8 +77,9 @@ class Source:
     def outline(self) -> Model:
         """A model with every decision that the whole table leads to, but few of its customers."""
         steps = self.ladder.labels if self.ladder else ()
+        lists = list_columns(self.keywords.get("qualities"), list(self.empty.columns))
         reduction = Reduction(
-            self.most, outline=True, weight=self.weight, codes=self.codes, whole=steps
+            self.most, outline=True, weight=self.weight, codes=self.codes, whole=(*steps, *lists)
         )
         rows = reduction.compute(self.columns())
         if rows is None:
@@ -133,7 +137,12 @@ class Source:
         if not in_doubt or self.keywords.get("decimal"):
             return ""
         unused = [label for label in self._texts(self.empty.columns) if label not in used]
-        return "".join(sorted(self._union(unused, _proved_marks)))
+        found = self._union(unused, _evidence)
+        marks = {item for item in found if isinstance(item, str)}
+        for label in unused:
+            cells = [item[1] for item in found - marks if item[0] == label]
+            marks |= TableReader.proved_by(Column(pd.Series(cells, dtype=object), label))
+        return "".join(sorted(marks))
 
     def _refuse_totals(self) -> None:
         """A total must not pass for a customer, and Dask's labels repeat too often to drop it."""
@@ -166,6 +175,19 @@ def _with_numbers(frame: pd.DataFrame) -> set[Hashable]:
     return found
 
 
-def _proved_marks(frame: pd.DataFrame) -> set[str]:
-    table = TableReader(frame)
-    return set().union(*(table.proved_by(table.column(at)) for at in range(frame.shape[1])))
+def _evidence(frame: pd.DataFrame) -> set[Any]:
+    """The marks that columns of many different cells prove, and (label, cell) pairs of the others.
+
+    Only a whole column shows whether "1,3" is a list of codes, so those few cells are collected.
+    """
+    found: set[Any] = set()
+    for label, cells in frame.items():
+        column = Column(cells, label)
+        with contextlib.suppress(MixoptError):  # Cells that are not single values prove nothing.
+            distinct = column.distinct()
+            if len(distinct.values) > _MAX_COLLECTED_CELLS:
+                found |= TableReader.proved_by(column)
+            else:
+                blank = [None] if cells.hasnans else []
+                found |= {(label, value) for value in distinct.values + blank}
+    return found

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import pandas as pd
@@ -14,9 +15,12 @@ from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
+from mixopt_pandas.tables.values.lists import CodeLists, code_lists, codes_in, marks_shown
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_classified
 
 _TRIAL_CELLS = 100
+#: pandas copies ``attrs`` at every step, so the text of no more cells than this is kept there.
+_MAX_LISTS = 500
 
 
 def convert_text_columns(
@@ -33,14 +37,18 @@ def convert_text_columns(
         for at, cells in enumerate(columns)
         if at not in kept and (found := _classified(Column(cells, labels[at])))
     }
-    proved = set(provenance.shown).union(
-        *(cells.proved_marks() for _, cells in candidates.values())
-    )
+    marks = {at: marks_shown(cells, distinct) for at, (distinct, cells) in candidates.items()}
+    proved = set(provenance.shown).union(*marks.values())
+    provenance.shown_by += [str(labels[at]) for at in marks if marks[at]]
     provenance.shown = "".join(sorted(proved))
     shown = provenance.shown if len(proved) == 1 else ""
     hints = DecimalHints(options.decimal, lambda: shown, provenance.likely)
     provenance.likely = options.decimal or provenance.likely
+    uses_commas = (options.decimal or shown or provenance.likely) == ","
     for at, (distinct, cells) in candidates.items():
+        likeness = code_lists(distinct.values)
+        if likeness is CodeLists.LIKELY and not uses_commas:
+            continue  # "1,3" is options 1 and 3.
         try:
             numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, hints)
         except MixoptError:
@@ -49,6 +57,9 @@ def convert_text_columns(
             continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
         if options.plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
             continue
+        written = _as_written(distinct, cells)
+        if likeness and not written:
+            continue  # As numbers, "1,2" and "1,20" could not be told apart.
         columns[at] = compact(numbers.values)
         recorded = {
             "unit": numbers.style.unit,
@@ -57,9 +68,24 @@ def convert_text_columns(
             "notes": list(numbers.notes),
             "blank_words": [distinct.values[position] for position in cells.blank_words],
         }
+        if written:
+            recorded |= {"written": written, "doubted": not options.decimal}
         if any(recorded.values()):
             provenance.columns[str(labels[at])] = recorded
     return with_columns(frame, columns)
+
+
+def _as_written(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
+    """The text of each number, if all could be lists of codes and no two became one number."""
+    if len(distinct.values) > _MAX_LISTS:
+        return {}
+    pairs = zip(cells.values.tolist(), distinct.values, strict=True)
+    numbers = [(number, value) for number, value in pairs if not math.isnan(number)]
+    lists = [codes_in(value) or [] for _, value in numbers]
+    written = {repr(n): value if isinstance(value, str) else f"{n:g}" for n, value in numbers}
+    could_be = all(codes or n == 0 for codes, (n, _) in zip(lists, numbers, strict=True))
+    is_exact = len(written) == len({str(value) for _, value in numbers})
+    return written if could_be and is_exact and max(map(len, lists)) > 1 else {}
 
 
 def _classified(column: Column) -> tuple[Distinct, ClassifiedCells] | None:

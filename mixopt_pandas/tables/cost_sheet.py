@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass, field
@@ -33,7 +34,9 @@ _RULES = {
     **dict.fromkeys(("atleast", ">=", "≥", "min", "minimum"), "at least"),
     **dict.fromkeys(("atmost", "<=", "≤", "max", "maximum"), "at most"),
     **dict.fromkeys(("oneof", "=", "==", "exactly"), "one of"),
+    **dict.fromkeys(("allof", "all"), "all of"),
 }
+_RULE_NAMES = "'at least', 'at most', 'one of' or 'all of'"
 
 
 @dataclass(eq=False)
@@ -77,6 +80,16 @@ def read_cost_sheet(
     cost_of = dict(zip(rows, costs, strict=True))
     entries = [_entry(label, group, columns, cost_of) for label, group in groups.items()]
     return CostSheet(table, entries, unit)
+
+
+def all_of_labels(frame: pd.DataFrame, labels: list[Hashable]) -> list[Hashable]:
+    """The columns to which a sheet gives the rule "all of"; none if the sheet is faulty."""
+    rules = (cells.dropna() for label, cells in frame.items() if _heading(label) == "rule")
+    if any(_rule_named(value) == "all of" for cells in rules for value in cells):
+        with contextlib.suppress(MixoptError):
+            entries = read_cost_sheet(frame, labels).entries
+            return [entry.label for entry in entries if entry.rule == "all of"]
+    return []
 
 
 def escaped(value: Any) -> Any:
@@ -203,6 +216,10 @@ def _is_placeholder(level: Any) -> bool:
     return fold(level) == "per unit" or (is_blank_word(level) and fold(level) != "none")
 
 
+def _rule_named(value: Any) -> str | None:
+    return _RULES.get(re.sub(r"[-_ .]", "", fold(str(value))))
+
+
 def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:
     if column is None:
         return "at least"
@@ -210,9 +227,9 @@ def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:
     for row in rows:
         if _is_blank(value := column.cells.iloc[row]):
             continue
-        found = _RULES.get(re.sub(r"[-_ .]", "", fold(str(value))))
+        found = _rule_named(value)
         if found is None:
-            raise column.error(row, "is not a rule; write 'at least', 'at most' or 'one of'")
+            raise column.error(row, "is not a rule; write " + _RULE_NAMES)
         if rule not in (None, found):
             raise column.error(row, f"contradicts {rule!r} above; give {quote(label)} one rule")
         rule = found

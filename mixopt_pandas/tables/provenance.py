@@ -30,7 +30,8 @@ class Provenance:
         The decimal mark that its columns prove, and the one that its separator suggests.
     columns
         For each text column that became numbers: its ``unit``, ``decimal``, whether that was
-        ``guessed``, its ``notes`` and the ``blank_words`` it held.
+        ``guessed``, its ``notes`` and the ``blank_words`` it held. If it may be lists of codes
+        such as "1,3": how each number was ``written``, and whether its comma is ``doubted``.
     trimmed
         Whether totals have already been looked for.
     from_survey
@@ -38,6 +39,8 @@ class Provenance:
     questions, metadata
         The question behind each column that is named by a code, and the columns that a survey tool
         added by itself. Both go by the text of the column's label.
+    shown_by
+        The columns that prove ``shown``.
     """
 
     notes: list[Note] = field(default_factory=list)
@@ -48,6 +51,7 @@ class Provenance:
     from_survey: bool = False
     questions: dict[str, str] = field(default_factory=dict)
     metadata: list[str] = field(default_factory=list)
+    shown_by: list[str] = field(default_factory=list)
 
     def column(self, label: Hashable) -> dict[str, Any]:
         return self.columns.get(str(label), {})

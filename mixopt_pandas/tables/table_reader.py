@@ -13,10 +13,12 @@ from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import located, python_only
 from mixopt_pandas.tables.layout.responses import responses_only
+from mixopt_pandas.tables.labels import find_label, label_positions
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.questions import find_question
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.lists import marks_shown
 from mixopt_pandas.tables.values.numbers import (
     DecimalHints,
     Role,
@@ -51,6 +53,21 @@ class TableReader:
         )
         self._related = likely
         self._shown: str | None = None
+        self._lists: list[Hashable] = []
+
+    def set_aside(self, lists: list[Hashable]) -> None:
+        """Take no evidence for a decimal mark from these columns, whose commas separate options.
+
+        If `read_table` took its only evidence from them, what it guessed is no longer trusted.
+        """
+        found = [at for label in lists for at in label_positions(self.labels, label)]
+        self._lists = [self.labels[at] for at in found]
+        if self.provenance.shown != "," or not found:
+            return
+        provers = set(self.provenance.shown_by)
+        if provers and provers <= set(map(str, self._lists)):
+            self.provenance.shown = ""
+            self._related = self.decimal_hints.likely or "."
 
     def find(self, label: Hashable, where: str = "") -> int:
         """A column's position, by its label or by words of its question, which gets a note."""
@@ -99,8 +116,9 @@ class TableReader:
         """The decimal mark that the table's columns of numbers prove, if they prove just one."""
         if self._shown is None:
             proved = set(self.provenance.shown)
-            for at in range(len(self.labels)):
-                proved |= self.proved_by(self.column(at))
+            for at, label in enumerate(self.labels):
+                if label not in self._lists:
+                    proved |= self.proved_by(self.column(at))
             self._shown = proved.pop() if len(proved) == 1 else ""
         return self._shown
 
@@ -109,11 +127,11 @@ class TableReader:
         if column.cells.dtype.kind not in "OU":
             return set()
         try:
-            distinct = column.distinct().values
+            distinct = column.distinct()
         except MixoptError:
             return set()
-        cells = classify_cells(distinct)
-        return cells.proved_marks() if looks_numeric(cells, distinct) else set()
+        cells = classify_cells(distinct.values)
+        return marks_shown(cells, distinct) if looks_numeric(cells, distinct.values) else set()
 
     def empty_rows(self, among: Mask) -> Mask:
         """Which of some rows hold nothing in any column."""

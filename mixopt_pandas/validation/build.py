@@ -23,6 +23,9 @@ from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries
+from mixopt_pandas.tables.values.style import Style
+from mixopt_pandas.validation.checklists import read_entry
+from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.limits import check_counts, check_magnitude
@@ -64,6 +67,7 @@ def build_model(
     """
     _check_arguments(table, decimal, bands)
     customers = CustomerTable(table, decimal, missing)
+    customers.set_aside(list_columns(qualities, customers.labels))
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
     price_at = ladder.positions if ladder else (price_position(customers, price),)
     weight_at = None if weight is None else customers.find(weight)
@@ -231,7 +235,7 @@ def _read_qualities(
     check_counts(entries)
     has_weight = None if weights.all() else weights > 0
     reader = QualityReader(table, None if sheet is None else sheet.table, has_weight)
-    read = []
+    read: list[Quality] = []
     for entry in entries:
         at = table.find(entry.label)
         if at in roles:
@@ -240,8 +244,8 @@ def _read_qualities(
                 "take the extra mention out of the qualities."
             )
         roles[at] = "a quality"
-        if quality := bad.read(at, partial(reader.read, entry=entry)):
-            read.append(quality)
+        taken = [*table.labels, *(quality.label for quality in read)]
+        read += bad.read(at, partial(read_entry, reader, entry=entry, taken=taken)) or []
     _note_blanks(read, rows)
     return tuple(read)
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import re
 from collections.abc import Hashable, Iterable, Mapping
 from os import PathLike
@@ -13,9 +14,16 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Mask
 from mixopt_pandas.notes import Note, option, passing, python_only
-from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
-from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import bad_option, fold, label_positions, listing, quote
+from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
+from mixopt_pandas.tables.cost_sheet import CostEntry, all_of_labels
+from mixopt_pandas.tables.labels import (
+    bad_option,
+    find_label,
+    fold,
+    label_positions,
+    listing,
+    quote,
+)
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
@@ -51,8 +59,22 @@ def keyword_entries(qualities: Any, table: TableReader, keywords: KeywordReader)
     return [CostEntry(label, "at least", [1.0]) for label in qualities]
 
 
+def list_columns(qualities: Any, labels: list[Hashable]) -> list[Hashable]:
+    """The columns whose rule is "all of". Faults are left for when the costs are read."""
+    named: list[Hashable] = []
+    if isinstance(qualities, pd.DataFrame):
+        named = all_of_labels(qualities, labels)
+    elif isinstance(qualities, Mapping | pd.Series):
+        named = [label for label, cost in qualities.items() if isinstance(cost, AllOf)]
+    found = []
+    for label in named:
+        with contextlib.suppress(MixoptError):
+            found.append(labels[find_label(labels, label)])
+    return found
+
+
 def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
-    rule = given if isinstance(given, AtLeast | AtMost | OneOf) else AtLeast(given)
+    rule = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
     name = quote(label)
     if isinstance(rule.cost, Mapping):
         costs = keywords.amounts(list(rule.cost.values()), f"A cost of {name}").tolist()
@@ -66,7 +88,7 @@ def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
         )
     else:
         entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
-    if not isinstance(rule, OneOf):
+    if not isinstance(rule, OneOf | AllOf):
         entry.min = None if rule.min is None else given_values([rule.min], f"The min of {name}")
         entry.max = None if rule.max is None else given_values([rule.max], f"The max of {name}")
     return entry

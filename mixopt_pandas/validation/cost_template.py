@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any
 
 import numpy as np
@@ -12,14 +12,30 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.cost_sheet import COST_HEADINGS
-from mixopt_pandas.tables.labels import fold, label_positions
+from mixopt_pandas.tables.labels import fold, label_positions, quote
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.cells import amount_of, classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
-from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
+from mixopt_pandas.tables.values.lists import is_no_option
+from mixopt_pandas.tables.values.numbers import holds_numbers
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 from mixopt_pandas.validation.build import price_position
+from mixopt_pandas.validation.checklists import bare_number, only_label
 from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
+from mixopt_pandas.validation.level_names import LevelNames
+from mixopt_pandas.validation.option_guessing import lists_of_codes, lists_of_names
+from mixopt_pandas.validation.option_lists import as_written
+from mixopt_pandas.validation.scales import amount_ranks, numbered_ranks, worded_ranks
+
+Rows = list[dict[str, Any]]
 
 MAX_LISTED = 50
+#: If fewer of the answers than this list several options, those are odd cells.
+_MIN_SHARE_OF_LISTS = 0.03
+_MAX_NAMED = 3
+_ODD_CELLS = "odd cells: "
+_YES_NOTE = "cost of 'yes'"
+_ORDER_NOTE = "listed least first; if the first is the best, reverse the list"
 _LEVELS_NOTE = "if some levels are better, write 'at least' and list them worst first"
 _NUMBERS_NOTE = "cost per unit; if less is better, write 'at most' and a negative cost"
 
@@ -53,41 +69,169 @@ def cost_template(
     return pd.DataFrame(rows, columns=[*COST_HEADINGS, "note"], dtype=object), skipped
 
 
-def _rows_for(table: TableReader, column: Column, prices: Floats | None) -> list[dict[str, Any]]:
-    label = column.label
-    if is_numeric(column):
-        try:
-            style = table.numbers(column).style
-        except MixoptError:
-            pass  # Mixed units, which listing the values as levels makes usable.
-        else:
-            asked = f"customers ask for {style.low:g} to {style.high:g} {style.unit}".strip()
-            note = "cost of 'yes'" if style.kind is bool else f"{_NUMBERS_NOTE}; {asked}"
-            return [{"quality": label, "rule": "at least", "note": note}]
-    levels = _levels(column, prices)
-    if not levels or column.cells.dtype.kind in "mM":
+def _rows_for(table: TableReader, column: Column, prices: Floats | None) -> Rows:
+    if column.cells.dtype.kind in "mM":
         return []
-    rows: list[dict[str, Any]] = [{"quality": label, "level": level} for level in levels]
-    rows[0] |= {"rule": "one of", "note": _LEVELS_NOTE}
-    return rows
+    written = as_written(column, table.provenance.column(column.label))
+    rows = _tick_box(written) or _options(table, written)
+    rows = rows or _per_unit(table, column) or _listed(table, written, prices)
+    return [{"quality": column.label} | row for row in rows]
 
 
-def _levels(column: Column, prices: Floats | None) -> list[Any]:
-    """Each level once. Those whose customers pay least come first, as the worst usually do."""
-    distinct = column.distinct()
-    spellings: dict[str, list[int]] = {}
-    for code, value in enumerate(distinct.values):
-        key = fold(str(value))
-        is_blank = is_empty(value) or (is_blank_word(key) and key != "none")
-        if not is_blank and not is_error_value(key):
-            spellings.setdefault(key.replace(" ", ""), []).append(code)
-        if len(spellings) > MAX_LISTED:
+def _with_levels(levels: list[Any], rule: str, note: str) -> Rows:
+    rows = [{"level": level} for level in levels]
+    return [rows[0] | {"rule": rule, "note": note}, *rows[1:]]
+
+
+def _tick_box(column: Column) -> Rows:
+    label = only_label(column)
+    if label is None or truth(label) or bare_number(label) not in (None, 1):
+        return []
+    if bare_number(label) == 1:
+        return [{"rule": "at least", "note": _YES_NOTE}]
+    # "None" is often a level with a cost of its own.
+    has_none = any(fold(str(value)) == "none" for value in column.distinct().values)
+    if not isinstance(label, str) or has_none or _options_in([label]):
+        return []
+    return _with_levels([label], "at least", f"a tick box: {_YES_NOTE}; a blank is 'no'")
+
+
+def _options_in(values: list[Any]) -> list[list[Any]] | None:
+    """The names that each cell lists. Amounts such as "8GB; 12GB" and "1,5" are not names."""
+    is_amount = looks_numeric(classify_cells(values), values)
+    if is_amount and sum(amount_of(value) is None for value in values) < 2:
+        return None
+    return lists_of_names(values)
+
+
+def _options(table: TableReader, column: Column) -> Rows:
+    if holds_numbers(column.cells.dtype):
+        return []
+    distinct, hints = column.distinct(), table.decimal_hints
+    uses_commas = (hints.given or hints.shown() or hints.likely) == ","
+    coded = lists_of_codes(distinct.values, uses_commas=uses_commas)
+    if (lists := coded or _options_in(distinct.values)) is None:
+        return []
+    counts = np.bincount(distinct.codes + 1, minlength=len(lists) + 1)[1:]
+    sizes = np.array([len(names) for names in lists])
+    if 0 < counts[sizes > 1].sum() < _MIN_SHARE_OF_LISTS * counts[sizes > 0].sum():
+        return []
+    options = _each_once(name for names in lists for name in names if not is_no_option(name))
+    if not options:
+        return []
+    note = "the cost of each option; a customer needs all that she lists"
+    return _with_levels(
+        sorted(options) if coded else options, "all of", _naming(column, _errors(column), note)
+    )
+
+
+def _per_unit(table: TableReader, column: Column) -> Rows:
+    if not is_numeric(column):
+        return []
+    try:
+        style = table.numbers(column).style
+    except MixoptError:
+        return []
+    asked = f"customers ask for {style.low:g} to {style.high:g} {style.unit}".strip()
+    note = _YES_NOTE if style.kind is bool else f"{_NUMBERS_NOTE}; {asked}"
+    return [{"rule": "at least", "note": note}]
+
+
+def _listed(table: TableReader, column: Column, prices: Floats | None) -> Rows:
+    """Rows for a column that is not all numbers in one unit. Listing its levels makes it usable."""
+    values, errors = column.distinct().values, _errors(column)
+    stated = [value for value in values if _is_level(value) and value not in errors]
+    # Cells with a unit come first, so that "8GB" and not 8 names the level that both mean.
+    levels = _each_once(sorted(stated, key=lambda value: bare_number(value) is not None))
+    if is_numeric(column):
+        cells = classify_cells(values)
+        odd = [values[at] for at in sorted(cells.unreadable)]
+        if not levels or (odd and odd == errors):
+            problem = "correct them before solving" if odd else "write all in one unit and form"
+            note = _naming(column, odd, _NUMBERS_NOTE, problem)
+            return [{"rule": "at least", "note": note if odd else f"{note}; {problem}"}]
+    if not levels:
+        return []
+    mark = table.decimal_hints.given or table.decimal_hints.shown() or "."
+    if ordered := _in_order(levels, mark):
+        levels, odd = ordered
+        remedy = "correct them, or check their place in this list"
+        return _with_levels(levels, "at least", _naming(column, odd + errors, _ORDER_NOTE, remedy))
+    lists = _options_in(levels) or []
+    odd = [level for level, names in zip(levels, lists, strict=False) if len(names) > 1]
+    note = _naming(column, odd + errors, _LEVELS_NOTE)
+    return _with_levels(_by_usual_price(levels, column, prices), "one of", note)
+
+
+def _in_order(levels: list[Any], mark: str) -> tuple[list[Any], list[Any]] | None:
+    """The levels from least to most, and those with no sure place; None if most have none."""
+    amounts = amount_ranks(levels, mark)
+    scales = (numbered_ranks(levels), worded_ranks(levels), amounts)
+    ranks = min(scales, key=lambda ranks: ranks.count(None))
+    nones = [level for level in levels if fold(str(level)) == "none"]
+    odd = [v for v, rank in zip(levels, ranks, strict=True) if rank is None and v not in nones]
+    if len(levels) - ranks.count(None) < max(2, len(odd)):
+        return None
+    if ranks is amounts:
+        ranks = amount_ranks(levels, mark, roughly=True)
+    # A level of unknown rank goes last, so that its customers are never thought easy to please.
+    places = [
+        (level not in nones, np.inf if rank is None else rank, level in odd)
+        for level, rank in zip(levels, ranks, strict=True)
+    ]
+    return [levels[at] for at in sorted(range(len(levels)), key=places.__getitem__)], odd
+
+
+def _is_level(value: Any) -> bool:
+    key = fold(str(value))
+    return not is_empty(value) and (key == "none" or not is_blank_word(key))
+
+
+def _errors(column: Column) -> list[Any]:
+    return [v for v in column.distinct().values if isinstance(v, str) and is_error_value(v)]
+
+
+def _each_once(values: Iterable[Any]) -> list[Any]:
+    """The first spelling of each level, or nothing if there are too many to list."""
+    levels: list[Any] = []
+    names = LevelNames(levels)
+    for value in values:
+        if not names.matches(value):
+            names = LevelNames(levels := [*levels, value])
+        if len(levels) > MAX_LISTED:
             return []
+    return levels
 
-    def usual_price(codes: list[int]) -> float:
-        if prices is None:
-            return 0.0
-        paid = prices[np.isin(distinct.codes, codes) & ~np.isnan(prices)]
+
+def _naming(column: Column, odd: list[Any], note: str, remedy: str = "correct them") -> str:
+    """A row's note, which begins with the column's odd cells if it has any."""
+    if not odd:
+        return note
+    rows = np.flatnonzero(column.cells.isin(odd))
+    named = ", ".join(column.cell(at) for at in rows[:_MAX_NAMED])
+    more = f" and {len(rows) - _MAX_NAMED:,} more" * (len(rows) > _MAX_NAMED)
+    return f"{_ODD_CELLS}{named}{more}; {remedy}. Then: {note}"
+
+
+def odd_cells(sheet: pd.DataFrame) -> list[str]:
+    """A sentence for each quality of a draft whose note names odd cells."""
+    return [
+        f"Column {quote(label)} has {note.partition('. Then: ')[0]}."
+        for label, note in zip(sheet["quality"], sheet["note"], strict=True)
+        if isinstance(note, str) and note.startswith(_ODD_CELLS)
+    ]
+
+
+def _by_usual_price(levels: list[Any], column: Column, prices: Floats | None) -> list[Any]:
+    """Those whose customers pay least come first, as the worst usually do."""
+    if prices is None:
+        return levels
+    distinct, names = column.distinct(), LevelNames(levels)
+    found = [(names.matches(value) or [-1])[0] for value in distinct.values]
+    level_of = distinct.spread(np.array(found, dtype=np.float64), -1)
+
+    def usual_price(at: int) -> float:
+        paid = prices[(level_of == at) & ~np.isnan(prices)]
         return float(np.median(paid)) if len(paid) else 0.0
 
-    return [distinct.values[codes[0]] for codes in sorted(spellings.values(), key=usual_price)]
+    return [levels[at] for at in sorted(range(len(levels)), key=usual_price)]

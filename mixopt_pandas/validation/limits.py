@@ -19,9 +19,10 @@ LARGEST_PROFIT = 1e150
 
 
 def check_counts(entries: list[CostEntry]) -> None:
-    if len(entries) > MAX_QUALITIES:
+    count = sum(len(entry.costs) if entry.rule == "all of" else 1 for entry in entries)
+    if count > MAX_QUALITIES:
         raise MixoptError(
-            f"There are {len(entries):,} qualities and the limit is {MAX_QUALITIES}; ",
+            f"There are {count:,} qualities and the limit is {MAX_QUALITIES}; ",
             (passing_with("qualities"), " those that matter."),
             code="too_large",
         )

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping
+from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +18,7 @@ from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import NEVER
+from mixopt_pandas.validation.checklists import product_keys
 from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.limits import check_magnitude
@@ -47,7 +48,7 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
     notes: list[Note] = []
     offers = read_own(model, products, what, notes)
     # A table of results has no notes, so what could change a figure is raised as a warning.
-    for note in with_code(notes, *_CHANGE_FIGURES):
+    for note in with_code(notes, *_CHANGE_FIGURES, "caution_lists_recovered"):
         warn(note)
     return offers
 
@@ -71,7 +72,7 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offer
         raise price.error(int(np.argmax(np.isnan(numbers.values))), "is not a price; fill one in")
     prices = comparable(price, numbers, model.price_style)
     keys = np.empty((len(prices), len(model.qualities)))
-    for at, quality in enumerate(model.qualities):
+    for at, quality in _read_checklists(model, table, column, keys):
         levels = column(_position(model, table, quality.label))
         keys[:, at] = _keys(table, levels, quality, rival=False)
         _check_buildable(levels, keys[:, at], quality)
@@ -98,7 +99,7 @@ def read_rivals(
     rows.require(price, numbers, warns=not are_customers)
     prices = without_blanks(replace(numbers, values=comparable(price, numbers, model.price_style)))
     keys = np.empty((len(prices), len(model.qualities)))
-    for at, quality in enumerate(model.qualities):
+    for at, quality in _read_checklists(model, table, rows.column, keys):
         column = rows.column(_position(model, table, quality.label))
         keys[:, at] = _keys(table, column, quality, rival=True)
         if (blank := keys[:, at] == BLANK).any():
@@ -111,10 +112,21 @@ def read_rivals(
     return Offers(_names(model, rows), frozen(prices), frozen(keys), are_customers)
 
 
+def _read_checklists(
+    model: Model, table: TableReader, column: Callable[[int], Column], keys: Floats
+) -> list[tuple[int, Quality]]:
+    """Fill in ``keys`` for the options of checklists, and return the other qualities."""
+    for checklist in model.checklists:
+        options = [quality.checklist is checklist for quality in model.qualities]
+        keys[:, options] = product_keys(table, checklist, column).T
+    return [(at, quality) for at, quality in enumerate(model.qualities) if not quality.checklist]
+
+
 def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
     """What results call each product: its name, if the index holds nothing but row numbers."""
     table = rows.table
     used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
+    used += [checklist.column for checklist in model.checklists]
     numbered = table.provenance.trimmed or isinstance(table.frame.index, pd.RangeIndex)
     for at, label in enumerate(table.labels if numbered else []):
         cells = rows.column(at).cells
@@ -144,6 +156,7 @@ def _table(model: Model, products: Any, what: str) -> TableReader:
     styles = [model.price_style, *(q.style for q in model.qualities if not q.named)]
     likely = next((style.decimal for style in styles if style.decimal), "")
     table = TableReader(products, f"the {what}", likely=model.decimal or likely)
+    table.set_aside([checklist.column for checklist in model.checklists])
     if model.decimal:
         # This table may come from elsewhere, so a mark that its cells prove beats the user's.
         table.decimal_hints = replace(

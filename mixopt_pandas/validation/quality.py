@@ -59,7 +59,7 @@ class QualityReader:
     def read(self, column: Column, entry: CostEntry) -> Quality:
         if entry.levels is None:
             return self._per_unit(column, entry)
-        _check_levels(entry, entry.levels)
+        check_levels(entry, entry.levels)
         if entry.rule == "one of":
             return self._named_levels(column, entry, entry.levels)
         try:
@@ -125,7 +125,7 @@ class QualityReader:
                 f"{column.name} is blank for every customer; leave it out, or give its "
                 f"{'max' if at_most else 'min'}."
             )
-        self.notes += quality_notes.on_per_unit(column, numbers, entry)
+        self.notes += quality_notes.on_per_unit(column, numbers)
         needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
         return Quality(
             column.label,
@@ -178,7 +178,7 @@ class QualityReader:
             )
         names = levels.cells.tolist()
         if self.sheet is not None:
-            names = [_tidy_name(name) for name in names]
+            names = [tidy_name(name) for name in names]
         recorded = self.customers.provenance.column(column.label)
         matcher = LevelNames(names, self._mark_for(names))
         for name in names:
@@ -235,7 +235,7 @@ def _rate(entry: CostEntry) -> float:
     return abs(cost)
 
 
-def _check_levels(entry: CostEntry, levels: Column) -> None:
+def check_levels(entry: CostEntry, levels: Column) -> None:
     if not 0 < len(entry.costs) <= MAX_LEVELS:
         raise MixoptError(
             f"{quote(entry.label)} has {len(entry.costs):,} levels; "
@@ -266,7 +266,7 @@ def _yes_is_worse(entry: CostEntry, names: list[Any]) -> bool:
     return entry.rule == "at least" and answers == [True, False] and entry.costs[0] < entry.costs[1]
 
 
-def _tidy_name(name: Any) -> Any:
+def tidy_name(name: Any) -> Any:
     """A sheet's level without the stray spaces of typing, or the ".0" of a column of floats."""
     if isinstance(name, float) and name.is_integer() and abs(name) < 1e15:
         return int(name)
@@ -281,5 +281,5 @@ def _shown_names(levels: Column, listed: Numbers, *, from_sheet: bool) -> list[A
     if not from_sheet:
         return levels.cells.tolist()
     if listed.style.kind is bool:
-        return [_tidy_name(name) for name in levels.cells.tolist()]
+        return [tidy_name(name) for name in levels.cells.tolist()]
     return [listed.style.kind(value) for value in listed.values]

@@ -24,6 +24,7 @@ from mixopt_pandas.tables.layout.header import labels_of
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values.numbers import NEARER_THOUSANDS
+from mixopt_pandas.tables.values.lists import code_lists
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
@@ -145,6 +146,7 @@ def read_in_bulk(
         return None
     if any(frame[at].dtype.kind == "f" for at in proved):
         provenance.shown = mark
+        provenance.shown_by = [str(labels[at]) for at in sorted(proved)]
     frame = with_columns(frame, [_tidied(cells, padded) for _, cells in frame.items()])
     frame.index = pd.RangeIndex(header + 2, header + 2 + len(frame))
     return finish(frame, labels, options, provenance)
@@ -153,7 +155,10 @@ def read_in_bulk(
 def _proves(cells: set[str], mark: str) -> bool:
     """Whether all the cells are plain numbers, and one can only have this decimal mark."""
     plain = all(map(_PLAIN_NUMBER[mark].fullmatch, cells))
-    return plain and any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
+    is_tick_box = len(cells) == 2 and "" in cells
+    if not plain or is_tick_box or code_lists(cells):
+        return False
+    return any(mark in cell and not _EITHER_WAY.fullmatch(cell) for cell in cells)
 
 
 def _doubtful(

@@ -161,6 +161,17 @@ def plain_number(value: Any) -> float | None:
     return float(value)
 
 
+def amount_of(level: Any, mark: str = ".") -> tuple[float, str] | None:
+    """A cell's number and unit, if it is one number."""
+    if not isinstance(level, str):
+        return None if (number := plain_number(level)) is None else (number, "")
+    text = number_text.tidy(level)
+    if (found := number_text.pattern_of(text)) is None:
+        return None
+    mark = mark if mark in found.marks else found.marks
+    return float(number_text.values_of([text], found, mark)[0]), found.unit
+
+
 def problem_with(
     value: Any, *, is_price: bool = False, can_list: bool = False, in_cell: bool = True
 ) -> Part:

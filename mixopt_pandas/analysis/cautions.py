@@ -21,6 +21,7 @@ _PRICE_WORDS = re.compile(
     r"(?<![a-z])(pric(e[sdy]?|ing)|cheap\w*|expensive|dear|bargain|fair|pay|wtp|budget|spend|worth"
     r"|preis|prix|precio)(?![a-z])|[$€£]"
 )
+_MAX_CHOICES = 15
 _SAMPLE, _MIN_ROWS_IN_ORDER = 256, 8
 
 
@@ -33,7 +34,7 @@ def messages(choice: ChoiceModel, sold: Sequence[Outcome], notes: Sequence[Note]
     """A result's notes and cautions. A caution is a note whose code begins with "caution"."""
     model = choice.model
     found = [*model.notes, *notes, *_prices_as_qualities(model), *_negative_costs(sold)]
-    found += _one_row_decides(choice, sold)
+    found += [*_prices_as_choice_codes(model), *_one_row_decides(choice, sold)]
     return Messages(
         notes=tuple(note for note in found if not note.code.startswith("caution")),
         cautions=tuple(note for note in found if note.code.startswith("caution")),
@@ -80,6 +81,22 @@ def _one_row_decides(choice: ChoiceModel, sold: Sequence[Outcome]) -> Iterator[N
                 "decides the answer. Check her answers and weight, or try without her.",
                 code="caution_one_respondent",
             )
+
+
+def _prices_as_choice_codes(model: Model) -> Iterator[Note]:
+    """An export of numeric values gives the third price of a list as 3."""
+    style = model.price_style
+    if (
+        with_code(model.notes, "choice_codes")
+        and style.kind is int
+        and style.high <= _MAX_CHOICES
+        and not model.ladder
+    ):
+        yield Note(
+            f"Column {quote(model.price_label)} holds only whole numbers up to {style.high:g}, which "
+            "in this export may be the numbers of choices and not prices. If so, export their text.",
+            code="caution_choice_codes",
+        )
 
 
 def _prices_as_qualities(model: Model) -> Iterator[Note]:

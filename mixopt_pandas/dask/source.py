@@ -26,9 +26,9 @@ from mixopt_pandas.tables.values.column import Column, narrow_type
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
+from mixopt_pandas.validation.cost_entries import list_columns
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.missing import MissingCodes
-from mixopt_pandas.validation.cost_entries import list_columns
 
 #: The key in Dask's configuration for the most rows that may be collected, and its default.
 MAX_ROWS_KEY = "mixopt.max-rows"
@@ -77,7 +77,7 @@ class Source:
     def outline(self) -> Model:
         """A model with every decision that the whole table leads to, but few of its customers."""
         steps = self.ladder.labels if self.ladder else ()
-        lists = list_columns(self.keywords.get("qualities"), list(self.empty.columns))
+        lists = list_columns(self.keywords.get("qualities"), TableReader(self.empty))
         reduction = Reduction(
             self.most, outline=True, weight=self.weight, codes=self.codes, whole=(*steps, *lists)
         )

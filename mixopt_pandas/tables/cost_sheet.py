@@ -82,12 +82,12 @@ def read_cost_sheet(
     return CostSheet(table, entries, unit)
 
 
-def all_of_labels(frame: pd.DataFrame, labels: list[Hashable]) -> list[Hashable]:
+def all_of_labels(frame: pd.DataFrame, customers: TableReader) -> list[Hashable]:
     """The columns to which a sheet gives the rule "all of"; none if the sheet is faulty."""
     rules = (cells.dropna() for label, cells in frame.items() if _heading(label) == "rule")
     if any(_rule_named(value) == "all of" for cells in rules for value in cells):
         with contextlib.suppress(MixoptError):
-            entries = read_cost_sheet(frame, labels).entries
+            entries = read_cost_sheet(frame, customers).entries
             return [entry.label for entry in entries if entry.rule == "all of"]
     return []
 

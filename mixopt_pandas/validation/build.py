@@ -22,8 +22,6 @@ from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.bad_cells import BadCells
-from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries
-from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.checklists import read_entry
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
@@ -67,7 +65,7 @@ def build_model(
     """
     _check_arguments(table, decimal, bands)
     customers = CustomerTable(table, decimal, missing)
-    customers.set_aside(list_columns(qualities, customers.labels))
+    customers.set_aside(list_columns(qualities, customers))
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
     price_at = ladder.positions if ladder else (price_position(customers, price),)
     weight_at = None if weight is None else customers.find(weight)

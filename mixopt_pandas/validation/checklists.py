@@ -212,7 +212,10 @@ def _refuse_code_lists(table: TableReader, column: Column) -> None:
 
 
 def product_keys(
-    table: TableReader, checklist: Checklist, column_at: Callable[[int], Column]
+    table: TableReader,
+    checklist: Checklist,
+    column_at: Callable[[int], Column],
+    find: Callable[[Hashable], int],
 ) -> Floats:
     """A row for each option, and in it 1 for each product that has the option and 0 for the rest.
 
@@ -221,7 +224,7 @@ def product_keys(
     own = [label for label in checklist.labels if label_positions(table.labels, label)]
     listed = None
     if not own or label_positions(table.labels, checklist.column):
-        lists = column_at(table.find(checklist.column))
+        lists = column_at(find(checklist.column))
         listed = _ticks(table, checklist, lists)
         if checklist.is_tick_box or not own:
             return listed.astype(np.float64)

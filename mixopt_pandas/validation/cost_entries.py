@@ -18,7 +18,6 @@ from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import CostEntry, all_of_labels
 from mixopt_pandas.tables.labels import (
     bad_option,
-    find_label,
     fold,
     label_positions,
     listing,
@@ -59,17 +58,17 @@ def keyword_entries(qualities: Any, table: TableReader, keywords: KeywordReader)
     return [CostEntry(label, "at least", [1.0]) for label in qualities]
 
 
-def list_columns(qualities: Any, labels: list[Hashable]) -> list[Hashable]:
+def list_columns(qualities: Any, table: TableReader) -> list[Hashable]:
     """The columns whose rule is "all of". Faults are left for when the costs are read."""
     named: list[Hashable] = []
     if isinstance(qualities, pd.DataFrame):
-        named = all_of_labels(qualities, labels)
+        named = all_of_labels(qualities, table)
     elif isinstance(qualities, Mapping | pd.Series):
         named = [label for label, cost in qualities.items() if isinstance(cost, AllOf)]
     found = []
     for label in named:
         with contextlib.suppress(MixoptError):
-            found.append(labels[find_label(labels, label)])
+            found.append(table.labels[table.find(label)])
     return found
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -118,7 +119,9 @@ def _read_checklists(
     """Fill in ``keys`` for the options of checklists, and return the other qualities."""
     for checklist in model.checklists:
         options = [quality.checklist is checklist for quality in model.qualities]
-        keys[:, options] = product_keys(table, checklist, column).T
+        keys[:, options] = product_keys(
+            table, checklist, column, partial(_position, model, table)
+        ).T
     return [(at, quality) for at, quality in enumerate(model.qualities) if not quality.checklist]
 
 
@@ -186,7 +189,8 @@ def _price_position(model: Model, table: TableReader) -> int:
 
 def _position(model: Model, table: TableReader, label: Hashable) -> int:
     """The column for one of the market's. Its name may be some words of the customers' question."""
-    ours = [model.price_label, *(quality.label for quality in model.qualities)]
+    columns = (q.checklist.column if q.checklist else q.label for q in model.qualities)
+    ours = list(dict.fromkeys([model.price_label, *columns]))
     found = [
         at
         for at, name in enumerate([] if label_positions(table.labels, label) else table.labels)

@@ -23,8 +23,8 @@ from mixopt_pandas.tables.layout.grid import compact, finish, with_columns
 from mixopt_pandas.tables.layout.header import labels_of
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions
-from mixopt_pandas.tables.values.numbers import NEARER_THOUSANDS
 from mixopt_pandas.tables.values.lists import code_lists
+from mixopt_pandas.tables.values.numbers import NEARER_THOUSANDS
 from mixopt_pandas.tables.values.style import LARGEST_EXACT
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")

@@ -88,6 +88,8 @@ class ReportKeywords(ProductKeywords, total=False):
     frontier: bool
     what_if: bool
     eps: float
+    labels: Mapping[Any, str] | None
+    currency: str | None
 
 
 class PlotKeywords(MarketKeywords, total=False):

@@ -17,7 +17,7 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.reports.report_data import Request
-from mixopt_pandas.reports.writing import write_report
+from mixopt_pandas.reports.writing import named, write_report
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.tables.layout.responses import responses_only
@@ -163,6 +163,10 @@ class Market:
     def _data_for(self, by: Any = None, weights: Any = "counts") -> MarketData:
         """The data for an analysis. Dask merges rows, so it must know what keeps them apart."""
         return self._data
+
+    def _columns(self) -> list[Hashable]:
+        """All of the table's columns. On Dask, the data for an analysis has only those it needs."""
+        return list(self._data.table.columns)
 
     def best_product(
         self,
@@ -661,6 +665,8 @@ class Market:
         seed: int = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
+        labels: Mapping[Any, str] | None = None,
+        currency: str | None = None,
     ) -> Path:
         """Write the recommendation and its evidence as an Excel workbook or a web page.
 
@@ -695,6 +701,12 @@ class Market:
         min_share : float, default 0
             The least share, from 0 to 1, that the recommendation must win. It binds the segments
             and the risk too. The frontier, line and sensitivity ignore it, and show what it costs.
+        labels : dict, optional
+            What to call columns of the table, such as ``{"ram_gb": "Memory (GB)"}``: qualities, and
+            the price, weight and segment columns. It overrides the cost sheet's ``label`` column.
+        currency : str, optional
+            The sign or code to show on money, such as "$" or "CHF". Nothing is converted. By
+            default it is the one that the price column shows, if any.
 
         Returns
         -------
@@ -705,7 +717,8 @@ class Market:
         ------
         MixoptError
             If the file cannot be written, the template cannot be read or has an unknown
-            placeholder, or one of the analyses refuses its keywords.
+            placeholder, ``labels`` names no column, ``currency`` is not that of the prices, or one
+            of the analyses refuses its keywords.
 
         See Also
         --------
@@ -724,9 +737,9 @@ class Market:
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
         request = Request(title, frontier, line, by, risk, weights, what_if, options)
-        return write_report(
-            self._data_for(by, weights if risk else "counts"), path, template, request
-        )
+        data = self._data_for(by, weights if risk else "counts")
+        request = named(request, data, self._columns(), labels, currency)
+        return write_report(data, path, template, request)
 
 
 class BorrowedMarket(Market):

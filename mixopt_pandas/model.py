@@ -78,6 +78,8 @@ class Quality:
         Whether keys are positions in ``names``, and how the column wrote its numbers.
     checklist
         Where its cells come from, if the quality is one option of an "all of" column or a tick box.
+    caption
+        What reports call the quality, if the cost sheet gave it a label.
     """
 
     label: Hashable
@@ -94,6 +96,7 @@ class Quality:
     named: bool = False
     style: Style = field(default_factory=Style)
     checklist: Checklist | None = None
+    caption: str = ""
 
     @property
     def per_unit(self) -> bool:

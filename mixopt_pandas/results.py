@@ -41,9 +41,10 @@ def product_frame(
     return frame
 
 
-def proof(status: Status, upper_bound: float, gap: float, noun: str = "product") -> str:
-    """What a status promises, in words."""
-    bound = f"no {noun} earns more than {amount(upper_bound)}"
+def proof(status: Status, upper_bound: float | str, gap: float, noun: str = "product") -> str:
+    """What a status promises, in words. ``upper_bound`` may be given as it is to be shown."""
+    most = upper_bound if isinstance(upper_bound, str) else amount(upper_bound)
+    bound = f"no {noun} earns more than {most}"
     within = f"{bound}, so this is within {percent_up(gap)} of the best" if gap < 1 else bound
     return {
         "optimal": f"Proved: no {noun} earns more.",

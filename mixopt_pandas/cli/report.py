@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import os
+from collections.abc import Hashable
 from pathlib import Path
 from typing import Any
 
@@ -11,14 +12,17 @@ from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import options_renamed, print_to_stderr, refuse_to_replace_input
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write
+from mixopt_pandas.market import data_of
 from mixopt_pandas.reports import templates
+from mixopt_pandas.tables.labels import label_positions, quote
 
 _REPORT_EXAMPLES = """\
 examples:
   mixopt report survey.xlsx --costs costs.xlsx -o report.xlsx
   mixopt report survey.xlsx --costs costs.xlsx -o report.html --line 3 --by segment --risk 200
-  mixopt report survey.xlsx --costs costs.xlsx -o board.xlsx --template ours.xlsx"""
-_REPORT_KEYWORDS = ("title", "frontier", "what_if", "line", "by", "risk", "weights")
+  mixopt report survey.xlsx --costs costs.xlsx -o board.xlsx --template ours.xlsx
+  mixopt report survey.xlsx -o report.xlsx --label "ram_gb=Memory (GB)" --currency EUR"""
+_REPORT_KEYWORDS = ("title", "frontier", "what_if", "line", "by", "risk", "weights", "currency")
 
 
 def register(subparsers: Any) -> None:
@@ -35,6 +39,8 @@ def register(subparsers: Any) -> None:
     add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
     add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
     add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
+    add("--label", action="append", metavar="COLUMN=TEXT", help="what to call it; can repeat")
+    add("--currency", metavar="SIGN", help="the sign or code to show on money")
     shared_options.add_market_options(report)
     shared_options.add_solver_options(report)
     report.set_defaults(run=run_report)
@@ -50,11 +56,26 @@ def run_report(args: argparse.Namespace) -> None:
     refuse_to_replace_input(args.output, args)
     contents = {name: getattr(args, name) for name in _REPORT_KEYWORDS}
     market = shared_options.market_from(args)
-    with options_renamed(k="line", n="risk"):
+    contents["labels"] = _labels(args.label or [], list(data_of(market).table.columns))
+    with options_renamed(k="line", n="risk", labels="label"):
         market.report(
             args.output, args.template, **contents, **shared_options.solver_keywords(args)
         )
     print_to_stderr(f"Wrote {args.output}.")
+
+
+def _labels(texts: list[str], columns: list[Hashable]) -> dict[str, str]:
+    """COLUMN=TEXT pairs. Either side may hold an equals sign, as in "Rating (1=low)"."""
+    labels = {}
+    for text in texts:
+        signs = [at for at, letter in enumerate(text) if letter == "="]
+        if not signs:
+            raise MixoptError(f"--label {quote(text)} has no label; write it as COLUMN=TEXT.")
+        at = max((at for at in signs if label_positions(columns, text[:at])), default=signs[0])
+        if text[:at] in labels:
+            raise MixoptError(f"--label names {quote(text[:at])} twice; keep one.")
+        labels[text[:at]] = text[at + 1 :]
+    return labels
 
 
 def run_templates(args: argparse.Namespace) -> None:

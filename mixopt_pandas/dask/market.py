@@ -5,7 +5,7 @@ from __future__ import annotations
 import copy
 import inspect
 import math
-from collections.abc import Iterator
+from collections.abc import Hashable, Iterator
 from dataclasses import replace
 from functools import cached_property, partial, wraps
 from typing import Any, Self, Unpack
@@ -83,6 +83,9 @@ class DaskMarket(Market):
         if (data := source.distinct(also) if also else self._distinct) is None:
             raise grid_search.too_many_rows(source.most, _ONLY_TWO)
         return data
+
+    def _columns(self) -> list[Hashable]:
+        return list(self._source.empty.columns)
 
     def _with_lazy_buyers(self, product: Product) -> Product:
         find = partial(self._reader.buyers, design=self._design_of(product))

@@ -20,11 +20,13 @@ def assumptions(report: ReportData) -> Table:
     model, check, options = report.model, report.check, report.options
     customers = f"{check.customers:,}"
     if model.weight_label is not None:
-        customers += f" rows, standing for {amount(check.total_weight)} by {model.weight_label}"
+        weight = report.name(model.weight_label)
+        customers += f" rows, standing for {amount(check.total_weight)} by {weight}"
+    price = report.name(model.price_label)
     rows = {
         "Customers": customers,
         "Who buys": (
-            f"A customer considers a product that costs no more than her {model.price_label} and "
+            f"A customer considers a product that costs no more than her {price} and "
             "meets all her requirements. She buys one unit of the cheapest that she considers."
         ),
         "Rows left out": len(check.left_out) and f"{len(check.left_out):,}",
@@ -46,6 +48,10 @@ def assumptions(report: ReportData) -> Table:
     return Table(("Assumption", "Detail"), given)
 
 
+def names(report: ReportData) -> Table:
+    return Table(("Shortened name", "In full"), tuple(report.name.shortened().items()))
+
+
 def notes(report: ReportData) -> Table:
     return Table(("Notes on the data",), tuple((note,) for note in wording.notes(report)))
 
@@ -53,12 +59,15 @@ def notes(report: ReportData) -> Table:
 def costs(report: ReportData) -> Table:
     rows: list[tuple[Cell, ...]] = []
     for quality in report.model.qualities:
-        label = printable(quality.label)
+        label, unit = report.name(quality.label), report.currency
         if quality.per_unit:
-            rows.append((label, quality.rule, span(quality), display.price(unit_rate(quality))))
+            rate = display.price(unit_rate(quality), unit)
+            rows.append((label, quality.rule, span(quality), rate))
             continue
         listed = zip(quality.names[:MAX_LISTED_LEVELS], quality.costs, strict=False)
-        rows += [(label, quality.rule, level(name), display.price(cost)) for name, cost in listed]
+        rows += [
+            (label, quality.rule, level(name), display.price(cost, unit)) for name, cost in listed
+        ]
         if (more := len(quality.names) - MAX_LISTED_LEVELS) > 0:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
     return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
@@ -70,12 +79,13 @@ def offers(report: ReportData, products: Offers | None) -> Table:
     count, shown = len(products.prices), slice(MAX_LISTED_OFFERS)
     columns: list[TableColumn] = [
         ("Product", [wording.offer_name(name) for name in products.index[shown]]),
-        ("Price", display.prices(products.prices[shown])),
+        ("Price", display.prices(products.prices[shown], report.currency)),
     ]
     for quality, keys in zip(report.model.qualities, products.keys[shown].T, strict=True):
-        columns.append((heading(quality), [level(value_of(quality, key)) for key in keys]))
+        columns.append((heading(report, quality), [level(value_of(quality, key)) for key in keys]))
     note = f"Shown are the first {MAX_LISTED_OFFERS} of {count:,}."
-    return Table.of(columns, note if count > MAX_LISTED_OFFERS else "")
+    table = Table.of(columns, note if count > MAX_LISTED_OFFERS else "")
+    return table.with_levels(2, len(report.model.qualities))
 
 
 def value_of(quality: Quality, key: float) -> Any:

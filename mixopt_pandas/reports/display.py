@@ -20,14 +20,19 @@ _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
 class Number(float):
-    """A float with every digit, that prints as ``text`` and has an Excel number format."""
+    """A float with every digit, that prints as ``text`` and has an Excel number format.
+
+    Money has a currency, ``unit``, which its format and `shown` include. It prints without, since
+    a template may say ``{{ currency }}{{ price }}``.
+    """
 
     text: str
     excel: str
+    unit: str
 
-    def __new__(cls, value: float, text: str, excel: str) -> Self:
+    def __new__(cls, value: float, text: str, excel: str, unit: str = "") -> Self:
         number = super().__new__(cls, value)
-        number.text, number.excel = text, excel
+        number.text, number.excel, number.unit = text, excel_with_currency(excel, unit), unit
         return number
 
     def __str__(self) -> str:
@@ -42,7 +47,7 @@ def printable(value: Any) -> str:
     return _UNPRINTABLE.sub(" ", str(value))
 
 
-def amounts(values: Iterable[float]) -> list[Cell]:
+def amounts(values: Iterable[float], unit: str = "") -> list[Cell]:
     """A column of figures, all to the decimals that the largest deserves."""
     numbers = [float(value) for value in values]
     finite = [number for number in numbers if math.isfinite(number)]
@@ -52,22 +57,22 @@ def amounts(values: Iterable[float]) -> list[Cell]:
         decimals = 0
     elif size < 1:
         decimals = 2 - math.floor(math.log10(size))
-    return [_fixed(number, decimals) for number in numbers]
+    return [_fixed(number, decimals, unit) for number in numbers]
 
 
-def amount(value: float) -> Cell:
-    return amounts([value])[0]
+def amount(value: float, unit: str = "") -> Cell:
+    return amounts([value], unit)[0]
 
 
-def prices(values: Iterable[float]) -> list[Cell]:
+def prices(values: Iterable[float], unit: str = "") -> list[Cell]:
     """A column of prices, never rounded: a cent more can lose a buyer."""
     numbers = [float(value) for value in values]
     least = 2 if any(0 < _decimals(number) <= 2 for number in numbers) else 0
-    return [_fixed(number, max(_decimals(number), least)) for number in numbers]
+    return [_fixed(number, max(_decimals(number), least), unit) for number in numbers]
 
 
-def price(value: float) -> Cell:
-    return prices([value])[0]
+def price(value: float, unit: str = "") -> Cell:
+    return prices([value], unit)[0]
 
 
 def level(value: Any) -> Cell:
@@ -99,9 +104,26 @@ def with_currency(figure: Cell, unit: str) -> str:
     text = str(figure)
     if not unit or text == MISSING:
         return text
-    if unit.isalpha():
+    if _follows(unit):
         return f"{text} {unit}"
     return f"-{unit}{text[1:]}" if text.startswith("-") else f"{unit}{text}"
+
+
+def shown(cell: Cell) -> str:
+    """A cell as text, with its currency if it is money."""
+    return with_currency(cell, getattr(cell, "unit", ""))
+
+
+def excel_with_currency(number_format: str, unit: str) -> str:
+    """Between quotation marks, no letter of the currency is taken for a code of the format."""
+    if not unit:
+        return number_format
+    return f'{number_format}" {unit}"' if _follows(unit) else f'"{unit}"{number_format}'
+
+
+def _follows(unit: str) -> bool:
+    """A code or word goes after the figure, and a sign before it."""
+    return unit.removesuffix(".")[-1:].isalpha()
 
 
 def _decimals(number: float) -> int:
@@ -110,10 +132,10 @@ def _decimals(number: float) -> int:
     return -int(Decimal(repr(number)).as_tuple().exponent)
 
 
-def _fixed(number: float, decimals: int) -> Cell:
+def _fixed(number: float, decimals: int, unit: str) -> Cell:
     if not math.isfinite(number):
         return MISSING
-    return Number(number, f"{number:z,.{decimals}f}", _excel(decimals, grouped=True))
+    return Number(number, f"{number:z,.{decimals}f}", _excel(decimals, grouped=True), unit)
 
 
 def _excel(decimals: int, *, grouped: bool) -> str:

@@ -12,6 +12,8 @@ from markupsafe import Markup
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import placeholders
+from mixopt_pandas.reports.display import shown
+from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.pictures import Picture, render
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
@@ -21,17 +23,19 @@ _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
 _ROWS_ON_ONE_PAGE = 15
 #: A table of more columns is set in smaller type.
 _WIDE = 10
+#: In letters: what a printed page holds across, in that smaller type.
+_PAGE_WIDTH = 130
 
 
 def write_page(report: ReportData, template: bytes, name: str, path: Path) -> None:
     environment = placeholders.Sandbox(
-        autoescape=True, finalize=_shown, trim_blocks=True, lstrip_blocks=True
+        autoescape=True, finalize=_as_markup, trim_blocks=True, lstrip_blocks=True
     )
     try:
         tree = environment.parse(template.decode("utf-8-sig"))
         if next(tree.find_all(_OTHER_FILES), None):
             raise MixoptError("A template cannot include other files; paste their text into it.")
-        placeholders.check_names(tree, report)
+        used = placeholders.check_names(tree, report)
         compiled = environment.from_string(tree)
     except UnicodeDecodeError:
         raise MixoptError(f"The template {name} is not UTF-8 text; save it as UTF-8.") from None
@@ -39,7 +43,7 @@ def write_page(report: ReportData, template: bytes, name: str, path: Path) -> No
         raise MixoptError(f"The template {name}, line {error.lineno}: {error.message}") from None
     except MixoptError as error:
         raise MixoptError(f"The template {name}: ", error.note) from None
-    context = placeholders.context(report)
+    context = placeholders.context(report, used)
     try:
         text = compiled.render(context)
     except (MixoptError, MemoryError):
@@ -51,9 +55,9 @@ def write_page(report: ReportData, template: bytes, name: str, path: Path) -> No
     path.write_text(text, encoding="utf-8")
 
 
-def _shown(value: Any) -> Any:
+def _as_markup(value: Any) -> Any:
     if isinstance(value, Table):
-        return _table(value)
+        return Markup().join(map(_table, folded(value, _PAGE_WIDTH))) if value else Markup()
     if isinstance(value, Picture):
         image, title = render(value, "svg")
         tag = Markup('<img class="plot" alt="{}" src="data:image/svg+xml;base64,{}">')
@@ -62,19 +66,18 @@ def _shown(value: Any) -> Any:
 
 
 def _table(table: Table) -> Markup:
-    if not table:
-        return Markup()
     kinds = ["number" if table.is_right(at) else "text" for at in range(len(table.headings))]
 
     def row(tag: str, cells: Any, *, marked: bool = False) -> Markup:
         cell = Markup('<{0} class="{1}">{2}</{0}>')
         inner = Markup().join(
-            cell.format(tag, k, str(c)) for k, c in zip(kinds, cells, strict=True)
+            cell.format(tag, k, shown(c)) for k, c in zip(kinds, cells, strict=True)
         )
         return Markup('<tr class="marked">{}</tr>\n' if marked else "<tr>{}</tr>\n").format(inner)
 
     body = (row("td", cells, marked=at in table.marked) for at, cells in enumerate(table.rows))
-    caption = Markup("<caption>{}</caption>").format(table.note) if table.note else ""
+    cautions = Markup().join(map(Markup('<p class="caution">{}</p>').format, table.cautions))
+    caption = Markup("<caption>{}{}</caption>").format(table.note, cautions) if table.note else ""
     whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
     is_short, is_wide = len(table.rows) <= _ROWS_ON_ONE_PAGE, len(table.headings) > _WIDE
     shape = ["short"] * is_short + ["wide"] * is_wide

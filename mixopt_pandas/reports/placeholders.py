@@ -4,14 +4,17 @@ from __future__ import annotations
 
 import datetime
 from collections.abc import Callable, Collection, Iterator, Mapping
+from dataclasses import replace
 from functools import cache, partial
 from typing import Any
 
-from jinja2 import StrictUndefined, meta, nodes
+from jinja2 import StrictUndefined, meta, nodes, pass_context
+from jinja2.runtime import Context
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 from matplotlib.axes import Axes
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import assumptions, display, tables, wording
 from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
@@ -20,7 +23,21 @@ from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.labels import label_positions, listing, nearest, quote
+from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.version import __version__
+
+#: Where cautions go in a template that has no place for them: the first of these that it uses.
+_CAUTION_HOSTS = ("proof", "tables.notes", "outcome", "recommendation", "headline")
+
+
+class Sentences(tuple[str, ...]):
+    """A placeholder that prints as one text, and that a page can also loop over."""
+
+    __slots__ = ()
+
+    def __str__(self) -> str:
+        return " ".join(self)
+
 
 VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "title": lambda report: report.title,
@@ -30,20 +47,21 @@ VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "recommendation": wording.recommendation,
     "outcome": wording.outcome,
     "proof": wording.proof,
+    "cautions": lambda report: Sentences(wording.cautions(report)),
     "status": lambda report: report.product.status,
-    "currency": lambda report: display.currency_of(report.model),
-    "price": lambda report: display.price(report.product.price),
-    "unit_cost": lambda report: amount(report.product.unit_cost),
-    "margin": lambda report: amount(report.product.margin),
+    "currency": lambda report: report.currency,
+    "price": lambda report: display.price(report.product.price, report.currency),
+    "unit_cost": lambda report: amount(report.product.unit_cost, report.currency),
+    "margin": lambda report: amount(report.product.margin, report.currency),
     "demand": lambda report: amount(report.product.demand),
     "share": lambda report: display.share(report.product.share),
-    "revenue": lambda report: amount(report.product.revenue),
-    "profit": lambda report: amount(report.product.profit),
-    "cannibalised": lambda report: amount(report.product.cannibalised),
-    "upper_bound": lambda report: amount(report.product.upper_bound),
+    "revenue": lambda report: amount(report.product.revenue, report.currency),
+    "profit": lambda report: amount(report.product.profit, report.currency),
+    "cannibalised": lambda report: amount(report.product.cannibalised, report.currency),
+    "upper_bound": lambda report: amount(report.product.upper_bound, report.currency),
     "gap": lambda report: display.share(report.product.gap),
-    "base_cost": lambda report: amount(report.model.base_cost),
-    "fixed_cost": lambda report: amount(report.model.fixed_cost),
+    "base_cost": lambda report: amount(report.model.base_cost, report.currency),
+    "fixed_cost": lambda report: amount(report.model.fixed_cost, report.currency),
     "customers": lambda report: amount(report.model.size),
     "market_size": lambda report: amount(report.model.total_weight),
 }
@@ -71,6 +89,7 @@ TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "competitors": lambda report: assumptions.offers(report, report.model.competitors),
     "portfolio": lambda report: assumptions.offers(report, report.model.portfolio),
     "notes": assumptions.notes,
+    "names": assumptions.names,
 }
 
 
@@ -122,22 +141,50 @@ class Group:
         raise MixoptError(f"{self._name} needs a name after it, one of {listing(self._members)}.")
 
 
-def context(report: ReportData) -> dict[str, Any]:
-    """Every placeholder. A part that was not asked for, or has nothing to show, is empty."""
+def context(report: ReportData, used: Collection[str] = ("cautions",)) -> dict[str, Any]:
+    """Every placeholder. A part that was not asked for, or has nothing to show, is empty.
 
-    def group(name: str) -> Group:
-        empty = Table() if name == "tables" else ""
-        members = GROUPS[name]
-        return Group(
-            name, members, lambda part: members[part](report) if report.has(part) else empty
-        )
+    ``used`` are the placeholders in the template, which decide where the cautions go.
+    """
+    values = {name: value(report) for name, value in VALUES.items()}
+    cautions = values["cautions"]
+    host = _host(cautions, used)
+    if host in values:
+        values[host] = f"{values[host]} {cautions}".strip()
+
+    def member(name: str, part: str) -> Any:
+        if not report.has(part):
+            return Table() if name == "tables" else ""
+        found = GROUPS[name][part](report)
+        if host == f"{name}.{part}":
+            return replace(found, rows=(*((text,) for text in cautions), *found.rows))
+        return found
 
     levels = dict(zip(report.labels[1:], map(display.level, report.product.qualities), strict=True))
     return {
-        **{name: value(report) for name, value in VALUES.items()},
-        **{name: group(name) for name in GROUPS},
+        **values,
+        **{name: Group(name, GROUPS[name], partial(member, name)) for name in GROUPS},
         "levels": Group("levels", levels, levels.__getitem__),
+        "labels": Group("labels", report.shown_columns, report.name),
     }
+
+
+def _host(cautions: Sentences, used: Collection[str]) -> str | None:
+    """The placeholder that must carry the cautions, if the template does not show them itself."""
+    if not cautions or "cautions" in used:
+        return None
+    host = next((name for name in _CAUTION_HOSTS if name in used), None)
+    if host is None:
+        advice = "The template has no place for cautions; add {{ cautions }} to it. "
+        warn(Note(advice, str(cautions), code="cautions_not_shown"))
+    return host
+
+
+@pass_context
+def _money(context: Context, value: Any) -> str:
+    """A figure as text with the currency. A price keeps every digit."""
+    figure = value if isinstance(value, display.Number | str) else amount(value)
+    return display.with_currency(figure, context["currency"])
 
 
 class Sandbox(ImmutableSandboxedEnvironment):
@@ -148,7 +195,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
 
     def __init__(self, **options: Any) -> None:
         super().__init__(undefined=StrictUndefined, **options)
-        self.filters |= {"amount": amount, "percent": display.share}
+        self.filters |= {"amount": amount, "percent": display.share, "money": _money}
 
     def getattr(self, obj: Any, attribute: str) -> Any:
         return obj[attribute] if isinstance(obj, Group) else super().getattr(obj, attribute)
@@ -157,19 +204,24 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return obj[argument] if isinstance(obj, Group) else super().getitem(obj, argument)
 
 
-def check_names(tree: nodes.Template, report: ReportData) -> None:
-    """Refuse an unknown placeholder before any solving, even in a branch that will not run."""
+def check_names(tree: nodes.Template, report: ReportData) -> set[str]:
+    """Refuse an unknown placeholder before any solving, even in a branch that will not run.
+
+    Return those that are used, such as "proof" and "tables.notes".
+    """
     used = meta.find_undeclared_variables(tree)
     # Jinja also reports a name that the template sets in only one branch.
     used -= {node.name for node in tree.find_all(nodes.Name) if node.ctx != "load"} - set(GROUPS)
     members: dict[str, Collection[Any]] = {"levels": report.labels[1:], **GROUPS}
+    members["labels"] = report.shown_columns
     for name in sorted(used - {*VALUES, *members}):
         dotted = [f"{group}.{member}" for group in members for member in members[group]]
         same = [known for known in dotted if known.endswith(f".{name}")]
         raise _unknown(name, same or [*VALUES, *dotted])
     for group, member in _looked_up(tree):
         if group in used and group in members:
-            _member(group, members[group], member)
+            used.add(f"{group}.{_member(group, members[group], member)}")
+    return used
 
 
 def _looked_up(tree: nodes.Template) -> Iterator[tuple[str, Any]]:

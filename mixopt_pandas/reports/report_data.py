@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -18,8 +19,10 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Floats, Model, Positions
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports import display
+from mixopt_pandas.reports.naming import Names
 from mixopt_pandas.results import Line, Product, Stability, figure_label
 
+_QUESTION_CODE = re.compile(r"[A-Za-z]{1,3}[0-9][0-9._]*")
 DEFAULT_TITLE = "Which product to build, and what to charge"
 
 
@@ -35,6 +38,8 @@ class Request:
     weights: Any = None
     what_if: bool = True
     options: Options = field(default_factory=Options.checked)
+    labels: Mapping[Hashable, str] = field(default_factory=dict)
+    currency: str | None = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +57,35 @@ class ReportData:
     @property
     def labels(self) -> list[Hashable]:
         return labels_of(self.model)
+
+    @cached_property
+    def segment_labels(self) -> list[Hashable]:
+        by = self.request.by
+        return [] if by is None else [c.name for c in segments.segment_columns(self.data.table, by)]
+
+    @property
+    def shown_columns(self) -> list[Hashable]:
+        others = [self.model.weight_label, *self.segment_labels]
+        return [*self.labels, *(label for label in others if label is not None)]
+
+    @cached_property
+    def name(self) -> Names:
+        """``name(column)`` is what every sentence, table and plot calls a column."""
+        sources = {q.checklist.column if q.checklist else q.label: q for q in self.model.qualities}
+        # A code such as Q4 says nothing, so its question stands in for a label.
+        labels: dict[Hashable, str] = {
+            code: text
+            for code, text in self.model.questions.items()
+            if code in (*self.shown_columns, *sources) and _QUESTION_CODE.fullmatch(code)
+        }
+        labels |= {column: quality.caption for column, quality in sources.items() if quality.caption}
+        labels.update(self.request.labels)
+        return Names([*self.shown_columns, *labels], labels)
+
+    @property
+    def currency(self) -> str:
+        given = self.request.currency
+        return display.currency_of(self.model) if given is None else given
 
     @property
     def title(self) -> str:
@@ -133,7 +167,7 @@ class ReportData:
             return request.line is not None
         if part == "costs":
             return bool(model.qualities)
-        if part in ("market", "assumptions", "notes"):
+        if part in ("market", "assumptions", "notes", "names"):
             return True
         return self.design is not None and {
             "landscape": any(quality.rule != "one of" for quality in model.qualities),
@@ -155,10 +189,10 @@ class ReportData:
         return list(chosen.itertuples(index=False, name=None))
 
     def money(self, value: float) -> str:
-        return display.with_currency(display.amount(value), display.currency_of(self.model))
+        return display.with_currency(display.amount(value), self.currency)
 
     def price(self, value: float) -> str:
-        return display.with_currency(display.price(value), display.currency_of(self.model))
+        return display.with_currency(display.price(value), self.currency)
 
     @property
     def _for_any_share(self) -> Options:

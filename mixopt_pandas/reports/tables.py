@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import compress
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas import results
 from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.model import Quality
@@ -46,12 +45,17 @@ TableColumn = tuple[str, Sequence[Cell]]
 
 @dataclass(frozen=True)
 class Table:
-    """Headings and rows. ``note`` tells what was left out; ``marked`` rows are the recommended."""
+    """Headings and rows. ``note`` tells what was left out; ``marked`` rows are the recommended.
+
+    ``cautions`` go under the note. In a table of products, ``_levels`` are the qualities' columns.
+    """
 
     headings: tuple[str, ...] = ()
     rows: tuple[tuple[Cell, ...], ...] = ()
     note: str = ""
     marked: tuple[int, ...] = ()
+    cautions: tuple[str, ...] = ()
+    _levels: range = range(0)
 
     def __bool__(self) -> bool:
         return bool(self.rows)
@@ -62,6 +66,9 @@ class Table:
         rows = tuple(zip(*cells, strict=True))
         return cls(headings, rows, note.strip(), tuple(np.flatnonzero(marked).tolist()))
 
+    def with_levels(self, first: int, count: int) -> Table:
+        return replace(self, _levels=range(first, first + count))
+
     def is_right(self, column: int) -> bool:
         """Whether to align a column right: it holds numbers, or levels that follow numbers."""
         is_note = self.headings[column] == _NOTE_HEADING
@@ -70,33 +77,34 @@ class Table:
         )
 
 
-def heading(quality: Quality) -> str:
+def heading(report: ReportData, quality: Quality) -> str:
     """A quality's label, told apart from a figure of the same name."""
-    label = display.printable(quality.label)
+    label = report.name(quality.label)
     return f"{label} (level)" if label.lower().replace("_", " ") in _TAKEN else label
 
 
 def product(report: ReportData) -> Table:
     assert report.design is not None
     model, best = report.model, report.product
-    names = [*map(heading, model.qualities), "Base cost", "Unit cost"]
+    names = [*(heading(report, quality) for quality in model.qualities), "Base cost", "Unit cost"]
     costs = [q.cost(key) for q, key in zip(model.qualities, report.design.keys, strict=True)]
     levels = [*map(level, best.qualities), "", ""]
-    rows = zip(names, levels, amounts([*costs, model.base_cost, best.unit_cost]), strict=True)
+    money = amounts([*costs, model.base_cost, best.unit_cost], report.currency)
+    rows = zip(names, levels, money, strict=True)
     return Table(("Quality", "Level", "Cost"), tuple(rows), marked=(len(names) - 1,))
 
 
 def earnings(report: ReportData) -> Table:
-    best = report.product
-    cost, margin = amounts([best.unit_cost, best.margin])
-    rows = [("Price", display.price(best.price)), ("Unit cost", cost), ("Margin", margin)]
+    best, unit = report.product, report.currency
+    cost, margin = amounts([best.unit_cost, best.margin], unit)
+    rows = [("Price", display.price(best.price, unit)), ("Unit cost", cost), ("Margin", margin)]
     rows += [("Demand", amount(best.demand)), ("Share", share(best.share))]
-    rows.append(("Revenue", amount(best.revenue)))
+    rows.append(("Revenue", amount(best.revenue, unit)))
     if report.has("portfolio"):
-        rows.append(("Lost on our other products", amount(best.cannibalised)))
+        rows.append(("Lost on our other products", amount(best.cannibalised, unit)))
     if best.fixed_cost:
-        rows.append(("Fixed cost", amount(best.fixed_cost)))
-    rows.append(("Profit", amount(best.profit)))
+        rows.append(("Fixed cost", amount(best.fixed_cost, unit)))
+    rows.append(("Profit", amount(best.profit, unit)))
     return Table(("Figure", "Value"), tuple(rows), marked=(len(rows) - 1,))
 
 
@@ -113,14 +121,19 @@ def sources(report: ReportData) -> Table:
         names.append(f"{len(taken) - most:,} more")
         prices.append(np.nan)
         demand.append(taken["demand"][most:].sum())
-    columns = [("Its price", display.prices(prices)), ("Demand", amounts(demand))]
+    columns = [("Its price", display.prices(prices, report.currency)), ("Demand", amounts(demand))]
     return Table.of([("Our buyers would otherwise buy", names), *columns])
 
 
 def curve_rows(report: ReportData, most: int) -> pd.DataFrame:
     """The part of the price curve worth showing: from the unit cost up, and thinned if long."""
     curve, best = report.price_curve, report.product
-    curve = curve[curve["price"] >= min(best.unit_cost, best.price)]
+    return thinned(report, curve[curve["price"] >= min(best.unit_cost, best.price)], most)
+
+
+def thinned(report: ReportData, curve: pd.DataFrame, most: int) -> pd.DataFrame:
+    """At most ``most`` rows of a price curve, with its peak and the product among them."""
+    best = report.product
     if len(curve) <= most:
         return curve
     prices, gain = curve["price"].to_numpy(), curve["profit"].to_numpy() + best.fixed_cost
@@ -139,14 +152,16 @@ def price_curve(report: ReportData, most: int = PAGE_PRICES) -> Table:
     note = "The same levels at each price that covers their cost."
     if len(rows) < above:
         note += f" Shown are {len(rows):,} of {above:,} prices, the most profitable among them."
-    columns = [_column(name, rows[name]) for name in ("demand", "share", "revenue", "profit")]
-    columns.insert(0, ("Price", display.prices(rows["price"])))
+    columns = [
+        _column(report, name, rows[name]) for name in ("demand", "share", "revenue", "profit")
+    ]
+    columns.insert(0, ("Price", display.prices(rows["price"], report.currency)))
     return Table.of(columns, note, rows["price"] == best.price)
 
 
 def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
     whole = report.sensitivity
-    rows = whole if most is None else _most_profitable_levels(whole, most)
+    rows = whole if most is None else most_profitable_levels(whole, most)
     note = "One quality changes, the others stay, and the price is chosen afresh for profit alone."
     note += wording.baseline(report)
     if len(rows) < len(whole):
@@ -154,11 +169,11 @@ def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
     if rows["price"].isna().any():
         note += " A level with no price cannot be sold above its cost."
     columns: list[TableColumn] = [
-        ("Quality", [display.printable(label) for label in rows["quality"]]),
+        ("Quality", [report.name(label) for label in rows["quality"]]),
         ("Level", [level(value) for value in rows["level"]]),
-        ("Price", display.prices(rows["price"])),
-        *(_column(name, rows[name]) for name in ("unit_cost", "share", "profit")),
-        ("Change", amounts(rows["change"])),
+        ("Price", display.prices(rows["price"], report.currency)),
+        *(_column(report, name, rows[name]) for name in ("unit_cost", "share", "profit")),
+        ("Change", amounts(rows["change"], report.currency)),
     ]
     return Table.of(columns, note, rows["current"])
 
@@ -180,30 +195,43 @@ def frontier(report: ReportData) -> Table:
         note += " Time ran out for some shares."
     if not found[-1] and INCOMPLETE in notes[-1]:  # Its row is not shown.
         note += f" {INCOMPLETE}"
-    columns = [_column("share", report.figure(rows, "share"))]
+    columns = [_column(report, "share", report.figure(rows, "share"))]
     columns += _products(report, rows, "profit", "profit_given_up") + _proofs(report, rows)
     chosen = [design == (best.price, *best.qualities) for design in report.designs(rows)]
-    return Table.of(columns + _notes(report, shown, names=columns[0][1]), note, chosen)
+    table = Table.of(columns + _notes(report, shown, names=columns[0][1]), note, chosen)
+    return table.with_levels(2, len(report.model.qualities))
 
 
-def line(report: ReportData) -> Table:
+def line(report: ReportData, *, name_rows: bool = False) -> Table:
     best = report.line
     note = "Each customer buys the cheapest product that suits her. "
-    note += results.proof(best.status, best.upper_bound, best.gap, "line")
+    note += wording.proof_of(report, best, "line")
     if report.options.min_share:
         note += " The minimum share does not apply to the line."
-    return Table.of(_products(report, best.products, "margin", "demand", "share", "profit"), note)
+    table = Table.of(_products(report, best.products, "margin", "demand", "share", "profit"), note)
+    cautions = tuple(wording.line_cautions(report, name_rows=name_rows))
+    return replace(table, cautions=cautions).with_levels(1, len(report.model.qualities))
 
 
 def segments(report: ReportData) -> Table:
     (rows, notes), narrowed = report.segments, report.for_segments
     names = [wording.segment_name(key) for key in rows.index]
-    columns = [("Segment", names), *_products(narrowed, rows, "customers", "share", "profit")]
+    figures = _products(narrowed, rows, "customers", "share", "profit")
+    columns = [(_segment_heading(report), names), *figures]
     note = (
         "Each segment is a market of its own and bears the whole fixed cost. The profits add up "
         "only if no customer can buy another segment's product."
     )
-    return Table.of([*columns, *_proofs(narrowed, rows), *_notes(report, notes, names)], note)
+    table = Table.of([*columns, *_proofs(narrowed, rows), *_notes(report, notes, names)], note)
+    return table.with_levels(2, len(narrowed.model.qualities))
+
+
+def _segment_heading(report: ReportData) -> str:
+    columns = report.segment_labels
+    if not any(column in report.name.labels for column in columns):
+        return "Segment"
+    text = ", ".join("Segment" if column is None else report.name(column) for column in columns)
+    return f"{text} (segment)" if text.lower() in _TAKEN - {"segment"} else text
 
 
 def risk(report: ReportData) -> Table:
@@ -218,29 +246,31 @@ def risk(report: ReportData) -> Table:
         f"From {wording.counted(len(stability.resamples), 'resample')} of the customers. This "
         "allows for the luck of the sample, and not for errors in costs or in stated prices."
     )
-    return Table.of([("Profit", list(profits)), ("Value", amounts(profits.values()))], note)
+    values = amounts(profits.values(), report.currency)
+    return Table.of([("Profit", list(profits)), ("Value", values)], note)
 
 
-def _most_profitable_levels(table: pd.DataFrame, most: int) -> pd.DataFrame:
+def most_profitable_levels(table: pd.DataFrame, most: int) -> pd.DataFrame:
     merit = table["profit"].where(~table["current"], np.inf)
     ranks = merit.groupby(pd.factorize(table["quality"])[0]).rank(method="first", ascending=False)
     return table[ranks <= most]
 
 
-def _column(name: str, values: Any) -> TableColumn:
-    cells = [share(value) for value in values] if name == "share" else amounts(values)
+def _column(report: ReportData, name: str, values: Any) -> TableColumn:
+    unit = "" if name in ("demand", "customers") else report.currency
+    cells = [share(value) for value in values] if name == "share" else amounts(values, unit)
     return _FIGURE_HEADINGS[name], cells
 
 
 def _products(report: ReportData, rows: pd.DataFrame, *names: str) -> list[TableColumn]:
     designs = report.designs(rows)
     return [
-        ("Price", display.prices(design[0] for design in designs)),
+        ("Price", display.prices((design[0] for design in designs), report.currency)),
         *(
-            (heading(quality), [level(design[at]) for design in designs])
+            (heading(report, quality), [level(design[at]) for design in designs])
             for at, quality in enumerate(report.model.qualities, 1)
         ),
-        *(_column(name, report.figure(rows, name)) for name in names),
+        *(_column(report, name, report.figure(rows, name)) for name in names),
     ]
 
 
@@ -269,5 +299,5 @@ def _notes(
     for at, own in enumerate(notes):
         firsts = {note: first_row.setdefault(note, at) for note in own if note not in told}
         said = [note if row == at else f"As for {names[row]}." for note, row in firsts.items()]
-        cells.append(display.printable(joined(dict.fromkeys(said))))
+        cells.append(display.printable(joined(map(report.name.in_note, dict.fromkeys(said)))))
     return [(_NOTE_HEADING, cells)] if any(cells) else []

@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas import results
+from mixopt_pandas import formatting, results
 from mixopt_pandas.notes import anonymous
-from mixopt_pandas.reports.display import amount, level, printable, share
+from mixopt_pandas.reports.display import amount, level, printable, share, with_currency
 from mixopt_pandas.reports.report_data import ReportData
-from mixopt_pandas.results import Line, Stability
+from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.solvers.problem import TIE
 
 NO_PRODUCT = "No product to recommend"
@@ -27,9 +27,9 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def described(labels: Iterable[Hashable], levels: Iterable[Any]) -> list[str]:
+def described(report: ReportData, labels: Iterable[Hashable], levels: Iterable[Any]) -> list[str]:
     pairs = zip(labels, levels, strict=True)
-    return [f"{printable(label)} {level(value)}" for label, value in pairs]
+    return [f"{report.name(label)} {level(value)}" for label, value in pairs]
 
 
 def offer_name(name: Any) -> str:
@@ -52,7 +52,7 @@ def recommendation(report: ReportData) -> str:
         if product.status == "stopped":
             return "Time ran out before any product was found. Allow more time."
         return "Nothing that can be built sells at a price that adds to profit."
-    levels = joined(described(product.qualities.index, product.qualities))
+    levels = joined(described(report, product.qualities.index, product.qualities))
     what = f"a product with {levels}" if levels else "the product"
     price = report.price(product.price)
     if product.profit < 0:
@@ -83,7 +83,24 @@ def proof(report: ReportData) -> str:
     if product.status == "stopped" and report.design is None:
         return "Nothing is proved: a profitable product may exist."
     noun = f"product with a share of {100 * least:.6g}% or more" if least else "product"
-    return results.proof(product.status, product.upper_bound, product.gap, noun)
+    return proof_of(report, product, noun)
+
+
+def proof_of(report: ReportData, best: Product | Line, noun: str) -> str:
+    bound = with_currency(formatting.amount(best.upper_bound), report.currency)
+    return results.proof(best.status, bound, best.gap, noun)
+
+
+def cautions(report: ReportData, *, name_rows: bool = False) -> list[str]:
+    """The doubts that go under the proof: the product's, and any more that the line has."""
+    own = _told(report, report.product.cautions, name_rows)
+    of_line = _told(report, report.line.cautions, name_rows) if report.has("line") else []
+    more = [f"Caution, for the line: {text}" for text in of_line if text not in own]
+    return [*(f"Caution: {text}" for text in own), *more]
+
+
+def line_cautions(report: ReportData, *, name_rows: bool = False) -> list[str]:
+    return [f"Caution: {text}" for text in _told(report, report.line.cautions, name_rows)]
 
 
 def notes(report: ReportData, *, name_rows: bool = False) -> list[str]:
@@ -95,7 +112,12 @@ def notes(report: ReportData, *, name_rows: bool = False) -> list[str]:
     found = [*report.product.notes, *report.check.notes]
     found += report.line.notes if report.has("line") else ()
     found += report.risk.notes if report.has("risk") else ()
-    return [printable(note if name_rows else anonymous(note)) for note in dict.fromkeys(found)]
+    return _told(report, found, name_rows)
+
+
+def _told(report: ReportData, found: Iterable[str], name_rows: bool) -> list[str]:
+    allowed = (note if name_rows else anonymous(note) for note in dict.fromkeys(found))
+    return [printable(report.name.in_note(note)) for note in allowed]
 
 
 def market(report: ReportData) -> str:
@@ -123,7 +145,7 @@ def sensitivity(report: ReportData) -> str:
     if others.empty:
         return "No other level can be sold at a profit"
     best = others.iloc[int(others["change"].argmax())]
-    (move,), size = described([best["quality"]], [best["level"]]), abs(best["change"])
+    (move,), size = described(report, [best["quality"]], [best["level"]]), abs(best["change"])
     present = best["profit"] - best["change"]
     if _beats(report, best["profit"], present):
         return f"Changing to {move} would add {report.money(size)}{_under_minimum(report, best)}"

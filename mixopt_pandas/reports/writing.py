@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Hashable
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from mixopt_pandas.files import atomic_write
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
+from mixopt_pandas.reports.naming import checked_currency, checked_labels
 from mixopt_pandas.reports.report_data import ReportData, Request
 from mixopt_pandas.tables.labels import bad_option, listing, quote
 
@@ -45,6 +47,18 @@ def write_report(data: MarketData, path: Any, template: Any, request: Request) -
 
             fill_workbook(report.without_customers_names(), source, str(template), temporary)
     return target
+
+
+def named(
+    request: Request, data: MarketData, columns: list[Hashable], labels: Any, currency: Any
+) -> Request:
+    """A request with the keywords ``labels`` and ``currency``. ``columns`` are the table's."""
+    known = list(dict.fromkeys([*columns, *ReportData(data, request).shown_columns]))
+    return replace(
+        request,
+        labels=checked_labels(labels, known),
+        currency=checked_currency(currency, data.model),
+    )
 
 
 def _checked(data: MarketData, request: Request) -> Request:

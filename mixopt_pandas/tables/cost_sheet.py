@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
+from mixopt_pandas.tables.cost_labels import labels_in
 from mixopt_pandas.tables.labels import fold, nearest, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
@@ -52,6 +54,7 @@ class CostEntry:
     levels: Column | None = None
     min: Column | None = None
     max: Column | None = None
+    caption: str = ""
 
 
 @dataclass(eq=False)
@@ -71,14 +74,18 @@ def read_cost_sheet(
         frame = frame.reset_index(allow_duplicates=True)
     table = TableReader(frame, "the cost sheet", decimal, likely)
     used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
-    columns = {name: table.column(at, used) for name, at in _find_headings(table).items()}
+    headings = _find_headings(table)
+    columns = {name: table.column(at, used) for name, at in headings.items()}
     groups = _group_rows(columns, customers)
     if not groups:
         raise MixoptError("The cost sheet has no rows; add one for each quality.")
+    captions = _read_captions(table, headings, used, groups)
     rows = sorted(row for group in groups.values() for row in group)
     costs, unit = _read_costs(table, _pick(columns["cost"], rows))
     cost_of = dict(zip(rows, costs, strict=True))
     entries = [_entry(label, group, columns, cost_of) for label, group in groups.items()]
+    for entry in entries:
+        entry.caption = unescaped(captions.get(entry.label, ""))
     return CostSheet(table, entries, unit)
 
 
@@ -124,15 +131,29 @@ def _find_headings(table: TableReader) -> dict[str, int]:
                 f"The cost sheet has a column {quote(label)} but none called {meant!r}; "
                 f"rename it, or add an empty {meant!r} column."
             )
+    return found
+
+
+def _read_captions(
+    table: TableReader, found: dict[str, int], used: Mask, groups: dict[Hashable, list[int]]
+) -> dict[Hashable, str]:
+    """Read the column of labels if there is one, and note the columns that are left over."""
+    taken, captions = set(found.values()), {}
+    named = [at for at, label in enumerate(table.labels) if _heading(label) in ("label", "labels")]
+    if len(named) == 1:
+        cells = table.column(named[0], used).cells.tolist()
+        captions = labels_in(cells, groups)
+        if captions or all(map(is_empty, cells)):
+            taken.add(named[0])
     others = [
         quote(label)
         for at, label in enumerate(table.labels)
-        if at not in found.values() and _heading(label) not in _NOTE_HEADINGS
+        if at not in taken and _heading(label) not in _NOTE_HEADINGS
     ]
     if others:
         text = f"Columns of the cost sheet that were not used: {', '.join(others)}."
         table.notes.append(Note(text, code="cost_columns_unused"))
-    return found
+    return captions
 
 
 def _mistyped(label: Hashable, missing: list[str]) -> str | None:

@@ -243,7 +243,8 @@ def _read_qualities(
             )
         roles[at] = "a quality"
         taken = [*table.labels, *(quality.label for quality in read)]
-        read += bad.read(at, partial(read_entry, reader, entry=entry, taken=taken)) or []
+        found = bad.read(at, partial(read_entry, reader, entry=entry, taken=taken)) or []
+        read += [replace(quality, caption=entry.caption) for quality in found]
     _note_blanks(read, rows)
     return tuple(read)
 

@@ -73,3 +73,22 @@ EDGES = {
         {"min_share": 0.8},
     ),
 }
+
+
+def twenty():
+    """Twenty qualities under long questions that begin alike, and long labels for half of them."""
+    random = np.random.default_rng(5)
+    topics = [f"part {letter} of the kit" for letter in "ABCDEFGHIJKLMNOPQRST"]
+    asked = "Thinking about your next purchase, what is the least that you would accept for the {}?"
+    levels = {"Basic": 0, "Standard": 2, "Professional": 5}
+    table, qualities = pd.DataFrame({"price": random.integers(150, 400, 40)}), {}
+    for at, topic in enumerate(topics):
+        question, named = asked.format(topic), at % 3 == 0
+        answers = random.choice(list(levels) if named else [1, 2, 4], 40, p=[0.9, 0.07, 0.03])
+        table[question], qualities[question] = answers, levels if named else 3
+    rivals = table[:3].assign(price=[250, 300, 350]).set_axis(["Rival A", "Rival B", "Rival C"])
+    table["region"] = random.choice(["north", "south", "east"], 40)
+    labels = {
+        asked.format(t): f"Guaranteed working life of {t} (years in use)" for t in topics[:10]
+    }
+    return Market(table, qualities=qualities, base_cost=20, competitors=rivals), labels

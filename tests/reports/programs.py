@@ -7,6 +7,7 @@ import subprocess
 
 import openpyxl
 import pytest
+from defusedxml import ElementTree
 
 _QUIET = (
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-background-networking"),
@@ -43,3 +44,19 @@ def chromium():
         yield playwright.chromium.launch(
             executable_path=path, args=list(_QUIET), chromium_sandbox=not is_root
         )
+
+
+def printed(path):
+    """Each page of an entire workbook as LibreOffice prints it: (text, size in points) pairs."""
+    office, reader, folder = program("soffice", "libreoffice"), program("pdftohtml"), path.parent
+    profile = f"-env:UserInstallation={(folder / 'profile').as_uri()}"
+    command = [office, profile, "--headless", "--convert-to", "pdf", "--outdir", folder, path]
+    subprocess.run(command, check=True, capture_output=True, timeout=300)
+    zoom = 3  # Sizes are given as whole numbers, after zooming.
+    command = [reader, "-xml", "-i", "-stdout", "-zoom", str(zoom), path.with_suffix(".pdf")]
+    root = ElementTree.fromstring(subprocess.run(command, check=True, capture_output=True).stdout)
+    sizes = {font.get("id"): int(font.get("size")) / zoom for font in root.iter("fontspec")}
+    return [
+        [("".join(text.itertext()), sizes[text.get("font")]) for text in page.iter("text")]
+        for page in root.iter("page")
+    ]

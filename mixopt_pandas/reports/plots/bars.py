@@ -20,6 +20,8 @@ from mixopt_pandas.results import Line, Stability
 _MAX_PRODUCT_BARS, _MAX_WINNERS = 12, 6
 #: In a crowded bar, values that win less often than this are lumped together.
 _RARE = 0.08
+#: In letters: the room for a quality's name beside a bar.
+_NAME = 26
 
 
 def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
@@ -30,14 +32,14 @@ def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
     if rows.empty:
         return theme.nothing(ax, "There is no other level to build")
     names = [
-        f"{theme.short(quality, 16)}: {theme.short(theme.brief(level), 16)}"
+        f"{report.name(quality, _NAME)}: {theme.short(theme.brief(level), 16)}"
         for quality, level in zip(rows["quality"], rows["level"], strict=True)
     ]
     changes = rows["change"].to_numpy()
     texts = [
-        f"{'+' * bool(change > 0)}{figure}{' (no sale)' * bool(np.isnan(price))}"
+        f"{'+' * bool(change > 0)}{display.shown(figure)}{' (no sale)' * bool(np.isnan(price))}"
         for change, figure, price in zip(
-            changes, display.amounts(changes), rows["price"], strict=True
+            changes, display.amounts(changes, report.currency), rows["price"], strict=True
         )
     ]
     margin = _bars(ax, names, changes, texts)
@@ -58,8 +60,8 @@ def draw_line(report: ReportData, ax: Axes | None, line: Line) -> Axes:
     lines = max(min(16 // len(rows) - 2, 3), 0)
     names = [_product_name(report, design, lines) for design in report.designs(rows)]
     texts = [
-        f"{profit} ({display.share(share)})"
-        for profit, share in zip(display.amounts(profits), shares, strict=True)
+        f"{display.shown(profit)} ({display.share(share)})"
+        for profit, share in zip(display.amounts(profits, report.currency), shares, strict=True)
     ]
     margin = _bars(ax, names, profits, texts)
     theme.money_axis(ax.xaxis, "Profit", report)
@@ -74,7 +76,7 @@ def draw_stability(report: ReportData, ax: Axes | None, stability: Stability) ->
     if wins.empty or np.isnan(product.price):
         return theme.nothing(ax)
     chosen = (product.price, *product.qualities)
-    names = ["Price", *(theme.short(label) for label in report.labels[1:])]
+    names = ["Price", *(report.name(label, _NAME) for label in report.labels[1:])]
     room = theme.letters(theme.width(ax)) - max(max(map(len, names)) - 8, 0)
     for at, (label, own) in enumerate(zip(report.labels, chosen, strict=True)):
         rows = wins[[column == label for column in wins["column"]]]
@@ -93,7 +95,8 @@ def draw_stability(report: ReportData, ax: Axes | None, stability: Stability) ->
 def _product_name(report: ReportData, design: tuple[Any, ...], lines: int) -> str:
     pairs = zip(report.labels[1:], design[1:], strict=True)
     # No-break spaces keep a level on the line of its quality.
-    levels = ", ".join(f"{theme.short(q)} {theme.brief(v)}".replace(" ", "\xa0") for q, v in pairs)
+    texts = (f"{report.name(label, 22)} {theme.brief(level)}" for label, level in pairs)
+    levels = ", ".join(text.replace(" ", "\xa0") for text in texts)
     wrapped = textwrap.wrap(levels, 30, max_lines=lines, placeholder=" …") if lines else []
     return "\n".join([f"Price {report.price(design[0])}", *wrapped])
 
@@ -101,7 +104,8 @@ def _product_name(report: ReportData, design: tuple[Any, ...], lines: int) -> st
 def _bars(ax: Axes, names: Sequence[str], values: Floats, texts: Sequence[str]) -> int:
     """Draw labelled bars, and return how many letters wide their names are."""
     bars = ax.barh(range(len(names)), values, 0.68, color=np.where(values < 0, ORANGE, BLUE))
-    ax.bar_label(bars, list(texts), padding=3, fontsize=theme.SMALL - 0.5, color=INK)
+    labels = [theme.literal(text) for text in texts]
+    ax.bar_label(bars, labels, padding=3, fontsize=theme.SMALL - 0.5, color=INK)
     ax.axvline(0, color=GREY, linewidth=0.8)
     _name_bars(ax, names)
     margin = max(len(line) for name in names for line in name.split("\n"))

@@ -42,10 +42,10 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     bar.ax.tick_params(labelsize=theme.SMALL, length=0)
     theme.money_axis(bar.ax.yaxis, "Profit", report)
     theme.money_axis(ax.yaxis, "Price", report)
-    scale.label(ax, theme.short(quality.label, 40))
+    scale.label(ax, report.name(quality.label, 60))
 
     row, column = np.unravel_index(gains.argmax(), gains.shape)
-    (peak,) = wording.described([quality.label], [quality.shown(keys[row])])
+    (peak,) = wording.described(report, [quality.label], [quality.shown(keys[row])])
     finding = f"Profit here is highest with {peak} and a price of {report.price(prices[column])}"
     if gains.max() <= 0:
         finding = "No price and level here adds to profit"

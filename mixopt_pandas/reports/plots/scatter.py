@@ -44,8 +44,10 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     if at is None:
         ax.set_xticks([])
     else:
-        scale.label(ax, f"{theme.short(quality.label, 40)} required")
-    theme.money_axis(ax.yaxis, "Most she will pay", report)
+        scale.label(ax, f"{report.name(quality.label, 60)} required")
+    is_labelled = model.price_label in report.name.labels
+    price = report.name(model.price_label, 36) if is_labelled else "Most she will pay"
+    theme.money_axis(ax.yaxis, price, report)
     _legend(ax)
     detail = _detail(report, len(rows), hidden, shaded=quality.rule != "one of")
     return theme.title(ax, wording.market(report), detail)

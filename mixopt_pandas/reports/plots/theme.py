@@ -124,7 +124,7 @@ def name_axis(axis: Axis, name: str, unit: str = "") -> None:
 
 
 def money_axis(axis: Axis, name: str, report: ReportData) -> None:
-    name_axis(axis, name, display.currency_of(report.model))
+    name_axis(axis, name, report.currency)
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
 

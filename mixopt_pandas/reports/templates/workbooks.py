@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
 
-_PLOT_ROWS = 19
+_PLOT_ROWS, _BELOW_ASSUMPTIONS = 19, 16
 _OTHER_FINDINGS = (
     '{{ [findings.sensitivity, findings.line, findings.segments, findings.risk, " "]'
     ' | select | join(". ") }}'
@@ -25,7 +25,9 @@ def build(name: str) -> bytes:
     if name == "full":
         for title, part in _ANALYSES.items():
             _analysis(book.sheet(title), title, part)
-        _listing(book.sheet("Assumptions"), "assumptions", [22, 80])
+        sheet = book.sheet("Assumptions")
+        _listing(sheet, "assumptions", [22, 80])
+        sheet.put(_BELOW_ASSUMPTIONS, 0, "{{ tables.names }}", "heading")
         _listing(book.sheet("Costs"), "costs", [24, 12, 24, 14])
     _listing(book.sheet("Notes"), "notes", [100])
     return book.finished()
@@ -38,7 +40,8 @@ def _summary(sheet: SheetWriter, plot: str) -> None:
     sheet.paragraph(2, "{{ recommendation }}", "lead")
     sheet.paragraph(3, "{{ outcome }}", "body")
     sheet.paragraph(4, "{{ proof }}", "proof")
-    sheet.paragraph(5, _OTHER_FINDINGS, "body")
+    sheet.paragraph(5, "{{ cautions }}", "warning")
+    sheet.paragraph(6, _OTHER_FINDINGS, "body")
     row = _plot(sheet, 7, plot, 6)
     sheet.put(row, 0, "{{ tables.product }}", "heading")
     sheet.put(row, 4, "{{ tables.earnings }}", "heading")

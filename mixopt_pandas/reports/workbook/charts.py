@@ -5,13 +5,18 @@ from __future__ import annotations
 import math
 from typing import Any, NamedTuple
 
+from mixopt_pandas.reports.display import excel_with_currency
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, RED
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
 #: In pixels.
 PIXELS_WIDE, PIXELS_HIGH = 600, 360
+#: The tallest chart that fits in one row, with a few lines of text above it.
+PIXELS_IN_A_ROW = 440
 _MAX_MARKERS = 80
+#: In points: the size of the cells' text, since a sheet is scaled down to print.
+_FONT = 11
 
 
 class ChartData(NamedTuple):
@@ -57,7 +62,8 @@ def curve(source: ChartData, x: str, title: str) -> Any:
                 "marker": mark,
             }
         )
-        chart.set_legend({"position": "bottom", "delete_series": [0], "font": {"color": MUTED}})
+        font = {"color": MUTED, "size": _FONT}
+        chart.set_legend({"position": "bottom", "delete_series": [0], "font": font})
     style = "0%" if x == "Share" else _number_format(source.values(x))
     chart.set_x_axis(_axis(x, style) | _round_range(source.values(x)))
     chart.set_y_axis(_axis("Profit", _number_format(source.values("Profit")), grid=True))
@@ -67,7 +73,7 @@ def curve(source: ChartData, x: str, title: str) -> Any:
 def bars(source: ChartData, names: str, heading: str, title: str) -> Any:
     """A bar for each row, in the table's order."""
     chart = _chart(source, title, type="bar")
-    chart.set_size({"width": PIXELS_WIDE, "height": max(240, 120 + 22 * len(source.table.rows))})
+    chart.set_size({"width": PIXELS_WIDE, "height": max(240, 110 + 20 * len(source.table.rows))})
     chart.add_series(
         {
             "name": heading,
@@ -77,10 +83,13 @@ def bars(source: ChartData, names: str, heading: str, title: str) -> Any:
             "gap": 50,
         }
     )
-    chart.set_y_axis(_axis("", "General") | {"reverse": True, "interval_unit": 1})
+    style = excel_with_currency("General", getattr(source.values(names)[0], "unit", ""))
+    chart.set_y_axis(_axis("", style) | {"reverse": True, "interval_unit": 1})
     values = source.values(heading)
     from_zero = {"min": 0} if min(values) >= 0 else {}
-    chart.set_x_axis(_axis("", _number_format([0, *values]), grid=True) | from_zero)
+    # Few steps, since money makes long labels and the bars' names take part of the width.
+    step = {"major_unit": _round_range([0, *values], most=4).get("major_unit")}
+    chart.set_x_axis(_axis("", _number_format([0, *values]), grid=True) | from_zero | step)
     return chart
 
 
@@ -89,6 +98,7 @@ def _chart(source: ChartData, title: str, **kind: str) -> Any:
     chart = source.sheet.book.raw.add_chart(kind)
     chart.set_title({"name": title, "name_font": {"size": 12, "color": INK}})
     chart.set_legend({"none": True})
+    chart.show_hidden_data()
     chart.set_chartarea({"border": {"color": FAINT}})
     chart.set_size({"width": PIXELS_WIDE, "height": PIXELS_HIGH})
     return chart
@@ -97,8 +107,8 @@ def _chart(source: ChartData, title: str, **kind: str) -> Any:
 def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any]:
     return {
         "name": name or None,
-        "name_font": {"color": MUTED, "bold": False},
-        "num_font": {"color": INK, "size": 9},
+        "name_font": {"color": MUTED, "bold": False, "size": _FONT},
+        "num_font": {"color": INK, "size": _FONT},
         "num_format": number_format,
         "label_position": "low",
         "line": {"color": GREY},
@@ -107,17 +117,18 @@ def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any
 
 
 def _number_format(values: list[Any]) -> str:
-    if max(values) - min(values) >= 2e6:
-        return '#,##0.0,,"M"'
-    return "#,##0" if max(values) - min(values) >= 20 else "General"
+    spread, style = max(values) - min(values), "General"
+    if spread >= 20:
+        style = '#,##0.0,,"M"' if spread >= 2e6 else "#,##0"
+    return excel_with_currency(style, getattr(values[-1], "unit", ""))
 
 
-def _round_range(values: list[Any]) -> dict[str, float]:
+def _round_range(values: list[Any], most: int = 8) -> dict[str, float]:
     """Left alone, Excel starts at zero and squeezes the curve into a corner."""
     low, high = min(values), max(values)
     if low == high:
         return {}
     step = 10.0 ** math.floor(math.log10((high - low) / 2))
-    step *= next(times for times in (1, 2, 5) if (high - low) / (step * times) <= 9)
+    step *= next(times for times in (1, 2, 5, 10) if (high - low) / (step * times) <= most)
     ends = {"min": math.floor(low / step) * step, "max": math.ceil(high / step) * step}
     return {name: float(f"{at:.14g}") for name, at in (ends | {"major_unit": step}).items()}

@@ -11,7 +11,8 @@ from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
 from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
 from mixopt_pandas.model import Floats, Mask, Positions
-from mixopt_pandas.reports.display import printable
+from mixopt_pandas.reports.display import excel_with_currency, printable
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook.level_sheet import DropDown
 from mixopt_pandas.reports.workbook.sheet import SheetWriter
@@ -73,6 +74,7 @@ def lost_formula(rows: SheetRows, qualities: int) -> str:
 
 def write_customers(
     sheet: SheetWriter,
+    report: ReportData,
     choice: LimitsRule,
     rows: SheetRows,
     drop_downs: Sequence[DropDown],
@@ -82,11 +84,13 @@ def write_customers(
     model, purchases = choice.model, choice.purchases
     columns = [("Pays us at most", choice.caps)]
     for drop_down in drop_downs:
-        name = heading(drop_down.quality) + " (number)" * drop_down.is_text
+        name = heading(report, drop_down.quality) + " (number)" * drop_down.is_text
         columns.append((name, drop_down.number(drop_down.quality.needs)))
     if purchases is not None:
         columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
-    headings = ["First row" if rows.merged else "Row", "Buys", "Weight", *(n for n, _ in columns)]
+    is_labelled = model.weight_label in report.name.labels
+    weight = report.name(model.weight_label) if is_labelled else "Weight"
+    headings = ["First row" if rows.merged else "Row", "Buys", weight, *(n for n, _ in columns)]
     sheet.set_widths([17] * len(headings))
     sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
     sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
@@ -98,10 +102,12 @@ def write_customers(
         sheet.put(row, 0, label if type(label) is int else printable(label), "right")
         sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
     listed = [rows.weights, *(values[rows.members] for _, values in columns)]
+    money = excel_with_currency("#,##0.00##########", report.currency) if report.currency else ""
     for at, values in enumerate(listed, _WEIGHT_COLUMN):
+        style = money if at == _CAP or at >= _NEEDS + len(drop_downs) else ""
         stated = np.flatnonzero(np.isfinite(values))
         for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
-            sheet.put(row, at, value)
+            sheet.put(row, at, value, number=style)
     sheet.raw.freeze_panes(first, 2)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
     sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)

@@ -14,9 +14,10 @@ import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from mixopt_pandas.analysis.what_if import levels_to_try
-from mixopt_pandas.model import Floats, Model, Quality
+from mixopt_pandas.model import Floats, Quality
 from mixopt_pandas.reports import assumptions, display
-from mixopt_pandas.reports.display import Cell, printable
+from mixopt_pandas.reports.display import Cell
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook.sheet import SheetWriter, fitted
 
@@ -104,27 +105,31 @@ def literal(number: float) -> str:
     return repr(float(number)).removesuffix(".0").upper()
 
 
-def write_levels(sheet: SheetWriter, model: Model, start: Floats) -> tuple[list[DropDown], str]:
+def write_levels(
+    sheet: SheetWriter, report: ReportData, start: Floats
+) -> tuple[list[DropDown], str]:
     """Write the sheet. Return each quality's drop-down, and the range of price points if any."""
     rows: list[tuple[Cell, ...]] = []
-    drop_downs = []
+    model, unit, drop_downs = report.model, report.currency, []
     for quality, key in zip(model.qualities, start, strict=True):
-        label, keys = printable(quality.label), levels_to_try(quality, key)
+        label, keys = report.name(quality.label), levels_to_try(quality, key)
         if quality.per_unit and quality.kind is bool:
             keys = np.union1d(keys, [quality.highest] if np.isfinite(quality.highest) else [])
         if DropDown(quality, keys, 0).is_free:
-            rate = display.price(assumptions.unit_rate(quality))
+            rate = display.price(assumptions.unit_rate(quality), unit)
             rows.append((label, assumptions.span(quality), "", rate))
         drop_down = DropDown(quality, keys, _HEADINGS_ROW + 1 + len(rows))
         drop_downs.append(drop_down)
         for each, shown in zip(keys, drop_down.shown(keys), strict=True):
             number = display.amount(drop_down.number(each)) if drop_down.is_text else ""
-            cost = "" if drop_down.is_free else display.price(quality.cost(each))
+            cost = "" if drop_down.is_free else display.price(quality.cost(each), unit)
             rows.append((label, shown, number, cost))
     points = ""
     if model.price_points is not None:
         top = _HEADINGS_ROW + 1 + len(rows)
-        rows += [("Price point", price, "", "") for price in display.prices(model.price_points)]
+        rows += [
+            ("Price point", price, "", "") for price in display.prices(model.price_points, unit)
+        ]
         points = f"{LEVELS_SHEET}!{xl_range_abs(top, _LEVEL, _HEADINGS_ROW + len(rows), _LEVEL)}"
     table = Table(("Quality", "Level", "Number", "Cost"), tuple(rows))
     sheet.set_widths(fitted(table, least=(24, 20, 12, 14)))

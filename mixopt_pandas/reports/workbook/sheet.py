@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import io
+import math
 from collections.abc import Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import xlsxwriter
 
-from mixopt_pandas.reports.display import Cell
+from mixopt_pandas.reports.display import Cell, shown
+from mixopt_pandas.reports.folding import least_widths
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, PALE_BLUE, PALE_YELLOW, RED
-from mixopt_pandas.reports.row_heights import USUAL_SIZE, line_count, row_height
+from mixopt_pandas.reports.row_heights import TALLEST, USUAL_SIZE, line_count, row_height
 from mixopt_pandas.reports.tables import Table
 
 _RULED = {"bottom": 1, "bottom_color": FAINT}
@@ -21,15 +24,21 @@ _LOOKS: Mapping[str, Mapping[str, Any]] = {
     "body": {"text_wrap": True},
     "muted": {"font_color": MUTED},
     "proof": {"bg_color": PALE_BLUE, "indent": 1, "align": "left"},
+    "caution": {"bold": True, "bg_color": PALE_YELLOW, "indent": 1, "align": "left"},
     "heading": {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True},
     "cell": _RULED,
     "marked": {**_RULED, "bold": True, "bg_color": PALE_BLUE},
     "input": {"bg_color": PALE_YELLOW, "border": 1, "border_color": GREY, "font_color": "#0000C0"},
     "warning": {"font_color": RED, "bold": True},
+    "top": {"valign": "top"},
     "right": {"align": "right"},
     "indented": {"align": "left", "indent": 1},
 }
 _WIDEST = 60
+#: In characters: the widest sheets that print legibly on A4 or Letter, upright and on its side.
+PORTRAIT_WIDTH, LANDSCAPE_WIDTH = 105, 140
+#: In points.
+_POINTS_PER_PIXEL, _CHART_GAP, _USUAL_ROW = 0.75, 12, 15
 
 
 class _AllDigits(float):
@@ -56,14 +65,12 @@ class BookWriter:
             self._formats[key] = self.raw.add_format(merged)
         return self._formats[key]
 
-    def sheet(self, name: str, *, landscape: bool = False) -> SheetWriter:
+    def sheet(self, name: str) -> SheetWriter:
         raw = self.raw.add_worksheet(name)
         raw.hide_gridlines(2)
         raw.fit_to_pages(1, 0)
         raw.set_margins(0.5, 0.5, 0.6, 0.7)
         raw.set_footer("&L&A&RPage &P of &N")
-        if landscape:
-            raw.set_landscape()
         return SheetWriter(self, raw)
 
     def finished(self) -> bytes:
@@ -77,10 +84,22 @@ class SheetWriter:
     def __init__(self, book: BookWriter, raw: Any) -> None:
         self.book, self.raw = book, raw
         self.widths: list[float] = []
+        self._beyond: list[float] = []
+        self._breaks: list[int] = []
+        self._heights: dict[int, float] = {}
 
     def set_widths(self, widths: Sequence[float]) -> None:
+        """A wide sheet is printed on its side, since it is scaled to one page across."""
         self.widths = list(widths)
+        if sum(widths) > PORTRAIT_WIDTH:
+            self.raw.set_landscape()
         for at, width in enumerate(widths):
+            self.raw.set_column(at, at, width)
+
+    def set_widths_beyond(self, widths: Sequence[float]) -> None:
+        """Widths for further columns that are not printed, and that no paragraph or chart spans."""
+        self._beyond = list(widths)
+        for at, width in enumerate(widths, len(self.widths)):
             self.raw.set_column(at, at, width)
 
     def put(
@@ -109,7 +128,24 @@ class SheetWriter:
         size = _LOOKS[look].get("font_size", USUAL_SIZE)
         self.raw.merge_range(row, start, row, start + len(widths) - 1, "", self.book.look(look))
         self.put(row, start, text, look, "body")
-        self.raw.set_row(row, row_height(line_count(text, sum(widths), size), size))
+        self.heighten(row, line_count(text, sum(widths), size), size)
+
+    def chart(self, row: int, chart: Any, under: str = "", description: str = "") -> int:
+        """A chart in a row of its own height, which no page break can cut.
+
+        ``under`` is a paragraph to go above the chart, in the same row. A chart taller than
+        any row covers the next rows too. Return the first row after it.
+        """
+        above = row_height(line_count(under, sum(self.widths))) if under else _CHART_GAP
+        if under:
+            self.raw.merge_range(row, 0, row, len(self.widths) - 1, "", self.book.look("muted"))
+            self.put(row, 0, under, "muted", "body", "top")
+        height = above + chart.height * _POINTS_PER_PIXEL + _CHART_GAP
+        self.raw.set_row(row, min(height, TALLEST))
+        chart.set_size({"width": 7 * min(sum(self.widths), PORTRAIT_WIDTH)})
+        place = {"y_offset": round(above / _POINTS_PER_PIXEL), "description": description}
+        self.raw.insert_chart(row, 0, chart, place)
+        return row + 1 + math.ceil(max(height - TALLEST, 0) / _USUAL_ROW)
 
     def table(self, row: int, table: Table, column: int = 0) -> int:
         """Write headings and rows, and return the first row after them."""
@@ -120,24 +156,46 @@ class SheetWriter:
             self.row(row + 1 + at, column, cells, "marked" if at in table.marked else "cell", sides)
         return row + 1 + len(table.rows)
 
+    def table_on_new_page(self, row: int, table: Table) -> int:
+        """The same, at the top of a printed page, so that its rows stay with their headings."""
+        self._breaks.append(row)
+        self.raw.set_h_pagebreaks(self._breaks)
+        return self.table(row, table)
+
     def row(
         self, row: int, column: int, cells: Sequence[Cell], look: str, sides: Sequence[str]
     ) -> None:
-        lines = 1
+        lines, widths = 1, self.widths + self._beyond
         for at, (cell, side) in enumerate(zip(cells, sides, strict=True), column):
             self.put(row, at, cell, look, side, "body")
             if isinstance(cell, str):
-                lines = max(lines, line_count(cell, self.widths[at] - 2))
+                lines = max(lines, line_count(cell, widths[at] - 2))
         if lines > 1:
-            self.raw.set_row(row, row_height(lines))
+            self.heighten(row, lines)
+
+    def heighten(self, row: int, lines: int, size: float = USUAL_SIZE) -> None:
+        """Make room for some lines of text. A row keeps the height that another cell needs."""
+        self._heights[row] = max(self._heights.get(row, 0), row_height(lines, size))
+        self.raw.set_row(row, self._heights[row])
+
+    def collapse(self, row: int) -> None:
+        """Fold a row away under an outline button. It is not printed until it is unfolded."""
+        self.raw.set_row(row, self._heights.get(row), None, {"level": 1, "hidden": True})
 
 
-def fitted(*tables: Table, least: Sequence[float] = ()) -> list[float]:
-    """Column widths for tables that stand one under another."""
+def fitted(
+    *tables: Table, least: Sequence[float] = (), room: float = LANDSCAPE_WIDTH
+) -> list[float]:
+    """Column widths for tables that stand one under another. Text wraps to keep within ``room``."""
     widths = [*least, *[10.0] * (max(len(table.headings) for table in tables) - len(least))]
     for table in tables:
         for at, name in enumerate(table.headings):
             words = [max(name.split() or [""], key=len) if len(name) > 16 else name]
-            longest = max(len(str(cell)) for cell in [*words, *(row[at] for row in table.rows)])
+            longest = max(len(shown(cell)) for cell in [*words, *(row[at] for row in table.rows)])
             widths[at] = max(widths[at], min(1.1 * longest + 3.5, _WIDEST))
-    return widths
+    if (excess := sum(widths) - room) <= 0:
+        return widths
+    columns = zip_longest(widths, *map(least_widths, tables), fillvalue=0)
+    spare = [max(width - max(needs), 0) for width, *needs in columns]
+    part = min(excess / (sum(spare) or 1), 1)
+    return [width - part * slack for width, slack in zip(widths, spare, strict=True)]

@@ -13,6 +13,7 @@ from mixopt_pandas.model import BLANK, Design
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.row_heights import line_count
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
 from mixopt_pandas.reports.workbook.level_sheet import DropDown, literal
@@ -25,6 +26,7 @@ _INPUT, _RECOMMENDED, _COST, _NUMBER, _CHECK = range(1, 6)
 _DIFFERENCE = _COST
 _PRICE_ROW = 4
 _FINE = "OK"
+_EVERY_DECIMAL = "#,##0.00##########"
 _ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
 
 
@@ -49,13 +51,15 @@ class WhatIf:
 
     def write(self, sheet: SheetWriter) -> None:
         book, keys = sheet.book, self._start.design.keys
-        drop_downs, points = level_sheet.write_levels(
-            book.sheet(level_sheet.LEVELS_SHEET), self._model, keys
-        )
+        levels = book.sheet(level_sheet.LEVELS_SHEET)
+        drop_downs, points = level_sheet.write_levels(levels, self._report, keys)
         shown = [drop_down.shown(drop_down.keys) for drop_down in drop_downs]
         longest = max((len(str(level)) for listed in shown for level in listed), default=0)
-        wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 50)
-        sheet.set_widths([28, wide, wide, 16, 11, 25])
+        wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 30)
+        wide += len(self._report.currency)
+        names = (len(heading(self._report, quality)) + 4 for quality in self._model.qualities)
+        first = min(max([28, *names]), 44)
+        sheet.set_widths([first, wide, wide, 16 + len(self._report.currency), 9, 25])
         sheet.paragraph(0, "What if?", "title")
         sheet.paragraph(1, self._explanation(), "muted")
         headings = ("Product", "Your choice", "Recommended", "Cost", "Number", "Check")
@@ -73,10 +77,13 @@ class WhatIf:
         here = f"'{sheet.raw.name}'!"
         numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
         inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
-        listing = book.sheet(customer_sheet.CUSTOMERS_SHEET, landscape=True)
+        listing = book.sheet(customer_sheet.CUSTOMERS_SHEET)
         customer_sheet.write_customers(
-            listing, self._choice, self._rows, drop_downs, inputs, self._start.buys
+            listing, self._report, self._choice, self._rows, drop_downs, inputs, self._start.buys
         )
+        # Hiding a sheet is the only way to keep it out of "Print entire workbook".
+        levels.raw.hide()
+        listing.raw.hide()
 
     def _obstacle(self) -> str:
         points = self._model.price_points
@@ -101,6 +108,7 @@ class WhatIf:
 
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
+        text += " To change a level's cost, right-click a sheet's tab and unhide Levels."
         if self._model.portfolio is not None:
             text += " A changed cost applies to this product only, not to our other products."
         if self._differs_after_15_digits():
@@ -125,17 +133,17 @@ class WhatIf:
         """A row's name, its yellow cell, and the recommended value beside that."""
         if not number and not isinstance(value, str) and len(str(value)) <= 11:
             # A fixed format would hide the decimals that she types.
-            number = "General" if row in self._level_rows else "#,##0.00##########"
-        sheet.put(row, 0, name, "cell", "indented")
-        sheet.put(row, _INPUT, value, "input", "right", number=number)
+            number = "General" if row in self._level_rows else self._money(_EVERY_DECIMAL)
+        sheet.row(row, 0, [name], "cell", ["indented"])
+        sheet.put(row, _INPUT, value, "input", "right", "body", number=number)
         recommended = MISSING if self._report.design is None else value
-        sheet.put(row, _RECOMMENDED, recommended, "cell", "right", number=number)
+        sheet.put(row, _RECOMMENDED, recommended, "cell", "right", "body", number=number)
         for column in (_COST, _NUMBER, _CHECK):
             sheet.put(row, column, "", "cell")
 
     def _price(self, sheet: SheetWriter, points: str) -> None:
         model, cell, price = self._model, _cell(_PRICE_ROW), self._start.design.price
-        self._input(sheet, _PRICE_ROW, "Price", display.price(price))
+        self._input(sheet, _PRICE_ROW, "Price", display.price(price, self._report.currency))
         limits = {">=": model.min_price, "<=": model.max_price}
         tests = [f"{cell}{sign}{literal(at)}" for sign, at in limits.items() if math.isfinite(at)]
         rule = _ANY_NUMBER
@@ -153,7 +161,11 @@ class WhatIf:
         cell, quality = _cell(row), drop_down.quality
         # In a cell formatted as text, a level such as "=1+1" or "1/2" stays as it is picked.
         (shown,), number = drop_down.shown(np.array([key])), "@" * drop_down.is_text
-        self._input(sheet, row, heading(quality), shown, number=number)
+        self._input(sheet, row, heading(self._report, quality), shown, number=number)
+        if drop_down.is_text:  # The row has room for whichever level she picks.
+            longest = max(map(str, drop_down.shown(drop_down.keys)), key=len)
+            if (lines := line_count(longest, sheet.widths[_INPUT] - 2)) > 1:
+                sheet.heighten(row, lines)
         source, is_strict = f"={drop_down.listed}", not drop_down.is_free
         rule = {"validate": "list", "source": source, "show_error": is_strict}
         sheet.raw.data_validation(row, _INPUT, row, _INPUT, rule)
@@ -170,11 +182,14 @@ class WhatIf:
     def _costs(self, sheet: SheetWriter) -> None:
         costs = {"Base cost": self._model.base_cost, "Fixed cost": self._model.fixed_cost}
         for row, (name, cost) in enumerate(costs.items(), self._base_row):
-            self._input(sheet, row, name, display.price(cost))
+            self._input(sheet, row, name, display.price(cost, self._report.currency))
             sheet.raw.data_validation(row, _INPUT, row, _INPUT, dict(_ANY_NUMBER))
 
+    def _money(self, number_format: str) -> str:
+        return display.excel_with_currency(number_format, self._report.currency)
+
     def _money_format(self) -> str:
-        return "#,##0.00" if abs(self._start.design.price) >= 1 else "0.000000"
+        return self._money("#,##0.00" if abs(self._start.design.price) >= 1 else "0.000000")
 
     def _results(self, sheet: SheetWriter) -> str:
         """Write the results, and return the margin's cell."""
@@ -210,7 +225,7 @@ class WhatIf:
         costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row, _ in pairs)])
         count = "#,##0" if (model.weights % 1 == 0).all() else "#,##0.00"
         revenue = start.design.price * start.demand
-        large = "#,##0" if abs(revenue) >= 10_000 else money
+        large = self._money("#,##0") if abs(revenue) >= 10_000 else money
         total, share = customer_sheet.total_formula(rows), start.demand / (model.total_weight or 1)
         results = [
             ("Unit cost", costs, start.unit_cost, money),

@@ -63,7 +63,7 @@ def fill_workbook(report: ReportData, template: bytes, name: str, path: Path) ->
             reader.fills.append((where, find()))
     for caution in reader.cautions():
         warn(Note(f"The template {name}: {caution}.", code="template_caution"))
-    context = placeholders.context(report)
+    context = placeholders.context(report, reader.used)
     for where, fill in reader.fills:
         with prefixed(f"The template {name}{where}"):
             fill(context)
@@ -75,6 +75,7 @@ class _Template:
 
     def __init__(self, package: Package, report: ReportData) -> None:
         self.fills: list[tuple[str, Fill]] = []
+        self.used: set[str] = set()
         self._package, self._report = package, report
         package.make_workbook()
         self._book = package.only("", "officeDocument")
@@ -167,15 +168,20 @@ class _Template:
     def _cell(self, sheet: TemplateSheet, row: int, column: int, string: Node) -> Fill:
         sheet.refuse_table_heading(row, column)
         text = TemplateText("".join(map(text_of, runs_of(string))), self._report)
+        self.used |= text.used
         return partial(fill_cell, self._package, self._styles, sheet, (row, column), string, text)
 
     def _drawing_text(self, runs: list[Node]) -> Fill:
-        return partial(TemplateText("".join(map(text_of, runs)), self._report).fill, runs)
+        text = TemplateText("".join(map(text_of, runs)), self._report)
+        self.used |= text.used
+        return partial(text.fill, runs)
 
     def _header_or_footer(self, node: Node) -> Fill:
         text = TemplateText(text_of(node), self._report)
 
-        def fill(context: Mapping[str, Any]) -> None:
+        def fill(_: Mapping[str, Any]) -> None:
+            # A header has no room for cautions, so none are added to its sentences.
+            context = placeholders.context(self._report)
             text.fill([node], context, lambda words: words.replace("&", "&&"))
             if len(text_of(node)) > _LONGEST_HEADER:
                 raise MixoptError(f"It comes to over {_LONGEST_HEADER} characters, Excel's limit.")

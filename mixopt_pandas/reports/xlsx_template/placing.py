@@ -11,7 +11,7 @@ from defusedxml import minidom
 from xlsxwriter.utility import xl_range, xl_rowcol_to_cell
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.reports.display import Number
+from mixopt_pandas.reports.display import Number, shown
 from mixopt_pandas.reports.pictures import Picture, render
 from mixopt_pandas.reports.plots.theme import SIZE
 from mixopt_pandas.reports.tables import Table
@@ -80,7 +80,7 @@ def _fit(styles: Styles, sheet: TemplateSheet, row: int, column: int, value: str
     style = sheet.style(row, column)
     if isinstance(value, str) and (size := styles.wrapped_size(style)):
         sheet.heighten(row, column, value, size)
-    elif isinstance(value, Number) and len(str(value)) > sheet.room(row, column)[0]:
+    elif isinstance(value, Number) and len(shown(value)) > sheet.room(row, column)[0]:
         sheet.write(row, column, value, styles.shrinking(style))
 
 
@@ -114,6 +114,10 @@ def _fill_table(styles: Styles, sheet: TemplateSheet, top: int, left: int, table
     note = [(line,) for line in textwrap.wrap(table.note, _NOTE_WIDTH)]
     rows = [table.headings, *table.rows, *note]
     _check_room(sheet, top, left, rows)
+    # Cautions are also under the main proof, so they are repeated here only if there is room.
+    cautions = [(line,) for text in table.cautions for line in textwrap.wrap(text, _NOTE_WIDTH)]
+    if all(sheet.is_free(top + len(rows) + down, left) for down in range(len(cautions))):
+        rows += cautions
     sides = [table.is_right(at) for at in range(len(table.headings))]
     for down, cells in enumerate(rows):
         for across, cell in enumerate(cells):

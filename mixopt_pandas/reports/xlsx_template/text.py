@@ -36,7 +36,9 @@ class TemplateText:
         if "{{" in rest:
             raise MixoptError("A placeholder opens with {{ and is not closed; add }}.")
         self._found = list(_PLACEHOLDER.finditer(text))
-        self._expressions = [_compiled(found[1], report) for found in self._found]
+        compiled = [_compiled(found[1], report) for found in self._found]
+        self._expressions = [expression for expression, _ in compiled]
+        self.used = {name for _, names in compiled for name in names}
         self.is_one_placeholder = len(self._found) == 1 and not rest.strip()
 
     def value(self, context: Mapping[str, Any], at: int = 0) -> Table | Picture | str | float:
@@ -71,11 +73,12 @@ class TemplateText:
             set_text(node, text)
 
 
-def _compiled(source: str, report: ReportData) -> Callable[..., Any]:
+def _compiled(source: str, report: ReportData) -> tuple[Callable[..., Any], set[str]]:
+    """An expression, and the placeholders that it uses."""
     environment, source = placeholders.Sandbox(), source.translate(_STRAIGHT)
     try:
-        placeholders.check_names(environment.parse("{{" + source + "}}"), report)
-        return environment.compile_expression(source, undefined_to_none=False)
+        used = placeholders.check_names(environment.parse("{{" + source + "}}"), report)
+        return environment.compile_expression(source, undefined_to_none=False), used
     except TemplateSyntaxError as error:
         raise MixoptError(
             f"{{{{{source}}}}} cannot be read ({error.message}). For a quality with a space or a "

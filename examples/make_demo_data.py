@@ -1,4 +1,4 @@
-"""Generate the synthetic laptop survey, cost sheet and competitors that ship with mixopt.
+"""Generate the synthetic survey, export, cost sheet and competitors that ship with mixopt.
 
 python examples/make_demo_data.py [FOLDER]
 """
@@ -80,9 +80,44 @@ def make_survey(seed=SEED, size=RESPONDENTS):
     )
 
 
+QUESTIONS = {
+    "segment": "What would you mainly use a laptop for?",
+    "households": "households",
+    "max_price": "What is the most that you would pay for a laptop?",
+    "ram_gb": "How much memory must it have?",
+    "battery_h": "How long must its battery last?",
+    "screen": "What is the plainest screen that you would accept?",
+    "kg": "What is the heaviest that you would carry, in kg?",
+    "colour": "Must it be one colour?",
+}
+
+
+def make_export(survey):
+    """The same respondents as Qualtrics would export them, after two previews of the survey."""
+    previews = survey[:2].assign(max_price=[5000, 1], ram_gb=8, battery_h=8)
+    answers = pd.concat([previews, survey], ignore_index=True)
+    for column, form in {"max_price": "${:,.0f}", "ram_gb": "{:.0f} GB"}.items():
+        answers[column] = answers[column].map(form.format, na_action="ignore")
+    records = pd.DataFrame(
+        {
+            "Status": ["Survey Preview"] * 2 + ["IP Address"] * len(survey),
+            "Progress": 100,
+            "Duration (in seconds)": np.random.default_rng(SEED).integers(60, 400, len(answers)),
+            "Finished": True,
+        }
+    )
+    export = records.join(answers)
+    questions = ["Response Type", *records.columns[1:], *map(QUESTIONS.get, survey.columns)]
+    ids = ["status", "progress", "duration", "finished"]
+    ids += [f"QID{number}" for number in range(1, survey.shape[1] + 1)]
+    headings = [questions, [f'{{"ImportId":"{name}"}}' for name in ids]]
+    return pd.concat([pd.DataFrame(headings, columns=export.columns), export.astype(object)])
+
+
 def write_files(folder):
     texts = {
         "survey": make_survey().to_csv(index=False, lineterminator="\n"),
+        "export": make_export(make_survey()).to_csv(index=False, lineterminator="\n"),
         "costs": COSTS,
         "competitors": COMPETITORS,
     }

@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
-from mixopt_pandas import Market, data
+from mixopt_pandas import Market, data, read_table
 
 
 def save(png: bytes, name: str) -> None:
@@ -22,7 +22,7 @@ def save(png: bytes, name: str) -> None:
 
 
 market = Market(
-    data.demo_table(),
+    read_table(data.EXPORT_FILE),
     qualities=data.demo_costs(),
     competitors=data.demo_competitors(),
     **data.DEMO_OPTIONS,
@@ -37,7 +37,10 @@ for name, draw in {"prices": market.plot.price_curve, "levels": market.plot.sens
 
 with tempfile.TemporaryDirectory() as folder, sync_playwright() as playwright:
     report = Path(folder, "report.html")
-    market.report(report, title="Synthetic laptop survey", risk=200, weights="survey")
+    labels = {"ram_gb": "Memory (GB)", "battery_h": "Battery (hours)", "kg": "Weight (kg)"}
+    market.report(
+        report, title="Synthetic laptop survey", risk=200, weights="survey", labels=labels
+    )
     browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))
     page = browser.new_page(viewport={"width": 860, "height": 700})
     page.goto(report.as_uri())

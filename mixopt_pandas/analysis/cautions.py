@@ -93,8 +93,8 @@ def _prices_as_choice_codes(model: Model) -> Iterator[Note]:
         and not model.ladder
     ):
         yield Note(
-            f"Column {quote(model.price_label)} holds only whole numbers up to {style.high:g}, which "
-            "in this export may be the numbers of choices and not prices. If so, export their text.",
+            f"Column {quote(model.price_label)} holds only whole numbers up to {style.high:g}. In "
+            "this export they may number the choices, and not be prices; if so, export their text.",
             code="caution_choice_codes",
         )
 

@@ -31,7 +31,7 @@ def register(subparsers: Any) -> None:
     best.set_defaults(run=run_best)
 
     demo = shared_options.add_command(subparsers, "demo", "solve a synthetic laptop survey")
-    demo.add_argument("--save", metavar="FOLDER", help="also copy its three files there")
+    demo.add_argument("--save", metavar="FOLDER", help="also copy its files there")
     shared_options.add_output_options(demo)
     demo.set_defaults(run=run_demo)
 
@@ -62,7 +62,7 @@ def _next_step(folder: str | None) -> str:
 
 
 def _save_files(folder: Path) -> None:
-    sources = (data.SURVEY_FILE, data.COSTS_FILE, data.COMPETITORS_FILE)
+    sources = (data.SURVEY_FILE, data.EXPORT_FILE, data.COSTS_FILE, data.COMPETITORS_FILE)
     try:
         folder.mkdir(parents=True, exist_ok=True)
         for source in sources:

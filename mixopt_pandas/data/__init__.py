@@ -26,6 +26,7 @@ import pandas as pd
 __all__ = ["DEMO_OPTIONS", "demo_competitors", "demo_costs", "demo_table"]
 
 SURVEY_FILE = Path(__file__).with_name("synthetic_laptop_survey.csv")
+EXPORT_FILE = Path(__file__).with_name("synthetic_laptop_export.csv")
 COSTS_FILE = Path(__file__).with_name("synthetic_laptop_costs.csv")
 COMPETITORS_FILE = Path(__file__).with_name("synthetic_laptop_competitors.csv")
 

@@ -78,7 +78,9 @@ class ReportData:
             for code, text in self.model.questions.items()
             if code in (*self.shown_columns, *sources) and _QUESTION_CODE.fullmatch(code)
         }
-        labels |= {column: quality.caption for column, quality in sources.items() if quality.caption}
+        labels |= {
+            column: quality.caption for column, quality in sources.items() if quality.caption
+        }
         labels.update(self.request.labels)
         return Names([*self.shown_columns, *labels], labels)
 

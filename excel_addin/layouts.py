@@ -79,7 +79,7 @@ def line(result: Line) -> Rows:
     }
     for name, value in totals.items():
         frame[figure_label(name, frame.columns)] = value
-    cautions = [Note(text) for text in _marked(result.cautions)]
+    cautions = [Note(text, code="caution") for text in _marked(result.cautions)]
     notes = [cautions + with_code(result.notes, "inferred_range"), *[[]] * (len(frame) - 1)]
     return table_with_any_notes(NotedTable(frame, notes).with_note_column())
 

@@ -16,6 +16,8 @@ Questions = Mapping[str, str]
 #: Shorter labels are names, which must be given in full so that a slip is an error.
 _MIN_QUESTION_WORDS = 4
 _MIN_FRAGMENT_LETTERS = 3
+#: The questions of a price ladder differ only in such an amount, so it needs no more letters.
+_AMOUNT = re.compile(r"[$€£¥₹] ?\d|\d ?[$€£¥₹]|[^\W\d] \d")
 #: A name this like another column's, on difflib's scale, is probably that one mistyped.
 _TYPO_LIKENESS = 0.8
 #: Scripts that put no spaces between words: Thai, kana and Chinese characters.
@@ -60,11 +62,11 @@ def columns_meant(labels: Sequence[Hashable], questions: Questions, wanted: str)
     endings = (f": {name}", f" - {name}", f" [{name}]")
     if options := [at for at, text in enumerate(texts) if text.endswith(endings)]:
         return options
-    if sum(map(_letters_in, name)) < _MIN_FRAGMENT_LETTERS:
+    if sum(map(_letters_in, name)) < _MIN_FRAGMENT_LETTERS and not _AMOUNT.search(name):
         return []
     # Hints shorten a long question with "...", and may be pasted back.
     start, *rest = (re.escape(part.strip()) for part in name.split("..."))
-    words = re.compile(rf"(?<!{_LETTER}){'.*'.join([start, *rest])}(?!{_LETTER})")
+    words = re.compile(rf"(?<!{_LETTER}){'.*'.join([start, *rest])}(?!{_LETTER}|[.,]\d)")
     names = [fold(str(label)) for label in labels]
     found = [at for at, text in enumerate(texts) if words.search(text) or words.search(names[at])]
     others = [other for at, other in enumerate(names) if at not in found and not _is_long(other)]

@@ -117,12 +117,13 @@ def _tick_box_label(table: TableReader, column: Column, entry: CostEntry) -> Any
     if entry.rule == "at most" or len(entry.costs) != 1 or has_limits:
         return None
     if entry.levels is None:
-        return _per_unit_label(table, column) if entry.rule == "at least" else None
+        label = _per_unit_label(table, column) if entry.rule == "at least" else None
+        # Survey tools write a tick as 1. In any other table, that may be an amount.
+        return None if label == 1 and not table.provenance.from_survey else label
     check_levels(entry, entry.levels)
     level = tidy_name(entry.levels.cells.iloc[0])
-    # The only colour or size that can be built is not an extra that could be left out.
-    is_free_choice = entry.rule == "one of" and entry.costs[0] <= 0
-    if is_free_choice or is_no_option(level) or bare_number(level) not in (None, 1):
+    # A lone level that costs nothing is the only colour or size, and no extra to leave out.
+    if entry.costs[0] <= 0 or is_no_option(level) or bare_number(level) not in (None, 1):
         return None
     if column.cells.isna().all():
         return level

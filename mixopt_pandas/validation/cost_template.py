@@ -88,7 +88,7 @@ def _tick_box(column: Column) -> Rows:
     if label is None or truth(label) or bare_number(label) not in (None, 1):
         return []
     if bare_number(label) == 1:
-        return [{"rule": "at least", "note": _YES_NOTE}]
+        return _with_levels([1], "at least", f"a tick box: {_YES_NOTE}; a blank is 'no'")
     # "None" is often a level with a cost of its own.
     has_none = any(fold(str(value)) == "none" for value in column.distinct().values)
     if not isinstance(label, str) or has_none or _options_in([label]):

@@ -125,7 +125,7 @@ class QualityReader:
                 f"{column.name} is blank for every customer; leave it out, or give its "
                 f"{'max' if at_most else 'min'}."
             )
-        self.notes += quality_notes.on_per_unit(column, numbers)
+        self.notes += quality_notes.on_per_unit(column, numbers, entry)
         needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
         return Quality(
             column.label,

@@ -9,6 +9,7 @@ import numpy as np
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import BLANK, Quality
 from mixopt_pandas.notes import Note, python_only
+from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.values.column import Column
@@ -17,9 +18,17 @@ from mixopt_pandas.tables.values.style import Numbers, Style
 _BLANK_TO_PANDAS = ("None", "NA", "N/A", "n/a", "null", "NULL")
 
 
-def on_per_unit(column: Column, numbers: Numbers) -> Iterator[Note]:
+def on_per_unit(column: Column, numbers: Numbers, entry: CostEntry) -> Iterator[Note]:
     if numbers.style.unit == "%":
         yield Note(column.name, ": 15% is read as 15, so the cost is per point.", code="percent")
+    ticks = (
+        numbers.has_blanks
+        and numbers.style.kind is int
+        and numbers.style.low == numbers.style.high == 1
+    )
+    if ticks and entry.rule == "at least" and entry.min is None:
+        text = f"{column.name} holds only 1 and blanks, so every product has it; "
+        yield Note(text, "give it a min of 0 if it can be left out.", code="caution_only_ones")
 
 
 def on_percentages(column: Column, own: Style, beside: Style | None = None) -> Iterator[Note]:

@@ -38,7 +38,7 @@ def solved(run, sheet, costs):
         (["4", "1,4,11", None], "all of", ["1", "4", "11"]),
         (["Lid", None], "at least", ["Lid"]),
         (["Lid, big", None], "at least", ["Lid, big"]),
-        (["1", None], "at least", [""]),
+        (["1", None], "at least", ["1"]),
         (["1,5", "2", "2,5"], "at least", [""]),
         (["1,200", "900", "1,500"], "at least", [""]),
         (["Austin, TX", "Dallas, TX"], "one of", ["Dallas, TX", "Austin, TX"]),

@@ -82,3 +82,9 @@ def test_fragments_serve_wherever_a_column_is_named(qualities):
     assert "In which region" in segments.note.iloc[0]
     with pytest.warns(DataWarning, match="Took 'hours'"):
         assert market.evaluate({"price": 20, "hours": 8}).profit == 48
+
+
+def test_an_amount_names_its_question_and_no_longer_amount():
+    asked = [f"Would you buy it at {price}?" for price in ("$20.50", "$200", "$20")]
+    table = pd.DataFrame([["no", "no", "yes"]], columns=asked)
+    assert table.mixopt.best_product(price={20: "$20"}, qualities=[]).profit == 20

@@ -52,7 +52,7 @@ def needs(table, options):
 
 
 def codes(result):
-    return {note.code for note in result.notes}
+    return {note.code for note in (*result.notes, *getattr(result, "cautions", ()))}
 
 
 @pytest.mark.parametrize("seed", range(60))
@@ -221,6 +221,9 @@ def test_a_tick_box_can_be_left_out(load, label, form):
     }[form]
     market = table.mixopt.market(qualities=qualities)
     best = market.best_product()
+    if (label, form) == ("1", "per unit"):  # Outside a survey tool's export, it may be an amount.
+        assert (best.profit, "give it a min of 0" in best.cautions[0]) == (80, True)
+        return
     assert (best.profit, best.qualities["lid"]) == (90, False)
     assert list(best.buyers) == [False, True, True, True]
     assert market.evaluate(best).profit == 90

@@ -97,7 +97,7 @@ def make_export(survey):
     previews = survey[:2].assign(max_price=[5000, 1], ram_gb=8, battery_h=8)
     answers = pd.concat([previews, survey], ignore_index=True)
     for column, form in {"max_price": "${:,.0f}", "ram_gb": "{:.0f} GB"}.items():
-        answers[column] = answers[column].map(form.format, na_action="ignore")
+        answers[column] = [None if pd.isna(x) else form.format(x) for x in answers[column]]
     records = pd.DataFrame(
         {
             "Status": ["Survey Preview"] * 2 + ["IP Address"] * len(survey),

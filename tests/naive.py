@@ -98,15 +98,19 @@ class Case:
         return float(min([exact(row["price"]), *considered]))
 
     def cost(self, product):
-        return exact(self.base_cost) + sum(s.cost(product[n]) for n, s in self.specs.items())
+        levels = tuple(product[name] for name in self.specs)
+        if levels not in (costs := vars(self).setdefault("_costs", {})):
+            costs[levels] = sum(map(Spec.cost, self.specs.values(), levels), exact(self.base_cost))
+        return costs[levels]
 
     def margin(self, product):
         return exact(product["price"]) - self.cost(product)
 
     def purchases(self, products):
         """For each row, the position of the product that she buys, or None."""
-        margins = [self.margin(product) for product in products]
-        order = sorted(range(len(products)), key=lambda at: (products[at]["price"], -margins[at]))
+        order = sorted(
+            range(len(products)), key=lambda at: (products[at]["price"], self.cost(products[at]))
+        )
         return [
             next(
                 (
@@ -132,13 +136,20 @@ class Case:
     def gain(self, products):
         if "_before" not in vars(self):
             self._before = self.earnings(self.portfolio)
-        return self.earnings([*self.portfolio, *products]) - self._before
+        key = tuple(tuple(product.items()) for product in products)
+        if key not in (gains := vars(self).setdefault("_gains", {})):
+            gains[key] = self.earnings([*self.portfolio, *products]) - self._before
+        return gains[key]
 
     def buyers(self, product):
         return [at == len(self.portfolio) for at in self.purchases([*self.portfolio, product])]
 
     def demand(self, product):
-        return sum(map(self.weight, itertools.compress(self.rows, self.buyers(product))))
+        key = tuple(product.items())
+        if key not in (demands := vars(self).setdefault("_demands", {})):
+            buyers = itertools.compress(self.rows, self.buyers(product))
+            demands[key] = sum(map(self.weight, buyers))
+        return demands[key]
 
     def allowed_prices(self):
         prices = self.prices

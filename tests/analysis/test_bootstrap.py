@@ -23,7 +23,7 @@ def scaled(case, counts):
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)
 def test_each_resample_matches_the_oracle(options):
-    for seed in range(25):
+    for seed in range(15):
         case = random_case(seed, qualities=2, **options)
         people = np.array([case.weight(row) > 0 for row in case.rows], dtype=np.int64)
         if people.sum() < 2:

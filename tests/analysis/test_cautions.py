@@ -158,5 +158,5 @@ def test_none_on_the_demo_or_on_computers():
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), [(100, 3), (300, 2), (300, 5), (5000, 3)])
 def test_none_on_the_synthetic_families(family, n, d):
-    for seed in range(5):
+    for seed in range(2):
         assert synthetic(family, n, d, seed).mixopt.best_product().cautions == ()

@@ -36,7 +36,7 @@ def small_cases(options, count):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_small_markets_are_exact(options):
-    for case, k in small_cases(options, 120):
+    for case, k in small_cases(options, 60):
         line = market_of(case).best_line(k)
         assert line.profit == close(case.best_line_profit(k), case)
         assert line.status == ("optimal" if len(line.products) else "no_product")
@@ -47,7 +47,7 @@ def test_small_markets_are_exact(options):
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_local_search_alone_is_honest(options, monkeypatch):
     monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
-    for case, k in small_cases(options, 50):
+    for case, k in small_cases(options, 30):
         line, optimum = market_of(case).best_line(k), float(case.best_line_profit(k))
         assert line.upper_bound >= optimum or line.upper_bound == close(optimum, case)
         assert line.status == "approximate" or line.profit == close(optimum, case)

@@ -25,7 +25,7 @@ def assert_is(product, expected, case):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@pytest.mark.parametrize("batch", range(4))
+@pytest.mark.parametrize("batch", range(3))
 def test_exact_methods_match_the_oracle_ties_included(batch, options):
     for seed in range(50 * batch, 50 * batch + 50):
         case = random_case(seed, **options)

@@ -13,7 +13,7 @@ from tests.cases import close, market_of, random_case
 from tests.reports import markets
 from tests.reports.programs import recalculated
 
-SEEDS = range(8)
+SEEDS = range(12)
 RESULTS = ("Unit cost", "Margin", "Demand", "Share", "Revenue", "Profit")
 
 

@@ -23,6 +23,8 @@ from tests.cases import frame_of, keywords_of, market_of
 from tests.clock import ticking
 from tests.naive import Case, Spec, exact
 
+# Mostly the oracle's arithmetic, which tracing would slow severalfold.
+pytestmark = pytest.mark.no_cover
 one_of = st.sampled_from
 NEEDS = [0, 1, 2, 2.5, 4]
 WORDS = ["low", "mid", "top"]

@@ -22,6 +22,7 @@ def scaled(case, counts):
 
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)
+@pytest.mark.no_cover
 def test_each_resample_matches_the_oracle(options):
     for seed in range(15):
         case = random_case(seed, qualities=2, **options)

@@ -35,6 +35,7 @@ def small_cases(options, count):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
+@pytest.mark.no_cover
 def test_small_markets_are_exact(options):
     for case, k in small_cases(options, 60):
         line = market_of(case).best_line(k)

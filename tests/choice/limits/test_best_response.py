@@ -26,6 +26,7 @@ def assert_is(product, expected, case):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 @pytest.mark.parametrize("batch", range(3))
+@pytest.mark.no_cover
 def test_exact_methods_match_the_oracle_ties_included(batch, options):
     for seed in range(50 * batch, 50 * batch + 50):
         case = random_case(seed, **options)
@@ -35,6 +36,7 @@ def test_exact_methods_match_the_oracle_ties_included(batch, options):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
+@pytest.mark.no_cover
 def test_min_share_is_exact_or_names_the_most_that_can_be_reached(options):
     refused = 0
     for seed in range(1000, 1120):

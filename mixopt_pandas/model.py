@@ -29,6 +29,8 @@ Rule = Literal["at least", "at most", "one of"]
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
 BLANK = -np.inf
+#: The cost of a level, or of a combination of levels, that we cannot build.
+FORBIDDEN = np.inf
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,7 +67,8 @@ class Quality:
         Each customer's requirement as a key, exactly as she stated it, or ``BLANK``.
     levels, costs, names
         A level table: its keys, strictly ascending; their costs, in any order of size; and the
-        user's own value for each. All are empty when the cost is per unit.
+        user's own value for each. All are empty when the cost is per unit. A cost may be
+        ``FORBIDDEN``, though not every one.
     rate, lowest, highest
         A cost per unit: any key from ``lowest`` (finite) to ``highest`` costs ``rate * key``,
         with ``rate >= 0``.
@@ -115,14 +118,14 @@ class Quality:
         return self.needs <= key
 
     def buildable(self) -> Floats:
-        """The keys worth building: every listed level, or each value that a customer states."""
+        """The keys worth building: each listed level that is allowed, or each value stated."""
         if not self.per_unit:
-            return self.levels
+            return self.levels[self.costs < FORBIDDEN]
         stated = np.maximum(self.needs[self.needs <= self.highest], self.lowest)
         return np.unique(np.append(stated, self.lowest))
 
     def cost(self, key: float) -> float:
-        """What a level that can be built adds to the unit cost."""
+        """What a listed level, or one within the limits, adds to the unit cost."""
         if self.per_unit:
             return float(self.rate * key)
         return float(self.costs[np.searchsorted(self.levels, key)])
@@ -142,6 +145,21 @@ class Design(NamedTuple):
 
     price: float
     keys: Floats
+
+
+class Combination(NamedTuple):
+    """A cost that is added to a product which has all of some levels. It may be ``FORBIDDEN``.
+
+    ``levels`` pairs a quality's position with one of its listed keys, for one quality or more.
+    ``row`` is the rule's label in the user's table.
+    """
+
+    levels: tuple[tuple[int, float], ...]
+    cost: float
+    row: Hashable = None
+
+    def applies_to(self, keys: Floats) -> bool:
+        return all(keys[at] == key for at, key in self.levels)
 
 
 @dataclass(frozen=True, eq=False)
@@ -187,6 +205,8 @@ class Model:
         The question behind each column that is named by a code, by the text of that code.
     ladder
         The columns from which ``wtp`` was worked out, if there is none called ``price_label``.
+    combinations
+        The rules between qualities. Every quality that they name has a level table.
     """
 
     index: pd.Index[Any]
@@ -212,6 +232,7 @@ class Model:
     residues: Floats | None = None
     questions: dict[str, str] = field(default_factory=dict)
     ladder: tuple[Hashable, ...] = ()
+    combinations: tuple[Combination, ...] = ()
 
     @property
     def size(self) -> int:
@@ -222,11 +243,14 @@ class Model:
         return list(dict.fromkeys(q.checklist for q in self.qualities if q.checklist))
 
     def unit_cost(self, keys: Floats) -> float:
-        """Summed as the solvers do, "one of" costs first, so that both agree to the last bit."""
+        """What one unit costs; ``FORBIDDEN`` if it cannot be built."""
         total = self.base_cost
         pairs = zip(self.qualities, keys, strict=True)
         for quality, key in sorted(pairs, key=lambda pair: pair[0].rule != "one of"):
             total += quality.cost(key)
+        for combination in self.combinations:
+            if combination.applies_to(keys):
+                total += combination.cost
         return total
 
     def weight_of(self, chosen: Mask | Positions) -> float:

@@ -1,7 +1,8 @@
 """The model as its definition reads, in exact fractions. It shares no code with the product.
 
 A market is a `Case`. A product is a dict of "price" and each quality's name to the user's values.
-Under "all of", a level or a requirement is a frozenset of options.
+Under "all of", a level or a requirement is a frozenset of options. A combination is a dict of some
+qualities' levels and "cost". That cost, or a level's, may be "forbidden".
 """
 
 import itertools
@@ -54,7 +55,7 @@ class Spec:
             sizes = range(len(self.levels) + 1)
             return [frozenset(c) for n in sizes for c in itertools.combinations(self.levels, n)]
         if self.levels:
-            return list(self.levels)
+            return [level for level, cost in self.levels.items() if cost != "forbidden"]
         stated = [need for need in needs if need is not None]
         if self.low is not None:
             stated = [max(need, self.low) for need in stated]
@@ -78,6 +79,7 @@ class Case:
     competitors: list | None = None
     undercut: float = 0
     portfolio: list = field(default_factory=list)
+    combinations: list = field(default_factory=list)
 
     def weight(self, row):
         return exact(row["weight"]) if self.weighted else 1
@@ -97,10 +99,22 @@ class Case:
         ]
         return float(min([exact(row["price"]), *considered]))
 
+    def extra_costs(self, product):
+        """The cost of each combination whose levels the product has."""
+        return [
+            rule["cost"]
+            for rule in self.combinations
+            if all(product[name] == rule[name] for name in rule if name != "cost")
+        ]
+
+    def allows(self, product):
+        return "forbidden" not in self.extra_costs(product)
+
     def cost(self, product):
         levels = tuple(product[name] for name in self.specs)
         if levels not in (costs := vars(self).setdefault("_costs", {})):
             costs[levels] = sum(map(Spec.cost, self.specs.values(), levels), exact(self.base_cost))
+            costs[levels] += sum(map(exact, self.extra_costs(product)))
         return costs[levels]
 
     def margin(self, product):
@@ -173,7 +187,7 @@ class Case:
         levels = levels or [self.levels(name) for name in self.specs]
         for values in itertools.product(prices or self.allowed_prices(), *levels):
             product = dict(zip(["price", *self.specs], values, strict=True))
-            if self.demand(product) > 0:
+            if self.allows(product) and self.demand(product) > 0:
                 yield product
 
     def pays(self, product):

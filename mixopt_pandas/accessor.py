@@ -50,6 +50,7 @@ class MarketKeywords(TypedDict, total=False):
     decimal: str | None
     bands: str | None
     missing: Iterable[float | str] | float | str | None
+    combinations: pd.DataFrame | None
 
 
 class SearchKeywords(MarketKeywords, total=False):

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.formatting import aligned, plain
-from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Model, Quality
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.labels import named_rows, quote, rows_text
 
@@ -177,7 +177,9 @@ def check(model: Model, table: pd.DataFrame) -> Check:
 
 
 def _beyond_reach(quality: Quality) -> Mask:
-    return quality.needs > (quality.highest if quality.per_unit else quality.levels[-1])
+    if quality.rule == "one of":
+        return ~np.isin(quality.needs, [BLANK, *quality.buildable()])
+    return quality.needs > (quality.highest if quality.per_unit else quality.buildable()[-1])
 
 
 def _dominated(model: Model) -> tuple[Mask, bool]:
@@ -213,7 +215,10 @@ def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -
         rows[quality.label] = _requirements(quality) | {"unservable": beyond[quality.label].sum()}
     for checklist in model.checklists:
         options = f"{len(checklist.options)} option{'s' * (len(checklist.options) > 1)}"
-        rows.setdefault(checklist.column, {"role": "all of", "cost": options, "unservable": 0})
+        rows.setdefault(checklist.column, {"role": "all of", "cost": options})
+        rows[checklist.column]["unservable"] = np.any(
+            [beyond[label] for label in checklist.labels], axis=0
+        ).sum()
     described = [
         {"role": "not used", "blanks": cells.isna().sum()} | rows.get(label, {})
         for label, cells in table.items()
@@ -240,6 +245,8 @@ def _requirements(quality: Quality) -> dict[str, Any]:
     elif quality.rule == "at most":
         ends = [0.0 - end for end in reversed(ends)]
     cost = f"{len(quality.names)} level{'s' * (len(quality.names) > 1)}"
+    if forbidden := np.count_nonzero(quality.costs == FORBIDDEN):
+        cost += f", {forbidden} forbidden"
     if quality.per_unit:
         rate = 0.0 - quality.rate if quality.rule == "at most" else quality.rate
         cost = f"{rate:.12g} per unit"

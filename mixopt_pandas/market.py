@@ -57,6 +57,7 @@ class Market:
           ``{"screen": {"HD": 40, "OLED": 190}}`` gives each level's cost, worst level first.
           More is better, unless you wrap the cost in `AtMost` or `OneOf`. `AtLeast` adds limits.
           `AllOf` is for a column whose cells list the options that a product must have.
+          A level's cost may be "forbidden": customers and rivals may have it, but you cannot.
         - A list of columns, which each cost 1 a unit. ``[]`` chooses the price alone.
         - A cost sheet: a DataFrame with the columns ``quality`` and ``cost``, and if needed
           ``level``, ``rule``, ``min`` and ``max``. ``mixopt_pandas.data.demo_costs()`` is one.
@@ -91,6 +92,11 @@ class Market:
         Codes that stand for "no answer", such as ``[-99, 9999, "refused"]``. They are read as
         blanks in the customers' price, weight and quality columns, and a note counts them. Tables
         of products are read as they are.
+    combinations : DataFrame, optional
+        Rules between qualities, a row for each. Its columns are qualities, where a blank means any
+        level, and ``cost``: what a product with all of the row's levels adds to the unit cost,
+        which may be negative, or "forbidden" if it cannot be built. The costs of all the rows that
+        apply add up. Only yes/no qualities and those with listed levels can be named.
 
     Raises
     ------
@@ -141,6 +147,7 @@ class Market:
         decimal: str | None = None,
         bands: str | None = None,
         missing: Iterable[float | str] | float | str | None = None,
+        combinations: pd.DataFrame | None = None,
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]

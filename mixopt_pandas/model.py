@@ -76,7 +76,7 @@ class Quality:
         The type in which a per-unit level is shown to the user.
     floor
         The least key that the user's own limit allows. It is below ``lowest`` when that is only
-        the least demanding value stated.
+        the least demanding value stated. Listed levels lie between it and ``highest``.
     named, style
         Whether keys are positions in ``names``, and how the column wrote its numbers.
     checklist
@@ -241,6 +241,11 @@ class Model:
     @property
     def checklists(self) -> list[Checklist]:
         return list(dict.fromkeys(q.checklist for q in self.qualities if q.checklist))
+
+    @property
+    def has_rules(self) -> bool:
+        """Whether there is any combination or forbidden level."""
+        return bool(self.combinations) or any(FORBIDDEN in q.costs for q in self.qualities)
 
     def unit_cost(self, keys: Floats) -> float:
         """What one unit costs; ``FORBIDDEN`` if it cannot be built."""

@@ -22,7 +22,7 @@ def _own_copy(cost: Any) -> Any:
 
 @dataclass(frozen=True, repr=False)
 class _Ordered:
-    cost: float | Mapping[Any, float] | pd.Series[Any]
+    cost: float | Mapping[Any, float | str] | pd.Series[Any]
     _: KW_ONLY
     min: float | None = None
     max: float | None = None
@@ -45,7 +45,8 @@ class AtLeast(_Ordered):
     ----------
     cost : float or dict or Series
         The cost of each unit of the quality, 0 or more. Or each level that can be built, with its
-        cost. List text levels worst first; numbers may come in any order.
+        cost. List text levels worst first; numbers may come in any order. A level that exists, but
+        that you cannot build, has the cost "forbidden".
     min : float, optional
         The least that can be built. With a cost per unit, it is by default the smallest requirement
         in the table. Listed numeric levels below it are not built.
@@ -78,7 +79,7 @@ class AtMost(_Ordered):
     cost : float or dict or Series
         The cost of each unit of the quality, 0 or less, because each further unit saves money. Or
         each level that can be built, with its cost. List text levels worst first; numbers may come
-        in any order.
+        in any order. A level that exists, but that you cannot build, has the cost "forbidden".
     min : float, optional
         The least that can be built. By default there is no limit. A customer who requires less is
         never served, but counts in the market's size.
@@ -110,7 +111,7 @@ class OneOf:
     Parameters
     ----------
     cost : dict or Series
-        Each level that can be built, with its cost, in any order.
+        Each level, with its cost or "forbidden", in any order.
 
     See Also
     --------
@@ -129,7 +130,7 @@ class OneOf:
     ('red', 2.0)
     """
 
-    cost: Mapping[Any, float] | pd.Series[Any]
+    cost: Mapping[Any, float | str] | pd.Series[Any]
     rule: ClassVar[str] = "one of"
 
     def __post_init__(self) -> None:
@@ -150,7 +151,8 @@ class AllOf:
     ----------
     cost : dict or Series
         Each option, with what it adds to the unit cost. An option is a name, which may itself
-        contain commas, or a numeric code. Every option that the cells list must be here.
+        contain commas, or a numeric code. Every option that the cells list must be here. One that
+        you cannot build has the cost "forbidden".
 
     See Also
     --------
@@ -166,7 +168,7 @@ class AllOf:
     {'extras: Lid': True, 'extras: Strap': False}
     """
 
-    cost: Mapping[Any, float] | pd.Series[Any]
+    cost: Mapping[Any, float | str] | pd.Series[Any]
     rule: ClassVar[str] = "all of"
 
     def __post_init__(self) -> None:

@@ -36,7 +36,7 @@ class DaskMarket(Market):
 
     def __init__(self, table: Any, **keywords: Any) -> None:
         inspect.signature(Market).bind(table, **keywords)
-        for name in ("competitors", "portfolio", "qualities"):
+        for name in ("competitors", "portfolio", "qualities", "combinations"):
             if hasattr(keywords.get(name), "to_delayed"):
                 raise MixoptError(
                     option(name), " must be a pandas DataFrame; call .compute() on it."
@@ -168,7 +168,7 @@ class DaskAccessor(MixoptAccessor):
     pandas' in these ways:
 
     - ``buyers`` and ``assignment`` in the results are lazy Dask Series.
-    - ``competitors``, ``portfolio`` and a cost sheet must be pandas DataFrames.
+    - ``competitors``, ``portfolio``, ``combinations`` and a cost sheet must be pandas DataFrames.
     - ``by`` takes only column names.
     - Checks, plots and reports show each distinct row once, with its weight.
     - With over a million distinct rows, only ``evaluate`` works, and ``best_product`` with an

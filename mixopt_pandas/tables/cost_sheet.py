@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Hashable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Hashable
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Mask
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.cost_labels import labels_in
@@ -19,7 +19,7 @@ from mixopt_pandas.tables.labels import fold, nearest, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
-from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, is_forbidden
 
 COST_HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
 _OTHER_HEADINGS = {
@@ -45,7 +45,8 @@ _RULE_NAMES = "'at least', 'at most', 'one of' or 'all of'"
 class CostEntry:
     """One quality's costs, with its levels and limits still as they were written.
 
-    ``levels`` is None for a cost per unit, which is then the only one in ``costs``.
+    ``levels`` is None for a cost per unit, which is then the only one in ``costs``. The cost of a
+    forbidden level is infinity.
     """
 
     label: Hashable
@@ -81,7 +82,7 @@ def read_cost_sheet(
         raise MixoptError("The cost sheet has no rows; add one for each quality.")
     captions = _read_captions(table, headings, used, groups)
     rows = sorted(row for group in groups.values() for row in group)
-    costs, unit = _read_costs(table, _pick(columns["cost"], rows))
+    costs, unit = read_costs(table, _pick(columns["cost"], rows))
     cost_of = dict(zip(rows, costs, strict=True))
     entries = [_entry(label, group, columns, cost_of) for label, group in groups.items()]
     for entry in entries:
@@ -91,7 +92,7 @@ def read_cost_sheet(
 
 def all_of_labels(frame: pd.DataFrame, customers: TableReader) -> list[Hashable]:
     """The columns to which a sheet gives the rule "all of"; none if the sheet is faulty."""
-    rules = (cells.dropna() for label, cells in frame.items() if _heading(label) == "rule")
+    rules = (cells.dropna() for label, cells in frame.items() if heading_of(label) == "rule")
     if any(_rule_named(value) == "all of" for cells in rules for value in cells):
         with contextlib.suppress(MixoptError):
             entries = read_cost_sheet(frame, customers).entries
@@ -109,7 +110,7 @@ def unescaped(value: Any) -> Any:
     return value[1:] if is_escaped else value
 
 
-def _heading(label: Hashable) -> str:
+def heading_of(label: Hashable) -> str:
     """A heading without its remark, so that "Cost (USD)" is "cost"."""
     name = re.sub(r"\s*[(\[].*[)\]]$|[:.*]$", "", fold(str(label)))
     return _OTHER_HEADINGS.get(name, name)
@@ -118,7 +119,7 @@ def _heading(label: Hashable) -> str:
 def _find_headings(table: TableReader) -> dict[str, int]:
     found: dict[str, int] = {}
     for at, label in enumerate(table.labels):
-        if (name := _heading(label)) in COST_HEADINGS and found.setdefault(name, at) != at:
+        if (name := heading_of(label)) in COST_HEADINGS and found.setdefault(name, at) != at:
             raise MixoptError(f"The cost sheet has two {name!r} columns; remove one.")
     for name in ("quality", "cost"):
         if name not in found:
@@ -139,7 +140,9 @@ def _read_captions(
 ) -> dict[Hashable, str]:
     """Read the column of labels if there is one, and note the columns that are left over."""
     taken, captions = set(found.values()), {}
-    named = [at for at, label in enumerate(table.labels) if _heading(label) in ("label", "labels")]
+    named = [
+        at for at, label in enumerate(table.labels) if heading_of(label) in ("label", "labels")
+    ]
     if len(named) == 1:
         cells = table.column(named[0], used).cells.tolist()
         captions = labels_in(cells, groups)
@@ -148,7 +151,7 @@ def _read_captions(
     others = [
         quote(label)
         for at, label in enumerate(table.labels)
-        if at not in taken and _heading(label) not in _NOTE_HEADINGS
+        if at not in taken and heading_of(label) not in _NOTE_HEADINGS
     ]
     if others:
         text = f"Columns of the cost sheet that were not used: {', '.join(others)}."
@@ -157,7 +160,7 @@ def _read_captions(
 
 
 def _mistyped(label: Hashable, missing: list[str]) -> str | None:
-    name = _heading(label)
+    name = heading_of(label)
     contained = [heading for heading in missing if heading in re.split(r"[\W_]+", name)]
     return contained[0] if contained else nearest(name, missing)
 
@@ -200,14 +203,35 @@ def _column_named(name: Hashable, customers: TableReader, names: Column, row: in
         raise MixoptError(f"{where}: t{str(error)[1:]}", code=error.code) from None
 
 
-def _read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:
-    numbers = table.numbers(column, "amount")
-    if numbers.has_blanks:
-        row = int(np.argmax(np.isnan(numbers.values)))
-        raise column.error(row, "is not a cost; fill one in (0 if it is free), or delete the row")
-    if numbers.style.kind is bool or numbers.style.unit == "%":
-        raise column.error(0, "is not an amount of money; give what it adds to the unit cost")
-    return numbers.values.tolist(), numbers.style.unit
+def costs_or_forbidden(column: Column, read: Callable[[Column], Floats]) -> list[float]:
+    """Infinity for each cell that says "forbidden", and for the others what ``read`` gives."""
+    cells = column.cells.tolist()
+    for at, cell in enumerate(cells):
+        if isinstance(cell, str) and not is_forbidden(cell) and nearest("forbidden", [cell]):
+            raise column.error(at, "is not a cost; write a number, or only the word forbidden")
+    priced = [at for at, cell in enumerate(cells) if not is_forbidden(cell)]
+    costs = np.full(len(cells), np.inf)
+    if priced:
+        costs[priced] = read(replace(column, cells=column.cells.iloc[priced]))
+    return list(costs.tolist())
+
+
+def read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:
+    """A table's column of costs, and its currency if it shows one."""
+    unit = ""
+
+    def read(priced: Column) -> Floats:
+        nonlocal unit
+        numbers = table.numbers(priced, "amount")
+        if numbers.has_blanks:
+            problem = "is not a cost; fill one in (0 if it is free), or delete the row"
+            raise priced.error(int(np.argmax(np.isnan(numbers.values))), problem)
+        if numbers.style.kind is bool or numbers.style.unit == "%":
+            raise priced.error(0, "is not an amount of money; give what it adds to the unit cost")
+        unit = numbers.style.unit
+        return numbers.values
+
+    return costs_or_forbidden(column, read), unit
 
 
 def _entry(

@@ -23,6 +23,7 @@ from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
+from mixopt_pandas.validation.combinations import with_combinations
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
@@ -57,6 +58,7 @@ def build_model(
     decimal: str | None = None,
     bands: str | None = None,
     missing: Any = None,
+    combinations: Any = None,
     copies: Counts | None = None,
 ) -> Model:
     """Read and check a market. The keywords are those of ``df.mixopt.market``.
@@ -105,8 +107,10 @@ def build_model(
     )
     customers.note_codes([at for at in roles if at not in reserved], copies)
     _check_price_limits(model)
-    check_magnitude(model)
     notes = customers.notes
+    if combinations is not None:
+        model = with_combinations(model, combinations, notes)
+    check_magnitude(model)
     if competitors is not None:
         same = competitors is table
         if same and customers.codes:

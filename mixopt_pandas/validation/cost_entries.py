@@ -12,10 +12,10 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Mask
+from mixopt_pandas.model import FORBIDDEN, Mask
 from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
-from mixopt_pandas.tables.cost_sheet import CostEntry, all_of_labels
+from mixopt_pandas.tables.cost_sheet import CostEntry, all_of_labels, costs_or_forbidden
 from mixopt_pandas.tables.labels import (
     bad_option,
     fold,
@@ -28,6 +28,7 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, given_values
 from mixopt_pandas.tables.values.numbers import holds_numbers
+from mixopt_pandas.tables.values.words import is_forbidden
 from mixopt_pandas.validation.keywords import KeywordReader, warn
 
 _ID_LABEL = re.compile(
@@ -76,7 +77,10 @@ def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
     rule = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
     name = quote(label)
     if isinstance(rule.cost, Mapping):
-        costs = keywords.amounts(list(rule.cost.values()), f"A cost of {name}").tolist()
+        costs = costs_or_forbidden(
+            given_values(list(rule.cost.values()), f"A cost of {name}"),
+            lambda priced: keywords.amounts(priced.cells.tolist(), priced.title),
+        )
         entry = CostEntry(
             label, rule.rule, costs, given_values(list(rule.cost), f"A level of {name}")
         )
@@ -85,6 +89,8 @@ def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
             f"The cost of {name} is {quote(rule.cost)}; give a number per unit, "
             "or a mapping of levels to costs such as {'HD': 40, 'OLED': 190}."
         )
+    elif is_forbidden(rule.cost):
+        entry = CostEntry(label, rule.rule, [FORBIDDEN])
     else:
         entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
     if not isinstance(rule, OneOf | AllOf):

@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Model, Offers, Quality
+from mixopt_pandas.model import FORBIDDEN, Model, Offers, Quality
 from mixopt_pandas.notes import Part, option, passing_with
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import listing, quote
+from mixopt_pandas.tables.labels import quote
 
 MAX_QUALITIES = 100
 MAX_COMBINATIONS = 100_000
@@ -26,20 +26,11 @@ def check_counts(entries: list[CostEntry]) -> None:
             (passing_with("qualities"), " those that matter."),
             code="too_large",
         )
-    choices = [entry for entry in entries if entry.rule == "one of"]
-    combinations = math.prod(len(entry.costs) for entry in choices)
-    if combinations > MAX_COMBINATIONS:
-        raise MixoptError(
-            f"The 'one of' qualities ({listing([entry.label for entry in choices])}) have "
-            f"{combinations:,} combinations and the limit is {MAX_COMBINATIONS:,}; "
-            "merge rare levels, or leave a quality out.",
-            code="too_large",
-        )
 
 
 def _largest_amount(quality: Quality, built: float) -> float:
     if not quality.per_unit:
-        return float(np.abs(quality.costs).max())
+        return float(np.abs(quality.costs[quality.costs < FORBIDDEN]).max())
     ends = (quality.lowest, quality.style.low, quality.style.high, built)
     size = max(abs(end) for end in ends if not math.isnan(end))
     return max(quality.rate * size, size)
@@ -60,6 +51,9 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
         (option("base_cost"), " is"): abs(model.base_cost),
         (option("fixed_cost"), " is"): abs(model.fixed_cost),
         (option("undercut"), " is"): model.undercut,
+        "The costs of the combinations are": sum(
+            abs(rule.cost) for rule in model.combinations if rule.cost < FORBIDDEN
+        ),
     }
     for quality, key in zip(model.qualities, built.tolist(), strict=True):
         sizes[f"The values or costs of {quote(quality.label)} are"] = _largest_amount(quality, key)

@@ -11,7 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Model, Offers, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
@@ -55,7 +55,7 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
 
 
 def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offers:
-    table = _table(model, products, what)
+    table = table_of_products(model, products, what)
     rows = KeptRows(table)
     rows.drop_totals()
     rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
@@ -75,10 +75,14 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offer
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in _read_checklists(model, table, column, keys):
         levels = column(_position(model, table, quality.label))
-        keys[:, at] = _keys(table, levels, quality, rival=False)
+        keys[:, at] = level_keys(table, levels, quality, rival=False)
         _check_buildable(levels, keys[:, at], quality)
     index = _names(model, rows) if what == "portfolio" else table.frame.index[rows.kept()]
     offers = Offers(index, frozen(prices), frozen(keys))
+    if model.has_rules:
+        for name, row in zip(index, keys, strict=True):
+            which = f"The {what}" if single else f"In the {what}, {_row_or_name(name)}"
+            _refuse_forbidden(model, row, which)
     check_magnitude(model, offers)
     notes += table.notes
     return offers
@@ -88,7 +92,7 @@ def read_rivals(
     model: Model, rivals: Any, notes: list[Note], *, bands: bool, are_customers: bool
 ) -> Offers:
     """Read competitors, whose levels we need not be able to build."""
-    table = _table(model, rivals, "competitors")
+    table = table_of_products(model, rivals, "competitors")
     rows = KeptRows(table)
     rows.drop_totals()
     at = _price_position(model, table)
@@ -102,7 +106,7 @@ def read_rivals(
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in _read_checklists(model, table, rows.column, keys):
         column = rows.column(_position(model, table, quality.label))
-        keys[:, at] = _keys(table, column, quality, rival=True)
+        keys[:, at] = level_keys(table, column, quality, rival=True)
         if (blank := keys[:, at] == BLANK).any():
             what = "blank or not among our levels" if quality.rule == "one of" else "blank"
             text = f"{column.name} is {what} for {int(blank.sum()):,} of them, "
@@ -141,7 +145,7 @@ def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
     return table.frame.index if rows.mask is None else table.frame.index[rows.mask]
 
 
-def _table(model: Model, products: Any, what: str) -> TableReader:
+def table_of_products(model: Model, products: Any, what: str) -> TableReader:
     if isinstance(products, Mapping | pd.Series):
         products = _one_row(products)
     elif isinstance(products, list | tuple) and all(isinstance(p, Mapping) for p in products):
@@ -206,7 +210,7 @@ def _position(model: Model, table: TableReader, label: Hashable) -> int:
     return found[0]
 
 
-def _keys(table: TableReader, column: Column, quality: Quality, *, rival: bool) -> Floats:
+def level_keys(table: TableReader, column: Column, quality: Quality, *, rival: bool) -> Floats:
     if quality.named:
         return LevelNames(quality.names, quality.style.decimal).keys(
             column,
@@ -239,3 +243,26 @@ def _check_buildable(column: Column, keys: Floats, quality: Quality) -> None:
             side = "above the max" if is_top == (quality.rule == "at least") else "below the min"
             problem = f"is {side} of {quote(quality.shown(limit))}; change it or the limit"
             raise column.error(int(np.argmax(outside)), problem)
+
+
+def _row_or_name(label: Hashable) -> str:
+    return quote(label) if isinstance(label, str) else f"row {quote(label)}"
+
+
+def _refuse_forbidden(model: Model, keys: Floats, which: str) -> None:
+    """Name the first forbidden level, or else the first rule, that a product of ours breaks."""
+
+    def level(at: int) -> str:
+        return f"{quote(model.qualities[at].label)} at {quote(model.qualities[at].shown(keys[at]))}"
+
+    for at, quality in enumerate(model.qualities):
+        if not quality.per_unit and quality.cost(keys[at]) == FORBIDDEN:
+            problem = f"{which} has {level(at)}, which is a forbidden level; "
+            raise MixoptError(problem, "change it, or give it a cost.", code="forbidden")
+    for rule in model.combinations:
+        if rule.cost == FORBIDDEN and rule.applies_to(keys):
+            raise MixoptError(
+                f"{which} has {' and '.join(level(at) for at, _ in rule.levels)}, which row "
+                f"{quote(rule.row)} of the combinations forbids; change a level, or that rule.",
+                code="forbidden",
+            )

@@ -8,7 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Mask, Quality, Rule
+from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Quality, Rule
 from mixopt_pandas.notes import python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry, unescaped
 from mixopt_pandas.tables.labels import quote
@@ -60,17 +60,27 @@ class QualityReader:
         if entry.levels is None:
             return self._per_unit(column, entry)
         check_levels(entry, entry.levels)
+        quality = self._listed_levels(column, entry, entry.levels)
+        if not len(quality.buildable()):
+            within = " between its min and max" * (len(quality.names) < len(entry.costs))
+            raise MixoptError(
+                f"Every level of {quote(entry.label)}{within} is forbidden, so nothing can be "
+                "built; give at least one a cost."
+            )
+        return quality
+
+    def _listed_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
         if entry.rule == "one of":
-            return self._named_levels(column, entry, entry.levels)
+            return self._named_levels(column, entry, levels)
         try:
-            listed = self._read_from_costs(entry.levels)
+            listed = self._read_from_costs(levels)
         except MixoptError:
-            if _meant_as_numbers(entry.levels, column):
+            if _meant_as_numbers(levels, column):
                 raise
-            return self._named_levels(column, entry, entry.levels)
-        if listed.has_blanks or _yes_is_worse(entry, entry.levels.cells.tolist()):
-            return self._named_levels(column, entry, entry.levels)
-        return self._numeric_levels(column, entry, entry.levels, listed)
+            return self._named_levels(column, entry, levels)
+        if listed.has_blanks or _yes_is_worse(entry, levels.cells.tolist()):
+            return self._named_levels(column, entry, levels)
+        return self._numeric_levels(column, entry, levels, listed)
 
     def _read_from_costs(self, column: Column) -> Numbers:
         """Read levels or a limit. Notes are left to the caller, which may not use the result."""
@@ -165,6 +175,8 @@ class QualityReader:
             levels=frozen(keys[order]),
             costs=frozen(np.array(entry.costs)[order]),
             names=tuple(names[at] for at in order),
+            highest=highest,
+            floor=floor,
             style=style,
         )
         self.notes += quality_notes.on_order(quality)
@@ -219,6 +231,11 @@ def _bare(style: Style) -> Style:
 
 def _rate(entry: CostEntry) -> float:
     cost, label = entry.costs[0], quote(entry.label)
+    if cost == FORBIDDEN:
+        raise MixoptError(
+            f"{label} has no levels, so its cost cannot be forbidden; list its levels, such as no "
+            "and yes, and forbid those that cannot be built."
+        )
     if entry.rule == "one of":
         raise MixoptError(f"{label} is 'one of', so it needs a cost for each level, not per unit.")
     if entry.rule == "at least" and cost < 0:
@@ -263,7 +280,8 @@ def _meant_as_numbers(levels: Column, column: Column) -> bool:
 def _yes_is_worse(entry: CostEntry, names: list[Any]) -> bool:
     """Whether the words yes and no are listed, and priced, with "no" as the better level."""
     answers = [truth(name) if isinstance(name, str) else None for name in names]
-    return entry.rule == "at least" and answers == [True, False] and entry.costs[0] < entry.costs[1]
+    is_listed_so = entry.rule == "at least" and answers == [True, False]
+    return is_listed_so and entry.costs[0] < entry.costs[1] < FORBIDDEN
 
 
 def tidy_name(name: Any) -> Any:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.formatting import exact
-from mixopt_pandas.model import BLANK, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, Quality
 from mixopt_pandas.notes import Note, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import quote
@@ -52,14 +52,15 @@ def on_lost_levels(column: Column, quality: Quality) -> Iterator[Note]:
 
 def on_order(quality: Quality) -> Iterator[Note]:
     """A better level that costs less often means a list out of order, or the wrong rule."""
-    falls = np.diff(quality.costs) < 0
+    allowed = np.flatnonzero(quality.costs < FORBIDDEN)
+    falls = np.diff(quality.costs[allowed]) < 0
     if quality.rule == "one of" or not falls.any() or not (quality.named or falls.all()):
         return
-    at = int(np.argmax(falls))
+    worse, better = allowed[np.argmax(falls) :][:2]
     cause = "its levels are listed worst first" if quality.named else "its rule is right"
     yield Note(
-        f"In {quote(quality.label)}, {quote(quality.names[at + 1])} counts as better than "
-        f"{quote(quality.names[at])} but costs less; check that {cause}.",
+        f"In {quote(quality.label)}, {quote(quality.names[better])} counts as better than "
+        f"{quote(quality.names[worse])} but costs less; check that {cause}.",
         code="level_order",
     )
 

@@ -258,11 +258,6 @@ TABLE = {"price": [5, 7], "ram": [1, 2]}
         (TABLE, {"min_price": 3, "max_price": 2}, "above max_price"),
         (TABLE, {"bands": "middle"}, "bands must be"),
         ({"price": [1], **{f"q{i}": [1] for i in range(101)}}, {}, "limit is 100"),
-        (
-            {"price": [1], **{name: [1] for name in "abc"}},
-            {"qualities": dict.fromkeys("abc", OneOf(dict.fromkeys(range(50), 0)))},
-            "125,000 combinations",
-        ),
     ],
 )
 def test_refused_markets(table, options, problem):

@@ -11,7 +11,7 @@ from mixopt_pandas.tables.layout.two_rows import is_two_row_header
 from mixopt_pandas.tables.values.cells import plain_number
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_date, is_number, lower_end, tidy
-from mixopt_pandas.tables.values.words import is_blank_word, is_error_value
+from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, is_forbidden
 
 Row = Sequence[Any]
 #: The header is looked for among this many rows that are not empty.
@@ -26,7 +26,7 @@ def is_numeric(cell: Any) -> bool:
 
 def is_name(cell: Any) -> bool:
     """Whether a cell is text that is not plainly a value."""
-    if not isinstance(cell, str) or not cell.strip() or is_number(cell):
+    if not isinstance(cell, str) or not cell.strip() or is_number(cell) or is_forbidden(cell):
         return False
     has_digit = any(map(str.isdigit, cell))
     return not (is_error_value(cell) or (has_digit and (is_date(cell) or lower_end(tidy(cell)))))

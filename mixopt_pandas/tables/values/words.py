@@ -1,4 +1,4 @@
-"""Words in cells that stand for a blank, for yes or no, or for a spreadsheet error."""
+"""Words in cells that stand for a blank, yes or no, a forbidden cost, or a spreadsheet error."""
 
 from __future__ import annotations
 
@@ -26,6 +26,11 @@ _ERROR = re.compile(
 
 def is_blank_word(text: str) -> bool:
     return fold(text) in _BLANKS
+
+
+def is_forbidden(value: object) -> bool:
+    """Whether a cell of costs says that something cannot be built."""
+    return isinstance(value, str) and fold(value) == "forbidden"
 
 
 def is_error_value(text: str) -> bool:

@@ -13,7 +13,9 @@ from tests.naive import Case, Spec
 KINDS = ("rate", "rate", "at most", "numbers", "at most numbers", "words", "one of")
 
 
-def random_case(seed, *, rows=10, qualities=3, rivals=False, portfolio=False, kinds=KINDS):
+def random_case(
+    seed, *, rows=10, qualities=3, rivals=False, portfolio=False, rules=False, kinds=KINDS
+):
     """Few values a column, so that ties, duplicates and dominated rows are common."""
     r = random.Random(seed)
     unit = Decimal(r.choice(["1", "1", "0.1", "0.01", "1e-6", "1e10"]))
@@ -41,13 +43,29 @@ def random_case(seed, *, rows=10, qualities=3, rivals=False, portfolio=False, ki
             {"price": money(*prices)} | {name: _need(r, spec, 0.1) for name, spec in specs.items()}
             for _ in range(r.randint(1, 4))
         ]
+    if rules:
+        _add_rules(r, case, money)
     if portfolio:
         choices = {name: case.levels(name) for name in specs}
         case.portfolio = [
             {"price": r.choice(table)["price"]} | {n: r.choice(c) for n, c in choices.items()}
             for _ in range(r.randint(1, 2))
         ]
+        case.portfolio = list(filter(case.allows, case.portfolio))
     return case
+
+
+def _add_rules(r, case, money):
+    listed = {name: spec.levels for name, spec in case.specs.items() if spec.levels}
+    for levels in listed.values():
+        if r.random() < 0.25:
+            levels[r.choice(list(levels))] = "forbidden"
+    rules = {}
+    for _ in range(r.randint(1, 5) if listed else 0):
+        names = sorted(r.sample(list(listed), min(r.choice([1, 2, 2, 2, 3]), len(listed))))
+        levels = tuple((name, r.choice(list(listed[name]))) for name in names)
+        rules[levels] = r.choice(["forbidden", money(1, 2, 4), money(-1, -2, -4)])
+    case.combinations = [dict(levels, cost=cost) for levels, cost in rules.items()]
 
 
 def _spec(r, kind, money):
@@ -91,6 +109,7 @@ def keywords_of(case):
         "weight": "weight" if case.weighted else None,
         "competitors": frame_of(case.competitors) if case.competitors else None,
         "portfolio": frame_of(case.portfolio) if case.portfolio else None,
+        "combinations": pd.DataFrame(case.combinations) if case.combinations else None,
     }
 
 

@@ -16,6 +16,7 @@ from hypothesis import event, given
 from hypothesis import strategies as st
 
 from mixopt_pandas import MixoptError
+from mixopt_pandas.choice.limits import canonical
 from mixopt_pandas.choice.limits import lines as limits_lines
 from mixopt_pandas.solvers.branch_and_bound import worker
 from mixopt_pandas.solvers.branch_and_bound.search import ready
@@ -70,13 +71,22 @@ def cases(draw):
     if draw(one_of([False, False, True])):
         case.competitors = draw(st.lists(rows(1), min_size=1, max_size=2))
         case.undercut = money(draw(one_of([0, 1])))
+    listed = {name: spec.levels for name, spec in qualities.items() if spec.levels}
+    if listed and draw(st.booleans()):
+        for levels in listed.values():
+            if draw(one_of([False, False, True])):
+                levels[draw(one_of(list(levels)))] = "forbidden"
+        named = st.fixed_dictionaries({name: one_of(list(listed[name])) for name in listed})
+        cost = one_of(["forbidden", *map(money, [-3, -1, 1, 4])])
+        rules = draw(st.lists(named, max_size=3, unique_by=str))
+        case.combinations = [rule | {"cost": draw(cost)} for rule in rules]
     if draw(one_of([True, True, False])):
         # Prices are drawn apart from costs, so these often sell at a loss.
         levels = {name: one_of(case.levels(name)) for name in qualities}
         ours = st.fixed_dictionaries(
             {"price": one_of([r["price"] for r in table]) | prices} | levels
         )
-        case.portfolio = draw(st.lists(ours, min_size=1, max_size=2))
+        case.portfolio = list(filter(case.allows, draw(st.lists(ours, min_size=1, max_size=2))))
     return case
 
 
@@ -153,6 +163,7 @@ class Judge:
         assert case.prices is None or product["price"] in case.prices
         assert (case.min_price or -math.inf) <= product["price"] <= (case.max_price or math.inf)
         assert all(product[name] in case.levels(name) for name in case.specs)
+        assert case.allows(product)
 
     def refusal(self, message, share):
         """No product that pays reaches the share, and the share named instead is the most."""
@@ -215,11 +226,16 @@ def ask_segments(case, draw, options):
     case=cases(),
     eps=one_of([0, 0, 0.05, 0.4]),
     ticks=st.none() | st.integers(0, 12) | st.integers(0, 300),
+    few_ways=one_of([1, canonical.FEW_WAYS]),
     data=st.data(),
 )
-def test_nothing_earns_more_than_the_upper_bound(ask, case, eps, ticks, data):
+def test_nothing_earns_more_than_the_upper_bound(ask, case, eps, ticks, few_ways, data):
     ready()
     options = {"eps": eps, "time_limit": ticks and ticks * 0.05, "n_jobs": 1}
     # Slices of one box let the time run out in the middle of a search.
-    with ticking(0.05), mock.patch.object(worker, "_SLICE", 1):
+    with (
+        ticking(0.05),
+        mock.patch.object(worker, "_SLICE", 1),
+        mock.patch.object(canonical, "FEW_WAYS", few_ways),
+    ):
         ask(case, data.draw, options)

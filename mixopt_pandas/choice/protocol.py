@@ -114,7 +114,7 @@ class ChoiceModel(Protocol):
 
     @property
     def own_margins(self) -> Floats:
-        """The highest margin of any product that each would buy; minus infinity if none."""
+        """No product that a customer would buy has a higher margin than hers here."""
 
     def bought_today(self, source: str) -> Positions | None:
         """Which "portfolio" or "competitor" product each buys, or -1. None if there are none."""

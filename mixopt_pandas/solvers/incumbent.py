@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.problem import TIE, Candidate, Floats, Problem, Solution
+from mixopt_pandas.solvers.problem import TIE, TRACE, Candidate, Floats, Problem, Solution
 
 #: The profit to beat when any positive profit will do.
 MIN_PROFIT = 1e-150
@@ -48,6 +48,7 @@ class Incumbent:
         if previous < self.cutoff:
             self._batches.clear()
         costs, subproblems = problem.costs(found[:, 2:].T), np.full(len(found), subproblem)
+        costs[np.abs(costs) < 2.0**64 * TRACE] = 0.0
         self._batches.append(np.column_stack([found[:, :2], costs, subproblems, found[:, 2:]]))
 
     def try_point(self, subproblem: int, problem: Problem, point: Floats) -> None:

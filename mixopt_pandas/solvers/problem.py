@@ -11,7 +11,8 @@ product's margin is minus the sum of its coordinates, less the base cost. So mov
 any dimension wins customers and loses margin, one for one.
 
 Comparing costs is the same as comparing levels, because cost never falls as a level rises. If two
-levels round to one cost, the better is built.
+levels round to one cost, the better is built. A quality of which this is not true is one of the
+`Menus`, and a product's point then ends with the position of its level on each.
 """
 
 from __future__ import annotations
@@ -26,6 +27,7 @@ from numpy.typing import NDArray
 from mixopt_pandas.arrays import Floats as Floats
 from mixopt_pandas.arrays import Mask as Mask
 from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.menus import Menus
 
 #: The kernels' records have room for this many dimensions.
 MAX_DIMS = 256
@@ -33,6 +35,8 @@ MAX_DIMS = 256
 TIE = 1e-12
 #: A margin under this part of the price and costs is rounding error, as in 0.8 - 0.1 - 0.7.
 NOISE = 2.0**-51
+#: A step in cost that keeps two free levels apart, and is lost beside any real amount.
+TRACE = 2.0**-400
 
 # The rows of `Problem.table` below the coordinates, counted from ``dims``. The last three exist
 # only with a portfolio. She leaves our present product for one that is cheaper, or that has the
@@ -52,8 +56,8 @@ class Problem:
     Attributes
     ----------
     table
-        A column for each customer. Its first ``dims`` rows are her point, and the rest are named
-        above.
+        A column for each customer. Its first ``dims`` rows are her point, and the next are named
+        above. Last comes the level that she asks of each menu.
     min_demand, min_margin
         The least total weight of buyers, and the least margin, that a product may have.
     margin_cap
@@ -67,6 +71,7 @@ class Problem:
     min_demand: float = 0.0
     min_margin: float = 0.0
     margin_cap: float = np.inf
+    menus: Menus | None = None
 
     @property
     def size(self) -> int:
@@ -83,12 +88,22 @@ class Problem:
 
     @property
     def has_portfolio(self) -> bool:
-        return len(self.table) > self.dims + LOSSES
+        return len(self.table) - len(self.asked) > self.dims + LOSSES
+
+    @property
+    def asked(self) -> Floats:
+        return self.table[len(self.table) - len(self.menus or ()) :]
 
     def costs(self, points: Floats) -> Floats:
-        """Unit costs of a point, or of an array with one point a column."""
+        """Unit costs of a point, or of an array with one point a column.
+
+        A customer's point has no levels of menus, and is given the least that those could cost.
+        """
         total = np.full(points.shape[1:], self.base_cost)
-        for cost in points[1:]:
+        if self.menus:
+            levels = points[self.dims :]
+            total += self.menus.cost(levels) if len(levels) else self.menus.least_cost
+        for cost in points[1 : self.dims]:
             total += cost
         return total
 
@@ -99,14 +114,16 @@ class Problem:
     def allows(self, points: Floats) -> Mask:
         """Whether the margin is positive and at least ``min_margin``."""
         margins = self.margins(points)
-        noise = NOISE * (np.abs(points).sum(axis=0) + abs(self.base_cost))
+        noise = NOISE * (np.abs(points[: self.dims]).sum(axis=0) + abs(self.base_cost))
         allowed: Mask = (margins > noise) & (margins >= self.min_margin)
         return allowed
 
     def considering(self, point: Floats) -> Mask:
         inside: Mask = self.table[0] <= point[0]
-        for values, limit in zip(self.points[1:], point[1:], strict=True):
+        for values, limit in zip(self.points[1:], point[1 : self.dims], strict=True):
             inside &= values <= limit
+        if self.menus:
+            inside &= self.menus.serves(self.asked, point[self.dims :]).all(axis=0)
         return inside
 
     def leaving(self, negated_price: float | Floats, margin: float | Floats) -> Mask:
@@ -118,7 +135,9 @@ class Problem:
     def tightened(self, point: Floats) -> Floats:
         """The product of highest margin that the same customers consider."""
         inside = np.flatnonzero(self.considering(point))
-        return np.array([v[inside].max() for v in self.points]) if len(inside) else point
+        if not len(inside):
+            return point
+        return np.append([values[inside].max() for values in self.points], point[self.dims :])
 
     def score(self, point: Floats) -> tuple[float, float]:
         """Profit and demand. The profit is minus infinity if a constraint is broken."""
@@ -146,6 +165,7 @@ class Subproblems(NamedTuple):
 
     builders: Sequence[Callable[[], Problem]]
     quick_bound: Callable[[], float]
+    have_menus: bool = False
 
     @classmethod
     def of(cls, problem: Problem) -> Subproblems:

@@ -13,7 +13,6 @@ from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import quote
 
 MAX_QUALITIES = 100
-MAX_COMBINATIONS = 100_000
 #: Leaves room below the largest float for the sums and squares that the analyses take.
 LARGEST_PROFIT = 1e150
 

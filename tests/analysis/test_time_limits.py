@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, OneOf
-from mixopt_pandas.choice.limits import best_response
+from mixopt_pandas.choice.limits import best_response, canonical
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.data.synthetic import synthetic
 from mixopt_pandas.solvers.branch_and_bound import search
@@ -92,6 +92,7 @@ def test_combinations_that_sell_nothing_do_not_outlast_the_limit(method, monkeyp
     table = pd.DataFrame({"price": 9, "q": 1, "a": range(30), "b": range(30)})
     built, build = [], CanonicalForm._build
     monkeypatch.setattr(CanonicalForm, "_build", lambda *a: built.append(1) or build(*a))
+    monkeypatch.setattr(canonical, "FEW_WAYS", 1000)
     search.ready()
     with ticking(0.01):
         found = table.mixopt.best_product(

@@ -11,6 +11,7 @@ from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Answer, Outcome
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.notes import Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
@@ -23,14 +24,18 @@ from mixopt_pandas.solvers.problem import TIE, Solution
 from mixopt_pandas.tables.labels import quote
 
 _SOLVERS = {"search": search, "sweep": sweep, "exhaustive": exhaustive, "sampling": sampling}
+#: The paper's methods take no menus, so they solve a market once for each way of choosing on them.
+_MAX_WAYS = 100_000
 
 
 def best_response(choice: LimitsRule, options: Options, at_least: float = 0.0) -> Answer:
     """The best new product, if any gains ``at_least``."""
     method = "search" if options.method == "auto" else options.method
-    _check_method(choice, method, options)
     min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
-    form = CanonicalForm(choice, min_demand, max_loss=choice.deepest_loss)
+    form = CanonicalForm(
+        choice, min_demand, max_loss=choice.deepest_loss, without_menus=method != "search"
+    )
+    _check_method(form, method, options)
     with options.deadline() as deadline:
         if min_demand and choice.purchases is not None:
             answer = _solve_even_at_a_loss(form, method, options, deadline)
@@ -80,9 +85,10 @@ def _worst_loss(choice: LimitsRule) -> float:
     """What the dearest design loses on a sale at the lowest price that could be called for."""
     model = choice.model
     dearest = model.base_cost + sum(
-        quality.cost(quality.buildable()[-1]) if quality.per_unit else quality.costs.max()
+        max(map(quality.cost, quality.buildable()[-1 if quality.per_unit else 0 :]))
         for quality in model.qualities
     )
+    dearest += sum(rule.cost for rule in model.combinations if 0 < rule.cost < FORBIDDEN)
     prices = choice.top_price if model.price_points is None else model.price_points
     return float(dearest - prices.min(initial=np.inf, where=np.isfinite(prices)))
 
@@ -134,7 +140,8 @@ def _settle(form: CanonicalForm, solution: Solution) -> Outcome | None:
     return form.choice.outcome(min(equals, key=lambda d: (d.keys.tolist(), d.price)))
 
 
-def _check_method(choice: LimitsRule, method: str, options: Options) -> None:
+def _check_method(form: CanonicalForm, method: str, options: Options) -> None:
+    choice = form.choice
     obstacle: Part = ""
     ordered = sum(quality.rule != "one of" for quality in choice.model.qualities)
     if method in ("sweep", "sampling") and choice.purchases is not None:
@@ -143,6 +150,8 @@ def _check_method(choice: LimitsRule, method: str, options: Options) -> None:
         obstacle = ("cannot allow for ", option("min_share"))
     elif method == "sweep" and ordered != 1:
         obstacle = f"needs exactly one 'at least' or 'at most' quality, and there are {ordered}"
+    elif method != "search" and form.ways > _MAX_WAYS:
+        obstacle = f"would try each of over {_MAX_WAYS:,} combinations of levels in turn"
     if obstacle:
         raise _unsuitable(method, obstacle)
 

@@ -10,9 +10,10 @@ from functools import cached_property, partial
 import numpy as np
 
 from mixopt_pandas.choice.limits.cost_levels import CostLevels, cost_levels
+from mixopt_pandas.choice.limits.menus import Menu, menus_of
 from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Design, Floats, Mask, Positions
+from mixopt_pandas.model import FORBIDDEN, Design, Floats, Mask, Positions
+from mixopt_pandas.solvers.menus import ANY
 from mixopt_pandas.solvers.problem import (
     LOSSES,
     TIE_MARGINS,
@@ -23,15 +24,20 @@ from mixopt_pandas.solvers.problem import (
     Subproblems,
     margin_bound,
 )
-from mixopt_pandas.validation.limits import MAX_COMBINATIONS
 
 #: A cap on the margin so low that profit is in proportion to demand.
 DEMAND_ONLY = 2.0**-200
+#: Up to this many ways of choosing levels are searched one by one, which needs no code for menus
+#: to be compiled, and lets a large table be pruned on a grid.
+FEW_WAYS = 32
 
 
 @dataclass(eq=False)
 class CanonicalForm:
     """The subproblems whose best answer is the market's best new product.
+
+    There is one for each of the `ways` of taking a list of `cost_levels` for every quality. If
+    those are many, there is a single one, in which a quality with several lists is a menu.
 
     Attributes
     ----------
@@ -44,6 +50,8 @@ class CanonicalForm:
         Beside a portfolio, search all margins above minus this. Solvers take only positive
         margins, so it is added both to every margin and to what each customer yields already.
         Their difference, which is the gain, does not change.
+    without_menus
+        Make a subproblem for each way however many there are, as the paper's methods need.
     """
 
     choice: LimitsRule
@@ -51,27 +59,28 @@ class CanonicalForm:
     demand_only: bool = False
     multipliers: Floats | None = None
     max_loss: float = 0.0
+    without_menus: bool = False
 
     def __post_init__(self) -> None:
         self._latest: tuple[int, Problem, Positions | slice] | None = None
         selective = self.choice.purchases is not None and self.multipliers is None
-        self._cost_levels = [
-            cost_levels(q, selective=selective) for q in self.choice.model.qualities
+        model = self.choice.model
+        in_rules = {at for rule in model.combinations for at, _ in rule.levels}
+        lists = [
+            cost_levels(quality, selective=selective, in_rules=at in in_rules)
+            for at, quality in enumerate(model.qualities)
         ]
-        self._count = math.prod(map(len, self._cost_levels))
-        if self._count > MAX_COMBINATIONS:
-            most = max(self._cost_levels, key=len)[0].quality.label
-            raise MixoptError(
-                f"Beside other products of ours, each level that costs no more than a worse one "
-                f"must be tried separately, which makes {self._count:,} combinations; the limit is "
-                f"{MAX_COMBINATIONS:,}. Give {most!r} a cost that rises with its level.",
-                code="too_large",
-            )
+        self.ways = math.prod(map(len, lists))
+        self._has_menus = self.ways > FEW_WAYS and not self.without_menus
+        self._count = 1 if self._has_menus else self.ways
+        self._options: list[Sequence[CostLevels | Menu]] = [
+            [Menu.of(each)] if self._has_menus and (len(each) > 1 or at in in_rules) else each
+            for at, each in enumerate(lists)
+        ]
 
     def subproblems(self) -> Subproblems:
-        return Subproblems(
-            [partial(self._problem, at) for at in range(self._count)], self._quick_bound
-        )
+        builders = [partial(self._problem, at) for at in range(self._count)]
+        return Subproblems(builders, self._quick_bound, self._has_menus)
 
     def customers(self, subproblem: int) -> Positions:
         """Column ``i`` of a subproblem is the customer at position ``i`` of the result."""
@@ -82,8 +91,11 @@ class CanonicalForm:
         problem, rows = self._built(candidate.subproblem)
         inside = np.flatnonzero(problem.considering(candidate.point) & (problem.weights > 0))
         buyers = inside if isinstance(rows, slice) else rows[inside]
+        picks = iter(candidate.point[problem.dims :].astype(int))
         keys = [
-            levels.level_for(levels.quality.needs[buyers].max())
+            levels.keys[next(picks)]
+            if isinstance(levels, Menu)
+            else levels.level_for(levels.quality.needs[buyers].max())
             for levels in self._chosen(candidate.subproblem)
         ]
         # Beside a portfolio, a price under every buyer's can be what makes them move.
@@ -98,10 +110,10 @@ class CanonicalForm:
     def _live(self) -> Mask:
         return (self._prices > -np.inf) & (self.choice.model.weights > 0)
 
-    def _chosen(self, subproblem: int) -> list[CostLevels]:
+    def _chosen(self, subproblem: int) -> list[CostLevels | Menu]:
         """The list of levels that a subproblem takes for each quality. The last varies fastest."""
         chosen = []
-        for options in reversed(self._cost_levels):
+        for options in reversed(self._options):
             subproblem, at = divmod(subproblem, len(options))
             chosen.append(options[at])
         return chosen[::-1]
@@ -115,23 +127,33 @@ class CanonicalForm:
             self._latest = (subproblem, *self._build(self._chosen(subproblem)))
         return self._latest[1:]
 
-    def _build(self, chosen: Sequence[CostLevels]) -> tuple[Problem, Positions | slice]:
+    def _build(self, chosen: Sequence[CostLevels | Menu]) -> tuple[Problem, Positions | slice]:
         model, live = self.choice.model, self._live
         for levels in chosen:
             live = live & levels.serves()
-        rows = slice(None) if live.all() else np.flatnonzero(live)
-        ordered = [levels for levels in chosen if levels.quality.rule != "one of"]
+        menus = {at: menu for at, menu in enumerate(chosen) if isinstance(menu, Menu)}
+        lists = [levels for levels in chosen if isinstance(levels, CostLevels)]
+        ordered = [levels for levels in lists if levels.quality.rule != "one of"]
         base_cost = model.base_cost - self.max_loss
-        for levels in chosen:
+        for levels in lists:
             if levels.quality.rule == "one of" and levels.costs is not None:
                 base_cost += float(levels.costs[0])
+        if model.combinations and not menus:
+            # A quality that a rule names has lists of one level.
+            keys = np.array([levels.level_for(-np.inf) for levels in lists])
+            base_cost += sum(rule.cost for rule in model.combinations if rule.applies_to(keys))
+        if base_cost == FORBIDDEN:
+            base_cost, live = 0.0, np.zeros_like(live)
+        rows = slice(None) if live.all() else np.flatnonzero(live)
         dims, present = 1 + len(ordered), self.choice.purchases
         extras = 1 if present is None and self.multipliers is None else 1 + TIE_MARGINS
-        table = np.empty((dims + extras, np.count_nonzero(live)))
+        table = np.empty((dims + extras + len(menus), np.count_nonzero(live)))
         np.negative(self._prices[rows], out=table[0])
         for levels, costs in zip(ordered, table[1:], strict=False):
             levels.write_costs(rows, costs)
         extra = table[dims:]
+        for at, menu in enumerate(menus.values(), extras):
+            extra[at] = menu.asked(rows)
         extra[WEIGHTS] = model.weights[rows]
         if self.multipliers is not None:
             extra[LOSSES] = extra[TIE_MARGINS] = self.multipliers[rows]
@@ -144,7 +166,8 @@ class CanonicalForm:
             if self.min_demand or self.demand_only:
                 table = self._with_prices_under(table, dims)
         cap = DEMAND_ONLY if self.demand_only else np.inf
-        return Problem(table, dims, base_cost, self.min_demand, margin_cap=cap), rows
+        listed = menus_of(menus, model.combinations) if menus else None
+        return Problem(table, dims, base_cost, self.min_demand, margin_cap=cap, menus=listed), rows
 
     def _with_prices_under(self, table: Floats, dims: int) -> Floats:
         """Add a weightless customer at the next price under each of the portfolio's.
@@ -160,10 +183,11 @@ class CanonicalForm:
         if added.size:
             added[:dims] = table[:dims].min(axis=1, keepdims=True)
             added[0], added[dims + TIE_PRICES] = -under[under > -np.inf], -np.inf
+            added[dims + TIE_MARGINS + 1 :] = ANY
         return np.hstack([table, added])
 
     def _quick_bound(self) -> float:
-        if self._count == 1 and not self.max_loss:
+        if self.ways == 1 and not self.max_loss:
             return margin_bound(self._problem(0))
         earned = self.choice.earned if self.multipliers is None else self.multipliers
         return quick_bound(self.choice.own_margins, self.choice.model.weights, earned)

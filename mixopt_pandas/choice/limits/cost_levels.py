@@ -1,7 +1,7 @@
 """A quality's levels as the solvers need them: in an order along which cost never falls.
 
 Most qualities make one such list. A "one of" quality makes one for each level, and so can any
-quality beside a portfolio. A market has a subproblem for each way of taking one list a quality.
+quality that a rule names, or that is sold beside a portfolio.
 """
 
 from __future__ import annotations
@@ -11,7 +11,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from mixopt_pandas.model import Floats, Mask, Positions, Quality
+from mixopt_pandas.model import FORBIDDEN, Floats, Mask, Positions, Quality
+from mixopt_pandas.solvers.problem import TRACE
+
+#: Levels of one cost are told apart by rounding errors, as long as those stay this many at most.
+_LONGEST_FLAT = 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +52,7 @@ class CostLevels:
         return float(self.built[np.searchsorted(self.keys, need)])
 
 
-def cost_levels(quality: Quality, *, selective: bool) -> list[CostLevels]:
+def cost_levels(quality: Quality, *, selective: bool, in_rules: bool = False) -> list[CostLevels]:
     """The lists of levels that between them hold a best one.
 
     Parameters
@@ -56,24 +60,41 @@ def cost_levels(quality: Quality, *, selective: bool) -> list[CostLevels]:
     selective
         Whether it can pay to keep customers away, as it can beside a portfolio. A worse level may
         then be best though a better one costs no more.
+    in_rules
+        Whether a combination names the quality. Any of its levels may then be needed.
     """
     if quality.per_unit and not selective:
         return [CostLevels(quality)]
     keys = quality.buildable()
-    costs = quality.rate * keys if quality.per_unit else quality.costs
-    if quality.rule == "one of":
+    costs = quality.rate * keys if quality.per_unit else quality.costs[quality.costs < FORBIDDEN]
+    if in_rules:
+        runs = [slice(at, at + 1) for at in range(len(keys))]
+    elif quality.rule == "one of":
         # Levels that nobody asks for all sell alike, so only the cheapest of them can be best.
         asked = np.isin(keys, quality.needs)
         asked[np.argmin(np.where(asked, np.inf, costs))] = True
-        runs = [slice(at, at + 1) for at in np.flatnonzero(asked)]
+        runs = [slice(at, at + 1) for at in np.flatnonzero(asked).tolist()]
     elif selective:
-        breaks = [0, *(np.flatnonzero(np.diff(costs) <= 0) + 1), len(keys)]
-        runs = [slice(*ends) for ends in pairwise(breaks)]
-        if quality.per_unit and len(runs) == 1:
+        if quality.per_unit and (np.diff(costs) > 0).all():
             return [CostLevels(quality)]
+        costs = _tilted(costs)
+        breaks = [0, *(np.flatnonzero(np.diff(costs) <= 0) + 1).tolist(), len(keys)]
+        runs = [slice(*ends) for ends in pairwise(breaks)]
     else:
         cheapest = np.minimum.accumulate(costs[::-1])[::-1]
         worthwhile = np.flatnonzero(costs == cheapest)
         built = keys[worthwhile[np.searchsorted(worthwhile, np.arange(len(keys)))]]
         return [CostLevels(quality, keys, built, cheapest)]
     return [CostLevels(quality, keys[run], keys[run], costs[run]) for run in runs]
+
+
+def _tilted(costs: Floats) -> Floats:
+    """The same costs but for rounding, rising wherever they were flat, so that one list holds them.
+
+    The solvers report every product within far more than this of the best, and those are then
+    scored at their true costs. A cost only rises, so no dead heat with the portfolio is won by it.
+    """
+    places = np.arange(len(costs))
+    steps = places - np.maximum.accumulate(places * (np.diff(costs, prepend=np.nan) != 0))
+    last_digits = steps % _LONGEST_FLAT * np.spacing(np.abs(costs))
+    return costs + np.where(costs == 0, steps * TRACE, last_digits)

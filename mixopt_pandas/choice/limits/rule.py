@@ -111,6 +111,7 @@ class LimitsRule:
     @property
     def own_margins(self) -> Floats:
         margins = self.model.allowed_price(self.top_price) - self.model.base_cost
+        margins -= sum(min(rule.cost, 0.0) for rule in self.model.combinations)
         for quality in self.model.qualities:
             cheapest = np.full(len(margins), np.inf)
             for levels in cost_levels(quality, selective=False):

@@ -29,6 +29,7 @@ Places = NDArray[np.intp]
 
 def applies(problem: Problem) -> bool:
     plain = not problem.has_portfolio and not problem.min_demand and problem.margin_cap == np.inf
+    plain = plain and not problem.menus
     return plain and problem.dims <= MAX_GRID_DIMS and problem.size >= MIN_LIST
 
 

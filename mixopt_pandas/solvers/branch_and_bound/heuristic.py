@@ -5,10 +5,13 @@ It works on a sample and a coarse grid, so what it returns is a guess for the ca
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.problem import LOSSES, Floats, Problem
+from mixopt_pandas.solvers.menus import ANY, Menus
+from mixopt_pandas.solvers.problem import LOSSES, WEIGHTS, Floats, Problem
 
 _SAMPLE = 8192
 _PRICES = 96
@@ -19,10 +22,25 @@ _STARTS = (0.5, 0.8, 0.95, 1.0)
 
 def good_products(problem: Problem) -> list[Floats]:
     """The best of a few climbs, and the product of highest margin, which always sells."""
-    richest = problem.points[:, np.argmax(problem.margins(problem.points))]
-    grid = _Grid(problem)
+    richest = np.argmax(problem.margins(problem.points))
+    grid = _Grid(_without_menus(problem, problem.menus) if problem.menus else problem)
     _, point = max((grid.climb(share) for share in _STARTS), key=lambda climbed: climbed[0])
-    return [point, richest]
+    # On each menu, both have the level that she asks for, or else the cheapest.
+    menus = zip(
+        problem.asked[:, richest], problem.menus.costs if problem.menus else (), strict=True
+    )
+    levels = [costs.argmin() if asked == ANY else asked for asked, costs in menus]
+    return [np.append(point, levels), np.append(problem.points[:, richest], levels)]
+
+
+def _without_menus(problem: Problem, menus: Menus) -> Problem:
+    """A stand-in with menus at typical levels: customers weigh their chance of being served."""
+    table = problem.table[: -len(menus)].copy()
+    for asked, costs, exclusive in zip(problem.asked, menus.costs, menus.exclusive, strict=True):
+        if exclusive:
+            table[problem.dims + WEIGHTS] /= np.where(asked == ANY, 1, len(costs))
+    base_cost = problem.base_cost + sum(float(costs.mean()) for costs in menus.costs)
+    return replace(problem, table=table, base_cost=base_cost, menus=None)
 
 
 def repriced(problem: Problem, point: Floats) -> Floats:

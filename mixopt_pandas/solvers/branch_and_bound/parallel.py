@@ -12,8 +12,8 @@ import numpy as np
 
 from mixopt_pandas.solvers.branch_and_bound import heuristic
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import BOUND, VOLUME
-from mixopt_pandas.solvers.branch_and_bound.worker import Worker
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import BOUND, CORNERS, VOLUME
+from mixopt_pandas.solvers.branch_and_bound.worker import Worker, root_box
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import Floats, Problem
@@ -103,8 +103,8 @@ class ParallelSearch:
             self._step(first)
         if not self._pool and not self._busy:
             return
-        for point in heuristic.good_products(self._problem) if heuristic_first else ():
-            self._incumbent.try_point(self._subproblem, self._problem, point)
+        if heuristic_first:
+            self._guess(first)
         others = jobs - 1 if COMPILED else 0
         with ThreadPoolExecutor(max(others, 1), thread_name_prefix="mixopt") as threads:
             try:
@@ -115,6 +115,21 @@ class ParallelSearch:
                 self._stop()
         for helper in helpers:
             helper.result()
+
+    def _guess(self, worker: Worker) -> None:
+        """Look for a good incumbent. The levels of menus are left to a search of its own box."""
+        problem = self._problem
+        points = heuristic.good_products(problem)
+        for point in points:
+            self._incumbent.try_point(self._subproblem, problem, point)
+        if problem.menus and problem.dims > 1:
+            with self._lock:
+                self._release(worker, len(worker.waiting))
+            # The pool covers whatever still matters of this box, so it adds to no bound.
+            box = root_box(problem)
+            box[CORNERS:].reshape(2, -1)[:, 1 : problem.dims] = points[0][1 : problem.dims]
+            box[[BOUND, VOLUME]] = np.nextafter(self._pool.bound, np.inf), 0.0
+            self._pool.put(box[None])
 
     def _help(self) -> None:
         try:

@@ -22,12 +22,12 @@ MIN_EPS = 1e-8
 
 
 @cache
-def ready() -> bool:
+def ready(with_menus: bool = False) -> bool:
     """Import numba and load the kernel, off the clock. True if threads can share its work."""
     with clock_stopped():
         from mixopt_pandas.solvers.branch_and_bound import worker
 
-        return worker.warm_up()
+        return worker.warm_up(with_menus)
 
 
 def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -> Solution:
@@ -37,7 +37,7 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
     then the one with the highest bound goes on, so that the bound reported is useful.
     """
     deadline, count = settings.deadline, len(subproblems.builders)
-    ready()
+    ready(subproblems.have_menus)
     from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
 
     # Slightly under the user's eps, so that rounding cannot put the gap reported above it.

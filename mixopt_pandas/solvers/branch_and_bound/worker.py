@@ -9,7 +9,8 @@ import numpy as np
 from mixopt_pandas.solvers.branch_and_bound import grid_pruning
 from mixopt_pandas.solvers.branch_and_bound.kernels import compiler, state
 from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
-from mixopt_pandas.solvers.problem import Floats, Problem
+from mixopt_pandas.solvers.menus import Menus
+from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
 #: Values read in one slice: a millisecond or two, compiled or not.
 _SLICE = 400_000 if compiler.COMPILED else 4_000
@@ -19,16 +20,32 @@ _ARENA_BYTES = 2**26
 def root_box(problem: Problem) -> Floats:
     """The box of all products."""
     lo, hi = problem.points.min(axis=1), problem.points.max(axis=1)
-    box = np.concatenate([np.zeros(state.CORNERS), lo, hi])
+    last = np.array([len(costs) - 1 for costs in problem.menus.costs] if problem.menus else [])
+    box = np.concatenate([np.zeros(state.CORNERS), lo, 0 * last, hi, last])
     box[[state.BOUND, state.FLOOR, state.VOLUME]] = np.inf, problem.min_margin, 1.0
     return box
 
 
-def warm_up() -> bool:
+def warm_up(with_menus: bool) -> bool:
     """Load or compile the kernel. False if it must run as Python."""
-    if compiler.COMPILED and not explore.signatures:  # type: ignore[attr-defined]
-        compiler.prepare(explore, *Worker(Problem(np.zeros((2, 2)), 1), 0.0).arguments)
+    if compiler.COMPILED:
+        menus = Menus((np.zeros(1),), (True,), np.zeros((0, 2))) if with_menus else None
+        problem = Problem(np.zeros((2 + with_menus, 2)), 1, menus=menus)
+        compiler.prepare(explore, *Worker(problem, 0.0).arguments)
     return compiler.COMPILED
+
+
+def _menu_state(problem: Problem, menus: Menus) -> state.MenuState:
+    book, count, costs = state.allocate(state.MenuBook), len(menus), np.concatenate(menus.costs)
+    book.count, book.base_cost = count, problem.base_cost
+    book.exclusive[:count] = menus.exclusive
+    book.start[:count] = np.cumsum([0, *map(len, menus.costs[:-1])])
+    amounts = [problem.base_cost, *(np.abs(each).max() for each in (*menus.costs, *problem.points))]
+    amounts += list(menus.rules[np.isfinite(menus.rules[:, 0]), 0])
+    book.rounding = len(amounts) * NOISE * np.abs(amounts).sum()
+    levels = np.zeros((len(costs), state.MASS + state.MARGIN_BINS))
+    levels[:, state.COST] = costs
+    return state.MenuState(book, levels, menus.rules)
 
 
 class Worker:
@@ -46,6 +63,7 @@ class Worker:
         self.size, fields = problem.size, len(problem.table)
         self.task = task = state.allocate(state.Task)
         task.dims, task.base_cost, task.eps = problem.dims, problem.base_cost, eps
+        task.width = width = problem.dims + len(problem.menus or ())
         task.min_demand, task.margin_cap = problem.min_demand, problem.margin_cap
         task.has_portfolio = problem.has_portfolio
         task.depth = task.parked = 0
@@ -54,8 +72,8 @@ class Worker:
         )
         self._problem = problem
         self.park_below = -np.inf
-        self.stack = np.empty((512, state.CORNERS + 2 * problem.dims))
-        self.found = np.empty((256, 2 + problem.dims))
+        self.stack = np.empty((512, state.CORNERS + 2 * width))
+        self.found = np.empty((256, 2 + width))
         room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
         # An odd number of cache lines a row keeps the rows from evicting each other.
         self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
@@ -68,6 +86,7 @@ class Worker:
             self.stack,
             self.found,
             *scratch,
+            problem.menus and _menu_state(problem, problem.menus),
         )
 
     @property

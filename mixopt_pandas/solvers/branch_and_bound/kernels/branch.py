@@ -1,11 +1,19 @@
-"""Choose where to split a box."""
+"""Choose where to split a box, and put its parts on the stack."""
 
 from __future__ import annotations
 
 import numpy as np
 
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel, reducing_kernel
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import TINY, Box, Steps
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
+    BOUND,
+    CORNERS,
+    FLOOR,
+    TINY,
+    Box,
+    Steps,
+    Task,
+)
 from mixopt_pandas.solvers.problem import Floats
 
 
@@ -57,3 +65,20 @@ def neighbours(
         below = max(below, value if value < cut else low)
         above = min(above, 1e300 if value < cut else value)
     return below, above
+
+
+@kernel
+def store(task: Task, box: Box, entry: Floats) -> bool:
+    """Write what is left of a box to its row of the stack. False if nothing is."""
+    for dim in range(task.width):
+        if box.lo[dim] > box.hi[dim]:
+            return False
+        entry[CORNERS + dim], entry[CORNERS + task.width + dim] = box.lo[dim], box.hi[dim]
+    entry[BOUND], entry[FLOOR] = box.bound, box.floor
+    return True
+
+
+@kernel
+def copy(stack: Floats, source: int, target: int) -> None:
+    for field in range(stack.shape[1]):
+        stack[target, field] = stack[source, field]

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from mixopt_pandas.solvers.branch_and_bound.kernels import menu_scan
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, Task
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, MenuState, Task
 from mixopt_pandas.solvers.problem import (
     LOSSES,
     NOISE,
@@ -47,13 +48,15 @@ def offer(
         task.found = 0
     task.best = max(task.best, profit)
     found[task.found, 0], found[task.found, 1] = profit, demand
-    for dim in range(task.dims):
+    for dim in range(task.width):
         found[task.found, 2 + dim] = point[dim]
     task.found += 1
 
 
 @kernel
-def sales(task: Task, rows: Floats, at: int, size: int, point: Floats) -> tuple[float, float]:
+def sales(
+    task: Task, rows: Floats, at: int, size: int, point: Floats, menus: MenuState | None
+) -> tuple[float, float]:
     """The weight that a product wins from a list, and what the portfolio loses by it."""
     margin, dims = margin_at(task, point)[0], task.dims
     sold, lost = 0.0, 0.0
@@ -63,6 +66,8 @@ def sales(task: Task, rows: Floats, at: int, size: int, point: Floats) -> tuple[
         while buys and dim < dims:
             buys = rows[dim, i] <= point[dim]
             dim += 1
+        if menus is not None:
+            buys = buys and menu_scan.serves(dims, rows, i, point, menus)
         if buys:
             sold += rows[dims + WEIGHTS, i]
             lost += rows[dims + WEIGHTS, i] * rows[dims + LOSSES, i]

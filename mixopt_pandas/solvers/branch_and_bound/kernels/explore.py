@@ -11,7 +11,16 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels import balance, bounds, branch, corners, scan
+from mixopt_pandas.solvers.branch_and_bound.kernels import (
+    balance,
+    bounds,
+    branch,
+    corners,
+    menu_bounds,
+    menu_branch,
+    menu_scan,
+    scan,
+)
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BLOCK,
@@ -28,6 +37,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Bins,
     Block,
     Box,
+    MenuState,
     Shares,
     Steps,
     Task,
@@ -53,6 +63,7 @@ def explore(
     bins: Bins,
     steps: Steps,
     shares: Shares,
+    menus: MenuState | None,
 ) -> None:
     """Visit boxes until the work is spent, none is left, one is to be pruned, or room runs low.
 
@@ -68,12 +79,16 @@ def explore(
         Receives a row of profit, demand and point for the best product and its near ties.
     box, block, bins, steps, shares
         Scratch records, described in `state`.
+    menus
+        None if the problem has none. numba then compiles none of the code for them.
     """
     while task.work > 0 and 0 < task.depth < stack.shape[0] - task.parked - _SPARE_BOXES:
         if task.found + 2 > found.shape[0]:
             return
         task.depth -= 1
         entry = stack[task.depth]
+        if menus is not None:
+            menu_scan.take_up(task, entry, menus)
         if not _open(task, entry, box):
             continue
         rows, at, free = market, 0, 0
@@ -83,15 +98,23 @@ def explore(
         # A parked box must rebuild its list from the market, which a short list does not repay.
         if box.bound < task.park_below and 64 * size >= market.shape[1]:
             task.parked += 1
-            _copy(stack, task.depth, stack.shape[0] - task.parked)
+            branch.copy(stack, task.depth, stack.shape[0] - task.parked)
             continue
 
-        task.work -= (size + 64) * task.dims
+        task.work -= (size + 64) * task.width
         room = (arena.shape[1] - BLOCK - free) // 2
-        _scan(task, rows, at, size, arena, free, room, box, block, bins, shares)
-        _offer_corners(task, rows, at, size, entry, box, found)
+        _scan(task, rows, at, size, arena, free, room, box, block, bins, shares, menus)
+        undecided = False
+        if menus is not None:
+            undecided = menus.book.open > 0
+        if not undecided:
+            _offer_corners(task, rows, at, size, entry, box, found, menus)
+        if not _aim(task, box) or not (undecided or box.open_dims):
+            continue
+        if menus is not None and undecided and not _survives_menus(task, box, menus):
+            continue
         stored = box.kept <= room
-        if not _survives(task, arena, free, stored, box, bins, steps, shares):
+        if box.open_dims and not _survives(task, arena, free, stored, box, bins, steps, shares):
             continue
         task.to_prune = box.kept >= task.prune_from and _is_wide(task, box)
         if stored:
@@ -99,6 +122,10 @@ def explore(
                 entry[START], entry[STOP] = free, free + box.kept
                 entry[WEIGHT], entry[LOSS] = box.weight, box.loss
             rows, at, size = arena, free, box.kept
+        if menus is not None and undecided:
+            menu_branch.narrow(task, rows, at, size, entry, box, menus)
+            if menu_branch.split(task, stack, box, menus):
+                continue
         _split(task, rows, at, size, stack, box, steps)
         if task.to_prune:
             return
@@ -113,8 +140,8 @@ def _to_beat(task: Task) -> float:
 @kernel
 def _open(task: Task, entry: Floats, box: Box) -> bool:
     """Take up a waiting box. False if it is already known to be of no use."""
-    for dim in range(task.dims):
-        box.lo[dim], box.hi[dim] = entry[CORNERS + dim], entry[CORNERS + task.dims + dim]
+    for dim in range(task.width):
+        box.lo[dim], box.hi[dim] = entry[CORNERS + dim], entry[CORNERS + task.width + dim]
     box.bound, box.floor = entry[BOUND], entry[FLOOR]
     box.weight, box.loss = entry[WEIGHT], entry[LOSS]
     margin, noise = corners.margin_at(task, box.lo)
@@ -135,6 +162,7 @@ def _scan(
     block: Block,
     bins: Bins,
     shares: Shares,
+    menus: MenuState | None,
 ) -> None:
     """Scan the list in columns ``at`` to ``at + size`` of ``rows``, a block at a time.
 
@@ -144,9 +172,14 @@ def _scan(
     dims = task.dims
     scan.begin(dims, size, box, bins)
     least_margin = max(box.floor, corners.margin_at(task, box.hi)[0])
+    if menus is not None:
+        menu_scan.begin(task, box, menus)
+        least_margin = box.floor if menus.book.open else least_margin
     for start in range(at, at + size, BLOCK):
         length = min(BLOCK, at + size - start)
         scan.measure(dims, rows, start, length, box, block)
+        if menus is not None:
+            menu_scan.measure(dims, rows, start, length, box, block, menus)
         if task.has_portfolio:
             kept = scan.sift_with_portfolio(dims, rows, start, length, least_margin, box, block)
         else:
@@ -156,6 +189,8 @@ def _scan(
         if task.has_portfolio:
             scan.discount(dims, arena, to, kept, box, block)
         scan.profile(dims, arena, to, kept, box, block)
+        if menus is not None:
+            menu_scan.tally(dims, arena, to, kept, box, block, menus)
         scan.tally(arena, to, kept, box, block, bins)
         if dims >= _DIMS_TO_BALANCE and (box.kept + kept) * dims < ENTRIES:
             for i in range(kept):
@@ -165,7 +200,14 @@ def _scan(
 
 @stage
 def _offer_corners(
-    task: Task, rows: Floats, at: int, size: int, entry: Floats, box: Box, found: Floats
+    task: Task,
+    rows: Floats,
+    at: int,
+    size: int,
+    entry: Floats,
+    box: Box,
+    found: Floats,
+    menus: MenuState | None,
 ) -> None:
     """Score the products at ``lo`` and at ``top``, the highest values on the list.
 
@@ -175,9 +217,35 @@ def _offer_corners(
         corner = box.top if upper else box.lo
         demand, loss = box.weight + upper * box.kept_weight, box.loss
         if task.has_portfolio and (upper or box.unbinned > 0.0):
-            sold, lost = corners.sales(task, rows, at, size, corner)
+            sold, lost = corners.sales(task, rows, at, size, corner, menus)
             demand, loss = entry[WEIGHT] + sold, entry[LOSS] + lost
         corners.offer(task, corner, box.floor, demand, loss, found)
+
+
+@stage
+def _aim(task: Task, box: Box) -> bool:
+    """Shrink a scanned box to its list, and set the bounds' terms. False if it sells too little."""
+    box.open_dims = 0
+    for dim in range(task.dims):
+        box.open_dims += box.top[dim] > box.lo[dim]
+        box.hi[dim] = box.top[dim]
+    box.offset = box.loss - box.windfall - SAFETY * (abs(box.loss) + box.windfall)
+    box.target = _to_beat(task) + box.offset - SAFETY * abs(task.best)
+    box.base = box.weight + box.unbinned
+    # With a portfolio the bins hold discounted worths, which say nothing of demand.
+    box.min_demand = 0.0 if task.has_portfolio else task.min_demand
+    return box.weight + box.kept_weight >= task.min_demand
+
+
+@kernel
+def _survives_menus(task: Task, box: Box, menus: MenuState) -> bool:
+    """Bound and trim a box's open menus. False if nothing in it can matter."""
+    most = menu_bounds.bound(task, box, menus)
+    if most == -np.inf:
+        return False
+    box.bound = min(box.bound, most * (1 + SAFETY) - box.offset)
+    box.base += menu_bounds.exclusive_demand(menus)
+    return menu_bounds.trim(task, box, menus)
 
 
 @stage
@@ -193,17 +261,6 @@ def _survives(
 ) -> bool:
     """Bound and trim a scanned box. False if nothing in it but ``lo`` can matter."""
     dims = task.dims
-    box.open_dims = 0
-    for dim in range(dims):
-        box.open_dims += box.top[dim] > box.lo[dim]
-        box.hi[dim] = box.top[dim]
-    if box.open_dims == 0 or box.weight + box.kept_weight < task.min_demand:
-        return False
-    offset = box.loss - box.windfall - SAFETY * (abs(box.loss) + box.windfall)
-    box.target = _to_beat(task) + offset - SAFETY * abs(task.best)
-    box.base = box.weight + box.unbinned
-    # With a portfolio the bins hold discounted worths, which say nothing of demand.
-    box.min_demand = 0.0 if task.has_portfolio else task.min_demand
     first = bounds.margin_bound(task, box, bins)
     if first < box.target:
         return False
@@ -223,7 +280,7 @@ def _survives(
             break
         balance.rebalance(dims, box, bins, steps, shares)
         task.work -= box.kept * dims
-    box.bound = min(box.bound, min(first, second) * (1 + SAFETY) - offset)
+    box.bound = min(box.bound, min(first, second) * (1 + SAFETY) - box.offset)
     if box.target > 0.0 and box.rate > 0.0:
         bounds.trim(task, box, bins, steps)
     return True
@@ -245,31 +302,22 @@ def _split(
     task: Task, rows: Floats, at: int, size: int, stack: Floats, box: Box, steps: Steps
 ) -> None:
     """Put the halves of the box just visited on the stack, the more promising on top."""
-    dims, depth = task.dims, task.depth
+    width, depth = task.width, task.depth
     entry = stack[depth]
-    dim = branch.choose_dim(dims, entry[CORNERS:], box)
+    dim = branch.choose_dim(task.dims, entry[CORNERS:], box)
     origin = entry[CORNERS + dim]
-    for each in range(dims):
-        if box.lo[each] > box.hi[each]:
-            return
-        entry[CORNERS + each], entry[CORNERS + dims + each] = box.lo[each], box.hi[each]
-    entry[BOUND], entry[FLOOR] = box.bound, box.floor
+    if not branch.store(task, box, entry):
+        return
     task.depth += 1
     if dim < 0 or task.to_prune:
         return
     cut, upper_first = branch.choose_cut(dim, origin, box, steps)
     below, above = branch.neighbours(rows, dim, at, size, box.lo[dim], cut)
     if above > box.hi[dim]:
-        entry[CORNERS + dims + dim] = below
+        entry[CORNERS + width + dim] = below
         return
     entry[VOLUME] /= 2
-    _copy(stack, depth, depth + 1)
+    branch.copy(stack, depth, depth + 1)
     stack[depth + upper_first, CORNERS + dim] = above
-    stack[depth + 1 - upper_first, CORNERS + dims + dim] = below
+    stack[depth + 1 - upper_first, CORNERS + width + dim] = below
     task.depth += 1
-
-
-@kernel
-def _copy(stack: Floats, source: int, target: int) -> None:
-    for field in range(stack.shape[1]):
-        stack[target, field] = stack[source, field]

@@ -12,6 +12,7 @@ import numpy as np
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     MAX_BINS,
+    OUTSIDE,
     SLOTS,
     TINY,
     Bins,
@@ -19,8 +20,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Box,
 )
 from mixopt_pandas.solvers.problem import LOSSES, TIE_MARGINS, TIE_PRICES, WEIGHTS, Floats
-
-_OUTSIDE = 1e300
 
 
 @kernel
@@ -50,7 +49,7 @@ def measure(dims: int, rows: Floats, at: int, size: int, box: Box, block: Block)
         low, high = box.lo[dim], box.hi[dim]
         for i in range(size):
             value = rows[dim, np.uint64(at + i)]
-            excess[i] += _OUTSIDE if value > high else max(value - low, 0.0)
+            excess[i] += OUTSIDE if value > high else max(value - low, 0.0)
 
 
 @reducing_kernel
@@ -157,7 +156,7 @@ def tally(arena: Floats, at: int, kept: int, box: Box, block: Block, bins: Bins)
     count, to_bins = bins.count, 1.0 / bins.per_total
     for i in range(kept):
         worth, total, dim = block.worth[i], block.excess[i], block.owner[i]
-        if total == 0.0:
+        if block.largest[i] == 0.0:
             box.unbinned += worth
             continue
         slot = np.uint32(dim * count + np.int64(block.largest[i] * bins.scale[dim]))

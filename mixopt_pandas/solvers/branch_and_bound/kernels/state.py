@@ -22,7 +22,7 @@ at every call, which doubles the time to compile.
 from __future__ import annotations
 
 from functools import cache
-from typing import Annotated, Any, TypeVar, cast, get_args, get_type_hints
+from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_type_hints
 
 import numpy as np
 from numpy.typing import NDArray
@@ -41,6 +41,10 @@ ENTRIES = 2**17
 SAFETY = 1e-9
 #: Added to a divisor that may be zero.
 TINY = 1e-290
+#: An excess or a cost beyond any margin. A few hundred of them still make a finite sum.
+OUTSIDE = 1e300
+#: The bins of total excess in the bound on menus.
+MARGIN_BINS = 16
 
 # A waiting box is one row of floats: these fields, then lo, then hi.
 BOUND = 0  # no product in the box earns more
@@ -52,9 +56,20 @@ START = 5  # where its list starts in the arena; negative when the list is the w
 STOP = 6
 CORNERS = 7
 
+# A menu's level is one row of floats. All but the first field are about the box being visited.
+COST = 0
+EXTRA = 1  # the least that it adds to the box's least cost
+ENTANGLED = 2  # 0, or how rules that wait on other menus can change its cost:
+MAY_RISE, MAY_FALL = 1.0, 2.0
+REACH = 3  # the most that margin times demand can be with it; minus infinity if it cannot matter
+SERVED = 4  # the mass that it serves, in the bins so far
+ASKED = 5  # whether any listed customer asks for it
+MASS = 6  # their worth, in each of MARGIN_BINS bins
+
 Indices = NDArray[np.uint32]
 PerDim = Annotated[Floats, np.float64, MAX_DIMS]
 IndexPerDim = Annotated[Indices, np.uint32, MAX_DIMS + 2]
+IntPerDim = Annotated[NDArray[np.int64], np.int64, MAX_DIMS]
 PerCustomer = Annotated[Floats, np.float64, BLOCK]
 IndexPerCustomer = Annotated[Indices, np.uint32, BLOCK]
 PerSlot = Annotated[Floats, np.float64, SLOTS]
@@ -65,7 +80,8 @@ class Task:
     """The scalars of a `Problem`, and one thread's progress with it."""
 
     dims: int
-    base_cost: float
+    width: int  # the dimensions and the menus
+    base_cost: float  # with the least cost of the box's menus
     min_demand: float
     margin_cap: float
     has_portfolio: bool
@@ -102,6 +118,7 @@ class Box:
 
     # The bounds' terms.
     open_dims: int
+    offset: float  # what must be taken from margin times demand to give the profit
     base: float  # the most that the demand at lo can be
     min_demand: float
     target: float  # the margin times demand that a product must reach to matter
@@ -151,6 +168,41 @@ class Shares:
     stop: Annotated[Indices, np.uint32, ENTRIES // 8]  # one past a customer's last entry
     worth: Annotated[Floats, np.float64, ENTRIES // 8]
     pull: PerSlot
+
+
+class MenuBook:
+    """A problem's menus. ``start``, ``first`` and ``last`` are rows of `MenuState.levels`."""
+
+    count: int
+    base_cost: float
+    rounding: float  # the most that summing costs in another order can change them
+    exclusive: IntPerDim
+    start: IntPerDim
+
+    # The box being visited.
+    first: IntPerDim
+    last: IntPerDim
+    open: int
+    requests: int  # the customers who are unsure on each exclusive menu, summed
+    per_bin: float  # the width of a bin of total excess
+    sure: Annotated[Floats, np.float64, MARGIN_BINS]  # the worth that depends on no menu
+    most: PerDim  # the most mass that a level serves
+    peak: PerDim
+    least_excess: float  # the range of total excess in which the target might be reached
+    most_excess: float
+
+    # One block of its list.
+    bin: IndexPerCustomer
+    unshared: PerCustomer
+    unsure: Annotated[Floats, np.float64, (2, BLOCK)]  # on exclusive menus, and on the others
+
+
+class MenuState(NamedTuple):
+    """One thread's menus: a row of ``levels`` for each level of each, and `Menus.rules`."""
+
+    book: MenuBook
+    levels: Floats
+    rules: Floats
 
 
 R = TypeVar("R")

@@ -258,6 +258,9 @@ class Model:
                 total += combination.cost
         return total
 
+    def combinations_in(self, keys: Floats) -> list[Combination]:
+        return [rule for rule in self.combinations if rule.applies_to(keys)]
+
     def weight_of(self, chosen: Mask | Positions) -> float:
         """The total weight of some customers, summed exactly so that their order cannot matter."""
         if self.weight_label is None:

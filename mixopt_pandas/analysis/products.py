@@ -12,7 +12,7 @@ from mixopt_pandas.analysis import cautions
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
-from mixopt_pandas.model import Design, Mask, Model, buyers_of_each
+from mixopt_pandas.model import BLANK, Design, Mask, Model, Quality, buyers_of_each
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
@@ -47,6 +47,16 @@ def shown(model: Model, design: Design | None) -> list[Any]:
         design.price,
         *(q.shown(key) for q, key in zip(model.qualities, design.keys, strict=True)),
     ]
+
+
+def value_of(quality: Quality, key: float) -> Any:
+    """Any key as the user would write it, whether or not it can be built. NaN for a blank."""
+    if key == BLANK:
+        return np.nan
+    if quality.per_unit or key in quality.levels:
+        return quality.shown(key)
+    value = float(-key if quality.rule == "at most" else key)
+    return int(value) if value.is_integer() else value
 
 
 def figures(model: Model, outcome: Outcome | None) -> dict[str, float]:

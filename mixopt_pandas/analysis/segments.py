@@ -54,15 +54,18 @@ def segment_columns(table: pd.DataFrame, by: Any) -> list[pd.Series[Any]]:
 def without_segment_columns(data: MarketData, by: Any) -> MarketData:
     """The market less any column of ``by`` that became a quality only by default.
 
-    A Series made from a column, such as ``df.ram > 8``, has its name but is not that column.
+    A Series made from a column, such as ``df.ram > 8``, has its name but is not that column. A
+    column that a combination names is meant as a quality, and stays.
     """
     if not data.default_qualities:
         return data
     model, columns = data.model, segment_columns(data.table, by)
+    in_a_rule = {at for rule in model.combinations for at, _ in rule.levels}
     kept = [
         at
         for at, q in enumerate(model.qualities)
-        if not any(cells.name == q.label and cells.equals(data.table[q.label]) for cells in columns)
+        if at in in_a_rule
+        or not any(cells.name == q.label and cells.equals(data.table[q.label]) for cells in columns)
     ]
 
     def narrowed(offers: Offers | None) -> Offers | None:
@@ -73,6 +76,10 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
         qualities=tuple(model.qualities[at] for at in kept),
         competitors=narrowed(model.competitors),
         portfolio=narrowed(model.portfolio),
+        combinations=tuple(
+            rule._replace(levels=tuple((kept.index(at), key) for at, key in rule.levels))
+            for rule in model.combinations
+        ),
     )
     return replace(data, model=model)
 

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.products import design_or_best, figures
 from mixopt_pandas.choice.protocol import ChoiceModel, Curve
-from mixopt_pandas.model import Design, Floats, Quality
+from mixopt_pandas.model import FORBIDDEN, Design, Floats, Model, Quality
 from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
@@ -49,7 +49,7 @@ def sensitivity(choice: ChoiceModel, product: Any) -> pd.DataFrame:
     if design is not None:
         present = repriced(design.keys)["profit"]
         for at, quality in enumerate(model.qualities):
-            for key in levels_to_try(quality, design.keys[at]):
+            for key in allowed_moves(model, design, at, levels_to_try(quality, design.keys[at])):
                 keys = design.keys.copy()
                 keys[at] = key
                 row = repriced(keys)
@@ -75,6 +75,15 @@ def _best_price(curve: Curve, unit_cost: float) -> float | None:
     if not len(usable):
         return None
     return float(prices[usable[tied(gain[usable], demand[usable], -prices[usable])[0]]])
+
+
+def allowed_moves(model: Model, design: Design, at: int, keys: Floats) -> Floats:
+    """Those of one quality's keys that no combination forbids beside the design's other levels."""
+    if not model.combinations:
+        return keys
+    moved = np.tile(design.keys, (len(keys), 1))
+    moved[:, at] = keys
+    return keys[[model.unit_cost(levels) < FORBIDDEN for levels in moved]]
 
 
 def levels_to_try(quality: Quality, current: float) -> Floats:

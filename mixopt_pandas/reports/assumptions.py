@@ -3,17 +3,16 @@
 from __future__ import annotations
 
 import math
-from typing import Any
 
-import numpy as np
-
-from mixopt_pandas.model import BLANK, Offers, Quality
+from mixopt_pandas.analysis.products import value_of
+from mixopt_pandas.model import FORBIDDEN, Offers, Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
 from mixopt_pandas.reports.report_data import ReportData
-from mixopt_pandas.reports.tables import Table, TableColumn, heading
+from mixopt_pandas.reports.tables import Table, TableColumn, cost_cell, heading
 
 MAX_LISTED_OFFERS = MAX_LISTED_LEVELS = 30
+MAX_LISTED_COMBINATIONS = 100
 
 
 def assumptions(report: ReportData) -> Table:
@@ -35,6 +34,7 @@ def assumptions(report: ReportData) -> Table:
         "They count in the market's size.",
         "Base cost": f"{report.price(model.base_cost)} a unit",
         "Fixed cost": f"{report.price(model.fixed_cost)} a product",
+        "Design rules": _design_rules(report),
         "Allowed prices": _allowed_prices(report),
         "Competitors": _competition(report),
         "Our other products": report.has("portfolio")
@@ -66,10 +66,17 @@ def costs(report: ReportData) -> Table:
             continue
         listed = zip(quality.names[:MAX_LISTED_LEVELS], quality.costs, strict=False)
         rows += [
-            (label, quality.rule, level(name), display.price(cost, unit)) for name, cost in listed
+            (label, quality.rule, level(name), cost_cell(report, cost)) for name, cost in listed
         ]
         if (more := len(quality.names) - MAX_LISTED_LEVELS) > 0:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
+    rules = report.model.combinations
+    rows += [
+        ("Combination", "together", wording.combination(report, rule), cost_cell(report, rule.cost))
+        for rule in rules[:MAX_LISTED_COMBINATIONS]
+    ]
+    if (more := len(rules) - MAX_LISTED_COMBINATIONS) > 0:
+        rows.append(("Combination", "together", f"{more:,} more", MISSING))
     return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
 
 
@@ -88,16 +95,6 @@ def offers(report: ReportData, products: Offers | None) -> Table:
     return table.with_levels(2, len(report.model.qualities))
 
 
-def value_of(quality: Quality, key: float) -> Any:
-    """Any key as the user would write it, whether or not it can be built. NaN for a blank."""
-    if key == BLANK:
-        return np.nan
-    if quality.per_unit or key in quality.levels:
-        return quality.shown(key)
-    value = float(-key if quality.rule == "at most" else key)
-    return int(value) if value.is_integer() else value
-
-
 def unit_rate(quality: Quality) -> float:
     """The cost per unit as the user gave it."""
     return 0.0 - quality.rate if quality.rule == "at most" else quality.rate
@@ -109,6 +106,17 @@ def span(quality: Quality) -> str:
     if math.isfinite(quality.highest):
         return f"per unit, {start} to {level(quality.shown(quality.highest))}"
     return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
+
+
+def _design_rules(report: ReportData) -> str:
+    model = report.model
+    forbidden = sum(rule.cost == FORBIDDEN for rule in model.combinations)
+    counts = [
+        (sum(int((q.costs == FORBIDDEN).sum()) for q in model.qualities), "forbidden level"),
+        (forbidden, "forbidden combination"),
+        (len(model.combinations) - forbidden, "costed combination"),
+    ]
+    return "; ".join(wording.counted(count, noun) for count, noun in counts if count)
 
 
 def _allowed_prices(report: ReportData) -> str:

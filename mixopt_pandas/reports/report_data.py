@@ -169,6 +169,8 @@ class ReportData:
             return request.line is not None
         if part == "costs":
             return bool(model.qualities)
+        if part == "sensitivity" and model.combinations:  # They may forbid every change.
+            return not self.sensitivity["current"].all()
         if part in ("market", "assumptions", "notes", "names"):
             return True
         return self.design is not None and {

@@ -12,7 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.formatting import percent_up
-from mixopt_pandas.model import Quality
+from mixopt_pandas.model import FORBIDDEN, Quality
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
@@ -83,12 +83,21 @@ def heading(report: ReportData, quality: Quality) -> str:
     return f"{label} (level)" if label.lower().replace("_", " ") in _TAKEN else label
 
 
+def cost_cell(report: ReportData, cost: float) -> Cell:
+    return "forbidden" if cost == FORBIDDEN else display.price(cost, report.currency)
+
+
 def product(report: ReportData) -> Table:
     assert report.design is not None
     model, best = report.model, report.product
     names = [*(heading(report, quality) for quality in model.qualities), "Base cost", "Unit cost"]
     costs = [q.cost(key) for q, key in zip(model.qualities, report.design.keys, strict=True)]
     levels = [*map(level, best.qualities), "", ""]
+    if rules := model.combinations_in(report.design.keys):
+        names.insert(-2, "Combinations")
+        which = wording.combination(report, rules[0]) if len(rules) == 1 else f"{len(rules)} apply"
+        levels.insert(-2, which)
+        costs.append(sum(rule.cost for rule in rules))
     money = amounts([*costs, model.base_cost, best.unit_cost], report.currency)
     rows = zip(names, levels, money, strict=True)
     return Table(("Quality", "Level", "Cost"), tuple(rows), marked=(len(names) - 1,))
@@ -163,7 +172,7 @@ def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
     whole = report.sensitivity
     rows = whole if most is None else most_profitable_levels(whole, most)
     note = "One quality changes, the others stay, and the price is chosen afresh for profit alone."
-    note += wording.baseline(report)
+    note += wording.baseline(report) + wording.forbidden_moves(report)
     if len(rows) < len(whole):
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():

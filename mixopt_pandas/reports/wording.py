@@ -9,6 +9,8 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas import formatting, results
+from mixopt_pandas.analysis.what_if import allowed_moves
+from mixopt_pandas.model import FORBIDDEN, Combination
 from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.display import amount, level, printable, share, with_currency
 from mixopt_pandas.reports.report_data import ReportData
@@ -30,6 +32,24 @@ def counted(count: int, noun: str) -> str:
 def described(report: ReportData, labels: Iterable[Hashable], levels: Iterable[Any]) -> list[str]:
     pairs = zip(labels, levels, strict=True)
     return [f"{report.name(label)} {level(value)}" for label, value in pairs]
+
+
+def combination(report: ReportData, rule: Combination) -> str:
+    """The levels that a rule names, such as "ram 16 with screen OLED"."""
+    named = [(report.model.qualities[at], key) for at, key in rule.levels]
+    labels, levels = [q.label for q, _ in named], [q.shown(key) for q, key in named]
+    return " with ".join(described(report, labels, levels))
+
+
+def forbidden_moves(report: ReportData, qualities: Iterable[int] | None = None) -> str:
+    """A sentence, if any level of the qualities at these positions is no option for the product."""
+    model, design = report.model, report.design
+    for at in range(len(model.qualities)) if qualities is None else qualities:
+        quality = model.qualities[at]
+        allowed = quality.levels[quality.costs < FORBIDDEN]
+        if design and len(allowed_moves(model, design, at, allowed)) < len(quality.levels):
+            return " Forbidden changes are left out."
+    return ""
 
 
 def offer_name(name: Any) -> str:

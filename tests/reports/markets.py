@@ -7,6 +7,7 @@ from mixopt_pandas import AtMost, Market, OneOf, data
 from mixopt_pandas.market import data_of
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports.report_data import ReportData, Request
+from tests.naive import Case, Spec
 
 #: Each would be taken for a formula, a pattern, markup or mathematics by something.
 AWKWARD = ["=1+1", "<script>alert(1)</script>", "a*", "ab", ">5", "$x$", "<r>x</r>", "{{ price }}"]
@@ -24,6 +25,41 @@ def five(**keywords):
     """Size 3 in gloss costs 1 + 6 + 3 = 10, and 3 customers pay 30: a profit of 60."""
     qualities = {"size": 2, "finish": {"matt": 0, "gloss": 3}}
     return Market(FIVE, **{"qualities": qualities, "base_cost": 1, **keywords})
+
+
+RULED = Case(
+    rows=[
+        dict(zip(("price", "kg", "finish", "lid"), row, strict=True))
+        for row in [
+            (30, 2.5, "matt", False),
+            (35, 1.5, None, True),
+            (40, 2.5, "=gloss", True),
+            (45, 1.5, "matt", False),
+            (50, 1, "gold", True),
+            (55, 3, None, False),
+        ]
+    ],
+    specs={
+        "kg": Spec("at most", levels={2.5: 1, 1.5: 4, 1: "forbidden"}),
+        "finish": Spec("one of", levels={"matt": 0, "gold": "forbidden", "=gloss": 2}),
+        "lid": Spec(rate=3),
+    },
+    portfolio=[{"price": 50, "kg": 1.5, "finish": "=gloss", "lid": True}],
+    combinations=[
+        {"kg": 2.5, "finish": "=gloss", "cost": "forbidden"},
+        {"kg": 1.5, "lid": True, "cost": 2.25},
+        {"kg": 2.5, "finish": "matt", "lid": False, "cost": "forbidden"},
+        {"finish": "=gloss", "lid": True, "cost": -1},
+    ],
+)
+
+
+def ruled(**keywords):
+    """The market `RULED`, with forbidden levels and every kind of combination."""
+    kg, finish, lid = RULED.specs.values()
+    qualities = {"kg": AtMost(kg.levels), "finish": OneOf(finish.levels), "lid": lid.rate}
+    tables = {name: pd.DataFrame(getattr(RULED, name)) for name in ("portfolio", "combinations")}
+    return Market(pd.DataFrame(RULED.rows), qualities=qualities, **tables | keywords)
 
 
 def demo(rows=None, **keywords):
@@ -67,6 +103,13 @@ EDGES = {
     "no qualities": lambda: (five(qualities={}), {}),
     "one customer": lambda: (Market(FIVE[-1:], qualities=["size"]), {"risk": None}),
     "only one of": lambda: (five(qualities={"finish": OneOf({"matt": 0, "gloss": 3})}), {}),
+    "every change forbidden": lambda: (
+        five(
+            qualities={"finish": {"matt": 0, "gloss": 3}},
+            combinations=[{"finish": "matt", "cost": "forbidden"}],
+        ),
+        {},
+    ),
     "one price": lambda: (five(prices=[25]), {}),
     "a share at a loss": lambda: (
         five(portfolio=pd.DataFrame([{"price": 30, "size": 3, "finish": "gloss"}])),

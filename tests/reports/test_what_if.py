@@ -44,9 +44,7 @@ class Trials:
     def add_products(self, name, market, products):
         report = self.report(market)
         for at, product in enumerate(products):
-            shown = [
-                {True: "yes", False: "no"}[v] if type(v) is bool else v for v in product.values()
-            ]
+            shown = [YES_NO[v] if type(v) is bool else v for v in product.values()]
             self.add((name, at), report, shown, market.evaluate(product))
 
     def run(self):
@@ -110,6 +108,13 @@ def trials(tmp_path_factory):
     losing = {"price": 20, "size": 2, "finish": "gloss"}
     trials.add_products("no product", markets.five(base_cost=100), [losing])
 
+    ruled = trials.report(markets.ruled())
+    for at, product in enumerate(RULED_PRODUCTS):
+        trials.add(("rules", at), ruled, (product | {"lid": YES_NO[product["lid"]]}).values())
+    unsold = markets.ruled(base_cost=100, portfolio=None)  # Its lowest levels are forbidden.
+    trials.add("opens forbidden", trials.report(unsold), [])
+    trials.cached_forbidden = openpyxl.load_workbook(trials.folder / "report.xlsx", data_only=True)
+
     limited = {"size": AtMost(-1, min=1, max=3), "finish": {"matt": 0, "gloss": 3}}
     report = trials.report(markets.five(qualities=limited, base_cost=9, prices=[20, 30]))
     for name, inputs in BAD_INPUTS.items():
@@ -124,6 +129,17 @@ def trials(tmp_path_factory):
     return trials.run()
 
 
+YES_NO = {True: "yes", False: "no"}
+RULED_PRODUCTS = [
+    {"price": 30, "kg": kg, "finish": finish, "lid": lid}
+    for kg, finish, lid in [
+        (2.5, "matt", True),
+        (1.5, "=gloss", True),
+        (1.5, "matt", False),
+        (2.5, "=gloss", True),
+        (2.5, "matt", False),
+    ]
+]
 BAD_INPUTS = {
     "no price": [None, 2, "matt"],
     "a price in words": ["cheap", 2, "matt"],
@@ -173,6 +189,30 @@ def test_customers_who_are_alike_share_a_row_and_the_sheet_says_so(trials):
     sheet = trials.books["alike", 0]["Customers"]
     assert sheet.max_row - 3 == 20 * 4 * 2
     assert "50,001 in 160 rows" in sheet["A2"].value
+
+
+@pytest.mark.parametrize("at", range(len(RULED_PRODUCTS)))
+def test_combinations_are_charged_or_forbidden_as_the_oracle_says(trials, at):
+    case, product, results = markets.RULED, RULED_PRODUCTS[at], trials.results(("rules", at))
+    sheet = trials.books["rules", at]["What if"]
+    if case.allows(product):
+        assert results["Unit cost"] == close(case.cost(product), case)
+        assert results["Profit"] == close(case.gain([product]), case)
+        assert (sheet["F9"].value, sheet["A12"].value) == ("OK", None)
+    else:
+        assert [results[figure] for figure in RESULTS] == ["-"] * len(RESULTS)
+        levels = "finish =gloss" if product["lid"] else "finish matt with lid no"
+        sentence = f"This product cannot be built. A rule forbids kg 2.5 with {levels}."
+        assert (sheet["F9"].value, sheet["A12"].value) == ("Forbidden", sentence)
+
+
+def test_a_sheet_that_opens_on_forbidden_levels_says_so_before_it_is_calculated(trials):
+    for name in ("What if", "Levels", "Customers"):
+        cached, fresh = (
+            b[name] for b in (trials.cached_forbidden, trials.books["opens forbidden"])
+        )
+        assert list(cached.values) == list(fresh.values)
+    assert trials.cached_forbidden["What if"]["F9"].value == "Forbidden"
 
 
 def test_cached_values_are_what_recalculating_gives(trials):

@@ -191,3 +191,10 @@ def test_from_untidy_files(tmp_path):
     assert ruled.evaluate({"price": 9, "screen": "HD", "colour": "red"}).unit_cost == 1.75
     with pytest.raises(MixoptError, match="row 5 of the combinations"):
         ruled.evaluate({"price": 9, "screen": "OLED", "colour": "gold"})
+
+
+def test_rules_keep_their_qualities_when_a_segment_column_is_dropped():
+    table = pd.DataFrame({"price": [9, 9], "region": [1, 2], "lid": [1, 1], "strap": [0, 1]})
+    ruled = Market(table, combinations=[{"lid": 1, "cost": 2}])
+    assert ruled.best_by("region")["unit_cost"].tolist() == [3, 4]
+    assert ruled.best_by("lid")["lid"].tolist() == [1]

@@ -45,6 +45,7 @@ def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
     margin = _bars(ax, names, changes, texts)
     theme.money_axis(ax.xaxis, "Change in profit", report)
     detail = f"One level changed, and the price chosen afresh.{wording.baseline(report)}"
+    detail += wording.forbidden_moves(report)
     if len(rows) < count:
         detail += f" Shown are {len(rows)} of {count:,}: the best of each quality."
     return theme.title(ax, wording.sensitivity(report), detail, margin=margin)

@@ -8,6 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from matplotlib.axes import Axes
 
+from mixopt_pandas.analysis.what_if import allowed_moves
 from mixopt_pandas.model import Design, Floats, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
@@ -23,7 +24,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     ax, design, quality = theme.axes(ax, grid=None), report.design, model.qualities[at]
     if design is None:
         return theme.nothing(ax)
-    keys = _levels(quality, design.keys[at])
+    keys = allowed_moves(model, design, at, _levels(quality, design.keys[at]))
     prices, gains = _grid(report, design, at, keys)
     scale, profits = QualityScale(quality, keys), gains - model.fixed_cost
     mesh = ax.pcolormesh(
@@ -50,7 +51,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     if gains.max() <= 0:
         finding = "No price and level here adds to profit"
     detail = "The star is the product; its other levels are held. Grey earns nothing."
-    return theme.title(ax, finding, detail)
+    return theme.title(ax, finding, detail + wording.forbidden_moves(report, [at]))
 
 
 def _levels(quality: Quality, own: float) -> Floats:

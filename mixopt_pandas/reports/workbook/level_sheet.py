@@ -107,8 +107,8 @@ def literal(number: float) -> str:
 
 def write_levels(
     sheet: SheetWriter, report: ReportData, start: Floats
-) -> tuple[list[DropDown], str]:
-    """Write the sheet. Return each quality's drop-down, and the range of price points if any."""
+) -> tuple[list[DropDown], str, int]:
+    """Write the sheet. Return the drop-downs, the range of any price points, and the next row."""
     rows: list[tuple[Cell, ...]] = []
     model, unit, drop_downs = report.model, report.currency, []
     for quality, key in zip(model.qualities, start, strict=True):
@@ -132,10 +132,10 @@ def write_levels(
         ]
         points = f"{LEVELS_SHEET}!{xl_range_abs(top, _LEVEL, _HEADINGS_ROW + len(rows), _LEVEL)}"
     table = Table(("Quality", "Level", "Number", "Cost"), tuple(rows))
-    sheet.set_widths(fitted(table, least=(24, 20, 12, 14)))
+    sheet.set_widths(fitted(table, least=(24, 50 if model.combinations else 20, 12, 14)))
     sheet.paragraph(0, "Levels and costs", "section")
     sheet.paragraph(1, "The what-if sheet looks these up. A cost may be changed here.", "muted")
-    sheet.table(_HEADINGS_ROW, table)
+    end = sheet.table(_HEADINGS_ROW, table)
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
-    return drop_downs, points
+    return drop_downs, points, end

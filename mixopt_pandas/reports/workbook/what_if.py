@@ -9,14 +9,15 @@ import numpy as np
 
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import BLANK, Design
-from mixopt_pandas.reports import display
+from mixopt_pandas.model import BLANK, FORBIDDEN, Design
+from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
 from mixopt_pandas.reports.workbook.level_sheet import DropDown, literal
+from mixopt_pandas.reports.workbook.rule_rows import RuleFormulas, write_rules
 from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
@@ -27,6 +28,7 @@ _DIFFERENCE = _COST
 _PRICE_ROW = 4
 _FINE = "OK"
 _EVERY_DECIMAL = "#,##0.00##########"
+_FORBIDDEN, _CANNOT_BUILD = "Forbidden", "This product cannot be built. A rule forbids "
 _ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
 
 
@@ -41,18 +43,21 @@ class WhatIf:
         self.obstacle = self._obstacle()
 
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
-        self._base_row = self._level_rows.stop
+        # The combinations, if there are any, have one row under the levels.
+        self._rule_rows = [self._level_rows.stop] * bool(self._model.combinations)
+        self._base_row = self._level_rows.stop + len(self._rule_rows)
         self._results_row = self._base_row + 3
 
     @cached_property
     def _start(self) -> Outcome:
         """The product that the sheet shows when it is opened."""
-        return self._choice.outcome(self._report.design or self._fallback_design())
+        start = self._choice.outcome(self._report.design or self._fallback_design())
+        return start._replace(buys=start.buys & (start.unit_cost < FORBIDDEN))
 
     def write(self, sheet: SheetWriter) -> None:
         book, keys = sheet.book, self._start.design.keys
         levels = book.sheet(level_sheet.LEVELS_SHEET)
-        drop_downs, points = level_sheet.write_levels(levels, self._report, keys)
+        drop_downs, points, end = level_sheet.write_levels(levels, self._report, keys)
         shown = [drop_down.shown(drop_down.keys) for drop_down in drop_downs]
         longest = max((len(str(level)) for listed in shown for level in listed), default=0)
         wide = min(max(longest + 4, len(str(self._start.design.price)) + 5, 18), 30)
@@ -76,6 +81,9 @@ class WhatIf:
 
         here = f"'{sheet.raw.name}'!"
         numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
+        for row in self._rule_rows:
+            formulas = write_rules(levels, end + 1, self._report, drop_downs, numbers, keys)
+            self._combinations(sheet, row, formulas)
         inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
         listing = book.sheet(customer_sheet.CUSTOMERS_SHEET)
         customer_sheet.write_customers(
@@ -109,6 +117,8 @@ class WhatIf:
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
         text += " To change a level's cost, right-click a sheet's tab and unhide Levels."
+        if self._rule_rows:
+            text += " The combinations are there too."
         if self._model.portfolio is not None:
             text += " A changed cost applies to this product only, not to our other products."
         if self._differs_after_15_digits():
@@ -179,6 +189,26 @@ class WhatIf:
             guarded = f'=IF({_cell(row, _CHECK)}="{_FINE}",{formula},"{MISSING}")'
             sheet.formula(row, column, guarded, value, "cell", "right", number=style)
 
+    def _combinations(self, sheet: SheetWriter, row: int, formulas: RuleFormulas) -> None:
+        """Their cost and check, and above the results a sentence on a rule that is broken."""
+        report, check = self._report, _cell(row, _CHECK)
+        applying = self._model.combinations_in(self._start.design.keys)
+        broken = [wording.combination(report, r) for r in applying if r.cost == FORBIDDEN]
+        sheet.row(row, 0, ["Combinations", *[""] * _NUMBER], "cell", ["indented"] * _CHECK)
+        formula = f'=IF({formulas.is_forbidden},"{_FORBIDDEN}","{_FINE}")'
+        sheet.formula(row, _CHECK, formula, _FORBIDDEN if broken else _FINE, "cell", "indented")
+        formula = f'=IF({check}="{_FINE}",{formulas.extra_cost},"{MISSING}")'
+        extra = MISSING if broken else sum(rule.cost for rule in applying)
+        sheet.formula(row, _COST, formula, extra, "cell", "right", number=self._money_format())
+
+        # The longest sentence is written first, to give the row room for any.
+        described = (wording.combination(report, rule) for rule in self._model.combinations)
+        row = self._results_row - 1
+        sheet.paragraph(row, _CANNOT_BUILD + max(described, key=len), "warning")
+        formula = f'=IF({check}="{_FINE}","","{_CANNOT_BUILD}"&{formulas.forbidden_levels}&".")'
+        now = f"{_CANNOT_BUILD}{broken[-1]}." if broken else ""
+        sheet.formula(row, 0, formula, now, "warning", "body")
+
     def _costs(self, sheet: SheetWriter) -> None:
         costs = {"Base cost": self._model.base_cost, "Fixed cost": self._model.fixed_cost}
         for row, (name, cost) in enumerate(costs.items(), self._base_row):
@@ -197,14 +227,15 @@ class WhatIf:
         sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])
         first = self._results_row + 1
         needed = [_cell(row) for row in (_PRICE_ROW, self._base_row, self._base_row + 1)]
-        needed += [_cell(row, _COST) for row in self._level_rows]
+        needed += [_cell(row, _COST) for row in (*self._level_rows, *self._rule_rows)]
         complete = f"COUNT({','.join(needed)})={len(needed)}"
         for row, (name, formula, value, style) in enumerate(self._figures(first), first):
             looks = ("marked" if name == "Profit" else "cell", "right")
             guard = complete if row == first else f"ISNUMBER({_cell(first)})"
             sheet.put(row, 0, name, looks[0], "indented")
             guarded = f'=IF({guard},{formula},"{MISSING}")'
-            sheet.formula(row, _INPUT, guarded, value, *looks, number=style)
+            now = value if self._start.unit_cost < FORBIDDEN else MISSING
+            sheet.formula(row, _INPUT, guarded, now, *looks, number=style)
             known = self._report.design is not None
             sheet.put(row, _RECOMMENDED, value if known else MISSING, *looks, number=style)
             ours, best = _cell(row), _cell(row, _RECOMMENDED)
@@ -222,7 +253,8 @@ class WhatIf:
         pairs = sorted(
             zip(self._level_rows, model.qualities, strict=True), key=lambda p: p[1].rule != "one of"
         )
-        costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row, _ in pairs)])
+        added = [*(row for row, _ in pairs), *self._rule_rows]
+        costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row in added)])
         count = "#,##0" if (model.weights % 1 == 0).all() else "#,##0.00"
         revenue = start.design.price * start.demand
         large = self._money("#,##0") if abs(revenue) >= 10_000 else money

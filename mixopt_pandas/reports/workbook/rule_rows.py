@@ -1,0 +1,55 @@
+"""The rules between qualities, as rows of the Levels sheet and formulas that sum them up."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from xlsxwriter.utility import xl_range_abs
+
+from mixopt_pandas.model import Floats
+from mixopt_pandas.reports import wording
+from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.tables import Table, cost_cell
+from mixopt_pandas.reports.workbook.level_sheet import LEVELS_SHEET, DropDown, literal
+from mixopt_pandas.reports.workbook.sheet import SheetWriter
+
+_LEVELS, _APPLIES, _COST = 1, 2, 3
+
+
+class RuleFormulas(NamedTuple):
+    """About the chosen levels: their extra cost, whether a rule forbids them, and which."""
+
+    extra_cost: str
+    is_forbidden: str
+    forbidden_levels: str
+
+
+def write_rules(
+    sheet: SheetWriter,
+    top: int,
+    report: ReportData,
+    drop_downs: Sequence[DropDown],
+    numbers: Sequence[str],
+    start: Floats,
+) -> RuleFormulas:
+    """Write a table from row ``top``. ``numbers`` are the cells of the chosen levels' numbers."""
+    rules = report.model.combinations
+    rows = tuple(
+        ("Combination", wording.combination(report, rule), "", cost_cell(report, rule.cost))
+        for rule in rules
+    )
+    end = sheet.table(top, Table(("Rule", "Levels", "Applies", "Cost"), rows))
+    for row, rule in enumerate(rules, top + 1):
+        tests = (f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in rule.levels)
+        formula = f"=IF(AND({','.join(tests)}),1,0)"
+        sheet.formula(row, _APPLIES, formula, int(rule.applies_to(start)), "cell", "right")
+    levels, applies, costs = (
+        f"{LEVELS_SHEET}!{xl_range_abs(top + 1, at, end - 1, at)}"
+        for at in (_LEVELS, _APPLIES, _COST)
+    )
+    broken = f'{applies}*({costs}="forbidden")'
+    last_broken = f"SUMPRODUCT(MAX({broken}*ROW({applies})))-ROW({LEVELS_SHEET}!$A${top + 1})"
+    return RuleFormulas(
+        f"SUMIF({applies},1,{costs})", f"SUMPRODUCT({broken})>0", f"INDEX({levels},{last_broken})"
+    )

@@ -46,11 +46,11 @@ _PRODUCTS = (
     ("Mainstream", 899, 16, 14, "Full HD", 1.6, "grey"),
     ("Premium", 1499, 32, 18, "OLED", 1.1, "black"),
 )
-_SHARES = ("share", "min_share", "gap", "dominated_share")
+_SHARES = ("share", "min_share", "gap", "dominated_share", "share_before")
 _AMOUNTS = (
     *("demand", "revenue", "profit", "upper_bound", "line_profit", "profit_given_up", "change"),
     *("cost_per_point", "customers", "profit_low", "profit_high", "holdout_profit", "optimism"),
-    *("total_weight", "rows"),
+    *("total_weight", "rows", "demand_before", "profit_change"),
 )
 _INPUT_COLOUR, _RESULT_COLOUR, _HINT_COLOUR = "#548235", "#1F4E79", "#595959"
 _LISTS = ("Best", "Stability", "Check")
@@ -88,6 +88,7 @@ _FORMULAS = (
     Formula("MIXOPT_PRICE", "Start", row=8, column=1),
     Formula("MIXOPT_PROFIT", "Start", row=9, column=1),
     Formula("MIXOPT_EVALUATE", "Evaluate", "products"),
+    Formula("MIXOPT_SIMULATE", "Simulate", "products"),
     Formula("MIXOPT_BUYERS", "Customers", row=0, column=9),
     Formula("MIXOPT_LINE", "Line", 3),
     Formula("MIXOPT_CURVE", "Curve"),

@@ -1,8 +1,8 @@
 """The worksheet functions.
 
 In Excel each takes ``data``, then what it cannot do without, then the same five optional
-arguments, then an optional one of its own. So the end of one formula can be copied into any other.
-Here the six that they share arrive as ``request``; `worksheet_function` makes the full signature.
+arguments, then an optional one of its own, and last ``combinations``.
+Here the seven that they share arrive as ``request``; `worksheet_function` makes the full signature.
 """
 
 from __future__ import annotations
@@ -145,3 +145,13 @@ def MIXOPT_CHECK(request: FormulaRequest) -> Any:
     """How the ranges were read: each column's role, rows left out, and anything odd."""
     market, notes = request.loaded.market, request.notes()
     return request.cached(lambda: layouts.check(market.check(), notes), "check", notes)
+
+
+@worksheet_function(
+    products="The new products: a row for each, under the same price and quality names as the "
+    "customers. MIXOPT_LINE's result will do.",
+    eps=_NO_EPS,
+)
+def MIXOPT_SIMULATE(request: FormulaRequest, products: CellRange) -> Any:
+    """Your own products on sale together: everyone's demand and share, and your profit."""
+    return layouts.table(request.market.simulate(request.products(products)))

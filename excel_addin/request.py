@@ -51,9 +51,11 @@ class FormulaRequest:
         options: CellRange | None,
         competitors: CellRange | None,
         portfolio: CellRange | None,
+        combinations: CellRange | None = None,
     ) -> None:
         self.data, self.settings = data, read_settings(options, eps)
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
+        self._others["combinations"] = combinations
         self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
         content = ascii([digests, only(self.settings, (*MARKET_KEYWORDS, *LAYOUT, *CLEANING))])
@@ -82,6 +84,7 @@ class FormulaRequest:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
         notes = list(percentages.on_columns(self.model, self.data, self.loaded.header_row))
         notes += percentages.on_costs(self._others["qualities"], self._options)
+        notes += percentages.on_costs(self._others["combinations"], None)
         if lite.is_running():
             notes += self._possible_dates() or [lite.DATES_NOTE]
         return notes
@@ -98,7 +101,11 @@ class FormulaRequest:
 
     def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))
-        others = {name: table_of(cells) for name, cells in self._others.items() if cells}
+        others = {
+            name: table_of(cells, keep_totals=name == "combinations")
+            for name, cells in self._others.items()
+            if cells
+        }
         keywords: dict[str, Any] = only(self.settings, (*MARKET_KEYWORDS, "missing")) | others
         if isinstance(keywords.get("price"), tuple):
             keywords["price"] = price_columns(keywords["price"], list(table.columns))

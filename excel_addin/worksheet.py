@@ -20,7 +20,7 @@ from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.notes import worded_for
 
 CATEGORY = "mixopt"
-#: The arguments that every function has, in their order.
+#: The arguments that every function has, in their order. A function's own come before the last.
 _SHARED_HELP = {
     "data": "The customers, under a row of column names: the most each will pay, and what she "
     "requires of each quality.",
@@ -32,6 +32,8 @@ _SHARED_HELP = {
     "prices, min_share, method and time_limit.",
     "competitors": "Rivals' products, under the same price and quality names as the customers.",
     "portfolio": "Our existing products, under the same names. Profit is then the gain over them.",
+    "combinations": "Rules between qualities: a column for each quality, where a blank is any "
+    "level, and cost, which is what the row's levels add together, or the word forbidden.",
 }
 # For these arguments, several empty cells more likely mean a wrong address than "use the default".
 _NEVER_AN_EMPTY_BLOCK = ("costs", "product", "shares")
@@ -64,7 +66,8 @@ def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callab
         helps = _SHARED_HELP | own_help
         own = list(inspect.signature(function).parameters.values())[1:]
         required = ["data", *(each.name for each in own if each.default is each.empty)]
-        names = dict.fromkeys([*required, *_SHARED_HELP, *(each.name for each in own)])
+        *shared, last = _SHARED_HELP  # Saved formulas hold the places of all the others.
+        names = dict.fromkeys([*required, *shared, *(each.name for each in own), last])
         arguments = tuple(Argument(name, name not in required, helps[name]) for name in names)
         call = _guarded(function, arguments)
         for argument in arguments:

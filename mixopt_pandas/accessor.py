@@ -348,6 +348,23 @@ class MixoptAccessor:
         1  1400.0   64     1.0   706.0
         """
 
+    def simulate(self, products: Any, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
+        """Put several products of your own on sale together. See `Market.simulate`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ours = [{"price": 699, "ram": 8}, {"price": 1099, "ram": 16}]
+        >>> sold = df.mixopt.simulate(ours, qualities={"ram": 6}, base_cost=310)
+        >>> sold[["source", "price", "share", "profit"]]
+          source   price  share  profit
+        0    new   699.0   0.50   682.0
+        1    new  1099.0   0.25   693.0
+        2   none     NaN   0.25     NaN
+        """
+
     def price_curve(self, product: Any = None, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
         """Show what one product would earn at other prices. See `Market.price_curve`.
 

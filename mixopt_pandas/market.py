@@ -5,12 +5,21 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
+from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
 
 import pandas as pd
 
-from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
+from mixopt_pandas.analysis import (
+    bootstrap,
+    frontier,
+    lines,
+    products,
+    segments,
+    simulation,
+    what_if,
+)
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
@@ -259,10 +268,11 @@ class Market:
         Raises
         ------
         MixoptError
-            If the price or a level is missing, or a level cannot be built.
+            If the price or a level is missing, or a level or combination cannot be built.
 
         See Also
         --------
+        Market.simulate : Several products on sale together.
         Market.price_curve : One product at every price.
         Market.sensitivity : One product with each level changed in turn.
 
@@ -340,6 +350,64 @@ class Market:
         options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
         return lines.best_line(self._data_for().choice, k, options)
 
+    def simulate(self, products: Any) -> pd.DataFrame:
+        """Put several products of your own on sale together, and see who sells how much.
+
+        They compete with each other, with your portfolio and with the competitors. Of two that are
+        alike in price and margin, a customer takes the one that she has, or else the first.
+
+        Parameters
+        ----------
+        products : DataFrame or list or Line or Product or dict
+            The new products: a row for each, or a list of dicts or results, as for `evaluate`. An
+            empty list shows the market as it is today.
+
+        Returns
+        -------
+        DataFrame
+            A row for each new product, each of the portfolio, each competitor, and last for the
+            customers who buy nothing. Costs and profits are NaN unless the product is yours.
+
+            - ``source``: "new", "portfolio", "competitor" or "none".
+            - ``product``: its name, or its label in the table that you gave.
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``revenue``: as in a `Product`.
+            - ``demand``, ``share``: its buyers. These sum to the whole market, and to 1.
+            - ``profit``: margin times demand, less the fixed cost if the product is new.
+            - ``demand_before``, ``share_before``: its buyers without the new products.
+            - ``profit_change``: ``profit``, less that without the new products. The portfolio's
+              rows show what is cannibalised, and the column sums to what the launch adds, which
+              for a `Line` is its ``profit``.
+
+        Raises
+        ------
+        MixoptError
+            If a price or level is missing, or a level or combination cannot be built.
+
+        See Also
+        --------
+        Market.evaluate : Each product judged alone.
+        Market.best_line : The best products to sell together.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> rival = pd.DataFrame({"name": ["Theirs"], "price": [899], "ram": [16]})
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310, competitors=rival)
+        >>> ours = pd.DataFrame({"price": [699, 1399], "ram": [8, 64]}, index=["Air", "Pro"])
+        >>> market.simulate(ours)[["source", "product", "share_before", "share", "profit"]]
+               source product  share_before  share  profit
+        0         new     Air           0.0   0.50   682.0
+        1         new     Pro           0.0   0.25   705.0
+        2  competitor  Theirs           0.5   0.25     NaN
+        3        none    none           0.5   0.00     NaN
+        """
+        choice = self._data_for().choice
+        demands = partial(simulation.before_and_after, choice)
+        return simulation.simulate(choice.model, products, demands)
+
     def price_curve(self, product: Any = None) -> pd.DataFrame:
         """Show what one product would earn at other prices, with its levels unchanged.
 
@@ -386,7 +454,8 @@ class Market:
 
         The other levels stay as they are, and the best price is chosen afresh for each change, so
         the price may be left out of ``product``. A quality with a cost per unit is tried at each
-        value that customers stated, or at 50 of them if there are more.
+        value that customers stated, or at 50 of them if there are more. A change that would make a
+        forbidden product is left out.
 
         Returns
         -------

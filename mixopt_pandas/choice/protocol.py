@@ -119,6 +119,12 @@ class ChoiceModel(Protocol):
     def bought_today(self, source: str) -> Positions | None:
         """Which "portfolio" or "competitor" product each buys, or -1. None if there are none."""
 
+    def demands(self) -> Floats:
+        """The demand for each product on sale, and last for none. They sum to the whole market.
+
+        Ours come first, in the order that they were added, and then the competitors.
+        """
+
     def outcome(self, design: Design) -> Outcome:
         """What one new product would do."""
 

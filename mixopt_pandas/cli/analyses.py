@@ -42,6 +42,12 @@ def register(subparsers: Any) -> None:
     own.add_argument("--products", metavar="FILE", help="a table of products, each judged alone")
     own.add_argument("--products-sheet", metavar="NAME", help="its worksheet")
 
+    summary = "put your own products on sale together, and see everyone's share"
+    own = add(run_simulate, summary, "--products line.csv --competitors rivals.csv")
+    _add_product(own, "for a single product: its price, or one of its levels; repeat for each")
+    own.add_argument("--products", metavar="FILE", help="a table of the new products")
+    own.add_argument("--products-sheet", metavar="NAME", help="its worksheet")
+
     summary = "find the best range of several products"
     own = add(run_line, summary, "-k 3", without=("method", "min_share"))
     own.add_argument("-k", type=int, required=True, metavar="N", help="the most products")
@@ -82,11 +88,24 @@ def _product(args: argparse.Namespace) -> dict[str, Any] | None:
     return None if args.set is None else option_values.assignments(args.set, "--set")
 
 
-def run_evaluate(args: argparse.Namespace) -> None:
+def _product_or_table(
+    args: argparse.Namespace,
+) -> tuple[dict[str, Any] | None, pd.DataFrame | None]:
     product = _product(args)
     table = shared_options.other_table(args, "products", shared_options.price_names(args))
     if (product is None) == (table is None):
         raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
+    return product, table
+
+
+def run_simulate(args: argparse.Namespace) -> None:
+    product, table = _product_or_table(args)
+    market = shared_options.market_from(args)
+    show_table(market.simulate(table if product is None else product), market.check().notes, args)
+
+
+def run_evaluate(args: argparse.Namespace) -> None:
+    product, table = _product_or_table(args)
     market = shared_options.market_from(args)
     if product is not None:
         _show_result(market.evaluate(product), args)

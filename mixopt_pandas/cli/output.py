@@ -25,7 +25,7 @@ from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
 _FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
-_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products")
+_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products", "combinations")
 
 
 def flag(keyword: str) -> str:

@@ -88,6 +88,8 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
         metavar="COLUMN[=COST]",
         help="a quality and its cost per unit, in place of a cost sheet; repeat for each",
     )
+    add("--combinations", metavar="FILE", help="levels that cost extra together, or are forbidden")
+    add("--combinations-sheet", metavar="NAME", help="their worksheet")
     add("--no-qualities", action="store_true", help="choose the price alone")
     add("--base-cost", metavar="AMOUNT", help="the cost of each unit before any quality")
     add("--fixed-cost", metavar="AMOUNT", help="the cost of launching a product")
@@ -141,6 +143,7 @@ def market_from(args: argparse.Namespace) -> Market:
         options["prices"] = option_values.price_points(args.prices, args.decimal)
     options["competitors"] = _competitors(args, table)
     options["portfolio"] = other_table(args, "portfolio", price_names(args))
+    options["combinations"] = other_table(args, "combinations", ["cost"], keep_totals=True)
     return Market(table, qualities=_qualities(args), **options)
 
 
@@ -167,14 +170,14 @@ def column_keywords(args: argparse.Namespace, table: pd.DataFrame) -> dict[str, 
 
 
 def other_table(
-    args: argparse.Namespace, name: str, expected: Sequence[Hashable]
+    args: argparse.Namespace, name: str, expected: Sequence[Hashable], *, keep_totals: bool = False
 ) -> pd.DataFrame | None:
     """The table named by ``--NAME`` or ``--NAME-sheet``, if either was given."""
     path, sheet = getattr(args, name), getattr(args, f"{name}_sheet")
     if path is None and sheet is None:
         return None
     path = args.file if path is None else path
-    options = ReadOptions(sheet=sheet, expected=expected, plain_only=True)
+    options = ReadOptions(keep_totals=keep_totals, sheet=sheet, expected=expected, plain_only=True)
     with options_renamed(sheet=f"{name}_sheet") as renamed:
         table = read_file(path, options)
     if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):

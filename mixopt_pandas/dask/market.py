@@ -5,15 +5,17 @@ from __future__ import annotations
 import copy
 import inspect
 import math
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial, wraps
 from typing import Any, Self, Unpack
 
+import dask
+import numpy as np
 import pandas as pd
 
 from mixopt_pandas.accessor import MarketKeywords, MixoptAccessor, with_market_keywords
-from mixopt_pandas.analysis import products
+from mixopt_pandas.analysis import products, simulation
 from mixopt_pandas.check import Check
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.dask import grid_search
@@ -22,13 +24,15 @@ from mixopt_pandas.dask.source import Source
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.validation import find_column, read_products
 
-_ONLY_TWO = "Only best_product with an eps, and evaluate, work on so many; round or filter it first"
+_ONLY_TWO = (
+    "Only best_product with an eps, evaluate and simulate work on so many; round or filter it first"
+)
 
 
 class DaskMarket(Market):
@@ -135,6 +139,18 @@ class DaskMarket(Market):
             return self._from_passes(products.evaluate(choice, product))
         return products.evaluate_table(model, product, judge)
 
+    @wraps(Market.simulate)
+    def simulate(self, products: Any) -> pd.DataFrame:
+        if self._distinct is not None:
+            return super().simulate(products)
+
+        def demands(designs: Sequence[Design]) -> Floats:
+            count = dask.delayed(partial(_demands_in, self._reader, designs))
+            parts = dask.compute(*map(count, self._source.columns().to_delayed()))
+            return np.apply_along_axis(math.fsum, 0, parts)
+
+        return simulation.simulate(self._decided, products, demands)
+
     @wraps(Market.best_line)
     def best_line(self, *args: Any, **keywords: Any) -> Line:
         line = super().best_line(*args, **keywords)
@@ -157,6 +173,10 @@ class DaskMarket(Market):
         return replace(found, notes=(note, *found.notes))
 
 
+def _demands_in(reader: PartitionReader, designs: Sequence[Design], frame: pd.DataFrame) -> Floats:
+    return simulation.before_and_after(LimitsChoice.of(reader.read(frame)), designs)
+
+
 def _snapshot(value: Any) -> Any:
     return value.copy() if isinstance(value, pd.DataFrame | pd.Series) else copy.copy(value)
 
@@ -171,8 +191,8 @@ class DaskAccessor(MixoptAccessor):
     - ``competitors``, ``portfolio``, ``combinations`` and a cost sheet must be pandas DataFrames.
     - ``by`` takes only column names.
     - Checks, plots and reports show each distinct row once, with its weight.
-    - With over a million distinct rows, only ``evaluate`` works, and ``best_product`` with an
-      ``eps``. The Dask setting "mixopt.max-rows" changes that limit.
+    - With over a million distinct rows, only ``evaluate`` and ``simulate`` work, and
+      ``best_product`` with an ``eps``. The Dask setting "mixopt.max-rows" changes that limit.
 
     Examples
     --------

@@ -121,7 +121,8 @@ def build_model(
         text = " has no effect, as there are no competitors."
         notes.append(Note(option("undercut"), text, code="option_unused"))
     if portfolio is not None:
-        model = replace(model, portfolio=read_own(model, portfolio, "portfolio", notes))
+        ours = read_own(model, portfolio, "portfolio", notes, named=True)
+        model = replace(model, portfolio=ours)
     return replace(model, notes=tuple(dict.fromkeys(notes)))
 
 

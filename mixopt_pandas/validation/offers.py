@@ -36,7 +36,9 @@ _CHANGE_FIGURES = (
 )
 
 
-def read_products(model: Model, products: Any, *, what: str = "product") -> Offers:
+def read_products(
+    model: Model, products: Any, *, what: str = "product", named: bool = False
+) -> Offers:
     """Read products of our own. Each must have a price, and levels that can be built.
 
     Parameters
@@ -45,16 +47,18 @@ def read_products(model: Model, products: Any, *, what: str = "product") -> Offe
         A DataFrame with a row for each, or a mapping or Series for one. Other columns are ignored.
     what
         How messages name them, after "the".
+    named
+        Whether a column of names may stand in for an index of row numbers.
     """
     notes: list[Note] = []
-    offers = read_own(model, products, what, notes)
+    offers = read_own(model, products, what, notes, named=named)
     # A table of results has no notes, so what could change a figure is raised as a warning.
     for note in with_code(notes, *_CHANGE_FIGURES, "caution_lists_recovered"):
         warn(note)
     return offers
 
 
-def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offers:
+def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named: bool) -> Offers:
     table = table_of_products(model, products, what)
     rows = KeptRows(table)
     rows.drop_totals()
@@ -77,7 +81,7 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note]) -> Offer
         levels = column(_position(model, table, quality.label))
         keys[:, at] = level_keys(table, levels, quality, rival=False)
         _check_buildable(levels, keys[:, at], quality)
-    index = _names(model, rows) if what == "portfolio" else table.frame.index[rows.kept()]
+    index = _names(model, rows) if named else table.frame.index[rows.kept()]
     offers = Offers(index, frozen(prices), frozen(keys))
     if model.has_rules:
         for name, row in zip(index, keys, strict=True):
@@ -134,6 +138,7 @@ def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
     table = rows.table
     used = [model.price_label, "price", *(quality.label for quality in model.qualities)]
     used += [checklist.column for checklist in model.checklists]
+    used += ["status"]  # A result that is passed back must not be called "optimal".
     numbered = table.provenance.trimmed or isinstance(table.frame.index, pd.RangeIndex)
     for at, label in enumerate(table.labels if numbered else []):
         cells = rows.column(at).cells
@@ -259,8 +264,8 @@ def _refuse_forbidden(model: Model, keys: Floats, which: str) -> None:
         if not quality.per_unit and quality.cost(keys[at]) == FORBIDDEN:
             problem = f"{which} has {level(at)}, which is a forbidden level; "
             raise MixoptError(problem, "change it, or give it a cost.", code="forbidden")
-    for rule in model.combinations:
-        if rule.cost == FORBIDDEN and rule.applies_to(keys):
+    for rule in model.combinations_in(keys):
+        if rule.cost == FORBIDDEN:
             raise MixoptError(
                 f"{which} has {' and '.join(level(at) for at, _ in rule.levels)}, which row "
                 f"{quote(rule.row)} of the combinations forbids; change a level, or that rule.",

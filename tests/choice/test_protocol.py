@@ -2,12 +2,21 @@
 
 import itertools
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
 import pytest
 
-from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
+from mixopt_pandas.analysis import (
+    bootstrap,
+    frontier,
+    lines,
+    products,
+    segments,
+    simulation,
+    what_if,
+)
 from mixopt_pandas.choice import protocol
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model
@@ -46,6 +55,10 @@ class MostSurplus:
 
     def bought_today(self, source):
         return None
+
+    def demands(self):
+        bought = self._bought(self.ours) % (len(self.ours) + 1)
+        return np.bincount(bought, self.model.weights, len(self.ours) + 1)
 
     def outcome(self, design):
         return self.outcomes([design])[0]
@@ -123,6 +136,8 @@ def test_every_analysis_runs_on_it(data):
     # Hard limits would never charge 9, which is more than anyone states.
     assert (best.price, best.qualities["q"], best.profit) == (9, 2, 24)
     assert products.evaluate(choice, {"price": 4, "q": 1}).profit == 12
+    sold = simulation.simulate(data.model, best, partial(simulation.before_and_after, choice))
+    assert sold["demand"].tolist() == [3, 1]
     assert what_if.price_curve(choice, None)["profit"].tolist() == [12, 15, 24]
     assert what_if.sensitivity(choice, None)["profit"].tolist() == [12, 24]
     assert frontier.frontier(choice, None, options)["profit"].tolist() == [24, 12]

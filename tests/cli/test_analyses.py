@@ -150,3 +150,21 @@ def test_products_beyond_an_inferred_range_are_told_once(run):
     Path("ideas.csv").write_text("price,ram,screen\n90,1,HD\n80,2,HD\n")
     result = run("evaluate", MARKET, "--products ideas.csv")
     assert (result.out + result.err).count("The search goes no lower") == 1
+
+
+def test_simulate_takes_the_file_that_line_writes(run, market):
+    assert run("line", MARKET, "-k 2 -o line.csv").status == 0
+    *ours, none = run("simulate", MARKET, "--products line.csv --json").json()["rows"]
+    assert sum(row["profit_change"] for row in ours) == market.best_line(2).profit
+    assert (none["source"], none["profit"]) == ("none", None)
+    assert "share_before" in run("simulate", MARKET, DESIGN, "--set price=100").out
+    assert "--products" in run("simulate", MARKET).err
+
+
+def test_combinations_come_from_a_file(run):
+    Path("costs.csv").write_text("quality,level,cost\nram,4,0\n,8,9\nscreen,HD,10\n,OLED,60\n")
+    Path("rules.csv").write_text("RAM,Screen,Cost,Why\n8GB,OLED,Forbidden,heat\n8GB,,$5,\n")
+    given = f"{MARKET} --combinations rules.csv --set price=100 --set ram=8"
+    assert run("evaluate", given, "--set screen=HD --json").json()["unit_cost"] == 24
+    assert "row 2 of the combinations forbids" in run("evaluate", given, "--set screen=OLED").err
+    assert "input files" in run("evaluate", given, "--set screen=HD -o rules.csv").err

@@ -345,3 +345,23 @@ def test_a_caution_spills_directly_under_the_status(excel):
     assert caution.startswith("Caution: Column 'price' has 9999")
     assert "set the option missing to 9999" in caution
     assert excel("LINE", data, 2.0)[1][-1] == caution
+
+
+def test_simulate(excel, ranges, survey, keywords):
+    expected = survey.mixopt.simulate(OURS, **keywords)
+    assert excel("SIMULATE", products=placed(OURS, 7), **ranges) == spilled(expected)
+    header, *rows = excel("SIMULATE", grid(SMALL), grid(excel("LINE", grid(SMALL), 2.0)))
+    assert [row[header.index("profit")] for row in rows] == [15, 24, ""]
+
+
+def test_combinations_and_forbidden_levels_are_read_and_a_change_is_noticed(excel):
+    costs = [["quality", "level", "cost"], ["size", 2, 1], [None, 5, 2], [None, 6, "forbidden"]]
+
+    def evaluated(size, cost):
+        rules = grid([["size", "cost"], [5, cost], [None, None]])
+        product = grid([["price", "size"], [20, size]])
+        return excel("EVALUATE", grid(SMALL), product, grid(costs), combinations=rules)
+
+    assert [evaluated(5, cost)[1][2] for cost in (3, -1)] == [5, 1]
+    assert "row 2 of the combinations forbids" in evaluated(5, "Forbidden")
+    assert "is a forbidden level" in evaluated(6, 3)

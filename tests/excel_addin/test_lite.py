@@ -22,7 +22,7 @@ for name in ("numba", "pythoncom", "win32com", "winreg", "pyopenvba", "xlsxwrite
 from excel_addin import functions, worksheet
 
 data = [["price", "size", "region"], [10, 2, "a"], ["", "", ""], [20, 5, "a"], [30, 6, "b"]]
-own = {"EVALUATE": [data], "LINE": [2], "SEGMENTS": ["region"]}
+own = {"EVALUATE": [data], "SIMULATE": [data], "LINE": [2], "SEGMENTS": ["region"]}
 for name in worksheet.SIGNATURES:
     result = getattr(functions, name)(data, *own.get(name[7:], []), None, None, None)
     assert not isinstance(result, str), result
@@ -42,7 +42,7 @@ def in_lite(monkeypatch):
 
 def call(name, data, *shared, **named):
     own = {"EVALUATE": [[["price", "size", "when"], [20, 5, 50_000]]], "LINE": [2]}
-    own["SEGMENTS"] = ["price"]
+    own |= {"SEGMENTS": ["price"], "SIMULATE": own["EVALUATE"]}
     return getattr(functions, f"MIXOPT_{name}")(data, *own.get(name, []), *shared, **named)
 
 

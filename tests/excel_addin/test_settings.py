@@ -24,7 +24,7 @@ def test_the_options_names_never_change():
 
 
 def test_every_keyword_of_a_market_can_be_given():
-    ranges = {"table", "qualities", "competitors", "portfolio"}
+    ranges = {"table", "qualities", "competitors", "portfolio", "combinations"}
     assert inspect.signature(Market).parameters.keys() - ranges <= set(NAMES)
 
 

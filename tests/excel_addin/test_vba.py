@@ -25,7 +25,9 @@ PERMANENT = [
     f"MIXOPT_SEGMENTS(data, by, {SHARED})",
     f"MIXOPT_STABILITY(data, {SHARED}, [n])",
     f"MIXOPT_CHECK(data, {SHARED})",
+    f"MIXOPT_SIMULATE(data, products, {SHARED})",
 ]
+PERMANENT = [f"{heading[:-1]}, [combinations])" for heading in PERMANENT]
 # The reserved identifiers of VBA, then the names that a wrapper's own body uses.
 RESERVED = """
 abs addressof and any array as attribute boolean byref byte byval call case cbool cbyte ccur cdate
@@ -106,7 +108,7 @@ def with_server(body):
 def test_a_wrapper_hands_over_its_arguments_and_returns_the_result():
     body = "CallUDF = Array(script, fname, args(0), args(1), UBound(args), IsMissing(args(2)))"
     result = with_server(body).run("MIXOPT_LINE", "cells", 3.0)
-    assert result == ["excel_addin.functions", "MIXOPT_LINE", "cells", 3, 6, True]
+    assert result == ["excel_addin.functions", "MIXOPT_LINE", "cells", 3, 7, True]
 
 
 def test_a_wrapper_says_what_to_do_when_python_fails():
@@ -133,7 +135,7 @@ End Function
 """
 
 
-@pytest.mark.parametrize(("refuses", "described"), [("never", 12), ("hidden", 12), ("always", 0)])
+@pytest.mark.parametrize(("refuses", "described"), [("never", 13), ("hidden", 13), ("always", 0)])
 def test_opening_registers_the_help_and_leaves_the_addin_hidden(refuses, described):
     on_open, helps = (
         re.sub(r"\b(Application|ThisWorkbook)\.", "Host.", source)

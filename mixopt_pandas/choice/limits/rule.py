@@ -129,6 +129,19 @@ class LimitsRule:
     def bought_today(self, source: str) -> Positions | None:
         return self.rival if source == "competitor" else self.purchases and self.purchases.product
 
+    def demands(self) -> Floats:
+        model, ours = self.model, len(self.ours)
+        none = ours + (0 if model.competitors is None else len(model.competitors.prices))
+        bought = np.full(model.size, none)
+        if self.rival is not None:
+            bought = np.where(self.rival >= 0, ours + self.rival, bought)
+        if self.purchases is not None:  # Her cap has already allowed for the rivals.
+            bought = np.where(self.purchases.product >= 0, self.purchases.product, bought)
+        demands = np.zeros(none + 1)
+        for rows in buyers_of_each(bought, np.ones(model.size, dtype=bool)):
+            demands[bought[rows[0]]] = model.weight_of(rows)
+        return demands
+
     def accepts(self, price: float, margin: float | Floats) -> Mask:
         """Who would buy a new product at this price and margin, if its levels suited her."""
         affords = self.caps >= price

@@ -42,7 +42,7 @@ RULED = Case(
     specs={
         "kg": Spec("at most", levels={2.5: 1, 1.5: 4, 1: "forbidden"}),
         "finish": Spec("one of", levels={"matt": 0, "gold": "forbidden", "=gloss": 2}),
-        "lid": Spec(rate=3),
+        "lid": Spec(levels={False: 0, True: 3}),
     },
     portfolio=[{"price": 50, "kg": 1.5, "finish": "=gloss", "lid": True}],
     combinations=[
@@ -57,7 +57,7 @@ RULED = Case(
 def ruled(**keywords):
     """The market `RULED`, with forbidden levels and every kind of combination."""
     kg, finish, lid = RULED.specs.values()
-    qualities = {"kg": AtMost(kg.levels), "finish": OneOf(finish.levels), "lid": lid.rate}
+    qualities = {"kg": AtMost(kg.levels), "finish": OneOf(finish.levels), "lid": lid.levels[True]}
     tables = {name: pd.DataFrame(getattr(RULED, name)) for name in ("portfolio", "combinations")}
     return Market(pd.DataFrame(RULED.rows), qualities=qualities, **tables | keywords)
 

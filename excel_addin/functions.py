@@ -79,8 +79,12 @@ def MIXOPT_LINE(request: FormulaRequest, k: CellRange) -> Any:
     if request.settings.get("min_share"):
         raise MixoptError("A line cannot allow for the option min_share; leave it out here.")
     most, search = number(k.single()), request.search("method", "min_share")
+    search["prove"] = request.settings.get("prove", False)
     return request.cached(
-        lambda: layouts.line(request.market.best_line(most, **search)), "line", most
+        lambda: layouts.line(request.market.best_line(most, **search)),
+        "line",
+        most,
+        search["prove"],
     )
 
 

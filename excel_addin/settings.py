@@ -29,7 +29,7 @@ TIME_LIMIT = 10.0
 LAYOUT = ("header_row", "keep_totals")
 SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
 CLEANING = ("missing", "no_qualities")
-NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING)
+NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING, "prove")
 
 _LISTS = ("prices", "price", "missing")
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
@@ -44,7 +44,7 @@ def in_sheet_terms(mention: Mention) -> str:
     if name == "qualities":  # The one keyword that is an argument, and under another name.
         advice = {"passing": "give a cost sheet", "passing_with": "give a cost sheet with"}
         return advice.get(kind, "the cost sheet")
-    shown = "" if value is None else json.dumps(value)
+    shown = "" if value is None else "TRUE" if value is True else json.dumps(value)
     return {
         "option": name,
         "setting": f"{name} {shown}" if shown else f"the option {name}",
@@ -120,7 +120,7 @@ def _listed(options: CellRange) -> dict[str, list[Any]]:
 def _value(name: str, value: Any) -> Any:
     if name in _NUMBERS:
         return number(value)
-    if name in ("keep_totals", "no_qualities"):
+    if name in ("keep_totals", "no_qualities", "prove"):
         if (answer := bool(value) if value in (0, 1) else truth(value)) is None:
             raise bad_option(name, "TRUE or FALSE", value)
         return answer

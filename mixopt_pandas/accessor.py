@@ -91,6 +91,7 @@ class ReportKeywords(ProductKeywords, total=False):
     eps: float
     labels: Mapping[Any, str] | None
     currency: str | None
+    prove: bool
 
 
 class PlotKeywords(MarketKeywords, total=False):
@@ -332,7 +333,13 @@ class MixoptAccessor:
         """
 
     def best_line(
-        self, k: int, eps: float = 0.0, *, seed: int = 0, **keywords: Unpack[SearchKeywords]
+        self,
+        k: int,
+        eps: float = 0.0,
+        *,
+        seed: int = 0,
+        prove: bool = False,
+        **keywords: Unpack[SearchKeywords],
     ) -> Line:
         """Find the best line of at most ``k`` products. See `Market.best_line`.
 

@@ -303,21 +303,27 @@ class Market:
         seed: int = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
+        prove: bool = False,
     ) -> Line:
         """Find the best line of at most ``k`` products, to be sold side by side.
 
         Each customer buys the cheapest that suits her, and each product is charged the fixed cost.
         Without a time limit, allowing more products never lowers the profit.
 
-        The line can usually be proved best on a small market, or if there is a single quality and
-        those who require more of it never pay less. Otherwise its status is "approximate": it is
-        the best found, with a true bound on what any line earns. ``eps`` applies to each step of
-        that search.
+        By default the search is quick. It often proves a line of two or three best, and a line of
+        any size if there is a single quality and those who require more of it never pay less.
+        Otherwise the status is "approximate": the line is the best found, with a true bound on what
+        any line earns.
 
         Parameters
         ----------
         k : int
             The most products that the line may have, from 1 to 100.
+        prove : bool, default False
+            True goes on until the line is proved best, or within ``eps`` of it, or ``time_limit``
+            is reached. Two or three products usually take seconds, and five can take hours, so
+            give one of those keywords too. A market with millions of possible products cannot be
+            searched in this way, and a note then says so.
 
         Returns
         -------
@@ -347,7 +353,7 @@ class Market:
         >>> line.profit, line.status
         (1794.0, 'optimal')
         """
-        options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress)
+        options = Options.checked(eps, "auto", time_limit, 0.0, seed, n_jobs, progress, prove)
         return lines.best_line(self._data_for().choice, k, options)
 
     def simulate(self, products: Any) -> pd.DataFrame:
@@ -743,6 +749,7 @@ class Market:
         progress: bool | None = None,
         labels: Mapping[Any, str] | None = None,
         currency: str | None = None,
+        prove: bool = False,
     ) -> Path:
         """Write the recommendation and its evidence as an Excel workbook or a web page.
 
@@ -783,6 +790,8 @@ class Market:
         currency : str, optional
             The sign or code to show on money, such as "$" or "CHF". Nothing is converted. By
             default it is the one that the price column shows, if any.
+        prove : bool, default False
+            Search on until the ``line`` is proved best, as `best_line` does.
 
         Returns
         -------
@@ -811,7 +820,7 @@ class Market:
         >>> market.report("laptops.html", "one-pager").name
         'laptops.html'
         """
-        options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress)
+        options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress, prove)
         request = Request(title, frontier, line, by, risk, weights, what_if, options)
         data = self._data_for(by, weights if risk else "counts")
         request = named(request, data, self._columns(), labels, currency)

@@ -62,7 +62,9 @@ def private(text: str, anonymous: str) -> Mention:
 
 def _in_python(mention: Mention) -> str:
     kind, name, value = mention
-    given = f"{name}={'' if value is None else json.dumps(value)}"
+    given = (
+        f"{name}={'' if value is None else value if isinstance(value, bool) else json.dumps(value)}"
+    )
     advice = {"passing": f"pass {given}", "passing_with": f"pass {given} with"}
     return {"option": name, "setting": given, **advice}[kind]
 

@@ -10,6 +10,8 @@ from decimal import Decimal
 from threading import Event
 from typing import Any
 
+import numpy as np
+
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Part, option
 from mixopt_pandas.solvers.deadline import Deadline
@@ -31,6 +33,8 @@ class Options:
     jobs: int = 1
     progress: bool | None = False
     abandon: Event | None = None
+    prove: bool = False
+    slices: int | None = None  # see `Settings`
 
     @classmethod
     def checked(
@@ -42,6 +46,7 @@ class Options:
         seed: Any = 0,
         n_jobs: Any = None,
         progress: Any = None,
+        prove: Any = False,
     ) -> Options:
         if not 0 <= _number(eps) < 1:
             remedy = "; 0 asks for the exact answer, and 0.05 for one within 5% of it"
@@ -52,6 +57,8 @@ class Options:
             raise bad_option("time_limit", "a number of seconds", time_limit)
         if progress not in (None, True, False):
             raise bad_option("progress", "True, False or None", progress)
+        if not isinstance(prove, bool | np.bool_):
+            raise bad_option("prove", "True or False", prove)
         everything = n_jobs is None or _number(n_jobs) == -1
         return cls(
             float(eps),
@@ -61,13 +68,14 @@ class Options:
             whole(seed, "seed", least=0),
             _cores() if everything else min(whole(n_jobs, "n_jobs", least=1), 4 * _cores()),
             progress,
+            prove=bool(prove),
         )
 
     def deadline(self, title: str = "Searching") -> Deadline:
         return Deadline(self.time_limit, self.progress, title, self.abandon)
 
     def settings(self, deadline: Deadline) -> Settings:
-        return Settings(self.eps, self.jobs, self.seed, deadline)
+        return Settings(self.eps, self.jobs, self.seed, deadline, self.slices)
 
     def within(self, deadline: Deadline, parts: float = 1) -> Options:
         """Options for one of ``parts`` solves that share the time left. They show no bar."""

@@ -296,8 +296,8 @@ class Line(_Printable):
         What is proved: "optimal", "within_eps", "stopped", "approximate" or "no_product". They mean
         the same as for a `Product`.
     method : str
-        How it was found: by one of the exact methods "runs" and "selection", by "local search", or
-        by "search" if only one product had to be looked for.
+        How it was found: by "runs" or "selection", which can prove a line best, by "local search",
+        or by "search" if only one product had to be looked for.
     notes : tuple of str
         What was left out or assumed, and anything that could mislead.
     assignment : Series

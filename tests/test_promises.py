@@ -17,9 +17,10 @@ from hypothesis import strategies as st
 
 from mixopt_pandas import MixoptError
 from mixopt_pandas.choice.limits import canonical
-from mixopt_pandas.choice.limits import lines as limits_lines
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.solvers.branch_and_bound import worker
 from mixopt_pandas.solvers.branch_and_bound.search import ready
+from mixopt_pandas.solvers.lines import selection
 from tests.cases import frame_of, keywords_of, market_of
 from tests.clock import ticking
 from tests.naive import Case, Spec, exact
@@ -192,8 +193,12 @@ def ask_line(case, draw, options):
     k, limited = draw(one_of([2, 2, 3, 1])), options["time_limit"] is not None
     with ExitStack() as stack:
         if local_search_alone := draw(one_of([False, False, True])):
-            stack.enter_context(mock.patch.object(limits_lines, "_MAX_KINDS", 0))
-        line = market_of(case).best_line(k, **options)
+            stack.enter_context(
+                mock.patch.object(LimitsChoice, "line_candidates", return_value=None)
+            )
+        elif draw(st.booleans()):  # These markets are small enough to enumerate.
+            stack.enter_context(mock.patch.multiple(selection, _TO_ENUMERATE=0, _FEW=0))
+        line = market_of(case).best_line(k, prove=draw(st.booleans()), **options)
     Judge(case).line(line, k, options["eps"], limited)
     if not (local_search_alone or limited or options["eps"]):
         assert line.status in ("optimal", "no_product")

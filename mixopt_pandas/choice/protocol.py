@@ -13,6 +13,7 @@ from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.lines.rankings import Rankings
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
 
@@ -73,15 +74,10 @@ class Curve(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Products that hold a best line, in the order in which every customer prefers them.
+    """Products that hold a best line: how customers rank them, and each one's design."""
 
-    ``takes`` and ``gains`` have a row for each product and a column for each kind of customer:
-    whether she would buy it if it were the only new product, and what that would add to profit.
-    """
-
-    designs: list[Design]
-    takes: Mask
-    gains: Floats
+    rankings: Rankings
+    design: Callable[[int], Design]
 
 
 class LineBound(NamedTuple):
@@ -161,8 +157,8 @@ class ChoiceModel(Protocol):
     def exact_lines(self) -> Iterator[list[Design]] | None:
         """The best lines of 1, 2, ... products, if this market has a direct method for them."""
 
-    def line_candidates(self, deadline: Deadline) -> Candidates | None:
-        """Every product that a best line could need, if there are few enough to list in time."""
+    def line_candidates(self, most_cells: int, deadline: Deadline) -> Candidates | None:
+        """Every product that a best line could need, if listing them fits the time and memory."""
 
     def line_bounds(
         self, line: Sequence[Design], k: int, options: Options, deadline: Deadline

@@ -51,6 +51,7 @@ def register(subparsers: Any) -> None:
     summary = "find the best range of several products"
     own = add(run_line, summary, "-k 3", without=("method", "min_share"))
     own.add_argument("-k", type=int, required=True, metavar="N", help="the most products")
+    own.add_argument("--prove", action="store_true", help="go on until it is proved best")
 
     design = "one of the product's levels; repeat for each (default: the best product)"
     _add_product(add(run_curve, "show demand and profit at each price"), design)
@@ -133,7 +134,9 @@ def _show_result(result: Any, args: argparse.Namespace) -> None:
 
 def run_line(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
-    _show_result(market.best_line(args.k, **shared_options.solver_keywords(args)), args)
+    _show_result(
+        market.best_line(args.k, prove=args.prove, **shared_options.solver_keywords(args)), args
+    )
 
 
 def run_curve(args: argparse.Namespace) -> None:

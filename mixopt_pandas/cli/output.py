@@ -36,7 +36,7 @@ def in_options(mention: Mention) -> str:
     """Word a message's mention of an option as the command line spells it."""
     kind, name, value = mention
     given = flag(name)
-    if value is not None:
+    if value is not None and value is not True:
         given += f" {MARK_NAMES[value] if name == 'decimal' else value}"
     return {"passing": f"pass {given}", "passing_with": f"pass {given} with"}.get(kind, given)
 

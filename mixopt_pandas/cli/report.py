@@ -22,7 +22,17 @@ examples:
   mixopt report survey.xlsx --costs costs.xlsx -o report.html --line 3 --by segment --risk 200
   mixopt report survey.xlsx --costs costs.xlsx -o board.xlsx --template ours.xlsx
   mixopt report survey.xlsx -o report.xlsx --label "ram_gb=Memory (GB)" --currency EUR"""
-_REPORT_KEYWORDS = ("title", "frontier", "what_if", "line", "by", "risk", "weights", "currency")
+_REPORT_KEYWORDS = (
+    "title",
+    "frontier",
+    "what_if",
+    "line",
+    "by",
+    "risk",
+    "weights",
+    "currency",
+    "prove",
+)
 
 
 def register(subparsers: Any) -> None:
@@ -34,6 +44,7 @@ def register(subparsers: Any) -> None:
     add("--template", metavar="FILE", help=f"your own, or {' or '.join(templates.BUILT_IN)}")
     add("--title", metavar="TEXT", help="what the report is about")
     add("--line", type=int, metavar="N", help="add the best line of at most N products")
+    add("--prove", action="store_true", help="go on until that line is proved best")
     add("--by", action="append", metavar="COLUMN", help="add each segment's best; can repeat")
     add("--risk", type=int, metavar="N", help="add the risk, from N resamples: 200 is usual")
     add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')

@@ -106,6 +106,9 @@ class Deadline:
         """Whether `show` would draw anything now."""
         return self.elapsed >= self._show_after
 
+    def spend(self, slices: float) -> None:
+        """Report work done. Only a `WorkLimit` counts it."""
+
     def silent(self) -> Deadline:
         """The same deadline for a part of the work, which shows no bar of its own."""
         return Deadline(self.limit - self.elapsed, abandon=self._abandon)
@@ -123,6 +126,28 @@ class Deadline:
         done = max(done, self.elapsed / self.limit if self.limit > 0 else 1.0)
         self._bar.n = max(self._bar.n, int(min(done, 1.0) * _STEPS))
         self._bar.set_postfix_str(", ".join(filter(None, [f"{self.elapsed:.0f} s", remark])))
+
+
+class WorkLimit(Deadline):
+    """A deadline in slices of the search's work, so that on one thread it always falls alike.
+
+    It is also up when the real deadline, ``outer``, is.
+    """
+
+    def __init__(self, slices: float, outer: Deadline) -> None:
+        super().__init__(slices)
+        self._outer, self._spent = outer, 0.0
+
+    @property
+    def elapsed(self) -> float:
+        return self._spent
+
+    @property
+    def expired(self) -> bool:
+        return self._spent >= self.limit or self._outer.expired
+
+    def spend(self, slices: float) -> None:
+        self._spent += slices
 
 
 def _is_watched() -> bool:

@@ -173,12 +173,16 @@ class Subproblems(NamedTuple):
 
 
 class Settings(NamedTuple):
-    """How a solver is to work: its tolerance, threads, random seed and time."""
+    """How a solver is to work: its tolerance, threads, random seed and time.
+
+    With ``slices``, the search does that much work for each subproblem at most, on one thread.
+    """
 
     eps: float
     jobs: int
     seed: int
     deadline: Deadline
+    slices: int | None = None
 
 
 class Candidate(NamedTuple):

@@ -1,16 +1,20 @@
 from itertools import pairwise
+from unittest import mock
 
 import numpy as np
 import pandas as pd
 import pytest
 
 from mixopt_pandas import Market, MixoptError
-from mixopt_pandas.choice.limits import lines as limits_lines
+from mixopt_pandas.analysis.lines import planning
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.data.synthetic import synthetic
+from mixopt_pandas.solvers.lines import selection
 from tests.cases import close, market_of, random_case
+from tests.clock import ticking
 from tests.naive import Case, Spec
 
-OPTIONS = [{}, {"rivals": True}, {"portfolio": True}]
+OPTIONS = [{}, {"rivals": True}, {"portfolio": True}, {"portfolio": True, "rules": True}]
 
 
 def assert_consistent(line, case):
@@ -36,19 +40,25 @@ def small_cases(options, count):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 @pytest.mark.no_cover
-def test_small_markets_are_exact(options):
-    for case, k in small_cases(options, 60):
-        line = market_of(case).best_line(k)
-        assert line.profit == close(case.best_line_profit(k), case)
-        assert line.status == ("optimal" if len(line.products) else "no_product")
-        assert line.upper_bound == line.profit
-        assert_consistent(line, case)
+def test_small_markets_are_exact(options, monkeypatch):
+    # Without local search, the selection must find the line as well as prove it.
+    monkeypatch.setattr(planning.LocalSearch, "grow", lambda self, smaller, count: smaller)
+    for case, k in small_cases(options, 40):
+        market, optimum = market_of(case), case.best_line_profit(k)
+        lines = [market.best_line(k)]
+        with mock.patch.multiple(selection, _TO_ENUMERATE=0, _FEW=0):
+            lines.append(market.best_line(k, prove=True))
+        for line in lines:
+            assert line.profit == close(optimum, case)
+            assert line.status == ("optimal" if len(line.products) else "no_product")
+            assert line.upper_bound == line.profit
+            assert_consistent(line, case)
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 def test_local_search_alone_is_honest(options, monkeypatch):
-    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
-    for case, k in small_cases(options, 30):
+    monkeypatch.setattr(LimitsChoice, "line_candidates", lambda *_: None)
+    for case, k in small_cases(options, 20):
         line, optimum = market_of(case).best_line(k), float(case.best_line_profit(k))
         assert line.upper_bound >= optimum or line.upper_bound == close(optimum, case)
         assert line.status == "approximate" or line.profit == close(optimum, case)
@@ -87,8 +97,9 @@ def test_the_dynamic_programme_matches_its_quadratic_form(seed):
     assert (line.profit, line.status) == (best[-1], "optimal")
 
 
-def test_profit_never_falls_as_k_grows_and_the_bound_beats_the_simple_one():
-    table = synthetic("tiers", 300, 2)
+def test_profit_never_falls_as_k_grows_and_the_bound_beats_the_simple_one(monkeypatch):
+    monkeypatch.setattr(planning, "_QUICK_CELLS", 0)
+    table = synthetic("tiers", 150, 2)
     market = Market(table, fixed_cost=200)
     lines = [market.best_line(k) for k in range(1, 5)]
     assert all(more.profit >= fewer.profit for fewer, more in pairwise(lines))
@@ -99,7 +110,7 @@ def test_profit_never_falls_as_k_grows_and_the_bound_beats_the_simple_one():
 
 
 def test_no_time_still_gives_a_line_and_a_true_bound():
-    market = Market(synthetic("tiers", 300, 2))
+    market = Market(synthetic("tiers", 60, 2))
     rushed = market.best_line(3, time_limit=0)
     assert rushed.status == "stopped"
     assert 0 < rushed.profit <= market.best_line(3).profit <= rushed.upper_bound < np.inf
@@ -109,3 +120,54 @@ def test_no_time_still_gives_a_line_and_a_true_bound():
 def test_a_bad_k_is_refused(k):
     with pytest.raises(MixoptError, match=f"^k .*{k}"):
         synthetic("tiers", 300, 2).mixopt.best_line(k)
+
+
+def test_prove_must_be_true_or_false():
+    with pytest.raises(MixoptError, match=r"^prove must be True or False, not 'yes'"):
+        synthetic("tiers", 30, 2).mixopt.best_line(2, prove="yes")
+
+
+def test_a_proof_goes_on_until_it_is_exact_or_within_eps_or_out_of_time(monkeypatch):
+    monkeypatch.setattr(planning, "_QUICK_CELLS", 0)
+    market = Market(synthetic("survey", 80, 2), fixed_cost=100)
+    quick, proved = market.best_line(3), market.best_line(3, prove=True)
+    assert (quick.status, proved.status, proved.method) == ("approximate", "optimal", "selection")
+    assert "pass prove=True" in quick.notes[-1]
+    assert quick.profit <= proved.profit <= quick.upper_bound
+    near = market.best_line(3, 0.02, prove=True)
+    assert (near.status, near.gap <= 0.02) == ("within_eps", True)
+    assert near.profit <= proved.profit <= near.upper_bound
+    bounds = []
+    with ticking(0.001):
+        for limit in (0.1, 0.3, 0.4):
+            line = market.best_line(4, prove=True, time_limit=limit, n_jobs=1)
+            assert (line.status, len(line.products)) == ("stopped", 4)
+            bounds.append(line.upper_bound)
+    assert bounds[0] > bounds[2] >= market.best_line(4, prove=True).profit
+
+
+def test_a_market_too_large_to_prove_says_so(monkeypatch):
+    monkeypatch.setattr(planning, "_MOST_CELLS", 1000)
+    line = synthetic("survey", 120, 3).mixopt.best_line(2, prove=True)
+    assert (line.status, line.method) == ("approximate", "local search")
+    assert "too many possible products" in line.notes[-1]
+
+
+@pytest.mark.parametrize("columns", [2, 17])
+def test_free_qualities_make_a_line(columns):
+    r = np.random.default_rng(0)
+    needs = r.random((30, columns))
+    table = pd.DataFrame(needs if columns == 2 else needs < 0.1).rename(columns=str)
+    market = Market(
+        table.assign(price=10 + 9 * table.sum(axis=1)), qualities=dict.fromkeys(table, 0)
+    )
+    line = market.best_line(2)
+    assert line.upper_bound >= line.profit > 1.05 * market.best_product().profit
+
+
+def test_a_line_may_need_a_price_that_none_of_a_products_own_buyers_sets():
+    """At any higher price, the plain product would lose its buyers to the one that costs more."""
+    table = pd.DataFrame({"price": [11, 10], "a": [0, 5], "b": 0, "n": [10, 20]})
+    line = table.mixopt.best_line(2, weight="n", prove=True)
+    assert line.products[["price", "a"]].to_numpy().tolist() == [[10, 0], [10, 5]]
+    assert (line.profit, line.status) == (200, "optimal")

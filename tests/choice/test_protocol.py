@@ -109,7 +109,7 @@ class MostSurplus:
     def exact_lines(self):
         return None
 
-    def line_candidates(self, deadline):
+    def line_candidates(self, most_cells, deadline):
         return None
 
     def line_bounds(self, line, k, options, deadline):

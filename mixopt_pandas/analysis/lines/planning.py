@@ -3,35 +3,42 @@
 from __future__ import annotations
 
 from itertools import islice
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
-from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, plan_of
+from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, better, plan_of
+from mixopt_pandas.analysis.lines.standing import Standing
 from mixopt_pandas.analysis.products import figures, loss_notes, table_of
-from mixopt_pandas.choice.protocol import Answer, Candidates, ChoiceModel, LineBound
+from mixopt_pandas.choice.protocol import Candidates, ChoiceModel, LineBound
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import option
+from mixopt_pandas.formatting import percent_up
+from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
-from mixopt_pandas.results import Line, Status
+from mixopt_pandas.results import Line
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.lines.selection import best_selection
-from mixopt_pandas.solvers.problem import TIE
+from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Effort, best_selection
 
 MAX_PRODUCTS = 100
-#: The part of a time limit that goes to finding a line; the rest goes to bounding it.
-_SEARCHING = 0.8
+#: The part of a time limit that may go to finding a line, without and with a proof to follow.
+_FINDING, _FINDING_TO_PROVE = 0.8, 0.4
+#: The most designs times kinds of customer that are listed, without and with a proof asked for.
+_QUICK_CELLS, _MOST_CELLS = 2 * 10**7, 2 * 10**8
+#: The work that a selection gets unless a proof is asked for: about a second's worth.
+_QUICK_WORK = 1.5e8
 
-
-class _Progress(NamedTuple):
-    """The best plans found, growing. They include the best of up to ``proved`` products."""
-
-    plans: list[Plan]
-    proved: int
-    method: str
-    stopped: bool
+CAN_PROVE = Note(
+    "A longer search may prove this line best, or find a better one; ",
+    (passing("prove", True), "."),
+    code="line_not_proved",
+)
+TOO_MANY = Note(
+    "This market has too many possible products to prove a line of this size best. Fewer "
+    "qualities, levels or prices would allow it.",
+    code="line_too_large_to_prove",
+)
 
 
 def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
@@ -40,119 +47,125 @@ def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
     if k > MAX_PRODUCTS:
         problem = f" is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer."
         raise MixoptError(option("k"), problem)
-    fixed_cost = choice.model.fixed_cost
     with options.deadline("Planning") as deadline:
-        single = choice.best_response(options.within(deadline, 1 if k == 1 else 3))
+        planner = _Planner(choice, k, options, deadline)
+        method = planner.run()
+    status, _ = planner.standing.verdict()
+    advice = [TOO_MANY if options.prove else CAN_PROVE] * (status == "approximate")
+    return _line(choice, planner.standing, method, k, advice)
+
+
+class _Planner:
+    """One call's search for a line."""
+
+    def __init__(self, choice: ChoiceModel, k: int, options: Options, deadline: Deadline) -> None:
+        self._choice, self._k, self._options, self._deadline = choice, k, options, deadline
+        self.standing = Standing(k, choice.model.fixed_cost, options.eps)
+        self._largest = NO_PLAN  # of the most products, whatever their fixed costs
+        self._bounded = 0  # the most products for which a selection has given a bound
+
+    def run(self) -> str:
+        """Take the first route that applies, and return its name."""
+        choice, k, standing, deadline = self._choice, self._k, self.standing, self._deadline
+        single = choice.best_response(self._options.within(deadline, 1 if k == 1 else 3))
+        # The single product comes first, because it alone has been through the rule for ties.
+        first = NO_PLAN if single.outcome is None else plan_of(choice, [single.outcome.design])
+        standing.offer(first)
+        standing.limit(1, single.upper_bound)
+        standing.stopped = single.status == "stopped"
         # Without a portfolio, a product earns no more in a line than alone. With one, it can: the
         # others may hold on to buyers that it would have taken from the portfolio at a loss.
-        if single.status == "no_product" and (k == 1 or choice.model.portfolio is None):
-            return _line(choice, NO_PLAN, 0.0, "no_product", single.method, k)
-        found = _by_direct_method(choice, single, k, deadline) or _by_search(
-            choice, single, k, options, deadline
-        )
+        if choice.model.portfolio is None:
+            standing.limit_each(LineBound(0.0, single.upper_bound))
+        if k == 1 or not standing.gains[-1]:
+            return single.method
+        method = "runs" if self._by_runs() else self._by_search(first)
+        # A selection's bound is the closer, so this is only for lines that none has bounded.
+        if self._bounded < k and self._open_counts():
+            for bound in choice.line_bounds(self._largest.designs, k, self._options, deadline):
+                standing.limit_each(bound)
+                deadline.show(_FINDING)
+        standing.stopped |= deadline.expired
+        return method
+
+    def _open_counts(self) -> list[int]:
+        return [count for count in range(self._k, 0, -1) if self.standing.is_open(count)]
+
+    def _by_runs(self) -> bool:
+        if (lines := self._choice.exact_lines()) is None:
+            return False
         plan = NO_PLAN
-        for other in found.plans:
-            if _profit(other, fixed_cost) > _profit(plan, fixed_cost) + TIE * plan.gain:
-                plan = other
-        profit = bound = _profit(plan, fixed_cost)
-        if found.proved < k:
-            bound = max(bound, _bound(choice, single, found, k, options, deadline))
-    status: Status = "stopped" if found.stopped else "approximate"
-    if not plan.designs:
-        status, bound = ("no_product", 0.0) if bound <= 0 else (status, bound)
-    elif bound - profit <= TIE * plan.gain:
-        status, bound = "optimal", profit
-    elif plan.gain >= (1 - options.eps) * (bound + fixed_cost * len(plan.designs)):
-        status = "within_eps"
-    return _line(choice, plan, bound, status, found.method, k)
+        for count, designs in enumerate(islice(lines, self._k), 1):
+            self.standing.offer(plan := plan_of(self._choice, designs))
+            self.standing.limit(count, plan.gain)
+            self._deadline.show(count / self._k)
+            if self._deadline.expired and count < self._k:
+                return True
+        self.standing.limit(self._k, plan.gain)  # They end early only when no more would add.
+        return True
+
+    def _by_search(self, first: Plan) -> str:
+        """Local search, and selection where the candidates can be listed."""
+        choice, options, k = self._choice, self._options, self._k
+        finding = options.within(self._deadline, 1 / _FINDING).deadline()
+        if finding.expired:
+            self.standing.stopped = True
+            return "local search"
+        if options.time_limit is not None:  # Time may end before the last size of line is reached.
+            for plan in LocalSearch(choice, options, finding).greedy(first, k):
+                self.standing.offer(plan)
+        candidates = choice.line_candidates(_MOST_CELLS if options.prove else _QUICK_CELLS, finding)
+        if candidates is None or not options.prove or k * len(candidates.rankings) > MAX_PLACES:
+            self._grow(first, candidates, finding)
+            return "local search" if candidates is None or self._open_counts() else "selection"
+        self._grow(first, None, options.within(self._deadline, 1 / _FINDING_TO_PROVE).deadline())
+        # Largest first, since its bound holds for the smaller lines too.
+        for count in range(k, 0, -1):
+            if self.standing.is_open(count):
+                self._select(candidates, count, np.inf, self._deadline)
+        return "selection"
+
+    def _grow(self, plan: Plan, candidates: Candidates | None, deadline: Deadline) -> None:
+        """Find a line of each size from the one before, and give each a quick selection."""
+        local, standing, unfinished = (
+            LocalSearch(self._choice, self._options, deadline),
+            self.standing,
+            0,
+        )
+        for count in range(1, self._k + 1):
+            smaller, plan = plan, local.grow(plan, count) if count > 1 else plan
+            standing.offer(plan)
+            if candidates is not None and standing.is_open(count):
+                found = self._select(candidates, count, _QUICK_WORK / (1 + unfinished), deadline)
+                plan, unfinished = better(plan, found), unfinished + standing.is_open(count)
+            self._largest = plan
+            self._deadline.show(0.0 if self._options.prove else _FINDING * (count / self._k) ** 2)
+            if deadline.expired or (count > 1 and plan is smaller and standing.is_open(count)):
+                break
+        standing.stopped |= deadline.expired or local.cut_short
+
+    def _select(self, candidates: Candidates, count: int, work: float, deadline: Deadline) -> Plan:
+        """Bound the lines of ``count`` candidates, and return a more profitable one, if any."""
+        standing = self.standing
+
+        def report(best: float, bound: float) -> None:
+            if work == np.inf and self._deadline.due:
+                gap = 1 - best / bound if bound > 0 else 0.0
+                self._deadline.show(1 - gap**0.25, f"gap {percent_up(gap)}")
+
+        effort = Effort(standing.tolerance, work, self._options.jobs, deadline, report)
+        found = best_selection(candidates.rankings, count, standing.to_beat(count), effort)
+        plan = plan_of(self._choice, [candidates.design(at) for at in found.line])
+        standing.offer(plan)
+        # The selection's own sum for its line may differ from the plan's by rounding.
+        is_exact = found.finished and not effort.tolerance
+        standing.limit(count, standing.to_beat(count) if is_exact else found.bound)
+        self._bounded = max(self._bounded, count * (found.bound < np.inf))
+        return plan
 
 
-def _profit(plan: Plan, fixed_cost: float) -> float:
-    """No plan counts as one product that nobody buys, which any plan must beat to be offered."""
-    return plan.gain - fixed_cost * max(len(plan.designs), 1)
-
-
-def _first(choice: ChoiceModel, single: Answer) -> Plan:
-    return NO_PLAN if single.outcome is None else plan_of(choice, [single.outcome.design])
-
-
-def _by_direct_method(
-    choice: ChoiceModel, single: Answer, k: int, deadline: Deadline
-) -> _Progress | None:
-    if k == 1 or (lines := choice.exact_lines()) is None:
-        return None
-    # The single product comes first, because it alone has been through the rule for ties.
-    plans = [_first(choice, single)]
-    for count, designs in enumerate(islice(lines, k), 1):
-        plans.append(plan_of(choice, designs))
-        deadline.show(count / k)
-        if deadline.expired and count < k:
-            return _Progress(plans, count, "runs", stopped=True)
-    return _Progress(plans, k, "runs", stopped=False)
-
-
-def _by_search(
-    choice: ChoiceModel, single: Answer, k: int, options: Options, deadline: Deadline
-) -> _Progress:
-    plans, proved = [_first(choice, single)], int(single.status in ("optimal", "no_product"))
-    if k == 1:
-        return _Progress(plans, proved, single.method, single.status == "stopped")
-    searching = options.within(deadline, 1 / _SEARCHING).deadline()
-    if searching.expired:
-        return _Progress(plans, proved, "local search", stopped=True)
-    local, candidates = LocalSearch(choice, options, searching), choice.line_candidates(searching)
-    if candidates is not None and not proved:
-        plans[0], proved = _select(choice, candidates, plans[0], 1, searching)
-    for count in range(2, k + 1):
-        plan = plans[-1]
-        for other in local.grow(plans[-1], count):
-            plan = other if other.gain > plan.gain * (1 + TIE) else plan
-            deadline.show(_SEARCHING * ((count - 1) / k) ** 2)
-        if candidates is not None and proved == count - 1:
-            plan, finished = _select(choice, candidates, plan, count, searching)
-            proved += finished
-        plans.append(plan)
-        if searching.expired or (plan is plans[-2] and proved < count):
-            break
-    method = "selection" if proved == k else "local search"
-    return _Progress(
-        plans, proved, method, searching.expired or local.cut_short or single.status == "stopped"
-    )
-
-
-def _select(
-    choice: ChoiceModel, candidates: Candidates, plan: Plan, count: int, deadline: Deadline
-) -> tuple[Plan, bool]:
-    """The best of ``plan`` and any ``count`` candidates, and whether that was proved in time."""
-    chosen, proved = best_selection(candidates.takes, candidates.gains, count, plan.gain, deadline)
-    return plan_of(choice, [candidates.designs[at] for at in chosen]) if chosen else plan, proved
-
-
-def _bound(
-    choice: ChoiceModel,
-    single: Answer,
-    found: _Progress,
-    k: int,
-    options: Options,
-    deadline: Deadline,
-) -> float:
-    """The most profit that a line could make with a number of products not yet proved."""
-    counts = np.arange(found.proved + 1, k + 1)
-    gains = np.full(len(counts), np.inf)
-    # As above, a line earns at most the sum of its products alone only if there is no portfolio.
-    known = [LineBound(0.0, single.upper_bound)] if choice.model.portfolio is None or k == 1 else []
-    if k > 1:
-        for bound in choice.line_bounds(found.plans[-1].designs, k, options, deadline):
-            known.append(bound)
-            deadline.show(_SEARCHING + (1 - _SEARCHING) * len(known) / 32)
-    for base, each in known:
-        gains = np.minimum(gains, base + counts * each)
-    return float((gains - counts * choice.model.fixed_cost).max())
-
-
-def _line(
-    choice: ChoiceModel, plan: Plan, bound: float, status: Status, method: str, k: int
-) -> Line:
+def _line(choice: ChoiceModel, standing: Standing, method: str, k: int, advice: list[Note]) -> Line:
+    plan, (status, bound) = standing.plan, standing.verdict()
     model, sold = choice.model, choice.outcomes(plan.designs)
     demand, profit = sum(o.demand for o in sold), plan.gain - model.fixed_cost * len(sold)
     # In a line, any sale that a wider range makes possible may add to what the others earn.
@@ -169,7 +182,7 @@ def _line(
         gap=(bound - profit) / before_fixed if before_fixed else 0.0,
         status=status,
         method=method,
-        **cautions.messages(choice, sold, [*notes, *choice.doubtful_values(sold)]),
+        **cautions.messages(choice, sold, [*advice, *notes, *choice.doubtful_values(sold)]),
         assignment=assignment_of(model, sold),
         _design_columns=1 + len(model.qualities),
     )

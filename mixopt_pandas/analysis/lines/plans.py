@@ -45,5 +45,10 @@ def plan_of(choice: ChoiceModel, designs: Sequence[Design]) -> Plan:
     return Plan(tuple(outcome.design for outcome in sold), gain)
 
 
+def better(plan: Plan, other: Plan) -> Plan:
+    """The one that gains more, or the first if they tie."""
+    return other if other.gain > plan.gain + TIE * abs(plan.gain) else plan
+
+
 def _key(design: Design) -> tuple[float, ...]:
     return (design.price, *design.keys.tolist())

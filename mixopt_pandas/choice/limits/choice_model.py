@@ -4,7 +4,14 @@ from __future__ import annotations
 
 from functools import cached_property
 
-from mixopt_pandas.choice.limits import best_response, inferred_range, lines, min_share, outliers
+from mixopt_pandas.choice.limits import (
+    best_response,
+    candidates,
+    inferred_range,
+    lines,
+    min_share,
+    outliers,
+)
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note
@@ -18,7 +25,7 @@ class LimitsChoice(LimitsRule):
     widest = min_share.widest
     doubtful_values = outliers.cautions
     exact_lines = lines.by_dynamic_programme
-    line_candidates = lines.candidates
+    line_candidates = candidates.candidates
     line_bounds = lines.lagrangian_bounds
 
     def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:

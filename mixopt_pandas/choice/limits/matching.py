@@ -23,8 +23,10 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
     meets her requirement, and the lowest bit set in all her words is her product.
     """
     chosen = np.full(len(budgets), -1)
-    # Of products alike but for price, only the first can be chosen.
-    kept = np.flatnonzero(~pd.DataFrame(keys).duplicated()) if keys.size else np.arange(len(keys))
+    kept = np.arange(len(keys))
+    if keys.size and len(keys) > _FEW_PRODUCTS:
+        # Of products alike but for price, only the first can be chosen.
+        kept = np.flatnonzero(~pd.DataFrame(keys).duplicated())
     if len(model.qualities) == 1 and model.qualities[0].rule != "one of":
         place = np.searchsorted(np.maximum.accumulate(keys[kept, 0]), model.qualities[0].needs)
         chosen, kept = np.append(kept, -1)[place], kept[:0]

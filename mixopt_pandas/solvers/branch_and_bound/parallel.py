@@ -159,6 +159,7 @@ class ParallelSearch:
         with self._lock:
             self._incumbent.add(self._subproblem, self._problem, found)
             self._pool.put(parked)
+            self._deadline.spend(worker.spent)
             waiting = len(worker.waiting)
             if worker.crowded or (worker.park_below == -np.inf and self._best_first):
                 self._release(worker, waiting)

@@ -13,7 +13,7 @@ import numpy as np
 
 from mixopt_pandas.solvers.branch_and_bound.heuristic import repriced
 from mixopt_pandas.solvers.branch_and_bound.presolve import merged
-from mixopt_pandas.solvers.deadline import clock_stopped
+from mixopt_pandas.solvers.deadline import WorkLimit, clock_stopped
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, Subproblems
 
@@ -37,6 +37,8 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
     then the one with the highest bound goes on, so that the bound reported is useful.
     """
     deadline, count = settings.deadline, len(subproblems.builders)
+    if settings.slices:
+        deadline, settings = WorkLimit(settings.slices * count, deadline), settings._replace(jobs=1)
     ready(subproblems.have_menus)
     from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
 

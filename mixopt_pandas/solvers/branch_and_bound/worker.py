@@ -98,6 +98,11 @@ class Worker:
     def crowded(self) -> bool:
         return bool(self.task.depth > len(self.stack) // 2)
 
+    @property
+    def spent(self) -> float:
+        """How much of its allowance the last slice used. A long list counts as the whole."""
+        return min(1 - float(self.task.work) / _SLICE, 1.0)
+
     def load(self, boxes: Floats) -> None:
         """Start on boxes that another stack held. Their lists are rebuilt from the market."""
         self.task.depth = len(boxes)

@@ -1,1 +1,1 @@
-"""The two exact methods for product lines."""
+"""The exact methods for product lines. Read `rankings` first, then `selection`."""

@@ -1,61 +1,167 @@
-"""The best few of a list of products, by branch and bound. For small markets."""
+"""The best few of a list of candidates, by branch and bound over a set of them for each slot.
+
+`relaxation` bounds a node and drops candidates from it, `branching` divides it, and `enumeration`
+finishes it once few are left. A candidate may fill several slots, so shorter lines are covered too.
+"""
 
 from __future__ import annotations
 
+import heapq
+import itertools
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from statistics import mode
+from typing import TYPE_CHECKING, NamedTuple
+
 import numpy as np
-from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.problem import TIE, Floats, Mask
+from mixopt_pandas.arrays import Positions
+from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
+from mixopt_pandas.solvers.lines.enumeration import best_among
+from mixopt_pandas.solvers.lines.rankings import Rankings
+from mixopt_pandas.solvers.problem import TIE
 
-#: The work allowed, as array cells read plus `_CALL` for each node: about a second's worth. It is
-#: counted and not timed, so that the same market always gets the same answer.
-BUDGET = 4 * 10**8
-_CALL = 15_000
+if TYPE_CHECKING:
+    from mixopt_pandas.solvers.lines.relaxation import Node, Relaxation
+
+#: The most slots times candidates that are held: about half a gigabyte.
+MAX_PLACES = 4 * 10**7
+#: The work allowed for one enumeration, at the start and at a node. 10**8 takes about 0.1 s.
+_TO_ENUMERATE, _TO_FINISH = 10**8, 10**7
+#: A node is enumerated if it has this few candidates, or ten times as many and almost no gap.
+_FEW, _NO_GAP = 20, 1e-3
+#: Each round proves a bound that leaves this part of the gap, until the gap is this small.
+_LEFT_BY_ROUND, _LAST_ROUND = 0.4, 0.02
+_WAITING_BYTES = 2**29
 
 
-class _OverBudgetError(Exception):
-    pass
+class Selection(NamedTuple):
+    """A line that gains more than it had to, if one was found. No line gains over ``bound``."""
+
+    line: list[int]
+    bound: float
+    finished: bool
 
 
-def best_selection(
-    takes: Mask, gains: Floats, count: int, to_beat: float, deadline: Deadline
-) -> tuple[list[int], bool]:
-    """At most ``count`` rows that gain more than ``to_beat`` (or none), and if that is proved best.
+class Effort(NamedTuple):
+    """How far to go: to within ``tolerance`` of the best, or until ``work`` or time is spent.
 
-    Rows are products in the order in which any customer prefers them, and columns are customers.
-    Each yields her ``gains`` to the first chosen product that ``takes`` her.
+    Work is counted and not timed, so that the same market always gets the same answer.
     """
-    best: list[int] = []
-    work, positive_gains = 0, np.maximum(gains, 0.0)
 
-    def extend(chosen: list[int], earned: float, start: int, left: NDArray[np.intp]) -> None:
-        nonlocal best, to_beat, work
-        work += _CALL + (len(gains) - start) * len(left) * (count - len(chosen)) ** 2
-        if work > BUDGET or deadline.expired:
-            raise _OverBudgetError
-        direct = earned + gains[start:, left].sum(axis=1)
-        if direct.max() > to_beat + TIE * abs(to_beat):
-            best, to_beat = [*chosen, start + int(direct.argmax())], float(direct.max())
-        slots = count - len(chosen) - 1
-        if not slots or start + 1 == len(gains):
-            return
-        # Two bounds on what later products add: the slots left, times the most that one earns
-        # alone; and, from each customer whom this product leaves, the most that any would get.
-        later, leaves = positive_gains[start + 1 :, left], ~takes[start:-1, left]
-        alone = np.maximum.accumulate(later.sum(axis=1)[::-1])[::-1]
-        each = (np.maximum.accumulate(later[::-1])[::-1] * leaves).sum(axis=1)
-        bounds = np.where(
-            leaves.all(axis=1), -np.inf, direct[:-1] + np.minimum(slots * alone, each)
+    tolerance: float
+    work: float
+    jobs: int
+    deadline: Deadline
+    report: Callable[[float, float], None] = lambda best, bound: None
+
+
+def best_selection(rankings: Rankings, count: int, to_beat: float, effort: Effort) -> Selection:
+    """The best line of at most ``count`` candidates, if any gains more than ``to_beat``."""
+    search = _Search(rankings, count, to_beat, effort)
+    everything = np.arange(len(rankings))
+    if search.enumerate(everything, _TO_ENUMERATE):
+        return Selection(search.line, search.best, True)
+    # The root alone takes some dozens of passes over every slot.
+    if count * len(rankings) > min(MAX_PLACES, effort.work / 100) or effort.deadline.expired:
+        return Selection(search.line, np.inf, False)
+    with clock_stopped():
+        from mixopt_pandas.solvers.lines.relaxation import Relaxation
+    with ThreadPoolExecutor(effort.jobs, thread_name_prefix="mixopt") as threads:
+        bound = search.run(Relaxation(rankings, threads.map if effort.jobs > 1 else map))
+    finished = bound <= search.cutoff
+    return Selection(search.line, search.best + effort.tolerance if finished else bound, finished)
+
+
+class _Search:
+    def __init__(self, rankings: Rankings, count: int, to_beat: float, effort: Effort) -> None:
+        self._rankings, self._count, self._effort = rankings, count, effort
+        self.best = to_beat
+        self.line: list[int] = []
+
+    @property
+    def cutoff(self) -> float:
+        """A node whose bound is no higher than this cannot matter."""
+        return self.best + self._effort.tolerance + TIE * abs(self.best)
+
+    def enumerate(self, chosen: Positions, budget: float) -> bool:
+        """Try every line of some candidates. False if that takes more than the budget."""
+        if len(chosen) * len(self._rankings.weights) * 4 * self._count**2 > budget:
+            return False
+        line, finished = best_among(self._rankings, chosen, self._count, self.best, budget)
+        self._offer(line)
+        return finished
+
+    def run(self, relaxation: Relaxation) -> float:
+        """Search in rounds, and return the bound reached.
+
+        A round looks only for lines above some level. The higher that is, the more candidates each
+        node drops, so a search that is stopped has a better bound than one round would have left.
+        """
+        from mixopt_pandas.solvers.lines.relaxation import AT_ROOT
+
+        def spent() -> bool:
+            return relaxation.work > self._effort.work or self._effort.deadline.expired
+
+        def spent_at_root() -> bool:
+            self._effort.report(self.best, np.inf)
+            return spent()
+
+        root, _ = relaxation.tighten(
+            relaxation.root(self._count), self.cutoff, AT_ROOT, spent_at_root
         )
-        for at in np.argsort(-bounds, kind="stable").tolist():
-            if bounds[at] <= to_beat + TIE * abs(to_beat):
-                break
-            extend([*chosen, start + at], direct[at], start + at + 1, left[leaves[at]])
+        while root.bound > self.cutoff and not spent():
+            gap = root.bound - self.cutoff
+            level = self.cutoff + _LEFT_BY_ROUND * gap * (gap > _LAST_ROUND * abs(root.bound))
+            root = root._replace(bound=self._round(relaxation, root, level, spent))
+        return root.bound
 
-    try:
-        if len(gains):
-            extend([], 0.0, 0, np.arange(gains.shape[1]))
-    except _OverBudgetError:
-        return best, False
-    return best, True
+    def _round(
+        self, relaxation: Relaxation, root: Node, level: float, spent: Callable[[], bool]
+    ) -> float:
+        """Take nodes highest bound first, or depth first while too many wait. Returns the bound."""
+        from mixopt_pandas.solvers.lines.branching import halves
+        from mixopt_pandas.solvers.lines.relaxation import BELOW
+
+        arrivals, diving, held = itertools.count(1), [root], 0
+        waiting: list[tuple[float, int, Node]] = []
+        while True:
+            cutoff = max(level, self.cutoff)
+            bound = max([cutoff, *(n.bound for n in diving), *(-w[0] for w in waiting[:1])])
+            self._effort.report(self.best, bound)
+            if bound <= cutoff or spent():
+                return bound
+            if not diving:
+                diving.append(heapq.heappop(waiting)[2])
+                held -= _bytes(diving[0])
+            node, draws = relaxation.tighten(diving.pop(), cutoff, BELOW, spent)
+            if node.bound <= cutoff or self._finishes(node, cutoff):
+                continue
+            if draws.size:
+                self._offer([mode(drawn) for drawn in draws.tolist()])
+            for half in halves(self._rankings, node, draws):
+                if held > _WAITING_BYTES:
+                    diving.append(half)
+                else:
+                    heapq.heappush(waiting, (-half.bound, -next(arrivals), half))
+                    held += _bytes(half)
+
+    def _finishes(self, node: Node, cutoff: float) -> bool:
+        """Try all a node's lines if they are few. The bound cannot rule out those that tie."""
+        size = sum(map(len, node.slots))
+        if size == self._count:
+            self._offer([int(slot[0]) for slot in node.slots])
+            return True
+        few = 10 * _FEW if node.bound - cutoff < _NO_GAP * abs(node.bound) else _FEW
+        if size > few * self._count:
+            return False
+        chosen = np.unique(np.concatenate(node.slots)).astype(np.intp)
+        return len(chosen) <= few and self.enumerate(chosen, _TO_FINISH)
+
+    def _offer(self, line: list[int]) -> None:
+        if line and (gain := self._rankings.gain(line)) > self.best + TIE * abs(self.best):
+            self.line, self.best = sorted(set(line)), gain
+
+
+def _bytes(node: Node) -> int:
+    return node.multipliers.nbytes + sum(slot.nbytes for slot in node.slots)

@@ -6,7 +6,7 @@ import pytest
 from mixopt_pandas import AtMost, Market, MixoptError, OneOf
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
 from mixopt_pandas.choice.limits import best_response as solving
-from mixopt_pandas.choice.limits import lines as limits_lines
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.options import Options
 
 
@@ -34,13 +34,13 @@ def test_a_line_can_gain_where_no_product_does(only_a_pair_gains):
 
 
 def test_local_search_finds_that_pair(only_a_pair_gains, monkeypatch):
-    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
+    monkeypatch.setattr(LimitsChoice, "line_candidates", lambda *_: None)
     assert only_a_pair_gains.best_line(2).profit == 40
 
 
 def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, monkeypatch):
-    monkeypatch.setattr(limits_lines, "_MAX_KINDS", 0)
-    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    monkeypatch.setattr(LimitsChoice, "line_candidates", lambda *_: None)
+    monkeypatch.setattr(LocalSearch, "grow", lambda self, smaller, count: smaller)
     line = only_a_pair_gains.best_line(2)
     assert (line.status, line.profit) == ("approximate", 0)
     assert line.upper_bound >= 40
@@ -48,7 +48,7 @@ def test_twice_the_best_product_is_no_bound_on_a_pair(only_a_pair_gains, monkeyp
 
 
 def test_the_exact_line_has_products_with_no_margin(loss_leader, monkeypatch):
-    monkeypatch.setattr(LocalSearch, "grow", lambda *_: [])
+    monkeypatch.setattr(LocalSearch, "grow", lambda self, smaller, count: smaller)
     line = loss_leader.best_line(2)
     assert (line.status, line.profit) == ("optimal", 160)
 

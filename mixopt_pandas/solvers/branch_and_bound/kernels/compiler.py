@@ -49,13 +49,13 @@ def entry_point(function: F) -> F:
     return cast(F, compiled)
 
 
-def prepare(entry: Any, *arguments: Any) -> None:
+def prepare(entry: Any, *arguments: Any, announce: bool = True) -> None:
     """Load or compile an entry point for these arguments' types, saying so if it compiles."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]
         def on_start(self, started: Any) -> None:
-            if started.data["dispatcher"] is entry and sys.stderr is not None:
+            if started.data["dispatcher"] is entry and announce and sys.stderr is not None:
                 print("mixopt: compiling the solver for this computer...", file=sys.stderr)
 
         def on_end(self, ended: Any) -> None:

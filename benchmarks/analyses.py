@@ -1,19 +1,15 @@
-"""Rivals, lines and the bootstrap: ``python -m benchmarks.analyses [SECTION ...]``."""
+"""Rivals, time limits and the bootstrap: ``python -m benchmarks.analyses [SECTION ...]``."""
 
 from __future__ import annotations
 
-import itertools
 from functools import partial
-from unittest import mock
 
 import numpy as np
 import pandas as pd
 
 from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
-from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
+from benchmarks.markets import COMPUTER_COSTS, computers, synthetic
 from mixopt_pandas import Market
-from mixopt_pandas.choice.limits import lines as limits_lines
-from mixopt_pandas.solvers.lines import selection
 
 
 def speed() -> None:
@@ -30,13 +26,6 @@ def speed() -> None:
         "50,000 rows as their own competitors",
         seconds(saturated),
         f"adds {added_memory(saturated)[1]:.0f} MB",
-    )
-    line = partial(synthetic("saturated", 10**5, 1).mixopt.best_line, 10)
-    row("`best_line(10)`, 100,000 rows, one quality", seconds(line), line().status)
-    row(
-        "`best_line(4)`, Computers",
-        seconds(partial(pcs.best_line, 4)),
-        f"gap {pcs.best_line(4).gap:.1%}",
     )
     row("`bootstrap(200)`, Computers", seconds(pcs.bootstrap), "")
     row("`frontier()`, Computers", seconds(pcs.frontier), f"{len(pcs.frontier())} rows")
@@ -63,38 +52,6 @@ def time_limits() -> None:
     for name, market_name, call, short in calls:
         limited = seconds(partial(call, time_limit=1))
         row(name, market_name, limited, seconds(call) if short else "")
-
-
-def lines() -> None:
-    """Local search, with the exact route switched off, against that route given all it needs."""
-    heading(
-        "Local search on 20 to 30 customers, as a share of the best line's profit",
-        "k",
-        "Markets",
-        "Mean",
-        "Worst",
-        "Optimal",
-        "Mean proved gap",
-    )
-    for k, n in ((2, 30), (3, 25), (4, 20)):
-        reached, gaps = [], []
-        for family, seed in itertools.product(FAMILIES, range(100, 112)):
-            market = Market(synthetic(family, n, 4 if family == "survey" else 2, seed))
-            with mock.patch.object(selection, "BUDGET", 10**12):
-                best = market.best_line(k)
-            with mock.patch.object(limits_lines, "_MAX_KINDS", 0):
-                found = market.best_line(k)
-            assert best.status == "optimal"
-            assert found.upper_bound >= best.profit * (1 - 1e-9)
-            reached.append(found.profit / best.profit)
-            gaps.append(found.gap)
-        figures = (
-            np.mean(reached),
-            min(reached),
-            np.mean(np.array(reached) > 1 - 1e-9),
-            np.mean(gaps),
-        )
-        row(k, len(reached), *(f"{figure:.2%}" for figure in figures))
 
 
 def coverage() -> None:
@@ -130,4 +87,4 @@ def coverage() -> None:
 
 
 if __name__ == "__main__":
-    run_sections([speed, time_limits, lines, coverage])
+    run_sections([speed, time_limits, coverage])

@@ -1,7 +1,7 @@
 """Other ways to find the best product. None shares code with mixopt's solvers.
 
 Each takes the customers' prices, the cost of each requirement (the base cost within the first) and
-a time limit, and returns a profit and whether it is proved best.
+a time limit, and returns a profit and whether it is proved best. The last finds a line instead.
 """
 
 from __future__ import annotations
@@ -163,3 +163,37 @@ def cp_sat(prices: Floats, costs: Floats, limit: float) -> Result:
         return 0.0, False
     point = np.array([values[sum(map(solver.value, chain)) - 1] for values, chain in chains])
     return _profit(prices, costs, -point[0], point[1:]), status == cp_model.OPTIMAL
+
+
+def first_choice_programme(
+    takes: NDArray[np.bool_], margins: Floats, weights: Floats, k: int, limit: float
+) -> Result:
+    """The best line of ``k``, by Bertsimas and Mišić's integer programme (2019) on HiGHS.
+
+    ``takes`` has a row for each candidate, in the order that customers prefer. Besides whether each
+    is offered, a variable says whether a customer buys it or one that she prefers. Those running
+    totals keep the programme sparse.
+    """
+    from scipy import sparse
+    from scipy.optimize import Bounds, LinearConstraint, milp
+
+    customer, candidate = np.nonzero(takes.T)
+    count, pairs = len(takes), len(customer)
+    totals = sparse.eye_array(pairs, format="csr")
+    buys = totals - sparse.diags_array(1.0 * (np.diff(customer) == 0), offsets=-1)
+    offered = sparse.csr_array((np.ones(pairs), (np.arange(pairs), candidate)), (pairs, count))
+    constraints = [
+        LinearConstraint(sparse.hstack([0 * offered, buys]), lb=0),
+        LinearConstraint(sparse.hstack([-offered, buys]), ub=0),
+        LinearConstraint(sparse.hstack([-offered, totals]), lb=0),
+        LinearConstraint(np.append(np.ones(count), np.zeros(pairs)), ub=k),
+    ]
+    earnings = np.append(np.zeros(count), (weights[customer] * margins[candidate]) @ buys)
+    found = milp(
+        -earnings,
+        constraints=constraints,
+        integrality=np.arange(count + pairs) < count,
+        bounds=Bounds(0, 1),
+        options={"time_limit": limit, "mip_rel_gap": 0},
+    )
+    return -(found.fun or 0.0), found.status == 0

@@ -14,7 +14,14 @@ import numpy as np
 
 import mixopt_pandas  # noqa: F401
 from benchmarks.harness import added_memory, heading, row, run_sections, seconds, unit
-from benchmarks.markets import COMPUTER_COSTS, FAMILIES, computers, synthetic
+from benchmarks.markets import (
+    COMPUTER_COSTS,
+    FAMILIES,
+    computers,
+    synthetic,
+    with_one_of,
+    with_tables,
+)
 from mixopt_pandas import Market
 from mixopt_pandas.analysis.cautions import messages
 from mixopt_pandas.market import data_of
@@ -39,6 +46,24 @@ def speed() -> None:
     heading("The survey family, likewise", "Rows", "Qualities", "S")
     for d in (12, 16, 20, 30):
         row(2000, d, _worst("survey", 2000, d))
+
+
+def levels() -> None:
+    heading(f"Time in S, which was {unit():.3f} s", "Market", "Exact", "eps 0.05")
+    markets = {
+        'survey 2,000 x 6, and 6 "one of" columns': partial(with_one_of, 6),
+        'survey 2,000 x 6, and 10 "one of" columns': partial(with_one_of, 10),
+        "survey 2,000 x 10, a flat step in each cost, a portfolio": partial(with_tables, step=0),
+        "survey 2,000 x 10, a falling step in each cost, a portfolio": partial(
+            with_tables, step=-1
+        ),
+        "survey 2,000 x 10, and 30 combinations": partial(with_tables, rules=30),
+    }
+    with_one_of(3, 0).best_product()
+    for name, build in markets.items():
+        solves = [build(seed).best_product for seed in SEEDS]
+        assert all(solve().status == "optimal" for solve in solves)
+        row(name, *(max(seconds(partial(s, eps)) for s in solves) / unit() for eps in (0, 0.05)))
 
 
 def threads() -> None:
@@ -142,4 +167,4 @@ def cautions() -> None:
 
 
 if __name__ == "__main__":
-    run_sections([speed, threads, memory, time_limits, sweep, start_up, cautions])
+    run_sections([speed, levels, threads, memory, time_limits, sweep, start_up, cautions])

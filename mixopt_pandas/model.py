@@ -130,6 +130,10 @@ class Quality:
             return float(self.rate * key)
         return float(self.costs[np.searchsorted(self.levels, key)])
 
+    def costs_at(self, keys: Floats) -> Floats:
+        """The same for many levels."""
+        return self.rate * keys if self.per_unit else self.costs[np.searchsorted(self.levels, keys)]
+
     def shown(self, key: float) -> Any:
         """A level that can be built, as the user wrote it."""
         if not self.per_unit:

@@ -85,8 +85,7 @@ def _worst_loss(choice: LimitsRule) -> float:
     """What the dearest design loses on a sale at the lowest price that could be called for."""
     model = choice.model
     dearest = model.base_cost + sum(
-        max(map(quality.cost, quality.buildable()[-1 if quality.per_unit else 0 :]))
-        for quality in model.qualities
+        quality.costs_at(quality.buildable()).max() for quality in model.qualities
     )
     dearest += sum(rule.cost for rule in model.combinations if 0 < rule.cost < FORBIDDEN)
     prices = choice.top_price if model.price_points is None else model.price_points

@@ -16,7 +16,7 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Candidates
-from mixopt_pandas.model import Design, Floats, Model, Positions
+from mixopt_pandas.model import Design, Floats, Model, Positions, Quality
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.rankings import Rankings
 from mixopt_pandas.solvers.problem import NOISE
@@ -39,6 +39,8 @@ class _Designs(NamedTuple):
 
 def candidates(choice: LimitsRule, most_cells: int, deadline: Deadline) -> Candidates | None:
     """None if time runs out, or if designs times kinds of customer would exceed ``most_cells``."""
+    if deadline.expired:
+        return None
     kinds = _kinds(choice)
     model, tops, loss = kinds.model, kinds.model.allowed_price(kinds.top_price), choice.deepest_loss
     designs = _needed_designs(model, tops + loss, most_cells, deadline)
@@ -116,9 +118,7 @@ def _needed_designs(
     named = sorted({at for rule in model.combinations for at, _ in rule.levels})
     order = [*named, *(at for at in range(len(model.qualities)) if at not in named)]
     levels = [quality.buildable() for quality in model.qualities]
-    level_costs = [
-        np.array([*map(q.cost, keys)]) for q, keys in zip(model.qualities, levels, strict=True)
-    ]
+    level_costs = list(map(Quality.costs_at, model.qualities, levels))
     everyone = np.packbits(np.ones((1, model.size), dtype=bool), axis=1)
     designs = _Designs(
         np.zeros((1, len(order))), np.full(1, model.base_cost), everyone, np.zeros(1, int)

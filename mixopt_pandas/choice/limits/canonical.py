@@ -141,7 +141,7 @@ class CanonicalForm:
         if model.combinations and not menus:
             # A quality that a rule names has lists of one level.
             keys = np.array([levels.level_for(-np.inf) for levels in lists])
-            base_cost += sum(rule.cost for rule in model.combinations if rule.applies_to(keys))
+            base_cost += sum(rule.cost for rule in model.combinations_in(keys))
         if base_cost == FORBIDDEN:
             base_cost, live = 0.0, np.zeros_like(live)
         rows = slice(None) if live.all() else np.flatnonzero(live)

@@ -11,7 +11,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from mixopt_pandas.model import FORBIDDEN, Floats, Mask, Positions, Quality
+from mixopt_pandas.model import Floats, Mask, Positions, Quality
 from mixopt_pandas.solvers.problem import TRACE
 
 #: Levels of one cost are told apart by rounding errors, as long as those stay this many at most.
@@ -66,7 +66,7 @@ def cost_levels(quality: Quality, *, selective: bool, in_rules: bool = False) ->
     if quality.per_unit and not selective:
         return [CostLevels(quality)]
     keys = quality.buildable()
-    costs = quality.rate * keys if quality.per_unit else quality.costs[quality.costs < FORBIDDEN]
+    costs = quality.costs_at(keys)
     if in_rules:
         runs = [slice(at, at + 1) for at in range(len(keys))]
     elif quality.rule == "one of":

@@ -9,7 +9,7 @@ import numpy as np
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import LineBound
-from mixopt_pandas.model import FORBIDDEN, Design
+from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import search
 from mixopt_pandas.solvers.deadline import Deadline
@@ -38,9 +38,7 @@ def by_dynamic_programme(choice: LimitsRule) -> Iterator[list[Design]] | None:
         return None
     quality = model.qualities[0]
     levels = quality.buildable()
-    level_costs = (
-        quality.rate * levels if quality.per_unit else quality.costs[quality.costs < FORBIDDEN]
-    )
+    level_costs = quality.costs_at(levels)
     rows = choice.possible_buyers()
     prices = model.allowed_price(choice.caps[rows])
     ranks = np.searchsorted(levels, quality.needs[rows])

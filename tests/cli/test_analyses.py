@@ -62,6 +62,16 @@ def test_line(run, market):
     assert answer["profit"] == market.best_line(2).profit == pd.read_csv("line.csv")["profit"].sum()
 
 
+def test_a_line_is_proved_on_request(run, monkeypatch):
+    monkeypatch.setattr("mixopt_pandas.analysis.lines.planning._QUICK_CELLS", 0)
+    monkeypatch.setattr("mixopt_pandas.choice.limits.lines._ROUNDS", 1)
+    assert "find a better one; pass --prove." in " ".join(run("line", MARKET, "-k 2").out.split())
+    assert run("line", MARKET, "-k 2 --prove --json").json()["status"] == "optimal"
+    for flag in ("", "--prove"):
+        run("report", MARKET, f"-o r.html --template one-pager --line 2 {flag}")
+        assert ("A longer search" in Path("r.html").read_text(encoding="utf-8")) == (not flag)
+
+
 def test_bootstrap(run, market):
     answer = run("bootstrap", MARKET, "-n 20 --seed 3 --weights counts --json").json()
     expected = market.bootstrap(20, seed=3, weights="counts")

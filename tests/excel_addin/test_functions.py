@@ -80,6 +80,14 @@ def test_line(excel, ranges, survey, keywords):
     assert [row[-4:] for row in rows[1:]] == [totals, totals]
 
 
+def test_a_line_is_proved_on_request(excel):
+    data = placed(synthetic("survey", 300, 2))
+    for prove, status in [(False, "approximate"), (True, "optimal")]:
+        options = grid([("prove", prove), ("time_limit", 600)])
+        with mock.patch("mixopt_pandas.analysis.lines.planning._QUICK_CELLS", 0):
+            assert excel("LINE", data, 2.0, options=options)[1][-1] == status
+
+
 @pytest.mark.parametrize(
     ("name", "method", "header"),
     [

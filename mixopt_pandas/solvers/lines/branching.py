@@ -9,7 +9,7 @@ from mixopt_pandas.solvers.lines.rankings import Rankings
 from mixopt_pandas.solvers.lines.relaxation import Node
 
 #: A cut between tiers also narrows the neighbouring slots, so it counts this many times.
-_TIER_WEIGHT = 3.0
+_TIER_WEIGHT = 2.0
 
 
 def halves(rankings: Rankings, node: Node, draws: Slot) -> list[Node]:

@@ -27,8 +27,8 @@ class Rankings:
         A row for each design and a column for each customer.
     design, reach
         Each candidate's row of ``suits``, and how many customers, counting from the first, would
-        take it if it suits them. A design's candidates are together, by rising reach and falling
-        margin.
+        take it if it suits them. A design's candidates are together, by rising reach, falling
+        margin and falling tier.
     margins
         What a sale of each candidate earns.
     tiers

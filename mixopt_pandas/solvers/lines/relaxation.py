@@ -59,7 +59,7 @@ class Schedule(NamedTuple):
 
 
 AT_ROOT = Schedule(steps=50, patience=10, rate=0.3, momentum=0.7, heat=0.03)
-BELOW = Schedule(steps=10, patience=3, rate=0.22, momentum=0.6, heat=0.1)
+BELOW = Schedule(steps=10, patience=3, rate=0.22, momentum=0.6, heat=0.35)
 
 
 class Relaxation:

@@ -58,6 +58,8 @@ class Effort(NamedTuple):
 
 def best_selection(rankings: Rankings, count: int, to_beat: float, effort: Effort) -> Selection:
     """The best line of at most ``count`` candidates, if any gains more than ``to_beat``."""
+    # Of one design's candidates, that of most reach takes all the others' buyers.
+    count = min(count, max(len(rankings.suits), 1))
     search = _Search(rankings, count, to_beat, effort)
     everything = np.arange(len(rankings))
     if search.enumerate(everything, _TO_ENUMERATE):
@@ -110,9 +112,11 @@ class _Search:
         root, _ = relaxation.tighten(
             relaxation.root(self._count), self.cutoff, AT_ROOT, spent_at_root
         )
+        may_be_stopped = min(self._effort.work, self._effort.deadline.limit) < np.inf
         while root.bound > self.cutoff and not spent():
             gap = root.bound - self.cutoff
-            level = self.cutoff + _LEFT_BY_ROUND * gap * (gap > _LAST_ROUND * abs(root.bound))
+            is_last = gap <= _LAST_ROUND * abs(root.bound) or not may_be_stopped
+            level = self.cutoff + (0.0 if is_last else _LEFT_BY_ROUND * gap)
             root = root._replace(bound=self._round(relaxation, root, level, spent))
         return root.bound
 

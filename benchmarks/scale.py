@@ -79,9 +79,14 @@ def _measure(title: str, make: Any, count: int, columns: list[str], **keywords: 
 def main() -> None:
     count = int(sys.argv[1]) if len(sys.argv) > 1 else 100
     columns = "Log", "Reading, s", "Solving, s", "Ratio", "Worker, MB", "Client, MB", "Result"
-    heading(f"{count} million synthetic rows, on two workers of 1 GB", *columns)
-    _measure("Shop prices", purchases, count, ["price", *COSTS], qualities=COSTS, base_cost=300)
-    _measure("Every row distinct, eps 0.05", continuous, count, ["price", "q1", "q2"], eps=0.05)
+    heading("Synthetic rows, on two workers of 1 GB", *columns)
+    shop, two = ["price", *COSTS], ["price", "q1", "q2"]
+    _measure(f"{count}M, shop prices", purchases, count, shop, qualities=COSTS, base_cost=300)
+    for eps in (0.05, 0):
+        _measure(f"{count}M distinct, eps {eps}", continuous, count, two, eps=eps)
+    with dask.config.set({"mixopt.max-rows": 20_000}):
+        for eps in (0.01, 0):
+            _measure(f"2M distinct, max-rows 20,000, eps {eps}", continuous, 2, two, eps=eps)
 
 
 if __name__ == "__main__":

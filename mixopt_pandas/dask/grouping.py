@@ -103,10 +103,12 @@ def _sums(groups: Groups, values: Any) -> Floats:
     return np.bincount(groups.codes, values, len(groups.first)).astype(float)
 
 
-def reduced(partitions: Sequence[Any], each: Callable[..., T], join: Callable[..., T]) -> Any:
-    """A lazy ``join`` of ``each`` partition, two at a time, so that no task holds many results."""
+def reduced(
+    partitions: Sequence[Any], each: Callable[..., T], join: Callable[..., T], width: int = 2
+) -> Any:
+    """A lazy ``join`` of ``each`` partition. No task holds more than ``width`` results."""
     level = [dask.delayed(each)(partition) for partition in partitions]
     while len(level) > 1:
-        odd = level[len(level) // 2 * 2 :]
-        level = [*map(dask.delayed(join), level[::2], level[1::2]), *odd]
+        batches = (level[at : at + width] for at in range(0, len(level), width))
+        level = [dask.delayed(join)(*batch) if batch[1:] else batch[0] for batch in batches]
     return level[0]

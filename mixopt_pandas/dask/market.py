@@ -30,9 +30,7 @@ from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Stability
 from mixopt_pandas.validation import find_column, read_products
 
-_ONLY_TWO = (
-    "Only best_product with an eps, evaluate and simulate work on so many; round or filter it first"
-)
+_ONLY_TWO = "Only best_product, evaluate and simulate work on so many; round or filter it first"
 
 
 class DaskMarket(Market):
@@ -116,7 +114,6 @@ class DaskMarket(Market):
         options, most = Options.checked(eps, **keywords), self._source.most
         if self._distinct is not None:
             return self._with_lazy_buyers(super().best_product(eps, **keywords))
-        grid_search.refuse_without_bound(self._source.keywords, most, options)
         table = self._source.columns()
         choice, answer = grid_search.best_on_grid(table, self._reader, most, options)
         # The outline shows which qualities have blanks, but not what those customers could add.
@@ -191,8 +188,8 @@ class DaskAccessor(MixoptAccessor):
     - ``competitors``, ``portfolio``, ``combinations`` and a cost sheet must be pandas DataFrames.
     - ``by`` takes only column names.
     - Checks, plots and reports show each distinct row once, with its weight.
-    - With over a million distinct rows, only ``evaluate`` and ``simulate`` work, and
-      ``best_product`` with an ``eps``. The Dask setting "mixopt.max-rows" changes that limit.
+    - With over a million distinct rows, only ``best_product``, ``evaluate`` and ``simulate`` work.
+      The Dask setting "mixopt.max-rows" changes that limit.
 
     Examples
     --------

@@ -193,16 +193,6 @@ def test_too_many_distinct_rows_get_a_true_bound_and_exact_figures(family, extra
     assert found.price in set(table["price"])
 
 
-@pytest.mark.parametrize("family", ["tiers", "flat"])
-def test_a_grid_too_coarse_for_eps_says_so_and_keeps_its_bound_true(family):
-    table = synthetic(family, 8000, 2)
-    with few(1200):
-        found = spread(table, 3).mixopt.best_product(0.01)
-    assert found.status == "approximate"
-    assert "mixopt.max-rows" in found.notes[-1]
-    assert 0 < found.profit <= table.mixopt.best_product().profit <= found.upper_bound
-
-
 @pytest.mark.parametrize("family", ["independent", "tiers", "saturated", "flat"])
 def test_a_share_near_the_most_gets_a_product_as_on_pandas(family):
     table = synthetic(family, 4000, 2)
@@ -214,18 +204,6 @@ def test_a_share_near_the_most_gets_a_product_as_on_pandas(family):
         0 < found.profit <= table.mixopt.best_product(min_share=share).profit <= found.upper_bound
     )
     assert all(found.qualities[name] in set(table[name]) for name in ("q1", "q2"))
-
-
-def test_a_share_that_the_grid_refuses_names_one_that_can_be_had():
-    table = synthetic("tiers", 4000, 2)
-    most = table.mixopt.frontier()["share"].iloc[-1]
-    with few(400):
-        with pytest.raises(MixoptError, match="No product with a positive margin") as error:
-            spread(table, 3).mixopt.best_product(0.05, min_share=0.9)
-        named = float(str(error.value).split("lower min_share to ")[1].split()[0])
-        assert spread(table, 3).mixopt.best_product(0.05, min_share=named).share >= named > 0
-        with pytest.raises(MixoptError, match="too few to tell whether a share"):
-            spread(table, 3).mixopt.best_product(0.05, min_share=most + 1e-4)
 
 
 @pytest.mark.parametrize("most", [1000, 20])
@@ -241,10 +219,12 @@ def test_an_inferred_range_ignores_weight_zero_and_draws_its_note(most):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
-        (lambda m: m.best_product(), "over 50 distinct rows.*Pass eps"),
+        (lambda m: m.best_product(method="sweep"), "over 50 distinct rows.*Leave out method"),
         (
-            lambda m: m.best_product(0.1, portfolio=pd.DataFrame({"price": [9], "q1": [1]})),
-            "portfolio",
+            lambda m: m.best_product(
+                min_share=0.1, portfolio=pd.DataFrame({"price": [9], "q1": [1]})
+            ),
+            "Beside a portfolio, leave out min_share",
         ),
         (lambda m: m.frontier(), "Only best_product"),
         (lambda m: m.best_product(qualities=["q2"]), "did you mean|the columns are"),

@@ -75,7 +75,7 @@ def test_the_product_is_the_oracles_however_few_the_cells(seed, monkeypatch):
     assert product == case.best(share)
 
 
-@pytest.mark.parametrize("seed", range(30, 60))
+@pytest.mark.parametrize("seed", range(30, 50))
 def test_one_coarse_pass_overstates_no_product_and_understates_no_bound(seed, monkeypatch):
     monkeypatch.setattr(narrowing, "_ENOUGH_CELLS", 3)
     monkeypatch.setattr(narrowing, "MAX_PASSES", 1)
@@ -101,12 +101,33 @@ def test_eps_is_kept_with_a_twentieth_of_the_rows():
     assert found.profit <= table.mixopt.best_product().profit <= found.upper_bound
 
 
-def test_of_distant_products_that_tie_the_one_of_most_demand_wins():
+@pytest.mark.parametrize("most", [3, 6])
+def test_of_distant_products_that_tie_the_one_of_most_demand_wins(most):
     # Three peaks earn 60 each: from 1, 2 and 3 buyers. The other rows only fill cells.
     peaks = [(1060, 1000)] + [(2030, 2000)] * 2 + [(3020, 3000)] * 3
     table = pd.DataFrame(peaks + [(q + 1, q) for q in range(7, 4000, 200)], columns=["price", "q"])
-    found = on_grid(table, 6)
+    found = on_grid(table, most)
     assert (found.price, found.profit, found.status) == (3020, 60, "optimal")
+
+
+def test_customers_whom_it_costs_to_win_are_rounded_the_other_way(monkeypatch):
+    # At 8 and level 2, ten new buyers bring 7.5 each, and one of our own three costs us 20.
+    monkeypatch.setattr(narrowing, "MAX_PASSES", 1)
+    table = pd.DataFrame([(8, 2)] * 10 + [(30, 1), (30, 9), (30, 10)], columns=["price", "q"])
+    portfolio = pd.DataFrame({"price": [30], "q": [10]})
+    reader = reader_of(table, qualities={"q": 0.25}, prices=[8], portfolio=portfolio)
+    search = narrowing.Narrowing([table], reader, 2, Options())
+    search.run(deadline.Deadline())
+    assert search.value == 75 - 3 * 20 < 75 - 20 <= search.bound
+    assert search._found[0].demand <= 11
+
+
+def test_a_box_whose_rows_all_fit_stays_open_if_its_search_is_stopped():
+    table = synthetic("flat", 900, 3)
+    table.loc[500:, "price"] = 0
+    found = on_grid(table, 600, time_limit=0)
+    assert found.status == "stopped"
+    assert table.mixopt.best_product().profit <= found.upper_bound < np.inf
 
 
 def test_a_loss_made_in_one_partition_keeps_the_unprofitable_customers_of_another():

@@ -82,8 +82,7 @@ def main() -> None:
     heading("Synthetic rows, on two workers of 1 GB", *columns)
     shop, two = ["price", *COSTS], ["price", "q1", "q2"]
     _measure(f"{count}M, shop prices", purchases, count, shop, qualities=COSTS, base_cost=300)
-    for eps in (0.05, 0):
-        _measure(f"{count}M distinct, eps {eps}", continuous, count, two, eps=eps)
+    _measure(f"{count}M distinct, eps 0.05", continuous, count, two, eps=0.05)
     with dask.config.set({"mixopt.max-rows": 20_000}):
         for eps in (0.01, 0):
             _measure(f"2M distinct, max-rows 20,000, eps {eps}", continuous, 2, two, eps=eps)

@@ -64,14 +64,14 @@ def best_on_grid(
         raise too_many_rows(most, remedy)
 
     with options.deadline() as deadline:
-        search = Narrowing(table.to_delayed(), reader, most, options)
-        search.run(deadline)
+        partitions = table.to_delayed()
+        search = Narrowing(partitions, reader, most, options, deadline).run()
         design, stopped = search.design, search.stopped
         if options.min_share and design is None and not stopped:
             # A share that is ruled out already needs only a figure for the message.
             eps = max(0.0 if search.open else options.eps, _SAME_SHARE / 2)
-            widest = ShareNarrowing(table.to_delayed(), reader, most, replace(options, eps=eps))
-            widest.run(deadline)
+            widest = ShareNarrowing(partitions, reader, most, replace(options, eps=eps), deadline)
+            widest.run()
             design, stopped = _reaching(options.min_share, search, widest), widest.stopped
 
     choice = representatives(table, reader, design)

@@ -11,7 +11,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Self
 
 import numpy as np
 
@@ -30,6 +30,8 @@ from mixopt_pandas.solvers.incumbent import MIN_PROFIT, tied
 MAX_PASSES = 100
 #: More cells than this for one box cost more time than they save, so other boxes get the rest.
 _ENOUGH_CELLS = 2**17
+#: Partial results joined at once. A join costs about the same for four as for two.
+_JOINED = 4
 #: Halvings in the search for each side of a box.
 _BISECTIONS = 6
 #: A box is split unless cutting leaves less than this part of its undecided cells.
@@ -48,6 +50,8 @@ class Found(NamedTuple):
 
 
 class Solved(NamedTuple):
+    """The best product in a market of cells, if one reaches what was asked, and a bound on all."""
+
     design: Design | None
     bound: float
     finished: bool
@@ -59,16 +63,24 @@ class Narrowing:
     Attributes
     ----------
     open
-        Boxes, each with a bound. Between them they hold every product that can reach `target`.
+        Boxes with their bounds, highest first. They hold every product that can reach `target`,
+        but for those in boxes already solved exactly.
+    stopped
+        Whether time ran out, or would have in one more pass, with boxes still open.
     """
 
     def __init__(
-        self, partitions: Sequence[Any], reader: PartitionReader, most: int, options: Options
+        self,
+        partitions: Sequence[Any],
+        reader: PartitionReader,
+        most: int,
+        options: Options,
+        deadline: Deadline,
     ) -> None:
         self.open = [(math.inf, Box.whole(reader.model))]
         self.stopped = False
         self._partitions, self._reader, self._most = partitions, reader, most
-        self._model, self._options = reader.model, options
+        self._model, self._options, self._deadline = reader.model, options, deadline
         self._found: list[Found] = []
 
     @property
@@ -93,15 +105,14 @@ class Narrowing:
         designs: list[Design] = [self._found[at].design for at in best]
         return min(designs, key=lambda design: (*design.keys, design.price))
 
-    def run(self, deadline: Deadline) -> None:
-        self._deadline = deadline
+    def run(self) -> Self:
+        deadline, count = self._deadline, max(self._most // _ENOUGH_CELLS, 2)
         for done in range(MAX_PASSES):
-            count = max(self._most // _ENOUGH_CELLS, 2)
             batch, self.open = self.open[:count], self.open[count:]
             size = min(self._most // len(batch), _ENOUGH_CELLS)
             gathering = Gathering(self._reader, [box for _, box in batch], size, self._most)
             started = deadline.elapsed
-            gathered = reduced(self._partitions, gathering.each, gathering.join, 4).compute()
+            gathered = reduced(self._partitions, gathering.each, gathering.join, _JOINED).compute()
             took = deadline.elapsed - started
             # Products first, as each raises the target for all of the boxes.
             solved = [self._look_in(*pair) for pair in zip(gathering.boxes, gathered, strict=True)]
@@ -111,8 +122,9 @@ class Narrowing:
             out_of_time = deadline.expired or deadline.elapsed + took > deadline.limit
             self.stopped = bool(self.open) and out_of_time
             if self.stopped or not self.open:
-                return
+                break
             deadline.show((done + 1) / MAX_PASSES, f"gap {1 - self.value / self.bound:.1%}")
+        return self
 
     def _solve(self, market: LimitsChoice, at_least: float) -> Solved:
         answer = best_if_reachable(market, self._exactly(), at_least)

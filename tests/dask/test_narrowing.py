@@ -53,16 +53,15 @@ def searched(case, min_share=0.0):
     """A search of two partitions, and its product as the oracle writes one."""
     table = frame_of(case.rows)
     reader = reader_of(table, **keywords_of(case))
-    search = narrowing.Narrowing(
-        [table[::2], table[1::2]], reader, 99, Options(min_share=min_share)
-    )
-    search.run(deadline.Deadline())
+    parts, options = [table[::2], table[1::2]], Options(min_share=min_share)
+    search = narrowing.Narrowing(parts, reader, 99, options, deadline.Deadline()).run()
     values = shown(reader.model, search.design)
     return search, search.design and dict(zip(labels_of(reader.model), values, strict=True))
 
 
 def case_and_share(seed):
-    case = random_case(seed, rows=30, qualities=2, rivals=seed % 3 == 0, portfolio=seed % 2 == 0)
+    options = {"rivals": seed % 3 == 0, "portfolio": seed % 2 == 0, "rules": seed % 5 < 2}
+    case = random_case(seed, rows=30, qualities=2, **options)
     return case, 0.0 if case.portfolio else random.Random(seed).choice([0.0, 0.0, 0.3])
 
 
@@ -116,8 +115,7 @@ def test_customers_whom_it_costs_to_win_are_rounded_the_other_way(monkeypatch):
     table = pd.DataFrame([(8, 2)] * 10 + [(30, 1), (30, 9), (30, 10)], columns=["price", "q"])
     portfolio = pd.DataFrame({"price": [30], "q": [10]})
     reader = reader_of(table, qualities={"q": 0.25}, prices=[8], portfolio=portfolio)
-    search = narrowing.Narrowing([table], reader, 2, Options())
-    search.run(deadline.Deadline())
+    search = narrowing.Narrowing([table], reader, 2, Options(), deadline.Deadline()).run()
     assert search.value == 75 - 3 * 20 < 75 - 20 <= search.bound
     assert search._found[0].demand <= 11
 

@@ -11,6 +11,7 @@ nav:
       - glossary.md
   - Look up:
       - model.md
+      - recommend.md
       - python.md
       - excel.md
       - command-line.md

@@ -50,10 +50,10 @@ _SHARES = ("share", "min_share", "gap", "dominated_share", "share_before")
 _AMOUNTS = (
     *("demand", "revenue", "profit", "upper_bound", "line_profit", "profit_given_up", "change"),
     *("cost_per_point", "customers", "profit_low", "profit_high", "holdout_profit", "optimism"),
-    *("total_weight", "rows", "demand_before", "profit_change"),
+    *("total_weight", "rows", "demand_before", "profit_change", "expected_profit"),
 )
 _INPUT_COLOUR, _RESULT_COLOUR, _HINT_COLOUR = "#548235", "#1F4E79", "#595959"
-_LISTS = ("Best", "Stability", "Check")
+_LISTS = ("Best", "Stability", "Check", "Recommend")
 _RESULT_ROW, _FORMATTED_ROWS, _FORMATTED_COLUMNS = 3, 5000, 40
 #: The calculation engine of Excel 2021 and 365, which recalculate a file saved by an older one.
 _CALCULATION_VERSION = 191029
@@ -97,6 +97,7 @@ _FORMULAS = (
     Formula("MIXOPT_SEGMENTS", "Segments", "segment"),
     Formula("MIXOPT_STABILITY", "Stability"),
     Formula("MIXOPT_CHECK", "Check"),
+    Formula("MIXOPT_RECOMMEND", "Recommend"),
 )
 
 

@@ -159,3 +159,16 @@ def MIXOPT_CHECK(request: FormulaRequest) -> Any:
 def MIXOPT_SIMULATE(request: FormulaRequest, products: CellRange) -> Any:
     """Your own products on sale together: everyone's demand and share, and your profit."""
     return layouts.table(request.market.simulate(request.products(products)))
+
+
+@worksheet_function(eps=_NO_EPS)
+def MIXOPT_RECOMMEND(request: FormulaRequest) -> Any:
+    """The product expected to earn most from customers who were not surveyed, beside the best."""
+    search = request.search("eps", "method") | only(request.settings, ("weights",))
+    notes = request.notes()
+    return request.cached(
+        lambda: layouts.recommendation(request.market.recommend(**search), notes),
+        "recommend",
+        search,
+        notes,
+    )

@@ -14,7 +14,17 @@ from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
 from mixopt_pandas.notes import Note, with_code
-from mixopt_pandas.results import FIGURES, Line, Product, Stability, figure_label, proof
+from mixopt_pandas.results import (
+    FIGURES,
+    Line,
+    Product,
+    Recommendation,
+    Stability,
+    cautions_of,
+    explanation,
+    figure_label,
+    proof,
+)
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.labels import label_positions, rows_text
 
@@ -112,6 +122,29 @@ def stability(result: Stability, asked: int, more_notes: Sequence[str]) -> Rows:
         [*_marked(product.cautions), *result.notes, *more_notes],
         labels,
     )
+
+
+def recommendation(result: Recommendation, more_notes: Sequence[str]) -> Rows:
+    """Names, the recommended product's values, and the values of the table's best."""
+    pair, (low, high) = (result.product, result.best), result.profit_interval
+    labels = list(result.product.qualities.index)
+    price = result.to_frame().columns[0] if "price" in _folded(labels) else "price"
+    figures = {name: [getattr(each, name) for each in pair] for name in (*FIGURES, "cannibalised")}
+    figures |= {
+        "expected_profit": [result.expected_profit],
+        "profit_low": [low],
+        "profit_high": [high],
+    }
+    figures["status"] = [each.status for each in pair]
+    rows = [
+        (_distinct("product", labels), "recommended", "best on this table"),
+        (price, *(each.price for each in pair)),
+        *zip(labels, *(each.qualities for each in pair), strict=True),
+        *((name, *values) for name, values in _beside(labels, figures)),
+    ]
+    why = [] if pd.isna(result.product.price) else explanation(result)
+    notes = [*why, *_marked(cautions_of(result)), *result.notes, *more_notes]
+    return _rectangle(rows, notes, labels)
 
 
 def check(result: Check, more_notes: Sequence[str]) -> Rows:

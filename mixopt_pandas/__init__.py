@@ -14,7 +14,7 @@ from mixopt_pandas.check import Check
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
-from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.results import Line, Product, Recommendation, Stability
 from mixopt_pandas.tables import read_table
 from mixopt_pandas.version import __version__ as __version__
 
@@ -29,6 +29,7 @@ __all__ = [
     "MixoptError",
     "OneOf",
     "Product",
+    "Recommendation",
     "Stability",
     "read_table",
 ]

@@ -23,7 +23,7 @@ from mixopt_pandas.check import Check
 from mixopt_pandas.help_text import complete, parameters, sections
 from mixopt_pandas.market import BorrowedMarket, Market
 from mixopt_pandas.reports.plots import Plots
-from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.results import Line, Product, Recommendation, Stability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -80,6 +80,12 @@ class BootstrapKeywords(FrontierKeywords, total=False):
     executor: Executor | None
 
 
+class RecommendKeywords(SearchKeywords, total=False):
+    seed: int
+    weights: Literal["survey", "counts"] | None
+    min_share: float
+
+
 class ReportKeywords(ProductKeywords, total=False):
     title: str | None
     line: int | None
@@ -92,6 +98,7 @@ class ReportKeywords(ProductKeywords, total=False):
     labels: Mapping[Any, str] | None
     currency: str | None
     prove: bool
+    recommend: bool
 
 
 class PlotKeywords(MarketKeywords, total=False):
@@ -238,6 +245,20 @@ class PlotAccessor:
         >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
         >>> ax = df.mixopt.plot.stability(50, qualities={"ram": 6}, base_cost=310)
         >>> ax.figure.savefig("stability.png")
+        """
+
+    def recommendation(
+        self, recommendation: Recommendation | None = None, **keywords: Unpack[PlotKeywords]
+    ) -> Axes:
+        """Draw the recommended product's expected profit, beside the profits on the table.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> ax = df.mixopt.plot.recommendation(qualities={"ram": 6}, base_cost=310)
+        >>> ax.figure.savefig("recommendation.png")
         """
 
 
@@ -453,6 +474,18 @@ class MixoptAccessor:
         >>> low, high = stability.profit_interval
         >>> low < stability.holdout_profit < stability.product.profit < high
         True
+        """
+
+    def recommend(self, **keywords: Unpack[RecommendKeywords]) -> Recommendation:
+        """Find the product expected to earn most beyond the sample. See `Market.recommend`.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> df.mixopt.recommend(qualities={"ram": 6}, base_cost=310).product.price
+        950.0
         """
 
     def check(self, **keywords: Unpack[MarketKeywords]) -> Check:

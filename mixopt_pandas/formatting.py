@@ -6,6 +6,7 @@ import html
 import math
 import textwrap
 from collections.abc import Iterable, Sequence
+from decimal import ROUND_FLOOR, Context
 from typing import Any
 
 import numpy as np
@@ -21,6 +22,14 @@ def amount(value: float) -> str:
     if 0 < abs(value) < 1:
         return f"{value:.3g}" if round(value, 2) != value else f"{value:.2f}"
     return f"{value + 0.0:,.2f}".removesuffix(".00")
+
+
+def rough(value: float) -> float:
+    """An estimate to three significant digits, since more would claim a precision that it lacks.
+
+    It is rounded down, so that it never shows as more than an exact figure which bounds it.
+    """
+    return float(Context(3, ROUND_FLOOR).create_decimal(f"{value:.12g}"))
 
 
 def exact(value: Any) -> str:

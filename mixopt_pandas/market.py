@@ -20,6 +20,7 @@ from mixopt_pandas.analysis import (
     simulation,
     what_if,
 )
+from mixopt_pandas.analysis.recommend import recommend
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
@@ -27,7 +28,7 @@ from mixopt_pandas.options import Options
 from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import named, write_report
-from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.results import Line, Product, Recommendation, Stability
 from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.validation import build_model
@@ -216,6 +217,7 @@ class Market:
         --------
         Market.evaluate : What a product of your own choosing earns.
         Market.best_line : Several products sold side by side.
+        Market.recommend : The product to build if the table is a sample.
         Market.bootstrap : How much of the answer is the luck of the sample.
 
         Examples
@@ -681,6 +683,66 @@ class Market:
             self._data_for(weights=weights).choice, n, weights, options, executor
         )
 
+    def recommend(
+        self,
+        *,
+        seed: int = 0,
+        weights: Literal["survey", "counts"] | None = None,
+        min_share: float = 0.0,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Recommendation:
+        """Find the product expected to earn most from customers who were not surveyed.
+
+        The best product for a sample sits on the very edge of a few respondents' answers, and earns
+        less from other people. This looks instead at many made-up customers who resemble the
+        respondents, and judges the profit on respondents who were left out of the choice. It proves
+        nothing. With 10,000 respondents or more, the answer is the table's best product.
+
+        Parameters
+        ----------
+        min_share : float, default 0
+            The least share of the market that the product must win, from 0 to 1. It is always won
+            on the table. In the population, the share may fall on either side of it.
+        time_limit : float, optional
+            Seconds after which to answer from the work done so far, with a note. The profit
+            may then be overstated. The call returns within about a second of it. By default there
+            is no limit.
+        n_jobs : int, optional
+            How many threads to work on. By default, one for each processor core. It does not change
+            the answer, and nor does the order of the rows.
+
+        Returns
+        -------
+        Recommendation
+            The product, its expected profit with a 95% interval, and the table's best beside it.
+
+        Raises
+        ------
+        MixoptError
+            If the table cannot reach ``min_share``, ``weights="counts"`` meets a weight that is not
+            a whole number, or a keyword is out of range.
+
+        See Also
+        --------
+        Market.best_product : The product that earns most on the table itself, with proof.
+        Market.bootstrap : How often each price and level would be best in other samples.
+        Market.plot : Draw it, with ``market.plot.recommendation()``.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import Market, data
+        >>> df = data.demo_table().head(40)  # synthetic
+        >>> market = Market(df, qualities=data.demo_costs(), **data.DEMO_OPTIONS)
+        >>> advice = market.recommend(weights="survey")
+        >>> low, high = advice.profit_interval
+        >>> low < advice.expected_profit < advice.best.profit
+        True
+        """
+        options = Options.checked(0.0, "auto", time_limit, min_share, seed, n_jobs, progress)
+        return recommend(self._data_for(weights=weights).choice, weights, options)
+
     def check(self) -> Check:
         """Show how the table was understood, and what is odd in it.
 
@@ -716,7 +778,7 @@ class Market:
         -------
         Plots
             An object with a method for each picture: ``market``, ``price_curve``, ``landscape``,
-            ``sensitivity``, ``frontier``, ``line`` and ``stability``.
+            ``sensitivity``, ``frontier``, ``line``, ``stability`` and ``recommendation``.
 
         Examples
         --------
@@ -750,6 +812,7 @@ class Market:
         labels: Mapping[Any, str] | None = None,
         currency: str | None = None,
         prove: bool = False,
+        recommend: bool = True,
     ) -> Path:
         """Write the recommendation and its evidence as an Excel workbook or a web page.
 
@@ -792,6 +855,9 @@ class Market:
             default it is the one that the price column shows, if any.
         prove : bool, default False
             Search on until the ``line`` is proved best, as `best_line` does.
+        recommend : bool, default True
+            False leaves out the product for customers who were not surveyed, as from `recommend`.
+            So does a table of under 10 respondents, or a template with no placeholder for it.
 
         Returns
         -------
@@ -821,7 +887,7 @@ class Market:
         'laptops.html'
         """
         options = Options.checked(eps, method, time_limit, min_share, seed, n_jobs, progress, prove)
-        request = Request(title, frontier, line, by, risk, weights, what_if, options)
+        request = Request(title, frontier, line, by, risk, weights, what_if, options, recommend)
         data = self._data_for(by, weights if risk else "counts")
         request = named(request, data, self._columns(), labels, currency)
         return write_report(data, path, template, request)

@@ -9,12 +9,19 @@ from typing import Any, Literal
 import pandas as pd
 
 from mixopt_pandas import formatting
-from mixopt_pandas.formatting import amount, exact, percent, percent_up, plain, records
+from mixopt_pandas.formatting import amount, exact, percent, percent_up, plain, records, rough
+from mixopt_pandas.notes import Note, python_only
 
 Status = Literal["optimal", "within_eps", "stopped", "approximate", "evaluated", "no_product"]
 Page = tuple[str, list[Sequence[str]], list[str]]
 
 FIGURES = ("unit_cost", "margin", "demand", "share", "revenue", "profit")
+OVERSTATED = Note(
+    "Few respondents buy it, so its profit is likely overstated; see ",
+    python_only("recommend()", '"mixopt recommend"'),
+    ".",
+    code="overstated",
+)
 
 
 def figure_label(name: str, taken: Iterable[Hashable]) -> str:
@@ -165,6 +172,7 @@ class Product(_Printable):
     _price_label: Hashable
     _buying_rows: int
     cautions: tuple[str, ...] = ()  # The default also serves results pickled without it.
+    _overstated: bool = False
 
     def to_frame(self) -> pd.DataFrame:
         """Give the product as a table of one row.
@@ -229,7 +237,9 @@ class Product(_Printable):
     def _page(self) -> Page:
         paragraphs = [
             proof(self.status, self.upper_bound, self.gap),
-            *_noted(self.notes, self.cautions),
+            *_noted((), self.cautions),
+            *[str(OVERSTATED)] * self._overstated,
+            *_noted(self.notes, ()),
         ]
         if pd.isna(self.price):
             return "No product to recommend", [], paragraphs
@@ -508,6 +518,149 @@ class Stability(_Printable):
             rows.append((f"Best {column}", ", ".join(shown[:4]) + ", ..." * (len(shown) > 4)))
         paragraphs = _noted(self.notes, self.product.cautions)
         return f"Stability over {len(self.resamples):,} resamples", rows, paragraphs
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Recommendation(_Printable):
+    """The product expected to earn most beyond the sample, from `Market.recommend`.
+
+    It is an estimate, and proves nothing. It prints as a summary, beside the table's best product.
+
+    Attributes
+    ----------
+    product : Product
+        What to build and charge, with its figures on the table. Its status is "evaluated". If the
+        table has no product to offer, it is ``best``, whose price is NaN.
+    expected_profit : float
+        What ``product`` is expected to earn in the population that the table was drawn from, scaled
+        to the table's total weight. It allows for the product having been chosen on these rows.
+    profit_interval : tuple of float
+        The ends of a 95% interval for that profit. It allows for the luck of the sample, and not
+        for errors in costs or answers, or for a bias in who was asked.
+    best : Product
+        The product that earns most on the table itself, as from `Market.best_product`.
+    notes : tuple of str
+        What was left out or assumed, and anything that could mislead.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> from mixopt_pandas import Market
+    >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+    >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+    >>> advice = market.recommend()
+    >>> advice.product.price, advice.expected_profit <= advice.best.profit
+    (950.0, True)
+    """
+
+    product: Product
+    expected_profit: float
+    profit_interval: tuple[float, float]
+    best: Product
+    notes: tuple[str, ...]
+
+    def to_frame(self) -> pd.DataFrame:
+        """Give the recommended product as a table of one row.
+
+        Returns
+        -------
+        DataFrame
+            One row, with these columns:
+
+            - The price and each quality, under your own column names.
+            - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit``,
+              ``cannibalised``: as in a `Product`, on the table.
+            - ``expected_profit``, ``profit_low``, ``profit_high``: the profit expected in the
+              population, and the ends of its interval.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.recommend().to_frame()[["price", "ram", "profit"]]
+           price  ram  profit
+        0  950.0   16  1088.0
+        """
+        product, (low, high) = self.product, self.profit_interval
+        figures = {name: getattr(product, name) for name in (*FIGURES, "cannibalised")}
+        figures |= {"expected_profit": self.expected_profit, "profit_low": low, "profit_high": high}
+        return product_frame(
+            [product._price_label, *product.qualities.index],
+            [[product.price, *product.qualities]],
+            {name: [value] for name, value in figures.items()},
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Give the result as plain Python values, fit for strict JSON.
+
+        Returns
+        -------
+        dict
+            Every attribute, by name. ``product`` and ``best`` are dicts, and NaN becomes None.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.recommend().to_dict()["product"]["qualities"]
+        {'ram': 16}
+        """
+        return {
+            "product": self.product.to_dict(),
+            "expected_profit": plain(self.expected_profit),
+            "profit_interval": [plain(end) for end in self.profit_interval],
+            "best": self.best.to_dict(),
+            "notes": list(map(str, self.notes)),
+        }
+
+    def _page(self) -> Page:
+        pair, noted = (self.product, self.best), _noted(self.notes, cautions_of(self))
+        if pd.isna(self.product.price):
+            verdict = proof(self.best.status, self.best.upper_bound, self.best.gap)
+            return "No product to recommend", [], [f"On this table: {verdict}", *noted]
+        levels = zip(self.product.qualities.index, *(each.qualities for each in pair), strict=True)
+        low, high = (amount(rough(end)) for end in self.profit_interval)
+        rows: list[Sequence[str]] = [
+            ("", "Recommended", "Best on this table"),
+            *((str(label), *map(exact, both)) for label, *both in levels),
+            ("Price", *(exact(each.price) for each in pair)),
+            ("Unit cost", *(amount(each.unit_cost) for each in pair)),
+            ("Share of this table", *(percent(each.share) for each in pair)),
+            ("Profit on this table", *(amount(each.profit) for each in pair)),
+            ("Expected profit", amount(rough(self.expected_profit)), ""),
+            ("95% interval", f"{low} to {high}", ""),
+        ]
+        return "Recommended product", rows, [*explanation(self), *noted]
+
+
+def is_the_tables_best(advice: Recommendation) -> bool:
+    product, best = advice.product, advice.best
+    return product.price == best.price and product.qualities.equals(best.qualities)
+
+
+def cautions_of(advice: Recommendation) -> list[str]:
+    """Both products' cautions. A doubtful cell behind either one may have swayed the choice."""
+    return list(dict.fromkeys([*advice.product.cautions, *advice.best.cautions]))
+
+
+def explanation(advice: Recommendation) -> list[str]:
+    """Why the recommended product is or is not the table's best, and what its profit means."""
+    why = (
+        "The two differ because the table's best is fitted to the very answers of those who were "
+        "asked, and owes some of its profit to their luck. The recommended product does better on "
+        "customers who are like them but not the same."
+    )
+    if is_the_tables_best(advice):
+        why = "The two are the same: nothing was found that should do better on other customers."
+    meaning = (
+        "The expected profit is for a market of the table's size, made up of customers who were "
+        "not surveyed. It is an estimate, not a proof."
+    )
+    return [why, meaning]
 
 
 def _noted(notes: Iterable[str], cautions: Iterable[str]) -> list[str]:

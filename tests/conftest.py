@@ -1,3 +1,4 @@
+import pytest
 from hypothesis import HealthCheck, settings
 
 QUICK_MARKETS = 800
@@ -24,3 +25,15 @@ def pytest_configure(config):
         suppress_health_check=list(HealthCheck),
     )
     settings.load_profile("mixopt")
+
+
+@pytest.fixture(scope="module")
+def quick_recommend():
+    """Fewer trials and made-up customers, for tests that do not pin `recommend`'s figures."""
+    from mixopt_pandas.analysis import recommend
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(recommend, "_COPIES", 2000)
+        patch.setattr(recommend, "_FOLDS", 3)
+        patch.setattr(recommend.trials, "_COPIES", 500)
+        yield

@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 
 import mixopt_pandas
-from mixopt_pandas import Check, Line, Market, Product, Stability, data
+from mixopt_pandas import Check, Line, Market, Product, Recommendation, Stability, data
 from mixopt_pandas.accessor import MixoptAccessor, PlotAccessor
 from mixopt_pandas.help_text import complete, parameters, sections
 from mixopt_pandas.reports.plots import Plots
 
 ROOT = Path(__file__).parents[1]
-RESULTS = (Check, Line, Product, Stability)
+RESULTS = (Check, Line, Product, Recommendation, Stability)
 ON_DASK = "mixopt_pandas.dask.market"
 
 
@@ -145,6 +145,7 @@ def test_every_attribute_of_a_result_is_explained(result):
         ("Line", lambda market: market.best_line(2).products),
         ("Stability", lambda market: market.bootstrap(2).resamples),
         ("Stability", lambda market: market.bootstrap(2).wins),
+        ("Recommendation.to_frame", lambda market: market.recommend().to_frame()),
         ("Check.to_frame", lambda market: market.check().to_frame()),
         ("Check.to_dict", lambda market: market.check().to_dict()),
         ("demo_table", lambda _: data.demo_table()),

@@ -42,7 +42,9 @@ def bootstrap(
     if n > MAX_RESAMPLES:
         problem = f" is {n:,} and the limit is {MAX_RESAMPLES:,}; 200 is usually enough."
         raise MixoptError(option("n"), problem)
-    people, notes = _respondents(model, weights)
+    people, notes = respondents(model, weights)
+    if people.sum(dtype=float) < 2:
+        raise MixoptError("Resampling needs at least two customers with a weight above 0.")
     count = n if executor is None else min(n, _BATCHES)
     batches = (range(n * at // count, n * (at + 1) // count) for at in range(count))
     with options.deadline("Resampling") as deadline:
@@ -102,7 +104,7 @@ def draw(people: Counts, random: np.random.Generator) -> tuple[Counts, Counts]:
     return drawn, unseen
 
 
-def _respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
+def respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
     """How many separately sampled people each row is, and a note if that was assumed."""
     if weights not in (None, "survey", "counts"):
         raise bad_option("weights", "'survey' or 'counts'", weights)
@@ -123,8 +125,6 @@ def _respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
             "survey weight. If it counts identical customers instead, "
         )
         notes.append(Note(text, passing("weights", "counts"), ".", code="survey_weights_assumed"))
-    if people.sum(dtype=float) < 2:
-        raise MixoptError("Resampling needs at least two customers with a weight above 0.")
     return people, notes
 
 

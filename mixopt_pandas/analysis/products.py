@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis import cautions
+from mixopt_pandas.analysis.luck import rests_on_few
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
@@ -153,6 +154,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
         taken_from=_taken_from(choice, buys),
         _price_label=model.price_label,
         _buying_rows=int(buys.sum() if model.copies is None else model.copies @ buys),
+        _overstated=answer.status != "evaluated" and rests_on_few(model, buys),
         **numbers,
         **assurance(model, answer),
     )

@@ -8,7 +8,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Design, Floats, Mask, Model, Positions
+from mixopt_pandas.model import Counts, Design, Floats, Mask, Model, Positions
 from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
@@ -138,6 +138,16 @@ class ChoiceModel(Protocol):
 
     def reweighted(self, weights: Floats) -> Self:
         """The same customers with other weights."""
+
+    def smoothed(
+        self, people: Counts, strength: float, size: int, random: np.random.Generator
+    ) -> Self:
+        """A guess at the population of which this is a sample, with the same total weight.
+
+        It adds ``size`` made-up customers, and can build and charge only what this market can.
+        ``people`` is how many respondents each customer is. A ``strength`` of 1 smooths as much as
+        usually suits their number, and less stays closer to the sample.
+        """
 
     def best_response(self, options: Options, at_least: float = 0.0) -> Answer:
         """The best new product, if one gains more than 0 and at least ``at_least``.

@@ -74,7 +74,14 @@ def register(subparsers: Any) -> None:
     summary = "show how far the answer depends on who was asked"
     own = add(run_bootstrap, summary, "-n 200", without=("method",))
     own.add_argument("-n", type=int, default=200, metavar="N", help="resamples (default: 200)")
-    own.add_argument(
+    _add_weights(own)
+
+    summary = "find the product expected to earn most from customers who were not surveyed"
+    _add_weights(add(run_recommend, summary, without=("eps", "method")))
+
+
+def _add_weights(group: Any) -> None:
+    group.add_argument(
         "--weights",
         choices=["survey", "counts"],
         help="whether a row is one respondent (default), or that many identical customers",
@@ -168,3 +175,8 @@ def run_bootstrap(args: argparse.Namespace) -> None:
         args.n, weights=args.weights, **shared_options.solver_keywords(args)
     )
     _show_result(stability, args)
+
+
+def run_recommend(args: argparse.Namespace) -> None:
+    market, search = shared_options.market_from(args), shared_options.solver_keywords(args)
+    _show_result(market.recommend(weights=args.weights, **search), args)

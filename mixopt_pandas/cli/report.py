@@ -32,6 +32,7 @@ _REPORT_KEYWORDS = (
     "weights",
     "currency",
     "prove",
+    "recommend",
 )
 
 
@@ -47,9 +48,10 @@ def register(subparsers: Any) -> None:
     add("--prove", action="store_true", help="go on until that line is proved best")
     add("--by", action="append", metavar="COLUMN", help="add each segment's best; can repeat")
     add("--risk", type=int, metavar="N", help="add the risk, from N resamples: 200 is usual")
-    add("--weights", choices=["survey", "counts"], help='for --risk, as in "mixopt bootstrap"')
+    add("--weights", choices=["survey", "counts"], help='as in "mixopt bootstrap"')
     add("--no-frontier", dest="frontier", action="store_false", help="skip this slowest part")
     add("--no-what-if", dest="what_if", action="store_false", help="leave out customers' rows")
+    add("--no-recommend", dest="recommend", action="store_false", help='skip "mixopt recommend"')
     add("--label", action="append", metavar="COLUMN=TEXT", help="what to call it; can repeat")
     add("--currency", metavar="SIGN", help="the sign or code to show on money")
     shared_options.add_market_options(report)

@@ -27,7 +27,7 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Floats, Model
 from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.options import Options
-from mixopt_pandas.results import Line, Product, Stability
+from mixopt_pandas.results import Line, Product, Recommendation, Stability
 from mixopt_pandas.validation import find_column, read_products
 
 _ONLY_TWO = "Only best_product, evaluate and simulate work on so many; round or filter it first"
@@ -162,6 +162,11 @@ class DaskMarket(Market):
     def bootstrap(self, *args: Any, **keywords: Any) -> Stability:
         found = super().bootstrap(*args, **keywords)
         return replace(found, product=self._with_lazy_buyers(found.product))
+
+    @wraps(Market.recommend)
+    def recommend(self, **keywords: Any) -> Recommendation:
+        found, lazy = super().recommend(**keywords), self._with_lazy_buyers
+        return replace(found, product=lazy(found.product), best=lazy(found.best))
 
     @wraps(Market.check)
     def check(self) -> Check:

@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
-from mixopt_pandas.reports import assumptions, display, tables, wording
+from mixopt_pandas.reports import assumptions, display, recommended, tables, wording
 from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
@@ -73,6 +73,7 @@ FINDINGS: Mapping[str, Callable[[ReportData], str]] = {
     "line": lambda report: wording.line(report, report.line),
     "segments": wording.segments,
     "risk": lambda report: wording.risk(report, report.risk),
+    "recommend": lambda report: recommended.finding(report, report.recommendation),
 }
 TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "product": tables.product,
@@ -84,6 +85,7 @@ TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "line": tables.line,
     "segments": tables.segments,
     "risk": tables.risk,
+    "recommend": recommended.table,
     "assumptions": assumptions.assumptions,
     "costs": assumptions.costs,
     "competitors": lambda report: assumptions.offers(report, report.model.competitors),
@@ -114,6 +116,10 @@ PLOTS: Mapping[str, Callable[[ReportData], Picture]] = {
     ),
     "line": _plot(lambda report, ax: bars.draw_line(report, ax, report.line), "line"),
     "risk": _plot(lambda report, ax: bars.draw_stability(report, ax, report.risk), "risk"),
+    "recommend": _plot(
+        lambda report, ax: bars.draw_recommendation(report, ax, report.recommendation),
+        "recommendation",
+    ),
 }
 GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
     "findings": FINDINGS,
@@ -166,6 +172,12 @@ def context(report: ReportData, used: Collection[str] = ("cautions",)) -> dict[s
         **{name: Group(name, GROUPS[name], partial(member, name)) for name in GROUPS},
         "levels": Group("levels", levels, levels.__getitem__),
         "labels": Group("labels", report.shown_columns, report.name),
+        "recommended": Group(
+            "recommended", recommended.FIGURES, partial(recommended.figure, report)
+        ),
+        "recommended_levels": Group(
+            "recommended_levels", levels, partial(recommended.level, report)
+        ),
     }
 
 
@@ -214,6 +226,7 @@ def check_names(tree: nodes.Template, report: ReportData) -> set[str]:
     used -= {node.name for node in tree.find_all(nodes.Name) if node.ctx != "load"} - set(GROUPS)
     members: dict[str, Collection[Any]] = {"levels": report.labels[1:], **GROUPS}
     members["labels"] = report.shown_columns
+    members |= {"recommended": recommended.FIGURES, "recommended_levels": report.labels[1:]}
     for name in sorted(used - {*VALUES, *members}):
         dotted = [f"{group}.{member}" for group in members for member in members[group]]
         same = [known for known in dotted if known.endswith(f".{name}")]

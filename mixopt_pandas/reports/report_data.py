@@ -12,7 +12,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segments, what_if
+from mixopt_pandas.analysis.luck import is_a_sample
 from mixopt_pandas.analysis.products import NotedTable, labels_of
+from mixopt_pandas.analysis.recommend import recommend
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
@@ -20,7 +22,7 @@ from mixopt_pandas.model import Design, Floats, Model, Positions
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.naming import Names
-from mixopt_pandas.results import Line, Product, Stability, figure_label
+from mixopt_pandas.results import Line, Product, Recommendation, Stability, figure_label
 
 _QUESTION_CODE = re.compile(r"[A-Za-z]{1,3}[0-9][0-9._]*")
 DEFAULT_TITLE = "Which product to build, and what to charge"
@@ -38,6 +40,7 @@ class Request:
     weights: Any = None
     what_if: bool = True
     options: Options = field(default_factory=Options.checked)
+    recommend: bool = True
     labels: Mapping[Hashable, str] = field(default_factory=dict)
     currency: str | None = None
 
@@ -147,6 +150,11 @@ class ReportData:
         return bootstrap.bootstrap(self.data.choice, request.risk, request.weights, options)
 
     @cached_property
+    def recommendation(self) -> Recommendation:
+        options = replace(self.options, method="auto")
+        return recommend(self.data.choice, self.request.weights, options, self.product)
+
+    @cached_property
     def check(self) -> Check:
         return check(self.model, self.data.table)
 
@@ -167,6 +175,8 @@ class ReportData:
             return request.by is not None
         if part == "line" and model.portfolio is not None:  # It may gain where no one product does.
             return request.line is not None
+        if part == "recommend":
+            return request.recommend and self.design is not None and is_a_sample(model)
         if part == "costs":
             return bool(model.qualities)
         if part == "sensitivity" and model.combinations:  # They may forbid every change.

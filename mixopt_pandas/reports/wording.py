@@ -19,6 +19,9 @@ from mixopt_pandas.solvers.problem import TIE
 
 NO_PRODUCT = "No product to recommend"
 _SMALL_LOSS = 0.05
+_OVERSTATED = (
+    ' Few respondents buy it, so that profit is likely overstated; see "mixopt recommend".'
+)
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -95,7 +98,7 @@ def outcome(report: ReportData) -> str:
         f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
         f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
         f"{after and ' after '}{after}."
-    )
+    ) + _OVERSTATED * product._overstated
 
 
 def proof(report: ReportData) -> str:
@@ -113,14 +116,14 @@ def proof_of(report: ReportData, best: Product | Line, noun: str) -> str:
 
 def cautions(report: ReportData, *, name_rows: bool = False) -> list[str]:
     """The doubts that go under the proof: the product's, and any more that the line has."""
-    own = _told(report, report.product.cautions, name_rows)
-    of_line = _told(report, report.line.cautions, name_rows) if report.has("line") else []
+    own = told(report, report.product.cautions, name_rows)
+    of_line = told(report, report.line.cautions, name_rows) if report.has("line") else []
     more = [f"Caution, for the line: {text}" for text in of_line if text not in own]
     return [*(f"Caution: {text}" for text in own), *more]
 
 
 def line_cautions(report: ReportData, *, name_rows: bool = False) -> list[str]:
-    return [f"Caution: {text}" for text in _told(report, report.line.cautions, name_rows)]
+    return [f"Caution: {text}" for text in told(report, report.line.cautions, name_rows)]
 
 
 def notes(report: ReportData, *, name_rows: bool = False) -> list[str]:
@@ -132,10 +135,10 @@ def notes(report: ReportData, *, name_rows: bool = False) -> list[str]:
     found = [*report.product.notes, *report.check.notes]
     found += report.line.notes if report.has("line") else ()
     found += report.risk.notes if report.has("risk") else ()
-    return _told(report, found, name_rows)
+    return told(report, found, name_rows)
 
 
-def _told(report: ReportData, found: Iterable[str], name_rows: bool) -> list[str]:
+def told(report: ReportData, found: Iterable[str], name_rows: bool) -> list[str]:
     allowed = (note if name_rows else anonymous(note) for note in dict.fromkeys(found))
     return [printable(report.name.in_note(note)) for note in allowed]
 

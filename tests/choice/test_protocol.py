@@ -17,6 +17,7 @@ from mixopt_pandas.analysis import (
     simulation,
     what_if,
 )
+from mixopt_pandas.analysis.recommend import recommend
 from mixopt_pandas.choice import protocol
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model
@@ -88,6 +89,12 @@ class MostSurplus:
     def reweighted(self, weights):
         return replace(self, model=replace(self.model, weights=weights, weight_label="w"))
 
+    def smoothed(self, people, strength, size, random):
+        copies = self.subset(random.integers(self.model.size, size=size)).model
+        wtp = copies.wtp * random.normal(1, 0.1 * strength, size)
+        weights = copies.weights * self.model.total_weight / copies.total_weight
+        return replace(self, model=replace(copies, wtp=wtp)).reweighted(weights)
+
     def best_response(self, options, at_least=0.0):
         needed = options.min_share * self.model.total_weight
         reaching = [each for each in map(self.outcome, MENU) if each.demand >= needed]
@@ -145,3 +152,15 @@ def test_every_analysis_runs_on_it(data):
     assert bootstrap.bootstrap(choice, 5, None, options).wins["value"][0] == 9
     line = lines.best_line(choice, 2, options)
     assert (line.profit, line.upper_bound, line.status) == (24, 36, "approximate")
+
+
+@pytest.mark.usefixtures("quick_recommend")
+def test_recommend_runs_on_it():
+    """Forty would just pay 9 for level 2, the table's best. With noise, half would not."""
+    table = pd.DataFrame({"price": [4.5] * 40 + [4.0] * 15, "q": 1})
+    choice = MostSurplus(build_model(table, qualities={"q": {1: 0, 2: 1}}))
+    smooth = choice.smoothed(None, 1.0, 500, np.random.default_rng(0))
+    assert smooth.best_response(Options()).outcome.design.price == 6
+    advice = recommend(choice, None, Options())
+    assert advice.best.price == 9
+    assert advice.profit_interval[0] < advice.expected_profit <= advice.best.profit

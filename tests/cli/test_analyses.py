@@ -72,6 +72,21 @@ def test_a_line_is_proved_on_request(run, monkeypatch):
         assert ("A longer search" in Path("r.html").read_text(encoding="utf-8")) == (not flag)
 
 
+@pytest.mark.usefixtures("quick_recommend")
+def test_recommend(run, market):
+    answer = run("recommend", MARKET, "--seed 3 --weights counts --json -o advice.csv").json()
+    expected = market.recommend(seed=3, weights="counts")
+    assert answer["profit_interval"] == list(expected.profit_interval)
+    assert pd.read_csv("advice.csv")["expected_profit"][0] == pytest.approx(
+        expected.expected_profit
+    )
+
+
+def test_best_points_to_the_command_recommend(run):
+    pd.DataFrame({"price": range(20)}).to_csv("few.csv", index=False)
+    assert 'likely overstated; see "mixopt recommend".' in run("best few.csv").out
+
+
 def test_bootstrap(run, market):
     answer = run("bootstrap", MARKET, "-n 20 --seed 3 --weights counts --json").json()
     expected = market.bootstrap(20, seed=3, weights="counts")

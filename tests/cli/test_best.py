@@ -136,7 +136,7 @@ def test_version_and_help(run):
     assert run("--version").out == f"mixopt {__version__}\n"
     assert "mixopt demo" in run().out
     commands = "best check costs evaluate line curve frontier sensitivity segments bootstrap"
-    for command in commands.split():
+    for command in [*commands.split(), "recommend"]:
         assert f"  mixopt {command} survey" in run(command, "--help").out
 
 

@@ -90,6 +90,15 @@ def test_merged_rows_are_resampled_as_the_respondents_they_were(weight):
     assert np.ptp(lazy) == pytest.approx(np.ptp(eager), rel=0.3)
 
 
+@pytest.mark.usefixtures("quick_recommend")
+def test_a_recommendation_is_pandas_though_rows_were_merged():
+    table = synthetic("survey", 200, 1).round(-1).assign(w=lambda t: 1 + 9.5 * (t.index % 9 == 0))
+    lazy, eager = (t.mixopt.recommend(weight="w", qualities=["q1"]) for t in (spread(table), table))
+    assert_same(lazy.product, eager.product)
+    assert_same(lazy.best, eager.best)
+    assert lazy.profit_interval == pytest.approx(eager.profit_interval)
+
+
 @pytest.mark.parametrize("most", [1000, 7])
 def test_whole_column_decisions_do_not_differ_by_partition(most):
     # Alone, the first partition reads 1.200 as 1.2, and its least demanding level is 8.

@@ -126,6 +126,17 @@ def test_segments(excel, ranges, survey, keywords, by):
     assert rows[1:] == spilled(expected)[1:]
 
 
+def test_recommend(excel, ranges, survey, keywords):
+    result = survey.mixopt.recommend(seed=3, weights="survey", **keywords)
+    rows = excel("RECOMMEND", **with_options(ranges, seed=3, weights="survey"))
+    named = {name: values for name, *values in rows}
+    assert rows[0] == ["product", "recommended", "best on this table"]
+    assert named["price"] == [result.product.price, result.best.price]
+    assert named["expected_profit"] == [result.expected_profit, ""]
+    assert (named["profit_low"][0], named["profit_high"][0]) == result.profit_interval
+    assert named["status"] == ["evaluated", "optimal"]
+
+
 def test_stability(excel, ranges, survey, keywords):
     result = survey.mixopt.bootstrap(12, seed=3, weights="counts", **keywords)
     rows = excel("STABILITY", **with_options(ranges, seed=3, weights="Counts"), n=12.0)

@@ -26,6 +26,7 @@ PERMANENT = [
     f"MIXOPT_STABILITY(data, {SHARED}, [n])",
     f"MIXOPT_CHECK(data, {SHARED})",
     f"MIXOPT_SIMULATE(data, products, {SHARED})",
+    f"MIXOPT_RECOMMEND(data, {SHARED})",
 ]
 PERMANENT = [f"{heading[:-1]}, [combinations])" for heading in PERMANENT]
 # The reserved identifiers of VBA, then the names that a wrapper's own body uses.
@@ -135,7 +136,9 @@ End Function
 """
 
 
-@pytest.mark.parametrize(("refuses", "described"), [("never", 13), ("hidden", 13), ("always", 0)])
+@pytest.mark.parametrize(
+    ("refuses", "described"), [("never", len(PERMANENT)), ("hidden", len(PERMANENT)), ("always", 0)]
+)
 def test_opening_registers_the_help_and_leaves_the_addin_hidden(refuses, described):
     on_open, helps = (
         re.sub(r"\b(Application|ThisWorkbook)\.", "Host.", source)

@@ -53,7 +53,7 @@ def opened(browser, path):
 
 def test_the_full_page_loads_in_chromium_and_awkward_names_stay_text(browser, awkward_page):
     page = opened(browser, awkward_page)
-    assert (page.locator("img").count(), page.locator("script").count()) == (7, 0)
+    assert (page.locator("img").count(), page.locator("script").count()) == (8, 0)
     assert page.title() == "</title><script>"
     assert set(markets.AWKWARD) <= set(page.locator("td").all_inner_texts())
     assert page.locator("h2").count() == 7

@@ -15,7 +15,7 @@ from tests.reports import markets
 
 ARGUMENTS = {
     **dict.fromkeys(["market", "price_curve", "landscape", "sensitivity", "frontier"], ()),
-    **{"line": (3,), "stability": (8,)},
+    **{"line": (3,), "stability": (8,), "recommendation": ()},
 }
 
 

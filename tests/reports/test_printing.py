@@ -35,9 +35,9 @@ def twenty(path):
 @pytest.mark.parametrize(
     ("write", "more", "most_pages"),
     [
-        (demo, ["Line", "Segments", "Risk"], 11),
-        (twenty, ["Line", "Segments", "Risk"], 26),
-        (lambda path: many_prices().report(path), [], 9),
+        (demo, ["Line", "Segments", "Risk", "Recommend"], 12),
+        (twenty, ["Line", "Segments", "Risk", "Recommend"], 28),
+        (lambda path: many_prices().report(path), ["Recommend"], 10),
     ],
     ids=["demo", "twenty qualities", "many prices"],
 )

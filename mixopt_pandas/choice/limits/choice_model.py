@@ -13,6 +13,7 @@ from mixopt_pandas.choice.limits import (
     outliers,
 )
 from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.smoothing import smoothed
 from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.quality_notes import range_note
@@ -23,6 +24,7 @@ class LimitsChoice(LimitsRule):
 
     best_response = best_response.best_response
     widest = min_share.widest
+    smoothed = smoothed
     doubtful_values = outliers.cautions
     exact_lines = lines.by_dynamic_programme
     line_candidates = candidates.candidates

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING, Any
 
 import pandas as pd
 
+from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.reports.drawing_lock import DRAWING
 from mixopt_pandas.reports.report_data import ReportData, Request
-from mixopt_pandas.results import Line, Stability
+from mixopt_pandas.results import Line, Recommendation, Stability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -243,6 +244,42 @@ class Plots:
         if not isinstance(stability, Stability):
             stability = ReportData(self._data, Request(risk=stability)).risk
         return _drawn(draw_stability, ReportData(self._data), ax, stability)
+
+    def recommendation(
+        self, recommendation: Recommendation | None = None, *, ax: Axes | None = None
+    ) -> Axes:
+        """Draw the recommended product's expected profit, beside the profits on the table.
+
+        Parameters
+        ----------
+        recommendation : Recommendation, optional
+            A result of `Market.recommend`. By default it is worked out, with no time limit.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If ``recommendation`` is some other result.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.plot.recommendation(market.recommend()).figure.savefig("recommendation.png")
+        """
+        from mixopt_pandas.reports.plots.bars import draw_recommendation
+
+        report = ReportData(self._data)
+        advice = report.recommendation if recommendation is None else recommendation
+        if not isinstance(advice, Recommendation):
+            raise MixoptError("recommendation must be a result of market.recommend().")
+        return _drawn(draw_recommendation, report, ax, advice)
 
     def _solved(self, product: Any) -> ReportData:
         report = ReportData(self._data, given=product)

@@ -10,12 +10,13 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from mixopt_pandas.formatting import rough
 from mixopt_pandas.model import Floats
-from mixopt_pandas.reports import display, tables, wording
+from mixopt_pandas.reports import display, recommended, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.report_data import ReportData
-from mixopt_pandas.results import Line, Stability
+from mixopt_pandas.results import Line, Recommendation, Stability
 
 _MAX_PRODUCT_BARS, _MAX_WINNERS = 12, 6
 #: In a crowded bar, values that win less often than this are lumped together.
@@ -91,6 +92,25 @@ def draw_stability(report: ReportData, ax: Axes | None, stability: Stability) ->
         "the customers. Blue is the best on the table as it is."
     )
     return theme.title(ax, wording.risk(report, stability), detail, margin=max(map(len, names)))
+
+
+def draw_recommendation(report: ReportData, ax: Axes | None, advice: Recommendation) -> Axes:
+    ax = theme.axes(ax, grid="x")
+    if np.isnan(advice.product.price):
+        return theme.nothing(ax)
+    profits, (low, high) = recommended.profits(advice), advice.profit_interval
+    names, values = [name.replace(", ", ",\n") for name in profits], [*profits.values()]
+    ax.barh(range(3), values, 0.5, color=[GREY, GREY, BLUE])
+    ax.plot([low, high], [2, 2], color=INK, marker="|", markersize=12, label="95% interval")
+    texts = [report.money(value) for value in values]
+    texts[2] += f" (95% interval: {report.money(rough(low))} to {report.money(rough(high))})"
+    for at, text in enumerate(texts):
+        theme.note(ax, text, (0, at - 0.25), (4, 4), xycoords=("axes fraction", "data"))
+    ax.axvline(0, color=GREY, linewidth=0.8)
+    _name_bars(ax, names)
+    theme.money_axis(ax.xaxis, "Profit", report)
+    detail = "Profit on the table includes the luck of the sample. The expected profit does not."
+    return theme.title(ax, recommended.finding(report, advice), detail, margin=len(names[0]))
 
 
 def _product_name(report: ReportData, design: tuple[Any, ...], lines: int) -> str:

@@ -6,8 +6,8 @@ from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
 
 _PLOT_ROWS, _BELOW_ASSUMPTIONS = 19, 16
 _OTHER_FINDINGS = (
-    '{{ [findings.sensitivity, findings.line, findings.segments, findings.risk, " "]'
-    ' | select | join(". ") }}'
+    "{{ [findings.recommend, findings.sensitivity, findings.line, findings.segments,"
+    ' findings.risk, " "] | select | join(". ") }}'
 )
 _ANALYSES = {
     "Price curve": "price_curve",
@@ -16,6 +16,7 @@ _ANALYSES = {
     "Line": "line",
     "Segments": "segments",
     "Risk": "risk",
+    "Recommend": "recommend",
 }
 
 
@@ -49,14 +50,15 @@ def _summary(sheet: SheetWriter, plot: str) -> None:
 
 
 def _analysis(sheet: SheetWriter, title: str, part: str) -> None:
-    sheet.set_widths([34 if part == "risk" else 16, *[14] * 11])
+    is_list = part in ("risk", "recommend")
+    sheet.set_widths([34 if is_list else 16, *[18 if part == "recommend" else 14] * 11])
     sheet.put(0, 0, title, "title")
     finding = "findings.segments" if part == "segments" else '""'
     sheet.put(1, 0, f'{{{{ {finding} if tables.{part} else "Not part of this report." }}}}')
-    row = 3 if part == "segments" else _plot(sheet, 2, part, 5 if part == "risk" else 7)
+    row = 3 if part == "segments" else _plot(sheet, 2, part, 5 if is_list else 7)
     sheet.put(row, 0, f"{{{{ tables.{part} }}}}", "heading")
     sheet.raw.repeat_rows(row)
-    sheet.raw.fit_to_pages(1, int(part == "price_curve"))
+    sheet.raw.fit_to_pages(1, int(part in ("price_curve", "recommend")))
 
 
 def _plot(sheet: SheetWriter, row: int, name: str, columns: int) -> int:

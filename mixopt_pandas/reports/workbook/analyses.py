@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mixopt_pandas.reports import display, tables, wording
+from mixopt_pandas.reports import display, recommended, tables, wording
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
@@ -93,6 +93,8 @@ def write_analyses(report: ReportData, book: BookWriter, *, name_rows: bool) -> 
     if report.has("risk"):
         page = _Analysis(book, "Risk", wording.risk(report, report.risk), tables.risk(report))
         page.finish(charts.bars(page.source, "Profit", "Value", "Profit, allowing for luck"))
+    if report.has("recommend"):
+        _recommendation(report, book)
     return curve
 
 
@@ -121,4 +123,18 @@ def _sensitivity(report: ReportData, book: BookWriter) -> None:
     sheet.set_widths_beyond(fitted(best))
     sheet.table(top, best, left)
     page.finish(charts.bars(ChartData(sheet, best, top, left), "In the chart", "Change", title))
+    sheet.raw.print_area(0, 0, top + len(table.rows) + 1, left - 1)
+
+
+def _recommendation(report: ReportData, book: BookWriter) -> None:
+    """The chart's figures are in a table of their own, beyond the printed area."""
+    advice, table = report.recommendation, recommended.table(report)
+    page = _Analysis(book, "Recommend", recommended.finding(report, advice), table)
+    sheet, top, profits = page.source.sheet, page.source.top, recommended.profits(advice)
+    values, left = display.amounts(profits.values(), report.currency), len(sheet.widths)
+    bars = Table.of([("In the chart", list(profits)), ("Profit", values)])
+    sheet.set_widths_beyond(fitted(bars))
+    sheet.table(top, bars, left)
+    source = ChartData(sheet, bars, top, left)
+    page.finish(charts.bars(source, "In the chart", "Profit", "Profit, with and without luck"))
     sheet.raw.print_area(0, 0, top + len(table.rows) + 1, left - 1)

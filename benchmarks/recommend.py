@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
-from functools import partial
+from collections.abc import Callable, Iterator
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from benchmarks.harness import heading, row, run_sections, seconds
+from benchmarks.harness import heading, row, run_sections
 from benchmarks.markets import COMPUTER_COSTS, computers, synthetic
 from mixopt_pandas import AtMost, Market, Product, data
 
@@ -119,7 +118,7 @@ def others() -> None:
 
 
 def speed() -> None:
-    heading("One call, on one thread", "Market", "`best_product`, s", "`recommend`, s")
+    heading("CPU time of one call, on one thread", "Market", "`best_product`, s", "`recommend`, s")
     markets = {
         "The demo": Market(data.demo_table(), qualities=data.demo_costs(), **data.DEMO_OPTIONS)
     }
@@ -131,14 +130,14 @@ def speed() -> None:
     ):
         markets[f"{family} {n:,} x {d}"] = Market(synthetic(family, n, d))
     for name, market in markets.items():
-        calls = (market.best_product, market.recommend)
-        row(
-            name,
-            *(
-                seconds(partial(call, n_jobs=1), repeats)
-                for call, repeats in zip(calls, (3, 1), strict=True)
-            ),
-        )
+        market.best_product(n_jobs=1)  # Loads the kernels.
+        row(name, cpu_seconds(market.best_product), cpu_seconds(market.recommend))
+
+
+def cpu_seconds(method: Callable[..., Any]) -> float:
+    start = time.process_time()
+    method(n_jobs=1)
+    return time.process_time() - start
 
 
 if __name__ == "__main__":

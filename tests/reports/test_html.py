@@ -56,7 +56,7 @@ def test_the_full_page_loads_in_chromium_and_awkward_names_stay_text(browser, aw
     assert (page.locator("img").count(), page.locator("script").count()) == (8, 0)
     assert page.title() == "</title><script>"
     assert set(markets.AWKWARD) <= set(page.locator("td").all_inner_texts())
-    assert page.locator("h2").count() == 7
+    assert page.locator("h2").count() == 8
     page.set_viewport_size({"width": 390, "height": 800})
     assert page.evaluate("document.documentElement.scrollWidth") <= 390
 

@@ -1,10 +1,13 @@
 """Each function, called as Excel calls it, against the accessor."""
 
+from unittest import mock
+
 import numpy as np
 import pandas as pd
 import pytest
 
 from mixopt_pandas.data import DEMO_OPTIONS, demo_competitors
+from mixopt_pandas.data.synthetic import synthetic
 from tests.excel_addin import windows
 from tests.excel_addin.com import grid, placed
 

@@ -58,9 +58,8 @@ def test_fractional_weights_sum_exactly(kind):
         [f"{w:.4f}".replace(".", ",") for w in weights] if kind == "text" else weights.astype(kind)
     )
     table = synthetic("survey", 5000, 1).round(-1).assign(w=weights)
-    assert_same(
-        spread(table, 9).mixopt.best_product(weight="w"), table.mixopt.best_product(weight="w")
-    )
+    lazy, eager = (rows.mixopt.best_product(weight="w") for rows in (spread(table, 9), table))
+    assert lazy.to_dict() == eager.to_dict()
 
 
 def test_every_analysis_equals_pandas(tmp_path):

@@ -1,7 +1,5 @@
 """Each function, called as Excel calls it, against the accessor."""
 
-from unittest import mock
-
 import numpy as np
 import pandas as pd
 import pytest
@@ -84,11 +82,10 @@ def test_line(excel, ranges, survey, keywords):
 
 
 def test_a_line_is_proved_on_request(excel):
-    data = placed(synthetic("survey", 300, 2))
+    data = placed(synthetic("survey", 700, 6, 1))
     for prove, status in [(False, "approximate"), (True, "optimal")]:
         options = grid([("prove", prove), ("time_limit", 600)])
-        with mock.patch("mixopt_pandas.analysis.lines.planning._QUICK_CELLS", 0):
-            assert excel("LINE", data, 2.0, options=options)[1][-1] == status
+        assert excel("LINE", data, 2.0, options=options)[1][-1] == status
 
 
 @pytest.mark.parametrize(

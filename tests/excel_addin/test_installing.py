@@ -71,7 +71,7 @@ def test_install_warms_the_solver(computer, run, monkeypatch):
 
     search.ready.cache_clear()
     warmed, warm_up = [], worker.warm_up
-    monkeypatch.setattr(worker, "warm_up", lambda: warmed.append(1) or warm_up())
+    monkeypatch.setattr(worker, "warm_up", lambda *a: warmed.append(1) or warm_up(*a))
     assert run("install")[0] == 0
     assert warmed
 

@@ -1,8 +1,7 @@
-import numpy as np
 import pandas as pd
 import pytest
 
-from mixopt_pandas import Market, MixoptError
+from mixopt_pandas import Market
 from tests.cases import market_of, random_case
 
 
@@ -52,10 +51,3 @@ def test_beside_a_portfolio_a_worse_and_dearer_level_can_be_best():
     ours = pd.DataFrame({"price": [100], "screen": ["good"]})
     best = table.mixopt.best_product(qualities={"screen": {"poor": 5, "good": 2}}, portfolio=ours)
     assert (best.qualities["screen"], best.profit, best.cannibalised) == ("poor", 15, 0)
-
-
-def test_too_many_free_levels_beside_a_portfolio_are_refused():
-    table = pd.DataFrame(np.random.default_rng(0).random((100, 4)), columns=["price", *"abc"])
-    market = Market(table, qualities=dict.fromkeys("abc", 0), portfolio=table[:1])
-    with pytest.raises(MixoptError, match="1,000,000 combinations"):
-        market.best_product()

@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mixopt_pandas import Market, MixoptError
+from mixopt_pandas import AtMost, Market, MixoptError, OneOf
 from mixopt_pandas.analysis.lines import planning
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.data.synthetic import synthetic
@@ -31,6 +31,12 @@ def assert_consistent(line, case):
     assert line.assignment.fillna(-1).tolist() == bought
 
 
+@pytest.fixture
+def no_local_search(monkeypatch):
+    """The exact routes must then find the line as well as prove it."""
+    monkeypatch.setattr(planning.LocalSearch, "grow", lambda self, smaller, count: smaller)
+
+
 def small_cases(options, count):
     # At seeds 561 and 663, no product gains beside the portfolio but a pair does.
     for seed in [*range(count), 561, 663]:
@@ -40,9 +46,7 @@ def small_cases(options, count):
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
 @pytest.mark.no_cover
-def test_small_markets_are_exact(options, monkeypatch):
-    # Without local search, the selection must find the line as well as prove it.
-    monkeypatch.setattr(planning.LocalSearch, "grow", lambda self, smaller, count: smaller)
+def test_small_markets_are_exact(options, no_local_search):
     for case, k in small_cases(options, 40):
         market, optimum = market_of(case), case.best_line_profit(k)
         lines = [market.best_line(k)]
@@ -171,3 +175,51 @@ def test_a_line_may_need_a_price_that_none_of_a_products_own_buyers_sets():
     line = table.mixopt.best_line(2, weight="n", prove=True)
     assert line.products[["price", "a"]].to_numpy().tolist() == [[10, 0], [10, 5]]
     assert (line.profit, line.status) == (200, "optimal")
+
+
+COLOURS = OneOf({"grey": 5, "red": 7, "green": 7, "blue": 2.5})
+TWO_LEVELS = {0: 0, 1: 4}
+
+
+@pytest.mark.parametrize(
+    ("table", "keywords", "profit"),
+    [
+        pytest.param(
+            {"price": 10, "colour": ["red", "green"], "a": 0, "b": 0},
+            {
+                "qualities": {"colour": COLOURS, "a": TWO_LEVELS, "b": TWO_LEVELS},
+                "combinations": pd.DataFrame({"a": [1], "b": 1, "cost": -13}),
+                "base_cost": 5,
+            },
+            6,
+            id="only a discount gives a margin",
+        ),
+        pytest.param(
+            {"price": [10, 20], "a": [12, 30], "b": [5, 15]},
+            {"qualities": {"a": 1, "b": AtMost(-1)}},
+            8,
+            id="a later quality has a negative cost",
+        ),
+        pytest.param(
+            {"price": [10, 20], "a": [0, 1]},
+            {
+                "qualities": {"a": {0: 0, 1: 4, 2: 5}},
+                "combinations": pd.DataFrame({"a": [1], "cost": 9}),
+            },
+            25,
+            id="a rule on the only quality",
+        ),
+        pytest.param(
+            {"price": 10, "colour": [None, "red", "green"]},
+            {
+                "qualities": {"colour": COLOURS},
+                "portfolio": pd.DataFrame({"price": [10], "colour": "grey"}),
+            },
+            6,
+            id="she stays for a lower margin at the same price",
+        ),
+    ],
+)
+def test_no_needed_product_is_left_out(table, keywords, profit, no_local_search):
+    line = pd.DataFrame(table).mixopt.best_line(2, **keywords)
+    assert (line.profit, line.status) == (profit, "optimal")

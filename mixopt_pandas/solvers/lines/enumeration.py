@@ -40,22 +40,22 @@ def best_among(
         slots = count - len(line) - 1
         if not slots or len(direct) == 1:
             return
-        # Two bounds on what later candidates add to each: from every customer who may still move,
-        # the most that any would get; and the slots left, times the most that one adds alone.
-        held = np.minimum(ranks[start:-1, left], rank)
-        free = np.minimum.accumulate(ranks[:start:-1, left])[::-1] < held
-        later, now = np.maximum(changes[:0:-1], 0.0), changes[:-1]
-        each = (np.maximum(np.maximum.accumulate(later)[::-1] - now, 0.0) * free).sum(axis=1)
+        # Two bounds on what later candidates add to each: the slots left, times the most that one
+        # adds alone; and the most that any gets from each customer whom it leaves. One whom it wins
+        # either prefers it to them, or would yield less from them.
+        later = np.maximum(changes[:0:-1], 0.0)
         alone = slots * np.maximum.accumulate(later.sum(axis=1))[::-1]
-        alone -= (np.minimum(now, 0.0) * free).sum(axis=1)
+        each = (np.maximum.accumulate(later)[::-1] * ~moves[:-1]).sum(axis=1)
+        best_later = np.minimum.accumulate(ranks[:start:-1, left])[::-1]
         # A candidate that wins nobody now never will.
         bounds = np.where(moves[:-1].any(axis=1), direct[:-1] + np.minimum(each, alone), -np.inf)
         for at in np.argsort(-bounds, kind="stable").tolist():
             if bounds[at] <= to_beat + TIE * abs(to_beat):
                 break
-            still = free[at]
+            held = np.minimum(ranks[start + at, left], rank)
+            still = best_later[at] < held
             after = np.where(moves[at], values[start + at, left], value)
-            extend([*line, start + at], direct[at], left[still], held[at, still], after[still])
+            extend([*line, start + at], direct[at], left[still], held[still], after[still])
 
     size = len(rankings.weights)
     try:

@@ -165,3 +165,25 @@ def test_many_free_qualities_beside_a_portfolio_are_one_problem():
     assert (
         market.best_product().to_frame().equals(market.best_product(method="exhaustive").to_frame())
     )
+
+
+def test_a_dead_heat_depends_on_the_level_chosen(always_menus):
+    """At our present price, the first customer would move for blue's margin but not for red's."""
+    table = pd.DataFrame({"price": 10, "colour": [None, "red"]})
+    best = table.mixopt.best_product(
+        qualities={"colour": OneOf({"grey": 5, "red": 7, "blue": 2.5})},
+        portfolio=pd.DataFrame({"price": [10], "colour": "grey"}),
+    )
+    assert (best.qualities["colour"], best.profit) == ("red", 3)
+
+
+def test_a_share_may_lose_least_at_a_level_that_a_rule_makes_dear():
+    table = pd.DataFrame({"price": [100, 10], "colour": ["grey", None]})
+    best = table.mixopt.best_product(
+        min_share=0.5,
+        qualities={"colour": OneOf({"grey": 0, "red": 0})},
+        combinations=pd.DataFrame({"colour": ["red"], "cost": 30}),
+        portfolio=table[:1],
+        prices=[10],
+    )
+    assert (best.qualities["colour"], best.profit) == ("red", -20)

@@ -45,7 +45,7 @@ TableColumn = tuple[str, Sequence[Cell]]
 
 @dataclass(frozen=True)
 class Table:
-    """Headings and rows. ``note`` tells what was left out; ``marked`` rows are the recommended.
+    """Headings and rows. ``note`` tells what was left out; ``marked`` rows are the product's.
 
     ``cautions`` go under the note. In a table of products, ``_levels`` are the qualities' columns.
     """
@@ -95,8 +95,7 @@ def product(report: ReportData) -> Table:
     levels = [*map(level, best.qualities), "", ""]
     if rules := model.combinations_in(report.design.keys):
         names.insert(-2, "Combinations")
-        which = wording.combination(report, rules[0]) if len(rules) == 1 else f"{len(rules)} apply"
-        levels.insert(-2, which)
+        levels.insert(-2, wording.counted(len(rules), "rule"))
         costs.append(sum(rule.cost for rule in rules))
     money = amounts([*costs, model.base_cost, best.unit_cost], report.currency)
     rows = zip(names, levels, money, strict=True)
@@ -299,7 +298,7 @@ def _proofs(report: ReportData, rows: pd.DataFrame) -> list[TableColumn]:
 def _notes(
     report: ReportData, notes: Sequence[Sequence[Note]], names: Sequence[Cell]
 ) -> list[TableColumn]:
-    """A column of the rows' notes, if they have any that the recommended product lacks.
+    """A column of the rows' notes, if they have any that the best product lacks.
 
     Each is written out once. Later rows that have it refer to the first, by its name.
     """

@@ -30,7 +30,7 @@ def test_the_landscape_leaves_out_what_cannot_be_built():
 
 def test_the_cost_breakdown_adds_up():
     *parts, total = tables.product(markets.report_of(markets.ruled())).rows
-    assert ("Combinations", "kg 1.5 with lid yes", 2.25) in parts
+    assert ("Combinations", "1 rule", 2.25) in parts
     assert sum(cost for *_, cost in parts) == pytest.approx(total[-1])
 
 

@@ -23,6 +23,8 @@ from mixopt_pandas.solvers.problem import NOISE
 
 #: Each candidate takes about as much memory as this many pairs of a design and a customer.
 _CELLS_A_CANDIDATE = 50
+#: While designs are built they are packed, and may take this many bits for each pair allowed.
+_BITS_A_CELL = 4
 Bits = NDArray[np.uint8]
 #: For each byte, the place of its first bit that is set; 8 if none is.
 _BIT_PLACE = np.array([8 - byte.bit_length() for byte in range(256)])
@@ -125,12 +127,10 @@ def _needed_designs(
     )
     if not model.size:
         return _Designs._make(field[:0] for field in designs)
+    bits_each = model.size + 64 * (len(order) + 2)
     for done, at in enumerate(order, 1):
         count, choices = len(designs.costs), len(levels[at])
-        if (
-            count * choices * (model.size + 8 * len(order) + 64) > 8 * most_cells
-            or deadline.expired
-        ):
+        if count * choices * bits_each > _BITS_A_CELL * most_cells or deadline.expired:
             return None
         met = np.array([np.packbits(model.qualities[at].met_by(key)) for key in levels[at]])
         serves = (designs.serves[:, None] & met).reshape(count * choices, met.shape[1])

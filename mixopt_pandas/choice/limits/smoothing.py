@@ -16,7 +16,7 @@ import pandas as pd
 
 from mixopt_pandas.choice.limits.marginals import Marginal
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import BLANK, FORBIDDEN, Counts, Floats, Model, Positions, Quality
+from mixopt_pandas.model import BLANK, Counts, Floats, Model, Positions, Quality
 
 Rule = TypeVar("Rule", bound=LimitsRule)
 
@@ -155,7 +155,7 @@ class _Copier:
 
 
 def _is_scale(quality: Quality) -> bool:
-    """Whether copies keep to the values stated. With no cost, each more could be a subproblem."""
+    """Whether copies keep to the values stated. A free quality has no others to build."""
     return quality.named or (quality.per_unit and not quality.rate)
 
 
@@ -177,9 +177,8 @@ def _cost(model: Model, needs: Floats) -> Floats:
         if quality.per_unit:
             total += quality.rate * np.maximum(keys, quality.lowest)
         elif quality.rule != "one of":
-            allowed = quality.costs < FORBIDDEN
-            levels, costs = quality.levels[allowed], quality.costs[allowed]
-            total += costs[np.minimum(np.searchsorted(levels, keys), len(levels) - 1)]
+            levels = quality.buildable()
+            total += quality.costs_at(levels.take(np.searchsorted(levels, keys), mode="clip"))
     return total
 
 

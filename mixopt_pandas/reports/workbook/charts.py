@@ -39,7 +39,7 @@ class ChartData(NamedTuple):
 
 
 def curve(source: ChartData, x: str, title: str) -> Any:
-    """Profit against a column, with the recommended product marked."""
+    """Profit against a column, with the best product marked."""
     chart = _chart(source, title, type="scatter", subtype="straight_with_markers")
     dots = {"type": "circle", "size": 4, "fill": {"color": BLUE}, "border": {"color": BLUE}}
     chart.add_series(
@@ -55,7 +55,7 @@ def curve(source: ChartData, x: str, title: str) -> Any:
         mark = {"type": "diamond", "size": 11, "fill": {"color": RED}, "border": {"color": RED}}
         chart.add_series(
             {
-                "name": "Recommended",
+                "name": "Best product",
                 "categories": source.cells(x, range(at, at + 1)),
                 "values": source.cells("Profit", range(at, at + 1)),
                 "line": {"none": True},

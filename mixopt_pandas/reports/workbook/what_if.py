@@ -23,7 +23,7 @@ from mixopt_pandas.reports.workbook.sheet import SheetWriter
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50
 MAX_WHAT_IF_PRICE_POINTS = 10_000
-_INPUT, _RECOMMENDED, _COST, _NUMBER, _CHECK = range(1, 6)
+_INPUT, _BEST, _COST, _NUMBER, _CHECK = range(1, 6)
 _DIFFERENCE = _COST
 _PRICE_ROW = 4
 _FINE = "OK"
@@ -67,7 +67,7 @@ class WhatIf:
         sheet.set_widths([first, wide, wide, 16 + len(self._report.currency), 9, 25])
         sheet.paragraph(0, "What if?", "title")
         sheet.paragraph(1, self._explanation(), "muted")
-        headings = ("Product", "Your choice", "Recommended", "Cost", "Number", "Check")
+        headings = ("Product", "Your choice", "Best product", "Cost", "Number", "Check")
         sheet.row(_PRICE_ROW - 1, 0, headings, "heading", ["indented", *["right"] * 4, "indented"])
         self._price(sheet, points)
         for row, drop_down, key in zip(self._level_rows, drop_downs, keys, strict=True):
@@ -140,14 +140,14 @@ class WhatIf:
     def _input(
         self, sheet: SheetWriter, row: int, name: str, value: Cell, *, number: str = ""
     ) -> None:
-        """A row's name, its yellow cell, and the recommended value beside that."""
+        """A row's name, its yellow cell, and the best product's value beside that."""
         if not number and not isinstance(value, str) and len(str(value)) <= 11:
             # A fixed format would hide the decimals that she types.
             number = "General" if row in self._level_rows else self._money(_EVERY_DECIMAL)
         sheet.row(row, 0, [name], "cell", ["indented"])
         sheet.put(row, _INPUT, value, "input", "right", "body", number=number)
-        recommended = MISSING if self._report.design is None else value
-        sheet.put(row, _RECOMMENDED, recommended, "cell", "right", "body", number=number)
+        best = MISSING if self._report.design is None else value
+        sheet.put(row, _BEST, best, "cell", "right", "body", number=number)
         for column in (_COST, _NUMBER, _CHECK):
             sheet.put(row, column, "", "cell")
 
@@ -223,7 +223,7 @@ class WhatIf:
 
     def _results(self, sheet: SheetWriter) -> str:
         """Write the results, and return the margin's cell."""
-        headings = ("Result", "Your choice", "Recommended", "Difference")
+        headings = ("Result", "Your choice", "Best product", "Difference")
         sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])
         first = self._results_row + 1
         needed = [_cell(row) for row in (_PRICE_ROW, self._base_row, self._base_row + 1)]
@@ -237,8 +237,8 @@ class WhatIf:
             now = value if self._start.unit_cost < FORBIDDEN else MISSING
             sheet.formula(row, _INPUT, guarded, now, *looks, number=style)
             known = self._report.design is not None
-            sheet.put(row, _RECOMMENDED, value if known else MISSING, *looks, number=style)
-            ours, best = _cell(row), _cell(row, _RECOMMENDED)
+            sheet.put(row, _BEST, value if known else MISSING, *looks, number=style)
+            ours, best = _cell(row), _cell(row, _BEST)
             change = f'=IF(COUNT({ours},{best})=2,ROUND({ours}-{best},6),"{MISSING}")'
             signed = f"+{style};-{style};{style}"
             sheet.formula(row, _DIFFERENCE, change, 0 if known else MISSING, *looks, number=signed)

@@ -13,7 +13,8 @@ from mixopt_pandas.solvers.menus import Menus
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
 #: Values read in one slice: a millisecond or two, compiled or not.
-_SLICE = 400_000 if compiler.COMPILED else 4_000
+_COMPILED_SLICE = 400_000
+_SLICE = _COMPILED_SLICE if compiler.COMPILED else 4_000
 _ARENA_BYTES = 2**26
 
 
@@ -100,8 +101,8 @@ class Worker:
 
     @property
     def spent(self) -> float:
-        """How much of its allowance the last slice used. A long list counts as the whole."""
-        return min(1 - float(self.task.work) / _SLICE, 1.0)
+        """The last slice's work, in compiled slices. One long list counts as no more than one."""
+        return min((_SLICE - float(self.task.work)) / _COMPILED_SLICE, 1.0)
 
     def load(self, boxes: Floats) -> None:
         """Start on boxes that another stack held. Their lists are rebuilt from the market."""

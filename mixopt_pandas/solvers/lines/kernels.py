@@ -1,4 +1,4 @@
-"""The loops in each step of `relaxation`: two passes over a slot, and one over the multipliers."""
+"""The compiled loops of `relaxation`."""
 
 from __future__ import annotations
 
@@ -145,3 +145,15 @@ def pool(values: Floats, means: Floats, ends: Positions) -> None:
         for at in range(values.shape[0]):
             block += at == ends[block]
             values[at, column] = means[block]
+
+
+@entry_point
+def most(
+    design: Positions, reach: Positions, margins: Floats, suits: Mask, highest: Floats
+) -> None:
+    """Raise ``highest`` to the highest margin of any candidate that each customer would take."""
+    for at in range(len(design)):
+        start = reach[at - 1] if at and design[at - 1] == design[at] else 0
+        for customer in range(start, reach[at]):
+            if suits[design[at], customer]:
+                highest[customer] = max(highest[customer], margins[at])

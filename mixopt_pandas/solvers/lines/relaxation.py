@@ -71,7 +71,9 @@ class Relaxation:
         self._candidates = rankings.design, rankings.reach, rankings.margins, rankings.tiers
         self._tiers = int(rankings.tiers.max()) + 1
         self._use(rankings.suits)
-        self._range = np.maximum(_most_margins(rankings) - rankings.earned, 0.0)
+        highest = rankings.earned.copy()
+        _run(kernels.most, *self._candidates[:3], rankings.suits, highest)
+        self._range = highest - rankings.earned
         # One who can only lose us money still needs multipliers that move.
         self._scale = np.where(self._range > 0, self._range, np.abs(rankings.earned))
 
@@ -165,19 +167,6 @@ class Relaxation:
         self._work_each = 4 + len(self._suited) / len(self._rankings)
 
 
-def _most_margins(rankings: Rankings) -> Floats:
-    """The highest margin of any candidate that each customer would take."""
-    most = np.full(len(rankings.weights), -np.inf)
-    firsts = np.flatnonzero(np.diff(rankings.design, prepend=-1))
-    for first, stop in zip(firsts, [*firsts[1:], len(rankings)], strict=True):
-        counts = np.diff(rankings.reach[first:stop], prepend=0)
-        margins = np.repeat(rankings.margins[first:stop], counts)
-        reached = most[: len(margins)]
-        suits = rankings.suits[rankings.design[first], : len(margins)]
-        np.maximum(reached, margins, out=reached, where=suits)
-    return most
-
-
 def _not_outranked(rankings: Rankings, slots: tuple[Slot, ...]) -> Mask:
     """Whom each candidate can win: nobody who prefers every candidate of some slot to it."""
     assert rankings.ranks is not None
@@ -189,5 +178,5 @@ def _not_outranked(rankings: Rankings, slots: tuple[Slot, ...]) -> Mask:
 
 def _run(kernel: Any, *arguments: Any) -> Any:
     if compiler.COMPILED and not kernel.signatures:
-        compiler.prepare(kernel, *arguments, announce=kernel is kernels.score)
+        compiler.prepare(kernel, *arguments, announce=kernel is kernels.most)
     return kernel(*arguments)

@@ -33,6 +33,7 @@ _FEW, _NO_GAP = 20, 1e-3
 #: Each round proves a bound that leaves this part of the gap, until the gap is this small.
 _LEFT_BY_ROUND, _LAST_ROUND = 0.4, 0.02
 _WAITING_BYTES = 2**29
+_SLOWER_AS_PYTHON = 100
 
 
 class Selection(NamedTuple):
@@ -61,16 +62,17 @@ def best_selection(rankings: Rankings, count: int, to_beat: float, effort: Effor
     # Of one design's candidates, that of most reach takes all the others' buyers.
     count = min(count, max(len(rankings.suits), 1))
     search = _Search(rankings, count, to_beat, effort)
-    everything = np.arange(len(rankings))
-    if search.enumerate(everything, _TO_ENUMERATE):
+    if search.enumerate(np.arange(len(rankings)), _TO_ENUMERATE):
         return Selection(search.line, search.best, True)
-    # The root alone takes some dozens of passes over every slot.
-    if count * len(rankings) > min(MAX_PLACES, effort.work / 100) or effort.deadline.expired:
-        return Selection(search.line, np.inf, False)
     with clock_stopped():
+        from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
         from mixopt_pandas.solvers.lines.relaxation import Relaxation
-    with ThreadPoolExecutor(effort.jobs, thread_name_prefix="mixopt") as threads:
-        bound = search.run(Relaxation(rankings, threads.map if effort.jobs > 1 else map))
+    work, jobs = (effort.work, effort.jobs) if COMPILED else (effort.work / _SLOWER_AS_PYTHON, 1)
+    # The root alone takes some dozens of passes over every slot.
+    if count * len(rankings) > min(MAX_PLACES, work / 100) or effort.deadline.expired:
+        return Selection(search.line, np.inf, False)
+    with ThreadPoolExecutor(jobs, thread_name_prefix="mixopt") as threads:
+        bound = search.run(Relaxation(rankings, threads.map if jobs > 1 else map), work)
     finished = bound <= search.cutoff
     return Selection(search.line, search.best + effort.tolerance if finished else bound, finished)
 
@@ -94,7 +96,7 @@ class _Search:
         self._offer(line)
         return finished
 
-    def run(self, relaxation: Relaxation) -> float:
+    def run(self, relaxation: Relaxation, work: float) -> float:
         """Search in rounds, and return the bound reached.
 
         A round looks only for lines above some level. The higher that is, the more candidates each
@@ -103,7 +105,7 @@ class _Search:
         from mixopt_pandas.solvers.lines.relaxation import AT_ROOT
 
         def spent() -> bool:
-            return relaxation.work > self._effort.work or self._effort.deadline.expired
+            return relaxation.work > work or self._effort.deadline.expired
 
         def spent_at_root() -> bool:
             self._effort.report(self.best, np.inf)
@@ -112,7 +114,7 @@ class _Search:
         root, _ = relaxation.tighten(
             relaxation.root(self._count), self.cutoff, AT_ROOT, spent_at_root
         )
-        may_be_stopped = min(self._effort.work, self._effort.deadline.limit) < np.inf
+        may_be_stopped = min(work, self._effort.deadline.limit) < np.inf
         while root.bound > self.cutoff and not spent():
             gap = root.bound - self.cutoff
             is_last = gap <= _LAST_ROUND * abs(root.bound) or not may_be_stopped

@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import HealthCheck, settings
+from hypothesis.database import DirectoryBasedExampleDatabase
 
 QUICK_MARKETS = 800
 QUESTIONS = 4
@@ -19,7 +20,8 @@ def pytest_configure(config):
         "mixopt",
         max_examples=-(-(count or QUICK_MARKETS) // QUESTIONS),
         derandomize=count is None,
-        database=None,
+        # A long run keeps what fails, so that the next run tries it first.
+        database=count and DirectoryBasedExampleDatabase(".hypothesis/examples"),
         deadline=None,
         print_blob=True,
         suppress_health_check=list(HealthCheck),

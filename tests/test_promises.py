@@ -212,6 +212,9 @@ def ask_frontier(case, draw, options):
         assert row["status"] != "approximate" or "prices=" in row["note"]
     if not limited:
         assert not any(map(case.pays, judge.reaching(rows[-1]["share"] + 1e-6)))
+        assert not rows[-1]["min_share"] or any(
+            map(case.pays, judge.reaching(rows[-1]["min_share"]))
+        )
 
 
 def ask_segments(case, draw, options):

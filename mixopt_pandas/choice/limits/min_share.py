@@ -68,8 +68,9 @@ def widest(choice: LimitsRule, options: Options, deadline: Deadline) -> Widest:
         proved &= solution.finished
         before = most
         for found in map(form.design, solution.candidates):
-            if (demand := choice.outcome(found).demand) > most:
-                most, design = demand, found
+            # The solver can take rounding for a gain, where the loss is just that of ours today.
+            if (outcome := choice.outcome(found)).demand > most and pays(outcome):
+                most, design = outcome.demand, found
         return most > before
 
     # So small an eps only spares listing the many products that tie.

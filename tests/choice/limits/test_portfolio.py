@@ -145,3 +145,16 @@ def test_so_is_one_of_a_product_with_no_margin():
     keywords = {"qualities": {"a": 5, "b": AtMost(-2)}, "portfolio": table[:1]}
     best = table.mixopt.best_product(0.05, min_share=0.01, **keywords)
     assert (best.profit, best.upper_bound, best.status) == (0, 0, "optimal")
+
+
+def test_a_gain_that_is_only_rounding_makes_no_share_reachable():
+    """At 0.1 the new product would lose 0.5 a sale, just as ours does."""
+    market = Market(
+        pd.DataFrame({"price": [0.7, 0.7, 3.0], "a": [1, 1, 4]}),
+        qualities={"a": 0.2},
+        base_cost=0.4,
+        prices=[0.1],
+        portfolio=pd.DataFrame({"price": [0.7], "a": [4]}),
+    )
+    assert market.frontier()["status"].tolist() == ["no_product"]
+    assert market.best_product(min_share=0.5).status == "no_product"

@@ -111,14 +111,18 @@ class _Planner:
         if finding.expired:
             self.standing.stopped = True
             return "local search"
-        if options.time_limit is not None:  # Time may end before the last size of line is reached.
-            for plan in LocalSearch(choice, options, finding).greedy(first, k):
-                self.standing.offer(plan)
+        # Time may end before the last size of line is reached, so a hasty line is kept in reserve.
+        is_timed = options.time_limit is not None
+        hasty = LocalSearch(choice, options, finding).greedy(first, k) if is_timed else []
         candidates = choice.line_candidates(_MOST_CELLS if options.prove else _QUICK_CELLS, finding)
-        if candidates is None or not options.prove or k * len(candidates.rankings) > MAX_PLACES:
-            self._grow(first, candidates, finding)
+        fits = candidates is not None and k * len(candidates.rankings) <= MAX_PLACES
+        if proving := options.prove and fits:
+            finding = options.within(self._deadline, 1 / _FINDING_TO_PROVE).deadline()
+        self._grow(first, None if proving else candidates, finding)
+        for plan in hasty:
+            self.standing.offer(plan)
+        if candidates is None or not proving:
             return "local search" if candidates is None or self._open_counts() else "selection"
-        self._grow(first, None, options.within(self._deadline, 1 / _FINDING_TO_PROVE).deadline())
         # Largest first, since its bound holds for the smaller lines too.
         for count in range(k, 0, -1):
             if self.standing.is_open(count):
@@ -127,11 +131,8 @@ class _Planner:
 
     def _grow(self, plan: Plan, candidates: Candidates | None, deadline: Deadline) -> None:
         """Find a line of each size from the one before, and give each a quick selection."""
-        local, standing, unfinished = (
-            LocalSearch(self._choice, self._options, deadline),
-            self.standing,
-            0,
-        )
+        local = LocalSearch(self._choice, self._options, deadline)
+        standing, unfinished = self.standing, 0
         for count in range(1, self._k + 1):
             smaller, plan = plan, local.grow(plan, count) if count > 1 else plan
             standing.offer(plan)

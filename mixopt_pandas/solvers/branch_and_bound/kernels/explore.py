@@ -104,7 +104,7 @@ def explore(
         task.work -= (size + 64) * task.width
         room = (arena.shape[1] - BLOCK - free) // 2
         _scan(task, rows, at, size, arena, free, room, box, block, bins, shares, menus)
-        undecided = False
+        undecided = False  # whether a menu is open, so that no corner is a product yet
         if menus is not None:
             undecided = menus.book.open > 0
         if not undecided:
@@ -174,6 +174,7 @@ def _scan(
     least_margin = max(box.floor, corners.margin_at(task, box.hi)[0])
     if menus is not None:
         menu_scan.begin(task, box, menus)
+        # A level may cost more than the box's least, and then only the floor is sure.
         least_margin = box.floor if menus.book.open else least_margin
     for start in range(at, at + size, BLOCK):
         length = min(BLOCK, at + size - start)

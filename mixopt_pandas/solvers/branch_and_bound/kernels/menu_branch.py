@@ -51,11 +51,8 @@ def split(task: Task, stack: Floats, box: Box, menus: MenuState) -> bool:
     menu, parts = _choose(task, box, menus)
     if menu < 0:
         return False
-    depth, low, high = (
-        task.depth,
-        CORNERS + task.dims + menu,
-        CORNERS + task.width + task.dims + menu,
-    )
+    depth, low = task.depth, CORNERS + task.dims + menu
+    high = low + task.width
     if not branch.store(task, box, stack[depth]):
         return True
     first = book.start[menu] + np.int64(stack[depth, low])

@@ -1,9 +1,22 @@
+import compileall
+import gc
+import os
+import subprocess
+import sys
+from pathlib import Path
+
 import pytest
 from hypothesis import HealthCheck, settings
 from hypothesis.database import DirectoryBasedExampleDatabase
 
+ROOT = Path(__file__).parents[1]
 QUICK_MARKETS = 800
 QUESTIONS = 4
+
+# Some tests start a Python that imports the installed copy. It shares the checkout's kernels.
+os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "mixopt_pandas" / "solvers" / "__pycache__"))
+# Idle BLAS threads spin, on cores that other workers need.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 
 def pytest_addoption(parser):
@@ -27,6 +40,28 @@ def pytest_configure(config):
         suppress_health_check=list(HealthCheck),
     )
     settings.load_profile("mixopt")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_sessionstart(session):
+    """Before xdist starts its workers, compile once what each of them would compile."""
+    if not session.config.getoption("numprocesses", None):
+        return
+    code = "from mixopt_pandas.solvers.branch_and_bound.search import ready; ready(with_menus={})"
+    kernels = [
+        subprocess.Popen([sys.executable, "-c", code.format(menus)], cwd=ROOT)
+        for menus in (False, True)
+    ]
+    for package in ("mixopt_pandas", "excel_addin"):
+        compileall.compile_dir(ROOT / package, quiet=2)
+    for kernel in kernels:
+        kernel.wait()  # If it failed, the tests will say why.
+
+
+def pytest_collection_finish():
+    """Spare the garbage collector from going through every library and test, again and again."""
+    gc.freeze()
+    gc.set_threshold(20_000)
 
 
 @pytest.fixture(scope="module")

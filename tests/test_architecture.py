@@ -1,6 +1,7 @@
 """Imports point down the layers and never up."""
 
 import ast
+import functools
 import graphlib
 import re
 from pathlib import Path
@@ -47,7 +48,12 @@ def part_of(names):
     return names[0] if names[0] == "excel_addin" else names[1]
 
 
+@functools.cache
 def every_import():
+    return list(read_imports())
+
+
+def read_imports():
     for package in ("mixopt_pandas", "excel_addin"):
         for path in (ROOT / package).rglob("*.py"):
             own = part_of(path.relative_to(ROOT).with_suffix("").parts)

@@ -1,7 +1,10 @@
 """The manual's examples run, print what it says they print, and its links lead somewhere."""
 
+import contextlib
+import io
 import pkgutil
 import re
+import runpy
 import shlex
 import subprocess
 import sys
@@ -14,6 +17,8 @@ from mixopt_pandas.cli import main
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 TUTORIAL = ROOT / "docs" / "tutorial.md"
+#: Examples that use or change the state of a whole process get one to themselves.
+GLOBAL_STATE = re.compile(r"dask|\.plot\b|Executor|set_option|warnings")
 
 
 def examples(page, language="python"):
@@ -31,14 +36,24 @@ def assert_shown(shown, printed):
         assert printed == shown  # Fails, and shows where they differ.
 
 
+def output_of(script, own_process):
+    if own_process:
+        command = [sys.executable, "-X", "utf8", script]
+        done = subprocess.run(command, cwd=script.parent, capture_output=True, encoding="utf-8")
+        assert done.returncode == 0, done.stderr
+        return done.stdout
+    with contextlib.chdir(script.parent), contextlib.redirect_stdout(io.StringIO()) as output:
+        runpy.run_path(str(script), run_name="__main__")
+    return output.getvalue()
+
+
 def run_python(page, tmp_path):
-    script = tmp_path / "examples.py"
-    script.write_text("print('<end>')\n".join(code for code, _ in examples(page)), encoding="utf-8")
-    done = subprocess.run(
-        [sys.executable, "-X", "utf8", script], cwd=tmp_path, capture_output=True, encoding="utf-8"
-    )
-    assert done.returncode == 0, done.stderr
-    for (_, shown), printed in zip(examples(page), done.stdout.split("<end>\n"), strict=True):
+    code, script = "print('<end>')\n".join(c for c, _ in examples(page)), tmp_path / "examples.py"
+    script.write_text(code, encoding="utf-8")
+    # This process has the accessor already, and would not miss the import.
+    imports = re.search(r"^(from|import) mixopt_pandas", examples(page)[0][0], re.M)
+    output = output_of(script, page.name == "README.md" or GLOBAL_STATE.search(code) or not imports)
+    for (_, shown), printed in zip(examples(page), output.split("<end>\n"), strict=True):
         assert_shown(shown, printed)
 
 
@@ -49,6 +64,7 @@ def test_examples(page, tmp_path):
     run_python(page, tmp_path)
 
 
+@pytest.mark.no_cover
 def test_the_tutorial(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for command, shown in examples(TUTORIAL, "console"):

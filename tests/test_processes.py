@@ -53,6 +53,7 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
     assert without == run(code).stdout
 
 
+@pytest.mark.slow
 def test_the_first_solve_compiles_off_the_clock_and_the_next_process_need_not(tmp_path):
     # Compiling takes several times this limit, and the line needs a small part of it.
     code = "print(synthetic('flat', 8, 2).mixopt.best_line(2, time_limit=3).status)"
@@ -125,6 +126,7 @@ def test_progress_shows_in_a_terminal_and_not_in_a_pipe():
     assert b"best so far" in shown
 
 
+@pytest.mark.slow
 def test_progress_shows_in_a_notebook():
     import nbclient
     import nbformat

@@ -145,6 +145,7 @@ def test_on_dask(most):
         assert lazy[lazy["hours"] > 0].mixopt.best_product(0.1).cautions == ()
 
 
+@pytest.mark.no_cover
 def test_none_on_the_demo_or_on_computers():
     keywords = {"qualities": data.demo_costs(), **data.DEMO_OPTIONS}
     demos = [
@@ -157,6 +158,7 @@ def test_none_on_the_demo_or_on_computers():
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), [(100, 3), (300, 2), (300, 5), (5000, 3)])
+@pytest.mark.no_cover
 def test_none_on_the_synthetic_families(family, n, d):
     for seed in range(2):
         assert synthetic(family, n, d, seed).mixopt.best_product().cautions == ()

@@ -25,6 +25,7 @@ def whole_tiers(rows, seed=0):
     return synthetic("tiers", rows, 2, seed).round()
 
 
+@pytest.mark.no_cover
 def test_it_earns_more_than_the_tables_best_in_the_population_and_knows_how_much():
     table = whole_tiers(15_000)
     population, rows = Market(table), []

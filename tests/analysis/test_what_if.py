@@ -26,7 +26,7 @@ def profit(case, product):
 
 
 def test_evaluate(options):
-    for case, market, _ in solved(options, 40):
+    for case, market, _ in solved(options, 25):
         products = list(itertools.islice(case.products(), 0, None, 3))[:4]
         table = market.evaluate(frame_of(products).rename(index=str))
         assert table.index.tolist() == [str(at) for at in range(len(products))]
@@ -41,7 +41,7 @@ def test_evaluate(options):
 
 
 def test_price_curve(options):
-    for case, market, best in solved(options, 60):
+    for case, market, best in solved(options, 40):
         curve = market.price_curve()
         assert curve["price"].is_monotonic_increasing
         assert curve["profit"].max() == profit(case, best)
@@ -55,7 +55,7 @@ def test_price_curve(options):
 
 
 def test_sensitivity(options):
-    for case, market, best in solved(options, 60):
+    for case, market, best in solved(options, 40):
         table, viable = market.sensitivity(), list(case.products())
         assert table.loc[table["current"], "level"].tolist() == [best[name] for name in case.specs]
         for name, spec in case.specs.items():

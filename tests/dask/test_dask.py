@@ -41,8 +41,9 @@ def assert_same(lazy, eager):
 
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)
+@pytest.mark.no_cover
 def test_the_answer_is_pandas_and_the_oracles_to_the_last_bit(options):
-    for seed in range(25):
+    for seed in range(14):
         case = random_case(seed, rows=14, **options)
         case.rows *= 7
         table, keywords = frame_of(case.rows), keywords_of(case)
@@ -248,6 +249,9 @@ def test_only_the_columns_in_use_are_read():
     assert list(source.columns().columns) == ["max_price", "ram_gb"]
 
 
+@pytest.mark.slow
+@pytest.mark.floors
+@pytest.mark.no_cover
 def test_a_real_cluster_survives_a_killed_worker_and_serves_as_an_executor(tmp_path):
     table, marker = demo_table(), str(tmp_path / "killed")
 

@@ -9,6 +9,7 @@ from mixopt_pandas.analysis import lines, products
 from mixopt_pandas.notes import Note, private
 from tests.reports import markets
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
 DOUBT = Note("Column 'size' is <odd> in ", private("row 'ann@example.com'", "1 row"), ".")
 TOLD = "Caution: Column 'size' is <odd> in 1 row."
 ESCAPED = "Caution: Column &#39;size&#39; is &lt;odd&gt; in 1 row."

@@ -11,6 +11,7 @@ from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.naming import Names
 from tests.reports import markets, programs
 
+pytestmark = pytest.mark.usefixtures("rough_pictures")
 LABELS = {
     "ram_gb": "Memory (GB)",
     "Battery H": "Hours unplugged",
@@ -147,6 +148,7 @@ def test_a_bound_has_the_currency():
 
 
 @pytest.mark.parametrize(("unit", "shown"), [("CHF", "30 CHF"), ("0;%[e]*", "0;%[e]*30")])
+@pytest.mark.slow
 def test_a_spreadsheet_shows_the_currency_as_it_was_written(tmp_path, unit, shown):
     pages = programs.printed(markets.five().report(tmp_path / "r.xlsx", currency=unit))
     assert any(text.strip() == shown for text, _ in pages[0])

@@ -41,6 +41,7 @@ def twenty(path):
     ],
     ids=["demo", "twenty qualities", "many prices"],
 )
+@pytest.mark.slow
 def test_the_entire_workbook_prints_its_findings_only_and_legibly(
     tmp_path, write, more, most_pages
 ):

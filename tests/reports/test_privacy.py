@@ -15,7 +15,10 @@ from mixopt_pandas.cli import main
 from mixopt_pandas.notes import Note, anonymous, private
 from mixopt_pandas.reports.workbook import customer_sheet
 
-pytestmark = pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning")
+pytestmark = [
+    pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning"),
+    pytest.mark.usefixtures("rough_pictures"),
+]
 DOMAIN = "example.org"
 
 

@@ -24,6 +24,7 @@ def snapshot():
     return {name: matplotlib.rcParams[name] for name in matplotlib.rcParams if name != "backend"}
 
 
+@pytest.mark.no_cover
 def test_reports_on_threads_are_those_made_alone_and_leave_the_settings(tmp_path):
     def page(name):
         return markets.five().report(tmp_path / f"{name}.html", "one-pager").read_bytes()

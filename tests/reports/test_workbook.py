@@ -89,6 +89,7 @@ def test_a_price_keeps_its_seventeenth_digit(tmp_path):
 
 
 @pytest.mark.parametrize("template", [None, "full"])
+@pytest.mark.usefixtures("rough_pictures")
 def test_awkward_names_stay_text(tmp_path, template):
     path = markets.awkward().report(tmp_path / "r.xlsx", template, by="a*", title="=1+1")
     found = cells(openpyxl.load_workbook(path))

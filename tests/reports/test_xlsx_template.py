@@ -70,6 +70,7 @@ def test_so_does_the_same_template_saved_by_openpyxl(tmp_path):
     assert_first_version_filled(fill(tmp_path / "t.xlsx", title="Cups"))
 
 
+@pytest.mark.slow
 def test_libreoffice_works_out_the_formulas_afresh_and_its_own_templates_fill(template, tmp_path):
     def stale(book, sheet):
         sheet.write_formula("B1", "=A1*2", None, 999)

@@ -198,6 +198,7 @@ LATE_CELLS = ["1.200", "n/a", "#N/A", " 7 ", "", "$5", "1e3", "TRUE", "900719925
 
 
 @pytest.mark.parametrize("seed", range(60))
+@pytest.mark.no_cover
 def test_large_files_are_read_as_small_ones_are(load, monkeypatch, seed):
     rng = random.Random(seed)
     separator, mark = rng.choice([",.", ";,", "\t.", ";."])

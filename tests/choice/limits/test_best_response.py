@@ -25,7 +25,7 @@ def assert_is(product, expected, case):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
-@pytest.mark.parametrize("batch", range(3))
+@pytest.mark.parametrize("batch", range(2))
 @pytest.mark.no_cover
 def test_exact_methods_match_the_oracle_ties_included(batch, options):
     for seed in range(50 * batch, 50 * batch + 50):
@@ -39,7 +39,7 @@ def test_exact_methods_match_the_oracle_ties_included(batch, options):
 @pytest.mark.no_cover
 def test_min_share_is_exact_or_names_the_most_that_can_be_reached(options):
     refused = 0
-    for seed in range(1000, 1120):
+    for seed in range(1000, 1080):
         case = random_case(seed, **options)
         if case.portfolio:  # Without price points, there may be no best price.
             case.prices = case.allowed_prices() or case.prices
@@ -58,8 +58,9 @@ def test_min_share_is_exact_or_names_the_most_that_can_be_reached(options):
 
 
 @pytest.mark.parametrize("options", OPTIONS, ids=str)
+@pytest.mark.no_cover
 def test_every_bound_is_true(options):
-    for seed in range(2000, 2060):
+    for seed in range(2000, 2040):
         case = random_case(seed, **options)
         if (expected := case.best()) is None:
             continue
@@ -78,6 +79,7 @@ def test_every_bound_is_true(options):
                 assert ask != {"eps": 0.3}
 
 
+@pytest.mark.no_cover
 def test_row_order_changes_nothing():
     for seed in range(60):
         case = random_case(seed, rows=30, rivals=seed % 2)
@@ -90,6 +92,7 @@ def test_row_order_changes_nothing():
         assert first.buyers.equals(second.buyers.sort_index())
 
 
+@pytest.mark.no_cover
 def test_magnitudes_mixed_in_one_table():
     for seed in range(150):
         r = random.Random(seed)

@@ -36,18 +36,20 @@ def test_the_computers_table_through_the_compiled_search():
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), SHAPES)
+@pytest.mark.no_cover
 def test_families_match_the_grid(family, n, d, short_slices):
     for seed in range(3):
         table = synthetic(family, n, d, seed)
         weights = np.random.default_rng(seed).lognormal(0, seed, n)
         market = Market(table.assign(w=weights), weight="w")
         optimum = grid_optimum(table, weights)
-        assert market.best_product(n_jobs=3).profit == pytest.approx(optimum, rel=1e-11)
+        best = market.best_product(n_jobs=3)
+        assert best.profit == pytest.approx(optimum, rel=1e-11)
         near = market.best_product(eps=0.1)
         assert near.upper_bound >= optimum
         assert near.profit >= 0.9 * near.upper_bound
         assert near.profit == pytest.approx(market.price_curve(near)["profit"].max())
-        share = 1.1 * market.best_product().share
+        share = 1.1 * best.share
         if share <= 1 and (constrained := grid_optimum(table, weights, share)) > 0:
             assert market.best_product(min_share=share).profit == pytest.approx(constrained)
 
@@ -114,6 +116,7 @@ def test_an_arena_too_small_for_the_lists_only_slows_the_search(family, prune_fr
     assert table.mixopt.best_product().profit == pytest.approx(grid_optimum(table))
 
 
+@pytest.mark.no_cover
 def test_thread_count_changes_nothing_even_among_many_ties(short_slices):
     grid = pd.DataFrame(itertools.product(range(12), repeat=3), columns=list("abc"))
     market = Market(grid.assign(price=grid.sum(axis=1) + 5))

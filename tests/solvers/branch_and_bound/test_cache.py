@@ -68,6 +68,14 @@ def test_a_damaged_file_is_replaced(suffix, damage):
     assert [compiles(), compiles()] == [True, False]
 
 
+def test_the_code_for_one_signature_is_never_taken_for_another():
+    kernel = compiler.entry_point(treble)
+    assert (kernel(14), kernel(0.5)) == (42, 1.5)
+    whole, fraction = sorted(cache.cache_folder().glob("*.nbc"))
+    whole.write_bytes(fraction.read_bytes())
+    assert [compiles(), compiles()] == [True, False]
+
+
 @pytest.mark.parametrize("code", [errno.ENOSPC, errno.ENAMETOOLONG])
 def test_a_failed_write_only_means_compiling_again(monkeypatch, code):
     def fail(*_):

@@ -45,7 +45,7 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         # A damaged pickle can raise anything. Damaged machine code would crash: hence the checksum.
         with suppress(Exception):
             checksum, stored = self._files.load((signature, context.codegen().magic_tuple()))
-            if checksum == hashlib.sha256(stored).digest():
+            if checksum == _checksum(signature, stored):
                 return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
         return None
 
@@ -53,12 +53,17 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
         with suppress(Exception):
             key, stored = (signature, compiled.codegen.magic_tuple()), compiled._reduce()
             stored = serialize.dumps(stored)
-            entry = hashlib.sha256(stored).digest(), stored
+            entry = _checksum(signature, stored), stored
             try:
                 self._files.save(key, entry)
             except Exception:  # Saving reads the index first, and that may be what is damaged.
                 self._files.flush()
                 self._files.save(key, entry)
+
+
+def _checksum(signature: Any, stored: bytes) -> bytes:
+    """It covers the signature, as two processes that save different ones can pick one file."""
+    return hashlib.sha256(str(signature).encode() + stored).digest()
 
 
 @cache

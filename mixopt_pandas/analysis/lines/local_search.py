@@ -18,7 +18,7 @@ _BETTER = 1e-11
 _JITTER = 0.7
 #: The slices of work for a response while starts are tried, and while the best is polished. Most
 #: searches finish within the first. Hard ones find their product early, and then only prove it.
-_QUICK, _THOROUGH = 12, 80
+_QUICK, _THOROUGH = 10, 60
 
 
 class LocalSearch:

@@ -19,7 +19,7 @@ from mixopt_pandas.solvers.lines.dynamic_programme import best_runs
 #: Subgradient steps. Each is a search, so a large market gets few.
 _ROUNDS, _ROUNDS_IF_LARGE, _LARGE = 30, 3, 50_000
 #: The slices of work for a step's search; and for one more, if the last of those was cut short.
-_TO_STEP, _TO_BOUND = 16, 1200
+_TO_STEP, _TO_BOUND = 12, 600
 #: A customer's first multiplier is these parts of the margin that the line found earns from her,
 #: and of the most that she could yield. Any start gives a true bound; a good one saves steps.
 _OF_EARNED, _OF_MOST = 0.15, 0.25

@@ -196,4 +196,4 @@ def first_choice_programme(
         bounds=Bounds(0, 1),
         options={"time_limit": limit, "mip_rel_gap": 0},
     )
-    return -(found.fun or 0.0), found.status == 0
+    return 0.0 - (found.fun or 0.0), found.status == 0

@@ -251,15 +251,19 @@ class Model:
         """Whether there is any combination or forbidden level."""
         return bool(self.combinations) or any(FORBIDDEN in q.costs for q in self.qualities)
 
+    @property
+    def in_rules(self) -> set[int]:
+        """The positions of the qualities that some combination names."""
+        return {at for rule in self.combinations for at, _ in rule.levels}
+
     def unit_cost(self, keys: Floats) -> float:
         """What one unit costs; ``FORBIDDEN`` if it cannot be built."""
         total = self.base_cost
         pairs = zip(self.qualities, keys, strict=True)
         for quality, key in sorted(pairs, key=lambda pair: pair[0].rule != "one of"):
             total += quality.cost(key)
-        for combination in self.combinations:
-            if combination.applies_to(keys):
-                total += combination.cost
+        for rule in self.combinations_in(keys):
+            total += rule.cost
         return total
 
     def combinations_in(self, keys: Floats) -> list[Combination]:

@@ -60,7 +60,7 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
     if not data.default_qualities:
         return data
     model, columns = data.model, segment_columns(data.table, by)
-    in_a_rule = {at for rule in model.combinations for at, _ in rule.levels}
+    in_a_rule = model.in_rules
     kept = [
         at
         for at, q in enumerate(model.qualities)

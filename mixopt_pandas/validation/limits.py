@@ -29,7 +29,7 @@ def check_counts(entries: list[CostEntry]) -> None:
 
 def _largest_amount(quality: Quality, built: float) -> float:
     if not quality.per_unit:
-        return float(np.abs(quality.costs[quality.costs < FORBIDDEN]).max())
+        return float(np.abs(quality.costs_at(quality.buildable())).max())
     ends = (quality.lowest, quality.style.low, quality.style.high, built)
     size = max(abs(end) for end in ends if not math.isnan(end))
     return max(quality.rate * size, size)

@@ -117,7 +117,7 @@ def _needed_designs(
     They are built up a quality at a time. Those that a rule names come first, and until the last
     of them no design can stand in for another.
     """
-    named = sorted({at for rule in model.combinations for at, _ in rule.levels})
+    named = sorted(model.in_rules)
     order = [*named, *(at for at in range(len(model.qualities)) if at not in named)]
     levels = [quality.buildable() for quality in model.qualities]
     level_costs = list(map(Quality.costs_at, model.qualities, levels))

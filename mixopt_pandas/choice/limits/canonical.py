@@ -65,7 +65,7 @@ class CanonicalForm:
         self._latest: tuple[int, Problem, Positions | slice] | None = None
         selective = self.choice.purchases is not None and self.multipliers is None
         model = self.choice.model
-        in_rules = {at for rule in model.combinations for at, _ in rule.levels}
+        in_rules = model.in_rules
         lists = [
             cost_levels(quality, selective=selective, in_rules=at in in_rules)
             for at, quality in enumerate(model.qualities)

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from mixopt_pandas.analysis.products import value_of
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Quality
+from mixopt_pandas.model import BLANK, Floats, Model, Quality
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.tables.labels import find_label
 
@@ -36,8 +36,8 @@ def chosen_quality(model: Model, label: Hashable | None) -> int:
 def _cost_spread(quality: Quality) -> float:
     if quality.per_unit:
         return float(quality.rate * np.clip(quality.needs, quality.lowest, quality.highest).std())
-    meeting = np.searchsorted(quality.buildable()[:-1], quality.needs)
-    return float(quality.costs[quality.costs < FORBIDDEN][meeting].std())
+    levels = quality.buildable()
+    return float(quality.costs_at(levels[np.searchsorted(levels[:-1], quality.needs)]).std())
 
 
 class QualityScale:

@@ -1,5 +1,6 @@
 """A clock that moves only when it is read, so that time limits bite repeatably."""
 
+from contextlib import contextmanager
 from unittest import mock
 
 from mixopt_pandas.solvers import deadline
@@ -14,5 +15,11 @@ class Ticks:
         return self.now
 
 
+@contextmanager
 def ticking(seconds):
-    return mock.patch.object(deadline, "time", Ticks(seconds))
+    # The real seconds that earlier tests spent compiling would otherwise round the ticks.
+    with (
+        mock.patch.object(deadline, "time", Ticks(seconds)),
+        mock.patch.object(deadline._CLOCK, "_state", (0.0, None)),
+    ):
+        yield

@@ -1,7 +1,7 @@
 """The exact search, for any number of qualities: branch and bound over boxes of products.
 
-This module takes the subproblems in turn. `parallel` shares one subproblem's boxes among threads,
-`worker` is one thread, and `kernels.explore` is the compiled loop that visits the boxes.
+This module takes the subproblems in turn. `box_search` shares one subproblem's boxes among
+threads, `worker` is one thread, and `kernels.explore` is the compiled loop that visits the boxes.
 """
 
 from __future__ import annotations
@@ -11,6 +11,7 @@ from functools import cache, partial
 
 import numpy as np
 
+from mixopt_pandas.solvers import parallel
 from mixopt_pandas.solvers.branch_and_bound.heuristic import repriced
 from mixopt_pandas.solvers.branch_and_bound.presolve import merged
 from mixopt_pandas.solvers.deadline import WorkLimit, clock_stopped
@@ -39,8 +40,8 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
     deadline, count = settings.deadline, len(subproblems.builders)
     if settings.slices:
         deadline, settings = WorkLimit(settings.slices * count, deadline), settings._replace(jobs=1)
-    ready(subproblems.have_menus)
-    from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
+    jobs = settings.jobs if ready(subproblems.have_menus) else 1
+    from mixopt_pandas.solvers.branch_and_bound import box_search, grid_pruning, worker
 
     # Slightly under the user's eps, so that rounding cannot put the gap reported above it.
     eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
@@ -66,14 +67,11 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
             grid_pruning.warm_up()
         if fresh:
             pool.put(worker.root_box(problem)[None])
-        parallel_search = parallel.ParallelSearch(
-            subproblem, problem, pool, incumbent, eps, deadline
+        parallel_search = box_search.BoxSearch(
+            subproblem, problem, pool, incumbent, eps, deadline, fresh
         )
         parallel_search.run(
-            settings.jobs,
-            min(deadline.limit, deadline.elapsed + turn),
-            fresh,
-            partial(report, parallel_search),
+            jobs, min(deadline.limit, deadline.elapsed + turn), partial(report, parallel_search)
         )
         report(parallel_search)
         if pool:

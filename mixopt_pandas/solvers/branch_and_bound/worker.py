@@ -10,6 +10,7 @@ from mixopt_pandas.solvers.branch_and_bound import grid_pruning
 from mixopt_pandas.solvers.branch_and_bound.kernels import compiler, state
 from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
 from mixopt_pandas.solvers.menus import Menus
+from mixopt_pandas.solvers.parallel import Worker
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
 #: Values read in one slice: a millisecond or two, compiled or not.
@@ -32,7 +33,7 @@ def warm_up(with_menus: bool) -> bool:
     if compiler.COMPILED:
         menus = Menus((np.zeros(1),), (True,), np.zeros((0, 2))) if with_menus else None
         problem = Problem(np.zeros((2 + with_menus, 2)), 1, menus=menus)
-        compiler.prepare(explore, *Worker(problem, 0.0).arguments)
+        compiler.prepare(explore, *BoxWorker(problem, 0.0).arguments)
     return compiler.COMPILED
 
 
@@ -49,13 +50,13 @@ def _menu_state(problem: Problem, menus: Menus) -> state.MenuState:
     return state.MenuState(book, levels, menus.rules)
 
 
-class Worker:
+class BoxWorker(Worker):
     """A stack of boxes, and the means to work through it.
 
     Attributes
     ----------
     stack
-        A row for each box, laid out as `state` says. Parked boxes are kept at its far end.
+        A row for each box, laid out as `state` says.
     found
         The products that the last slice found: a row of profit, demand and point for each.
     """
@@ -72,7 +73,6 @@ class Worker:
             grid_pruning.MIN_LIST if grid_pruning.applies(problem) else problem.size + 1
         )
         self._problem = problem
-        self.park_below = -np.inf
         self.stack = np.empty((512, state.CORNERS + 2 * width))
         self.found = np.empty((256, 2 + width))
         room = min(32 * self.size, max(_ARENA_BYTES // (8 * fields), self.size // 4))
@@ -91,44 +91,23 @@ class Worker:
         )
 
     @property
-    def waiting(self) -> Floats:
-        """The boxes on the stack, the largest first."""
-        return self.stack[: self.task.depth]
-
-    @property
-    def crowded(self) -> bool:
-        return bool(self.task.depth > len(self.stack) // 2)
-
-    @property
     def spent(self) -> float:
         """The last slice's work, in compiled slices. One long list counts as no more than one."""
         return min((_SLICE - float(self.task.work)) / _COMPILED_SLICE, 1.0)
 
-    def load(self, boxes: Floats) -> None:
-        """Start on boxes that another stack held. Their lists are rebuilt from the market."""
-        self.task.depth = len(boxes)
-        loaded = self.waiting
-        loaded[:] = boxes
-        loaded[:, [state.WEIGHT, state.LOSS, state.START, state.STOP]] = 0, 0, -1, self.size
+    def load(self, nodes: Floats) -> None:
+        """Their lists are rebuilt from the market."""
+        super().load(nodes)
+        self.waiting[:, [state.WEIGHT, state.LOSS, state.START, state.STOP]] = 0, 0, -1, self.size
 
-    def unload(self, count: int) -> Floats:
-        """Give up the ``count`` largest boxes."""
-        given, rest = self.waiting[:count].copy(), self.waiting[count:].copy()
-        self.task.depth = len(rest)
-        self.waiting[:] = rest
-        return given
-
-    def run_slice(self, best: float) -> tuple[Floats, Floats]:
-        """Work a little. Returns rows of profit, demand and point; and the boxes parked."""
+    def run_slice(self, best: float) -> Floats:
+        """Returns rows of profit, demand and point."""
         task = self.task
         task.best, task.park_below = best, self.park_below
         task.work, task.found, task.parked, task.to_prune = _SLICE, 0, 0, False
         explore(*self.arguments)
-        found, parked = (
-            self.found[: task.found].copy(),
-            self.stack[len(self.stack) - task.parked :].copy(),
-        )
-        return np.vstack([found, *self._prune_top()]) if task.to_prune else found, parked
+        found = self.found[: task.found].copy()
+        return np.vstack([found, *self._prune_top()]) if task.to_prune else found
 
     def _prune_top(self) -> list[Floats]:
         """Prune the top box on a grid. Returns its best corner, if that looks a real gain."""

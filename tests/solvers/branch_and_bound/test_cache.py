@@ -88,7 +88,7 @@ def test_a_failed_write_only_means_compiling_again(monkeypatch, code):
 
 def test_a_change_to_a_constant_outside_the_kernels_is_noticed():
     assert [compiles(), compiles()] == [True, False]
-    (source,) = cache._SOURCES.rglob(Path(problem.__file__).name)
+    (source,) = cache._SOURCES.glob(Path(problem.__file__).name)
     source.write_bytes(source.read_bytes().replace(b"TIE = 1e-12", b"TIE = 1e-11"))
     assert compiles()
 

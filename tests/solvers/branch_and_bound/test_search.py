@@ -8,7 +8,8 @@ import pytest
 
 from mixopt_pandas import Market
 from mixopt_pandas.data.synthetic import FAMILIES, synthetic
-from mixopt_pandas.solvers.branch_and_bound import grid_pruning, parallel, worker
+from mixopt_pandas.solvers import parallel
+from mixopt_pandas.solvers.branch_and_bound import grid_pruning, worker
 from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
 from tests.cases import computers, grid_optimum
 from tests.clock import ticking

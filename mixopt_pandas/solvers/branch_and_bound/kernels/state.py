@@ -27,6 +27,7 @@ from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_type
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.solvers import parallel
 from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
 from mixopt_pandas.solvers.problem import MAX_DIMS, Floats
 
@@ -47,9 +48,8 @@ OUTSIDE = 1e300
 MARGIN_BINS = 16
 
 # A waiting box is one row of floats: these fields, then lo, then hi.
-BOUND = 0  # no product in the box earns more
-FLOOR = 1  # the box's products with a smaller margin cannot beat the incumbent
-VOLUME = 2  # the box's part of the whole search, for the progress bar
+BOUND, VOLUME = parallel.BOUND, parallel.VOLUME
+FLOOR = 2  # the box's products with a smaller margin cannot beat the incumbent
 WEIGHT = 3  # of the customers folded so far
 LOSS = 4  # what the portfolio earned from them
 START = 5  # where its list starts in the arena; negative when the list is the whole market

@@ -1,36 +1,39 @@
-"""The threads that search one subproblem, and the pool of boxes that they share."""
+"""The threads that search one tree, and the pool of nodes that they share.
+
+A node is a row of floats. Two of them mean the same in every search, and the rest are its own.
+"""
 
 from __future__ import annotations
 
 import heapq
 import itertools
 import threading
+from abc import ABC, abstractmethod
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from typing import Any
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound import heuristic
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import BOUND, CORNERS, VOLUME
-from mixopt_pandas.solvers.branch_and_bound.worker import Worker, root_box
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.incumbent import Incumbent
-from mixopt_pandas.solvers.problem import Floats, Problem
 
-#: Most small markets finish within this many slices, before threads or the heuristic would pay.
+BOUND = 0  # nothing under the node earns more
+VOLUME = 1  # its part of the whole search, for the progress bar
+
+#: Most small markets finish within this many slices, before threads or a heuristic would pay.
 _SOLO_SLICES = 4
 #: The part of a time limit that is searched depth first. Highest bound first takes about half as
 #: long again, so it gets only the rest, lest a limit slow a search that fits within it.
 _DEPTH_FIRST = 0.8
-#: Highest bound first, a thread takes this many boxes at a time, and gives one back once its bound
+#: Highest bound first, a thread takes this many nodes at a time, and gives one back once its bound
 #: is this part below the pool's best.
 _BATCH, _PARK_BELOW = 32, 0.03
 _POOL_BYTES = 2**25
 
 
 class Pool:
-    """Boxes that no thread holds, the highest bound first."""
+    """Nodes that no thread holds, the highest bound first."""
 
     def __init__(self) -> None:
         self._heap: list[tuple[float, int, Floats]] = []
@@ -48,44 +51,101 @@ class Pool:
     def full(self) -> bool:
         return bool(self._heap) and len(self) * (self._heap[0][2].nbytes + 200) > _POOL_BYTES
 
-    def put(self, boxes: Floats) -> None:
-        for box in boxes:
-            self.volume += box[VOLUME]
-            heapq.heappush(self._heap, (-float(box[BOUND]), next(self._arrivals), box.copy()))
+    def put(self, nodes: Floats) -> None:
+        for node in nodes:
+            self.volume += node[VOLUME]
+            heapq.heappush(self._heap, (-float(node[BOUND]), next(self._arrivals), node.copy()))
 
     def take(self, most: int, at_least: float) -> Floats:
-        """The best box and others nearly as good, as a stack: the best last."""
-        boxes = [heapq.heappop(self._heap)[2]]
-        while len(boxes) < most and self._heap and self.bound >= at_least:
-            boxes.append(heapq.heappop(self._heap)[2])
-        stack = np.array(boxes[::-1])
+        """The best node and others nearly as good, as a stack: the best last."""
+        nodes = [heapq.heappop(self._heap)[2]]
+        while len(nodes) < most and self._heap and self.bound >= at_least:
+            nodes.append(heapq.heappop(self._heap)[2])
+        stack = np.array(nodes[::-1])
         self.volume -= stack[:, VOLUME].sum()
         return stack
 
 
-class ParallelSearch:
-    """Searches a pool's boxes depth first, handing the largest to any thread that is idle.
+class Worker(ABC):
+    """One thread's stack of nodes, and the means to work through it.
+
+    Attributes
+    ----------
+    stack, task
+        A row for each node, and the record in which a kernel counts them: ``task.depth`` wait at
+        the near end, and ``task.parked`` are at the far end.
+    park_below
+        A node with a lower bound is parked, to go back to the pool.
+    """
+
+    stack: Floats
+    task: Any
+    park_below = -np.inf
+
+    @property
+    def waiting(self) -> Floats:
+        """The nodes on the stack, the largest first."""
+        return self.stack[: self.task.depth]
+
+    @property
+    def parked(self) -> Floats:
+        return self.stack[len(self.stack) - self.task.parked :].copy()
+
+    @property
+    def crowded(self) -> bool:
+        return bool(self.task.depth > len(self.stack) // 2)
+
+    @property
+    @abstractmethod
+    def spent(self) -> float:
+        """The last slice's work, as a part of a whole slice of compiled code."""
+
+    def load(self, nodes: Floats) -> None:
+        """Start on nodes that another stack held."""
+        self.task.depth = len(nodes)
+        self.waiting[:] = nodes
+
+    def unload(self, count: int) -> Floats:
+        """Give up the ``count`` largest nodes."""
+        given, rest = self.waiting[:count].copy(), self.waiting[count:].copy()
+        self.task.depth = len(rest)
+        self.waiting[:] = rest
+        return given
+
+    @abstractmethod
+    def run_slice(self, best: Any) -> Floats:
+        """Work for a millisecond or two, and return what was found."""
+
+
+class ParallelSearch(ABC):
+    """Searches a pool's nodes depth first, handing the largest to any thread that is idle.
 
     Depth first finishes soonest, but until it does its bound is little better than the root's. So
-    near the end of a time limit, boxes are taken highest bound first, and parked again as soon as
+    near the end of a time limit, nodes are taken highest bound first, and parked again as soon as
     their bound has fallen a little.
     """
 
-    def __init__(
-        self,
-        subproblem: int,
-        problem: Problem,
-        pool: Pool,
-        incumbent: Incumbent,
-        eps: float,
-        deadline: Deadline,
-    ) -> None:
-        self._subproblem, self._problem, self._pool = subproblem, problem, pool
-        self._incumbent, self._eps, self._deadline = incumbent, eps, deadline
+    def __init__(self, pool: Pool, deadline: Deadline) -> None:
+        self._pool, self._deadline = pool, deadline
         self._lock = threading.Condition()
         self._busy: dict[Worker, float] = {}  # each one's part of the search
         self._idle = 0
         self._until = 0.0
+
+    @abstractmethod
+    def _new_worker(self) -> Worker: ...
+
+    @abstractmethod
+    def _best(self) -> Any:
+        """What a worker must beat."""
+
+    @abstractmethod
+    def _keep(self, found: Floats) -> None:
+        """Take in what a slice found."""
+
+    @abstractmethod
+    def _guess(self, worker: Worker) -> None:
+        """Look for something good to beat. It is called once, if the search is not a short one."""
 
     @property
     def volume(self) -> float:
@@ -93,22 +153,18 @@ class ParallelSearch:
         with self._lock:
             return float(self._pool.volume + sum(self._busy.values()))
 
-    def run(
-        self, jobs: int, until: float, heuristic_first: bool, report: Callable[[], None]
-    ) -> None:
-        """Search until ``until`` seconds have elapsed. Any boxes left are then in the pool."""
+    def run(self, jobs: int, until: float, report: Callable[[], None]) -> None:
+        """Search until ``until`` seconds have elapsed. Any nodes left are then in the pool."""
         self._until = until
-        first = Worker(self._problem, self._eps)
+        first = self._new_worker()
         for _ in range(_SOLO_SLICES):
             self._step(first)
         if not self._pool and not self._busy:
             return
-        if heuristic_first:
-            self._guess(first)
-        others = jobs - 1 if COMPILED else 0
-        with ThreadPoolExecutor(max(others, 1), thread_name_prefix="mixopt") as threads:
+        self._guess(first)
+        with ThreadPoolExecutor(max(jobs - 1, 1), thread_name_prefix="mixopt") as threads:
             try:
-                helpers = [threads.submit(self._help) for _ in range(others)]
+                helpers = [threads.submit(self._help) for _ in range(jobs - 1)]
                 while self._step(first):
                     report()
             finally:
@@ -116,24 +172,9 @@ class ParallelSearch:
         for helper in helpers:
             helper.result()
 
-    def _guess(self, worker: Worker) -> None:
-        """Look for a good incumbent. The levels of menus are left to a search of its own box."""
-        problem = self._problem
-        points = heuristic.good_products(problem)
-        for point in points:
-            self._incumbent.try_point(self._subproblem, problem, point)
-        if problem.menus and problem.dims > 1:
-            with self._lock:
-                self._release(worker, len(worker.waiting))
-            # The pool covers whatever still matters of this box, so it adds to no bound.
-            box = root_box(problem)
-            box[CORNERS:].reshape(2, -1)[:, 1 : problem.dims] = points[0][1 : problem.dims]
-            box[[BOUND, VOLUME]] = np.nextafter(self._pool.bound, np.inf), 0.0
-            self._pool.put(box[None])
-
     def _help(self) -> None:
         try:
-            worker = Worker(self._problem, self._eps)
+            worker = self._new_worker()
             while self._step(worker):
                 pass
         finally:
@@ -154,11 +195,11 @@ class ParallelSearch:
                 if not self._pool:
                     return self._wait()
                 self._load(worker)
-            best = self._incumbent.best
-        found, parked = worker.run_slice(best)
+            best = self._best()
+        found = worker.run_slice(best)
         with self._lock:
-            self._incumbent.add(self._subproblem, self._problem, found)
-            self._pool.put(parked)
+            self._keep(found)
+            self._pool.put(worker.parked)
             self._deadline.spend(worker.spent)
             waiting = len(worker.waiting)
             if worker.crowded or (worker.park_below == -np.inf and self._best_first):
@@ -181,7 +222,7 @@ class ParallelSearch:
         self._busy[worker] = worker.waiting[:, VOLUME].sum()
 
     def _release(self, worker: Worker, count: int) -> None:
-        """Return a worker's ``count`` largest boxes to the pool, and wake any idle worker."""
+        """Return a worker's ``count`` largest nodes to the pool, and wake any idle worker."""
         if count:
             self._pool.put(worker.unload(count))
         if len(worker.waiting):
@@ -192,7 +233,7 @@ class ParallelSearch:
             self._lock.notify_all()
 
     def _wait(self) -> bool:
-        """Wait briefly for a busy worker to release a box. False if none is busy."""
+        """Wait briefly for a busy worker to release a node. False if none is busy."""
         if not self._busy:
             return False
         self._idle += 1

@@ -68,3 +68,37 @@ def with_tables(seed: int, step: float | None = None, rules: int = 0) -> Market:
     )
     portfolio = None if step is None else table.sample(20, random_state=seed)
     return Market(table, qualities=qualities, portfolio=portfolio, combinations=combinations)
+
+
+def conjoint(attributes: int, levels: int, respondents: int, seed: int) -> dict[str, Any]:
+    """A synthetic study, as the arguments of `Market` but for ``choice``.
+
+    Three segments have tastes of their own, and dearer levels are liked more. There are seven
+    prices, four rivals and a "none" that is about as good as the best rival.
+    """
+    random = np.random.default_rng(seed)
+    costs = np.sort(random.integers(0, 30, (attributes, levels)), axis=1)
+    costs -= costs[:, :1]
+    shape = (respondents, attributes, levels)
+    worths = random.normal(0, 0.4, (3, *shape[1:]))[random.integers(3, size=respondents)]
+    worths += random.normal(0, 0.5, shape)
+    worths += costs / 25 * random.lognormal(0, 0.4, (respondents, attributes, 1))
+    prices = 100 + np.linspace(0.8, 2.4, 7) * costs.mean(axis=1).sum()
+    at_price = -random.lognormal(0, 0.5, (respondents, 1)) / 25 * (prices - prices.mean())
+    rivals, charged = random.integers(levels, size=(4, attributes)), random.integers(7, size=4)
+    utilities = worths[:, np.arange(attributes), rivals].sum(axis=2) + at_price[:, charged]
+    none = utilities.mean(axis=1) + random.normal(1, 1.5, respondents)
+    names = [f"a{at}" for at in range(attributes)]
+    columns = [f"{name}_{level}" for name in names for level in range(levels)]
+    tested = {price: f"price_{at}" for at, price in enumerate(prices.tolist())}
+    cells = np.column_stack([worths.reshape(respondents, -1), at_price, none])
+    return {
+        "table": pd.DataFrame(cells, columns=[*columns, *tested.values(), "none"]),
+        "qualities": {
+            name: dict(enumerate(row)) for name, row in zip(names, costs.tolist(), strict=True)
+        },
+        "price": tested,
+        "none": "none",
+        "competitors": pd.DataFrame(rivals, columns=names).assign(price=prices[charged]),
+        "base_cost": 100,
+    }

@@ -1,4 +1,4 @@
-"""Generate the synthetic survey, export, cost sheet and competitors that ship with mixopt.
+"""Generate the synthetic surveys, cost sheets and competitors that ship with mixopt.
 
 python examples/make_demo_data.py [FOLDER]
 """
@@ -18,6 +18,45 @@ SEGMENTS = {
     "business": (0.28, 0.4, 0.6),
     "creative": (0.12, 1.1, -0.2),
 }
+
+CONJOINT_RESPONDENTS = 400
+# For each quality: how much respondents differ at random, and what each level is usually worth.
+TASTES = {
+    "brand": (0.7, {"Ours": 0, "Rival A": 0.2, "Rival B": -0.1}),
+    "ram": (0.25, {"8GB": 0, "16GB": 1.3, "32GB": 1.8}),
+    "storage": (0.25, {"256GB": 0, "512GB": 0.8, "1TB": 1.2}),
+    "screen": (0.3, {"HD": 0, "Full HD": 1.0, "OLED": 1.7}),
+    "battery": (0.25, {"8h": 0, "12h": 0.7, "18h": 1.1}),
+    "colour": (0.6, {"grey": 0.2, "black": 0.1, "red": -0.3}),
+    "price": (0.25, {599: 0, 749: -1.1, 899: -2.3, 1049: -3.9, 1199: -5.8}),
+}
+CONJOINT_COSTS = """\
+quality,level,cost
+brand,Ours,0
+brand,Rival A,forbidden
+brand,Rival B,forbidden
+ram,8GB,48
+ram,16GB,96
+ram,32GB,192
+storage,256GB,25
+storage,512GB,45
+storage,1TB,105
+screen,HD,40
+screen,Full HD,65
+screen,OLED,190
+battery,8h,40
+battery,12h,60
+battery,18h,120
+colour,grey,0
+colour,black,0
+colour,red,4
+"""
+CONJOINT_COMPETITORS = """\
+name,price,brand,ram,storage,screen,battery,colour
+Rival A Basic,649,Rival A,8GB,256GB,Full HD,8h,grey
+Rival A Pro,1099,Rival A,32GB,1TB,OLED,12h,black
+Rival B Travel,899,Rival B,16GB,512GB,Full HD,18h,grey
+"""
 
 COSTS = """\
 quality,level,cost,rule,min,max
@@ -114,12 +153,36 @@ def make_export(survey):
     return pd.concat([pd.DataFrame(headings, columns=export.columns), export.astype(object)])
 
 
+def make_conjoint():
+    """Part-worths as hierarchical Bayes gives them: raw, and centred on 0 in each quality."""
+    rng = np.random.default_rng([SEED, 2])
+    shares, demands, travels = np.array(list(SEGMENTS.values())).T
+    segment = rng.choice(len(SEGMENTS), CONJOINT_RESPONDENTS, p=shares)
+    size, demand, travel = len(segment), demands[segment], travels[segment]
+    table = {
+        "id": np.arange(1001, 1001 + size),
+        "segment": np.array(list(SEGMENTS))[segment],
+        "households": rng.integers(60, 140, size),
+        "RLH": rng.uniform(0.45, 0.9, size).round(3),
+    }
+    keenness = {"brand": 0, "battery": travel, "colour": 0, "price": -demand}
+    for name, (spread, levels) in TASTES.items():
+        keen = np.exp(0.6 * keenness.get(name, demand) + rng.normal(0, 0.35, size))
+        worths = np.outer(keen, list(levels.values())) + rng.normal(0, spread, (size, len(levels)))
+        worths -= worths.mean(axis=1, keepdims=True)
+        table |= {f"{name}_{level}": worths[:, at].round(3) for at, level in enumerate(levels)}
+    return pd.DataFrame(table | {"none": rng.normal(1.6, 1.4, size).round(3)})
+
+
 def write_files(folder):
     texts = {
         "survey": make_survey().to_csv(index=False, lineterminator="\n"),
         "export": make_export(make_survey()).to_csv(index=False, lineterminator="\n"),
         "costs": COSTS,
         "competitors": COMPETITORS,
+        "conjoint": make_conjoint().to_csv(index=False, lineterminator="\n"),
+        "conjoint_costs": CONJOINT_COSTS,
+        "conjoint_competitors": CONJOINT_COMPETITORS,
     }
     for name, text in texts.items():
         Path(folder, f"synthetic_laptop_{name}.csv").write_bytes(text.encode())

@@ -51,6 +51,12 @@ class MarketKeywords(TypedDict, total=False):
     bands: str | None
     missing: Iterable[float | str] | float | str | None
     combinations: pd.DataFrame | None
+    choice: Literal["limits", "first", "logit"]
+    exponent: float
+    none: Hashable | None
+    columns: Mapping[Any, Mapping[Any, Hashable]] | None
+    price_centre: float | None
+    respondent: Hashable | None
 
 
 class SearchKeywords(MarketKeywords, total=False):

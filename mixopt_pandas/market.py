@@ -41,7 +41,8 @@ class Market:
     """Your customers, costs and constraints, read and checked once, to ask several questions of.
 
     A product suits a customer if its price is within her willingness to pay and its levels meet all
-    her requirements. Of the products that suit her, she buys the cheapest.
+    her requirements. Of the products that suit her, she buys the cheapest. For a table of conjoint
+    part-worths, set ``choice``.
 
     ``df.mixopt.market(...)`` makes the same object. A market never changes, even if its table does,
     and may be shared between threads.
@@ -107,6 +108,27 @@ class Market:
         level, and ``cost``: what a product with all of the row's levels adds to the unit cost,
         which may be negative, or "forbidden" if it cannot be built. The costs of all the rows that
         apply add up. Only yes/no qualities and those with listed levels can be named.
+    choice : "limits" or "first" or "logit", default "limits"
+        What the table holds, and so who buys. "limits" is for willingness to pay and requirements.
+        The other two are for a conjoint study's part-worths: under "first" a respondent takes the
+        option of highest utility, and under "logit" her purchase is shared among all the options.
+
+        With part-worths, ``qualities`` lists every level of every quality with its cost, and
+        ``price`` is a dict from each tested price to its column. ``prices`` are by default the
+        tested ones, and may lie between them. There must be ``competitors``, or ``none``, or both.
+    exponent : float, default 1
+        Under "logit", what utilities are multiplied by. A larger one comes closer to first choice.
+    none : column name, optional
+        The column of part-worths for buying nothing, or "reference" if that is worth 0.
+    columns : dict, optional
+        The columns of levels whose names do not say which they are: ``{"ram": {"8GB": "att1_1"}}``.
+        A level that was left out of the study's coding, and so is worth 0, is "reference".
+    price_centre : float, optional
+        For part-worths with a linear price term: the price on which the study centred its prices,
+        or 0 if it did not. ``price`` is then the column of slopes, and ``prices`` must be given.
+    respondent : column name, optional
+        For a long table of part-worths, which has a row for each respondent and level: the column
+        that says whose each is.
 
     Raises
     ------
@@ -158,6 +180,12 @@ class Market:
         bands: str | None = None,
         missing: Iterable[float | str] | float | str | None = None,
         combinations: pd.DataFrame | None = None,
+        choice: Literal["limits", "first", "logit"] = "limits",
+        exponent: float = 1.0,
+        none: Hashable | None = None,
+        columns: Mapping[Any, Mapping[Any, Hashable]] | None = None,
+        price_centre: float | None = None,
+        respondent: Hashable | None = None,
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]

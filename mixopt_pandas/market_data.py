@@ -7,6 +7,7 @@ from functools import cached_property
 
 import pandas as pd
 
+from mixopt_pandas.choice.conjoint.choice_model import ConjointChoice
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.protocol import ChoiceModel
 from mixopt_pandas.model import Model
@@ -23,4 +24,5 @@ class MarketData:
     @cached_property
     def choice(self) -> ChoiceModel:
         """The rule for who buys on this market. This is the one place that picks it."""
-        return LimitsChoice.of(self.model)
+        rule = LimitsChoice if self.model.part_worths is None else ConjointChoice
+        return rule.of(self.model)

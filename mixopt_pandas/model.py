@@ -23,9 +23,12 @@ from mixopt_pandas.arrays import Floats as Floats
 from mixopt_pandas.arrays import Mask as Mask
 from mixopt_pandas.arrays import Positions as Positions
 from mixopt_pandas.notes import Note
+from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.values.style import Style
 
 Rule = Literal["at least", "at most", "one of"]
+#: For each customer, whether she buys; or under a rule that divides her, how likely she is to.
+Buys = Mask | Floats
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
 BLANK = -np.inf
@@ -211,6 +214,10 @@ class Model:
         The columns from which ``wtp`` was worked out, if there is none called ``price_label``.
     combinations
         The rules between qualities. Every quality that they name has a level table.
+    part_worths
+        A conjoint study's utilities. Its respondents have no hard limits: ``wtp`` is infinite and
+        every requirement is blank. Each quality is "one of" with named levels, so a key is a row of
+        its part-worths, and ``price_points`` is never None.
     """
 
     index: pd.Index[Any]
@@ -237,6 +244,7 @@ class Model:
     questions: dict[str, str] = field(default_factory=dict)
     ladder: tuple[Hashable, ...] = ()
     combinations: tuple[Combination, ...] = ()
+    part_worths: PartWorths | None = None
 
     @property
     def size(self) -> int:
@@ -278,6 +286,18 @@ class Model:
             parts = np.append(parts, self.residues[chosen])
         return math.fsum(parts.data)
 
+    def demand_of(self, buys: Buys) -> float:
+        """The same for customers who each buy with some probability."""
+        if buys.dtype == bool:
+            return self.weight_of(buys.view(np.bool_))
+        return math.fsum((self.weights * buys).data)
+
+    def answers(self) -> list[Floats]:
+        """Columns that between them hold all that each customer said."""
+        if self.part_worths is not None:
+            return list(self.part_worths.rows())
+        return [self.wtp, *(quality.needs for quality in self.qualities)]
+
     @cached_property
     def total_weight(self) -> float:
         return self.weight_of(np.ones(self.size, dtype=bool))
@@ -317,11 +337,17 @@ class Model:
             copies=None if self.copies is None else self.copies[chosen],
             residues=None if self.residues is None else self.residues[chosen],
             qualities=tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities),
+            part_worths=self.part_worths and self.part_worths.subset(chosen),
         )
 
     @cached_property
     def _table_rows(self) -> Positions:
         return np.flatnonzero(self.kept)
+
+
+def likely(buys: Buys) -> Mask:
+    """Who is at least as likely to buy as not."""
+    return buys.view(np.bool_) if buys.dtype == bool else buys >= 0.5 - 1e-12
 
 
 def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:

@@ -126,16 +126,19 @@ class Product(_Printable):
         What was left out or assumed, and anything that could mislead. Read them.
     buyers : Series of bool
         True for each row of the table that buys, on the table's index, so ``df[best.buyers]`` lists
-        them. On Dask it is a lazy Dask Series.
+        them. On Dask it is a lazy Dask Series. With part-worths, it is True for those whose
+        ``probability`` is a half or more.
     taken_from : DataFrame
         The buyers by what they would have bought otherwise, largest group first.
-    cautions : tuple of str
-        Doubts about the table on which this answer depends, such as a price of 9999 that may be a
-        code for "no answer". The proof holds for the table as it is, so settle these first.
 
         - ``source``: "competitor", "portfolio", or "nobody" for those who buy nothing now.
         - ``product``, ``price``: the name or row of the product that they leave, and its price.
         - ``demand``: how many customers leave it.
+    cautions : tuple of str
+        Doubts about the table on which this answer depends, such as a price of 9999 that may be a
+        code for "no answer". The proof holds for the table as it is, so settle these first.
+    probability : Series of float
+        How likely each row of the table is to buy. Under hard limits it is 0 or 1.
 
     Examples
     --------
@@ -170,9 +173,16 @@ class Product(_Printable):
     buyers: pd.Series[bool]
     taken_from: pd.DataFrame
     _price_label: Hashable
-    _buying_rows: int
+    _buying_rows: float
     cautions: tuple[str, ...] = ()  # The default also serves results pickled without it.
     _overstated: bool = False
+    _probability: pd.Series[float] | None = None
+
+    @property
+    def probability(self) -> pd.Series[float]:
+        if self._probability is not None:
+            return self._probability
+        return self.buyers.astype(float).rename("probability")
 
     def to_frame(self) -> pd.DataFrame:
         """Give the product as a table of one row.
@@ -213,8 +223,8 @@ class Product(_Printable):
         Returns
         -------
         dict
-            Every attribute but ``buyers``, by name. ``qualities`` is a dict, ``taken_from`` is a
-            list with a dict for each row, and NaN becomes None.
+            Every attribute but ``buyers`` and ``probability``, by name. ``qualities`` is a dict,
+            ``taken_from`` is a list with a dict for each row, and NaN becomes None.
 
         Examples
         --------
@@ -251,7 +261,7 @@ class Product(_Printable):
         earnings = f"cost {amount(self.unit_cost)}, margin {amount(self.margin)}"
         rows.append(("Price", f"{exact(self.price)}  ({earnings})"))
         count, sold = self._buying_rows, f"{amount(self.demand)}  ({percent(self.share)}"
-        weighted = "" if count == self.demand else f"; {count:,} row{'s' * (count != 1)}"
+        weighted = "" if count == self.demand else f"; {amount(count)} row{'s' * (count != 1)}"
         rows.append(("Buyers", f"{sold} of the market{weighted})"))
         rows += self._sources()
         deductions = {
@@ -312,9 +322,12 @@ class Line(_Printable):
         What was left out or assumed, and anything that could mislead.
     assignment : Series
         For each row of the table, the row of ``products`` that she buys; missing if she buys none.
-        On Dask it is a lazy Dask Series.
+        On Dask it is a lazy Dask Series. With part-worths, it is the product that she is likeliest
+        to buy, if her ``probability`` of buying any is a half or more.
     cautions : tuple of str
         Doubts about the table on which this answer depends, as for a `Product`.
+    probability : DataFrame
+        How likely each row of the table is to buy each of ``products``, with a column for each.
 
     Examples
     --------
@@ -342,6 +355,17 @@ class Line(_Printable):
     assignment: pd.Series[Any]
     _design_columns: int
     cautions: tuple[str, ...] = ()
+    _probability: pd.DataFrame | None = None
+
+    @property
+    def probability(self) -> pd.DataFrame:
+        if self._probability is not None:
+            return self._probability
+        bought = self.assignment.fillna(-1)
+        frame = bought.to_frame()[[]]
+        for at in range(len(self.products)):
+            frame[at] = (bought == at).astype(float)
+        return frame
 
     def to_frame(self) -> pd.DataFrame:
         """Give the line's products as a table.
@@ -368,8 +392,8 @@ class Line(_Printable):
         Returns
         -------
         dict
-            Every attribute but ``assignment``, by name. ``products`` is a list with a dict for each
-            product, and NaN becomes None.
+            Every attribute but ``assignment`` and ``probability``, by name. ``products`` is a list
+            with a dict for each product, and NaN becomes None.
 
         Examples
         --------

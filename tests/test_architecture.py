@@ -20,7 +20,7 @@ LAYERS = [
     ["choice"],
     ["validation", "results", "options"],
     ["model", "qualities"],
-    ["tables"],
+    ["tables", "part_worths"],
     ["solvers", "data", "files", "formatting"],
     ["errors"],
     ["arrays", "notes", "version", "help_text"],

@@ -67,8 +67,8 @@ def _one_row_decides(choice: ChoiceModel, sold: Sequence[Outcome]) -> Iterator[N
     for each in sold:
         if not 0 < earnings < 2 * each.margin * heaviest:
             continue
-        at = int(np.where(each.buys, model.weights, 0.0).argmax())
-        brings = each.margin * model.weights[at]
+        at = int((each.buys * model.weights).argmax())
+        brings = each.margin * model.weights[at] * each.buys[at]
         if 2 * brings <= earnings or (model.copies is not None and model.copies[at] > 1):
             continue
         others = np.delete(model.weights * np.maximum(choice.own_margins, 0.0), at)

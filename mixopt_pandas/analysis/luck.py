@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.model import Counts, Floats, Mask, Model
+from mixopt_pandas.model import Buys, Counts, Floats, Model
 
 #: A table of fewer respondents is taken for the whole market, and is too small to smooth.
 LEAST_SAMPLE = 10
@@ -32,10 +32,11 @@ def is_a_sample(model: Model) -> bool:
     return bool(rows >= LEAST_SAMPLE)
 
 
-def rests_on_few(model: Model, buys: Mask) -> bool:
+def rests_on_few(model: Model, buys: Buys) -> bool:
     """Whether so few of a sample buy a product that their luck inflates its profit."""
     buyers = float(np.count_nonzero(buys))
-    if model.weight_label is not None or model.copies is not None:
-        people = None if model.copies is None else model.copies[buys]
-        buyers = effective_size(model.weights[buys], people)
+    if model.weight_label is not None or model.copies is not None or buys.dtype != bool:
+        rows = np.flatnonzero(buys)
+        people = None if model.copies is None else model.copies[rows]
+        buyers = effective_size(model.weights[rows] * buys[rows], people)
     return 0 < buyers < _FEW_BUYERS and is_a_sample(model)

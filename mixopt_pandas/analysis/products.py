@@ -13,7 +13,7 @@ from mixopt_pandas.analysis.luck import rests_on_few
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
-from mixopt_pandas.model import BLANK, Design, Mask, Model, Quality, buyers_of_each
+from mixopt_pandas.model import BLANK, Buys, Design, Model, Quality, likely
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
@@ -107,7 +107,7 @@ def notes_on(choice: ChoiceModel, answer: Answer) -> list[Note]:
     sold = [] if answer.outcome is None else [answer.outcome]
     return [
         *answer.notes,
-        *choice.range_notes(answer.gain),
+        *choice.range_notes(sold, answer.gain),
         *loss_notes(choice.model, sold, answer.gain),
     ]
 
@@ -144,36 +144,42 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
     price, *levels = shown(model, outcome and outcome.design)
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
+    rows = model.copies @ buys if model.copies is not None else buys.sum()
+    if model.weight_label is None and model.copies is None:
+        rows = numbers["demand"]
+
+    def on_table(values: Buys, name: str) -> pd.Series[Any]:
+        return pd.Series(model.on_table(values, 0), index=model.index, name=name, copy=False)
+
     return Product(
         price=price,
         qualities=pd.Series(levels, index=labels, dtype=object),
         fixed_cost=model.fixed_cost,
         method=answer.method,
         **cautions.messages(choice, [] if outcome is None else [outcome], notes),
-        buyers=pd.Series(model.on_table(buys, False), index=model.index, name="buys", copy=False),
+        buyers=on_table(likely(buys), "buys"),
         taken_from=_taken_from(choice, buys),
         _price_label=model.price_label,
-        _buying_rows=int(buys.sum() if model.copies is None else model.copies @ buys),
+        _buying_rows=float(rows),
+        _probability=None if buys.dtype == bool else on_table(buys, "probability"),
         _overstated=answer.status != "evaluated" and rests_on_few(model, buys),
         **numbers,
         **assurance(model, answer),
     )
 
 
-def _taken_from(choice: ChoiceModel, buys: Mask) -> pd.DataFrame:
-    model = choice.model
+def _taken_from(choice: ChoiceModel, buys: Buys) -> pd.DataFrame:
+    model, taken = choice.model, choice.demands(buys)
     rows: list[tuple[str, Any, float, float]] = []
     for source, offers in (("portfolio", model.portfolio), ("competitor", model.competitors)):
-        bought = choice.bought_today(source)
-        if offers is None or bought is None:
-            continue
-        for moved in buyers_of_each(bought, buys):
-            at = int(bought[moved[0]])
-            if demand := model.weight_of(moved):
-                rows.append((source, offers.index[at], offers.prices[at], demand))
-        buys = buys & (bought < 0)
-    if fresh := model.weight_of(buys):
-        rows.append(("nobody", None, np.nan, fresh))
+        if offers is not None:
+            lost, taken = np.split(taken, [len(offers.prices)])
+            rows += [
+                (source, offers.index[at], offers.prices[at], lost[at])
+                for at in np.flatnonzero(lost).tolist()
+            ]
+    if taken[-1]:
+        rows.append(("nobody", None, np.nan, taken[-1]))
     rows.sort(key=lambda row: -row[3])
     kinds = {"source": object, "product": object, "price": float, "demand": float}
     columns = {
@@ -192,7 +198,8 @@ def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
     if not priced and isinstance(product, Mapping | pd.Series):
         given = list(product.keys())
         if not label_positions(given, model.price_label) and not label_positions(given, "price"):
-            design = read_design(model, {**dict(product.items()), model.price_label: 0})
+            any_price = 0 if model.part_worths is None else model.part_worths.tested[0]
+            design = read_design(model, {**dict(product.items()), model.price_label: any_price})
             return design._replace(price=np.nan)
     designs = read_products(model, product).designs()
     if len(designs) != 1:

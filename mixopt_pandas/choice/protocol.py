@@ -2,18 +2,19 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Counts, Design, Floats, Mask, Model, Positions
-from mixopt_pandas.notes import Note
+from mixopt_pandas.model import Buys, Counts, Design, Floats, Mask, Model, Positions
+from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.lines.rankings import Rankings
+from mixopt_pandas.solvers.lines.selection import Effort, Selection
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
 
@@ -22,7 +23,7 @@ class Outcome(NamedTuple):
 
     design: Design
     unit_cost: float
-    buys: Mask
+    buys: Buys
     demand: float
     cannibalised: float
 
@@ -74,9 +75,13 @@ class Curve(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Products that hold a best line: how customers rank them, and each one's design."""
+    """Products that hold a best line: the search among them, and each one's design.
 
-    rankings: Rankings
+    ``select`` takes a number of products, up to ``longest``, and the gain that they must beat.
+    """
+
+    select: Callable[[int, float, Effort], Selection]
+    longest: int
     design: Callable[[int], Design]
 
 
@@ -112,11 +117,8 @@ class ChoiceModel(Protocol):
     def own_margins(self) -> Floats:
         """No product that a customer would buy has a higher margin than hers here."""
 
-    def bought_today(self, source: str) -> Positions | None:
-        """Which "portfolio" or "competitor" product each buys, or -1. None if there are none."""
-
-    def demands(self) -> Floats:
-        """The demand for each product on sale, and last for none. They sum to the whole market.
+    def demands(self, among: Buys | None = None) -> Floats:
+        """The demand for each product on sale, and last for none, ``among`` some buyers or all.
 
         Ours come first, in the order that they were added, and then the competitors.
         """
@@ -158,8 +160,10 @@ class ChoiceModel(Protocol):
     def widest(self, options: Options, deadline: Deadline) -> Widest:
         """The most share that can be asked of `best_response`."""
 
-    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:
-        """Notes on levels that were not searched, if a product there might beat ``gain``."""
+    def range_notes(
+        self, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
+    ) -> list[Note]:
+        """Notes on prices and levels that were not searched, if one there might beat ``gain``."""
 
     def doubtful_values(self, sold: Sequence[Outcome]) -> Iterator[Note]:
         """Cautions for cells that look like mistakes, and on which these outcomes depend."""
@@ -182,3 +186,37 @@ def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0
         return choice.best_response(options, at_least)
     except UnreachableShareError as error:
         return Answer(None, 0.0, "no_product", options.method, (error.note,))
+
+
+def pays(outcome: Outcome | None) -> bool:
+    """Whether a product has a positive margin, or gains without one."""
+    return outcome is not None and (outcome.has_margin or outcome.gain > 0)
+
+
+def unless_out_of_reach(answer: Answer, options: Options, widest: Callable[[], Widest]) -> Answer:
+    """Any share can be bought by giving the product away, so one must be had that `pays`."""
+    if not options.min_share or answer.status == "stopped" or pays(answer.outcome):
+        return answer
+    most, proved, _ = widest()
+    if answer.outcome is not None and (most >= options.min_share * (1 - TIE) or not proved):
+        return answer
+    if proved and not most:
+        return Answer(None, 0.0, "no_product", answer.method)
+    how = "that can be reached" if proved else "found in the time allowed"
+    raise out_of_reach(options.min_share, most, how)
+
+
+def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:
+    # Rounded down, so that the figure given can itself be asked for.
+    shown = math.floor(most * (1 + TIE / 2) * 1e6) / 1e6 or most
+    return UnreachableShareError(
+        f"No product with a positive margin reaches a share of {100 * share:.6g}%. "
+        f"The most {how} is {100 * shown:.6g}%; ",
+        ("lower ", option("min_share"), f" to {shown:.6g} or less."),
+        code="share_out_of_reach",
+    )
+
+
+def unsuitable(method: str, obstacle: Part, where: str = "") -> MixoptError:
+    remedy = (". Use ", setting("method", "search"), f", which is exact{where}.")
+    return MixoptError(setting("method", method), " ", obstacle, remedy, code="method_unsuitable")

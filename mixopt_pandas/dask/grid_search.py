@@ -11,8 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
-from mixopt_pandas.choice.limits.min_share import out_of_reach
-from mixopt_pandas.choice.protocol import Answer
+from mixopt_pandas.choice.protocol import Answer, out_of_reach
 from mixopt_pandas.dask.cells import with_customers
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.narrowing import MAX_PASSES, Narrowing, ShareNarrowing

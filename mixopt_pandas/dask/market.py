@@ -117,7 +117,7 @@ class DaskMarket(Market):
         table = self._source.columns()
         choice, answer = grid_search.best_on_grid(table, self._reader, most, options)
         # The outline shows which qualities have blanks, but not what those customers could add.
-        notes = [*answer.notes, *LimitsChoice.of(self._decided).range_notes(-math.inf)]
+        notes = [*answer.notes, *LimitsChoice.of(self._decided).range_notes([], -math.inf)]
         notes += products.loss_notes(
             choice.model, [answer.outcome] if answer.outcome else [], answer.gain
         )

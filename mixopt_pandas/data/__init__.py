@@ -1,10 +1,12 @@
-"""A synthetic laptop survey, its costs and its competitors. No real person or product is in it.
+"""A synthetic laptop survey and conjoint study. No real person or product is in either.
 
 Attributes
 ----------
 DEMO_OPTIONS : mapping
     The other keywords that the survey's market needs: ``price``, ``weight``, ``base_cost`` and
     ``fixed_cost``. Pass them as ``**DEMO_OPTIONS``.
+CONJOINT_OPTIONS : mapping
+    The same for the conjoint study, with ``none``. Add ``choice="first"`` or ``choice="logit"``.
 
 Examples
 --------
@@ -23,16 +25,37 @@ from typing import Any
 
 import pandas as pd
 
-__all__ = ["DEMO_OPTIONS", "demo_competitors", "demo_costs", "demo_table"]
+__all__ = [
+    "CONJOINT_OPTIONS",
+    "DEMO_OPTIONS",
+    "conjoint_competitors",
+    "conjoint_costs",
+    "conjoint_table",
+    "demo_competitors",
+    "demo_costs",
+    "demo_table",
+]
 
 SURVEY_FILE = Path(__file__).with_name("synthetic_laptop_survey.csv")
 EXPORT_FILE = Path(__file__).with_name("synthetic_laptop_export.csv")
 COSTS_FILE = Path(__file__).with_name("synthetic_laptop_costs.csv")
 COMPETITORS_FILE = Path(__file__).with_name("synthetic_laptop_competitors.csv")
+CONJOINT_FILE = Path(__file__).with_name("synthetic_laptop_conjoint.csv")
+CONJOINT_COSTS_FILE = Path(__file__).with_name("synthetic_laptop_conjoint_costs.csv")
+CONJOINT_COMPETITORS_FILE = Path(__file__).with_name("synthetic_laptop_conjoint_competitors.csv")
 
 #: The market's other keywords.
 DEMO_OPTIONS: Mapping[str, Any] = MappingProxyType(
     {"price": "max_price", "weight": "households", "base_cost": 310, "fixed_cost": 50_000}
+)
+CONJOINT_OPTIONS: Mapping[str, Any] = MappingProxyType(
+    {
+        "price": MappingProxyType({price: f"price_{price}" for price in range(599, 1200, 150)}),
+        "none": "none",
+        "weight": "households",
+        "base_cost": 310,
+        "fixed_cost": 50_000,
+    }
 )
 
 
@@ -111,3 +134,66 @@ def demo_competitors() -> pd.DataFrame:
     1  Rival B        749       8
     """
     return pd.read_csv(COMPETITORS_FILE)
+
+
+def conjoint_table() -> pd.DataFrame:
+    """Load the synthetic part-worths of 400 laptop buyers.
+
+    Returns
+    -------
+    DataFrame
+        A row for each respondent.
+
+        - ``id``, ``segment``, ``households``: who she is, and how many customers she stands for.
+        - ``RLH``: how well her part-worths fit her choices, which mixopt does not use.
+        - ``brand_Ours``, ``ram_8GB`` and so on: her raw part-worth for each level of each quality.
+        - ``price_599`` and so on, and ``none``: those for each tested price, and for not buying.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.conjoint_table().filter(like="ram").columns.tolist()
+    ['ram_8GB', 'ram_16GB', 'ram_32GB']
+    """
+    return pd.read_csv(CONJOINT_FILE)
+
+
+def conjoint_costs() -> pd.DataFrame:
+    """Load the synthetic conjoint study's cost sheet, to pass as ``qualities``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each level.
+
+        - ``quality``, ``level``: which it is.
+        - ``cost``: what it adds to the cost of a laptop, or "forbidden" for a rival's brand.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.conjoint_costs().head(2)
+      quality    level       cost
+    0   brand     Ours          0
+    1   brand  Rival A  forbidden
+    """
+    return pd.read_csv(CONJOINT_COSTS_FILE)
+
+
+def conjoint_competitors() -> pd.DataFrame:
+    """Load the synthetic conjoint study's rival laptops, to pass as ``competitors``.
+
+    Returns
+    -------
+    DataFrame
+        A row for each rival: its ``name``, its ``price``, and its level of each quality.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.conjoint_competitors()[["name", "price", "ram"]].head(2)
+                name  price   ram
+    0  Rival A Basic    649   8GB
+    1    Rival A Pro   1099  32GB
+    """
+    return pd.read_csv(CONJOINT_COMPETITORS_FILE)

@@ -24,6 +24,7 @@ from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
 from mixopt_pandas.validation.combinations import with_combinations
+from mixopt_pandas.validation.conjoint.build import build_conjoint_model
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
@@ -59,13 +60,22 @@ def build_model(
     bands: str | None = None,
     missing: Any = None,
     combinations: Any = None,
+    choice: Any = "limits",
+    exponent: Any = 1.0,
+    none: Any = None,
+    columns: Any = None,
+    price_centre: Any = None,
+    respondent: Any = None,
     copies: Counts | None = None,
 ) -> Model:
     """Read and check a market. The keywords are those of ``df.mixopt.market``.
 
     ``copies`` is for a table reduced from a larger: how many rows each of its own stands for.
     """
+    arguments = locals().copy()
     _check_arguments(table, decimal, bands)
+    if choice != "limits":
+        return build_conjoint_model(**arguments)
     customers = CustomerTable(table, decimal, missing)
     customers.set_aside(list_columns(qualities, customers))
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None

@@ -54,12 +54,9 @@ class MostSurplus:
     def own_margins(self):
         return np.full(self.model.size, max(map(self._margin, MENU)))
 
-    def bought_today(self, source):
-        return None
-
-    def demands(self):
+    def demands(self, among=1):
         bought = self._bought(self.ours) % (len(self.ours) + 1)
-        return np.bincount(bought, self.model.weights, len(self.ours) + 1)
+        return np.bincount(bought, self.model.weights * among, len(self.ours) + 1)
 
     def outcome(self, design):
         return self.outcomes([design])[0]
@@ -107,7 +104,7 @@ class MostSurplus:
         most = max(map(self.outcome, MENU), key=lambda each: each.demand)
         return protocol.Widest(most.demand / self.model.total_weight, True, most.design)
 
-    def range_notes(self, gain, *, in_a_line=False):
+    def range_notes(self, sold, gain, *, in_a_line=False):
         return []
 
     def doubtful_values(self, sold):

@@ -9,7 +9,14 @@ import numpy as np
 
 from mixopt_pandas.analysis import cautions
 from mixopt_pandas.analysis.lines.local_search import LocalSearch
-from mixopt_pandas.analysis.lines.plans import NO_PLAN, Plan, assignment_of, better, plan_of
+from mixopt_pandas.analysis.lines.plans import (
+    NO_PLAN,
+    Plan,
+    assignment_of,
+    better,
+    plan_of,
+    probabilities_of,
+)
 from mixopt_pandas.analysis.lines.standing import Standing
 from mixopt_pandas.analysis.products import figures, loss_notes, table_of
 from mixopt_pandas.choice.protocol import Candidates, ChoiceModel, LineBound
@@ -19,7 +26,7 @@ from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Line
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Effort, best_selection
+from mixopt_pandas.solvers.lines.selection import Effort
 
 MAX_PRODUCTS = 100
 #: The part of a time limit that may go to finding a line, without and with a proof to follow.
@@ -43,7 +50,9 @@ TOO_MANY = Note(
 
 def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
     """Lines of 1, 2, ... ``k`` products are found in turn, so profit never falls as ``k`` grows."""
-    k = min(whole(k, "k", least=1), choice.model.size)
+    k = whole(k, "k", least=1)
+    if choice.model.part_worths is None:  # Under hard limits no customer is divided among products.
+        k = min(k, choice.model.size)
     if k > MAX_PRODUCTS:
         problem = f" is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer."
         raise MixoptError(option("k"), problem)
@@ -115,7 +124,7 @@ class _Planner:
         is_timed = options.time_limit is not None
         hasty = LocalSearch(choice, options, finding).greedy(first, k) if is_timed else []
         candidates = choice.line_candidates(_MOST_CELLS if options.prove else _QUICK_CELLS, finding)
-        fits = candidates is not None and k * len(candidates.rankings) <= MAX_PLACES
+        fits = candidates is not None and k <= candidates.longest
         if proving := options.prove and fits:
             finding = options.within(self._deadline, 1 / _FINDING_TO_PROVE).deadline()
         self._grow(first, None if proving else candidates, finding)
@@ -155,7 +164,7 @@ class _Planner:
                 self._deadline.show(1 - gap**0.25, f"gap {percent_up(gap)}")
 
         effort = Effort(standing.tolerance, work, self._options.jobs, deadline, report)
-        found = best_selection(candidates.rankings, count, standing.to_beat(count), effort)
+        found = candidates.select(count, standing.to_beat(count), effort)
         plan = plan_of(self._choice, [candidates.design(at) for at in found.line])
         standing.offer(plan)
         # The selection's own sum for its line may differ from the plan's by rounding.
@@ -170,7 +179,7 @@ def _line(choice: ChoiceModel, standing: Standing, method: str, k: int, advice: 
     model, sold = choice.model, choice.outcomes(plan.designs)
     demand, profit = sum(o.demand for o in sold), plan.gain - model.fixed_cost * len(sold)
     # In a line, any sale that a wider range makes possible may add to what the others earn.
-    notes = choice.range_notes(plan.gain if k == 1 else 0.0, in_a_line=k > 1)
+    notes = choice.range_notes(sold, plan.gain if k == 1 else 0.0, in_a_line=k > 1)
     notes += loss_notes(model, sold, plan.gain)
     before_fixed = bound + model.fixed_cost * len(sold)
     return Line(
@@ -186,4 +195,5 @@ def _line(choice: ChoiceModel, standing: Standing, method: str, k: int, advice: 
         **cautions.messages(choice, sold, [*advice, *notes, *choice.doubtful_values(sold)]),
         assignment=assignment_of(model, sold),
         _design_columns=1 + len(model.qualities),
+        _probability=probabilities_of(model, sold),
     )

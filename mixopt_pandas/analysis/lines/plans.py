@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.choice.protocol import ChoiceModel, Outcome
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.model import Design, Model, likely
 from mixopt_pandas.solvers.problem import TIE
 
 
@@ -28,12 +28,27 @@ NO_PLAN = Plan((), 0.0)
 
 
 def assignment_of(model: Model, sold: Sequence[Outcome]) -> pd.Series[Any]:
-    """For each row of the table, which of these products she buys; missing if none."""
+    """For each row of the table, which of these products she buys; missing if none.
+
+    One who may buy any of several is given the likeliest, if she is `likely` to buy at all.
+    """
     bought = np.full(model.size, -1)
-    for at, outcome in enumerate(sold):
-        bought[outcome.buys] = at
+    if model.part_worths is None:
+        for at, outcome in enumerate(sold):
+            bought[likely(outcome.buys)] = at
+    elif sold:
+        chances = np.array([outcome.buys for outcome in sold])
+        bought = np.where(likely(chances.sum(axis=0)), chances.argmax(axis=0), -1)
     bought = model.on_table(bought, -1)
     return pd.Series(pd.arrays.IntegerArray(bought, bought < 0), index=model.index, name="product")
+
+
+def probabilities_of(model: Model, sold: Sequence[Outcome]) -> pd.DataFrame | None:
+    """A column for each product, unless each customer either buys it or does not."""
+    if model.part_worths is None:
+        return None
+    columns = {at: model.on_table(outcome.buys, 0.0) for at, outcome in enumerate(sold)}
+    return pd.DataFrame(columns, index=model.index, columns=pd.RangeIndex(len(sold)))
 
 
 def plan_of(choice: ChoiceModel, designs: Sequence[Design]) -> Plan:

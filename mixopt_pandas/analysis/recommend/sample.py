@@ -30,8 +30,9 @@ class Sample(NamedTuple):
         # Single precision hides the rounding in a weight that was summed and is divided again.
         each = cls(choice, people).each
         each = (each / each.max()).astype(np.float32).astype(float)
+        first, *others = model.answers()
         hashes = np.zeros(len(rows), dtype=np.uint64)
-        for column in (model.wtp, each, *(q.needs for q in model.qualities)):
+        for column in (first, each, *others):
             hashes = hashes * _MIXER + pd.util.hash_array(column[rows] + 0.0)
         order = np.argsort(hashes)
         rows, hashes = rows[order], hashes[order]
@@ -55,4 +56,4 @@ class Sample(NamedTuple):
         if design is None:
             return np.zeros(len(self.people))
         sold = self.choice.outcome(design)
-        return np.where(sold.buys, sold.margin - self.choice.earned, 0.0)
+        return sold.buys * (sold.margin - self.choice.earned) + 0.0

@@ -3,16 +3,17 @@
 from __future__ import annotations
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from mixopt_pandas.choice.limits import min_share
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.choice.protocol import Answer, Outcome
+from mixopt_pandas.choice.protocol import Answer, Outcome, unless_out_of_reach, unsuitable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import FORBIDDEN
-from mixopt_pandas.notes import Part, option, setting
+from mixopt_pandas.notes import Part, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
@@ -41,16 +42,8 @@ def best_response(choice: LimitsRule, options: Options, at_least: float = 0.0) -
             answer = _solve_even_at_a_loss(form, method, options, deadline)
         else:
             answer = _solve_form(form, method, options, deadline, max(at_least, MIN_PROFIT))
-        if not min_demand or answer.status == "stopped" or min_share.pays(answer.outcome):
-            return answer
-        # Any share can be bought by giving the product away, so one must be had that pays.
-        most, proved, _ = min_share.widest(choice, options, deadline)
-    if answer.outcome is not None and (most >= options.min_share * (1 - TIE) or not proved):
-        return answer
-    if proved and not most:
-        return Answer(None, 0.0, "no_product", method)
-    how = "that can be reached" if proved else "found in the time allowed"
-    raise min_share.out_of_reach(options.min_share, most, how)
+        widest = partial(min_share.widest, choice, options, deadline)
+        return unless_out_of_reach(answer, options, widest)
 
 
 def _solve_even_at_a_loss(
@@ -152,12 +145,7 @@ def _check_method(form: CanonicalForm, method: str, options: Options) -> None:
     elif method != "search" and form.ways > _MAX_WAYS:
         obstacle = f"would try each of over {_MAX_WAYS:,} combinations of levels in turn"
     if obstacle:
-        raise _unsuitable(method, obstacle)
-
-
-def _unsuitable(method: str, obstacle: Part, where: str = "") -> MixoptError:
-    remedy = (". Use ", setting("method", "search"), f", which is exact{where}.")
-    return MixoptError(setting("method", method), " ", obstacle, remedy, code="method_unsuitable")
+        raise unsuitable(method, obstacle)
 
 
 def _not_pareto_optimal(form: CanonicalForm, error: NotParetoOptimalError) -> MixoptError:
@@ -170,4 +158,4 @@ def _not_pareto_optimal(form: CanonicalForm, error: NotParetoOptimalError) -> Mi
         f"needs a Pareto-optimal market, but row {first} requires more of {quote(label)} than "
         f"row {second} and will pay less ({low} against {high})"
     )
-    return _unsuitable("sweep", obstacle, " on any market")
+    return unsuitable("sweep", obstacle, " on any market")

@@ -8,6 +8,7 @@ withdraw all such, and their buyers yield no less.
 
 from __future__ import annotations
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from mixopt_pandas.choice.protocol import Candidates
 from mixopt_pandas.model import Design, Floats, Model, Positions, Quality
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.rankings import Rankings
+from mixopt_pandas.solvers.lines.selection import MAX_PLACES, best_selection
 from mixopt_pandas.solvers.problem import NOISE
 
 #: Each candidate takes about as much memory as this many pairs of a design and a customer.
@@ -66,7 +68,11 @@ def candidates(choice: LimitsRule, most_cells: int, deadline: Deadline) -> Candi
     rankings = Rankings(
         suits, design, reach[kept], margins[kept], tiers, model.weights, kinds.earned
     )
-    return Candidates(rankings, lambda at: Design(float(prices[tiers[at]]), keys[design[at]]))
+    return Candidates(
+        partial(best_selection, rankings),
+        MAX_PLACES // max(len(rankings), 1),
+        lambda at: Design(float(prices[tiers[at]]), keys[design[at]]),
+    )
 
 
 def _kinds(choice: LimitsRule) -> LimitsRule:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from functools import cached_property
 
 from mixopt_pandas.choice.limits import (
@@ -14,6 +15,7 @@ from mixopt_pandas.choice.limits import (
 )
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.limits.smoothing import smoothed
+from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.quality_notes import range_note
@@ -30,7 +32,9 @@ class LimitsChoice(LimitsRule):
     line_candidates = candidates.candidates
     line_bounds = lines.lagrangian_bounds
 
-    def range_notes(self, gain: float, *, in_a_line: bool = False) -> list[Note]:
+    def range_notes(
+        self, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
+    ) -> list[Note]:
         # A lower level that saves nothing can still pay, by keeping our other buyers away.
         selective = in_a_line or self.purchases is not None
         beyond = self._gains_beyond_ranges.items()

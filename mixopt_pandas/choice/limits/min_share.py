@@ -1,4 +1,4 @@
-"""What a minimum share adds to a solve: shares out of reach, and prices just under our own."""
+"""What a minimum share adds to a solve: the widest reach, and prices just under our own."""
 
 from __future__ import annotations
 
@@ -6,20 +6,14 @@ import math
 
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.choice.protocol import Outcome, UnreachableShareError, Widest
+from mixopt_pandas.choice.protocol import Outcome, Widest, pays
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design
-from mixopt_pandas.notes import Note, option, passing_with
+from mixopt_pandas.notes import Note, passing_with
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
-from mixopt_pandas.solvers.problem import TIE
-
-
-def pays(outcome: Outcome | None) -> bool:
-    """Whether a product has a positive margin, or gains without one."""
-    return outcome is not None and (outcome.has_margin or outcome.gain > 0)
 
 
 def is_just_under(form: CanonicalForm, design: Design) -> bool:
@@ -82,14 +76,3 @@ def widest(choice: LimitsRule, options: Options, deadline: Deadline) -> Widest:
         if not widens(CanonicalForm(choice, middle, max_loss=loss), 0.5):
             beyond = middle
     return Widest(most / (choice.model.total_weight or 1.0), proved, design)
-
-
-def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:
-    # Rounded down, so that the figure given can itself be asked for.
-    shown = math.floor(most * (1 + TIE / 2) * 1e6) / 1e6 or most
-    return UnreachableShareError(
-        f"No product with a positive margin reaches a share of {100 * share:.6g}%. "
-        f"The most {how} is {100 * shown:.6g}%; ",
-        ("lower ", option("min_share"), f" to {shown:.6g} or less."),
-        code="share_out_of_reach",
-    )

@@ -17,7 +17,7 @@ import numpy as np
 from mixopt_pandas.choice.limits.cost_levels import cost_levels
 from mixopt_pandas.choice.limits.matching import first_suitable
 from mixopt_pandas.choice.protocol import Curve, Outcome
-from mixopt_pandas.model import Design, Floats, Mask, Model, Positions, buyers_of_each
+from mixopt_pandas.model import Buys, Design, Floats, Mask, Model, Positions, buyers_of_each, likely
 from mixopt_pandas.solvers.problem import NOISE
 
 #: Two margins are equal if they differ by less than this part of the price plus the margin.
@@ -126,11 +126,11 @@ class LimitsRule:
         """Those who have some weight, and could buy a product whose margin is enough to gain."""
         return np.flatnonzero((self.own_margins > -self.deepest_loss) & (self.model.weights > 0))
 
-    def bought_today(self, source: str) -> Positions | None:
-        return self.rival if source == "competitor" else self.purchases and self.purchases.product
-
-    def demands(self) -> Floats:
+    def demands(self, among: Buys | None = None) -> Floats:
         model, ours = self.model, len(self.ours)
+        chosen = np.ones(model.size, dtype=bool) if among is None else likely(among)
+        if self.rival is None and self.purchases is None:
+            return np.array([model.weight_of(chosen)])
         none = ours + (0 if model.competitors is None else len(model.competitors.prices))
         bought = np.full(model.size, none)
         if self.rival is not None:
@@ -138,7 +138,7 @@ class LimitsRule:
         if self.purchases is not None:  # Her cap has already allowed for the rivals.
             bought = np.where(self.purchases.product >= 0, self.purchases.product, bought)
         demands = np.zeros(none + 1)
-        for rows in buyers_of_each(bought, np.ones(model.size, dtype=bool)):
+        for rows in buyers_of_each(bought, chosen):
             demands[bought[rows[0]]] = model.weight_of(rows)
         return demands
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import BLANK, FORBIDDEN, Design
+from mixopt_pandas.model import BLANK, FORBIDDEN, Design, likely
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
@@ -52,7 +52,7 @@ class WhatIf:
     def _start(self) -> Outcome:
         """The product that the sheet shows when it is opened."""
         start = self._choice.outcome(self._report.design or self._fallback_design())
-        return start._replace(buys=start.buys & (start.unit_cost < FORBIDDEN))
+        return start._replace(buys=likely(start.buys) & (start.unit_cost < FORBIDDEN))
 
     def write(self, sheet: SheetWriter) -> None:
         book, keys = sheet.book, self._start.design.keys
@@ -87,7 +87,13 @@ class WhatIf:
         inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
         listing = book.sheet(customer_sheet.CUSTOMERS_SHEET)
         customer_sheet.write_customers(
-            listing, self._report, self._choice, self._rows, drop_downs, inputs, self._start.buys
+            listing,
+            self._report,
+            self._choice,
+            self._rows,
+            drop_downs,
+            inputs,
+            likely(self._start.buys),
         )
         # Hiding a sheet is the only way to keep it out of "Print entire workbook".
         levels.raw.hide()

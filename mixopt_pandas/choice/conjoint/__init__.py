@@ -1,0 +1,1 @@
+"""The rules for conjoint part-worths: first choice and logit."""

@@ -1,0 +1,54 @@
+"""The best single product on part-worths, and what has been proved of it."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+
+from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.protocol import Answer, Widest, unless_out_of_reach, unsuitable
+from mixopt_pandas.options import Options
+from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
+from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import MIN_PROFIT
+from mixopt_pandas.solvers.problem import TIE
+
+
+def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0) -> Answer:
+    """The best new product, if any gains ``at_least``."""
+    if options.method not in ("auto", "search"):
+        raise unsuitable(options.method, "is for hard limits, and cannot use part-worths")
+    form = CanonicalForm(choice)
+    min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
+    # Beside a portfolio, a share may be had only at a loss, and the least loss is then the answer.
+    to_beat = -np.inf if min_demand and choice.ours else max(at_least, MIN_PROFIT)
+    with options.deadline() as deadline:
+        found = search(
+            replace(form.problem, min_demand=min_demand), options.settings(deadline), to_beat
+        )
+        outcome = None if found.levels is None else choice.outcome(form.design(found.levels))
+        if outcome is not None and outcome.gain <= 0 < to_beat:  # The gain was only rounding.
+            outcome = None
+        if not found.finished:
+            return Answer(
+                outcome, max(found.bound, outcome.gain if outcome else 0.0), "stopped", "search"
+            )
+        if outcome is None:
+            answer = Answer(None, 0.0, "no_product", "search")
+        elif options.eps >= MIN_EPS and outcome.gain > 0:
+            answer = Answer(outcome, max(found.bound, outcome.gain), "within_eps", "search")
+        else:
+            answer = Answer(outcome, outcome.gain, "optimal", "search")
+        return unless_out_of_reach(answer, options, lambda: widest(choice, options, deadline))
+
+
+def widest(choice: ConjointRule, options: Options, deadline: Deadline) -> Widest:
+    """The most share that a product can win with a positive margin, or a gain."""
+    form, settings = CanonicalForm(choice), options.settings(deadline)._replace(eps=0.0)
+    found = search(replace(form.problem, widest=True), settings, MIN_PROFIT)
+    if found.levels is None:
+        return Widest(0.0, found.finished, None)
+    design = form.design(found.levels)
+    return Widest(choice.outcome(design).demand / choice.model.total_weight, found.finished, design)

@@ -1,0 +1,62 @@
+"""A market of part-worths as the solvers' `Problem`, and their products as designs."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.model import FORBIDDEN, Design, Floats, Positions
+from mixopt_pandas.solvers.conjoint.problem import ANY, Found, Problem, Shelf
+from mixopt_pandas.solvers.deadline import clock_stopped
+from mixopt_pandas.solvers.problem import Settings
+
+
+def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
+    """The solver, which is imported only when it is needed, as numba is slow to load."""
+    with clock_stopped():
+        from mixopt_pandas.solvers.conjoint import search as solver
+    return solver.search(problem, settings, to_beat)
+
+
+class CanonicalForm:
+    """The levels that can be built, and the respondents who have some weight (``rows``).
+
+    A copy of a product of ours is not a new product, so each of those is a rule that forbids it.
+    """
+
+    def __init__(self, choice: ConjointRule) -> None:
+        model, shelf = choice.model, choice.shelf
+        self.rows = rows = np.flatnonzero(model.weights > 0)
+        self._values = [choice.prices, *(quality.buildable() for quality in model.qualities)]
+        keys = [values.astype(np.intp) for values in self._values[1:]]
+        worths = [
+            choice.price_worths(choice.prices),
+            *map(np.take, choice.level_worths, keys, [0] * len(keys)),
+        ]
+        costs = [q.costs[at] for q, at in zip(model.qualities, keys, strict=True)]
+        named = [
+            ([(at + 1, key) for at, key in rule.levels], rule.cost) for rule in model.combinations
+        ]
+        named += [(list(enumerate([ours.price, *ours.keys])), FORBIDDEN) for ours in choice.ours]
+        rules = [(row, cost) for levels, cost in named if (row := self._rule(levels)) is not None]
+        self.problem = Problem(
+            tuple(each[:, rows] for each in worths),
+            (model.base_cost - choice.prices, *costs),
+            np.array([row for row, _ in rules], dtype=np.intp).reshape(-1, len(worths)),
+            np.array([cost for _, cost in rules]),
+            model.weights[rows],
+            Shelf(shelf.logit, shelf.top[rows], shelf.mass[rows], shelf.earned[rows]),
+        )
+
+    def _rule(self, named: list[tuple[int, float]]) -> list[int] | None:
+        """A row of `Problem.rules`, or None if it names a price or level that is never built."""
+        row = [ANY] * len(self._values)
+        for at, value in named:
+            row[at] = place = int(self._values[at].searchsorted(value))
+            if place == len(self._values[at]) or self._values[at][place] != value:
+                return None
+        return row
+
+    def design(self, levels: Positions) -> Design:
+        values: Floats = np.array([each[at] for each, at in zip(self._values, levels, strict=True)])
+        return Design(float(values[0]), values[1:])

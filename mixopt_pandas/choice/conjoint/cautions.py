@@ -1,0 +1,111 @@
+"""Doubts that are peculiar to part-worths. The proof cannot see them."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.formatting import amount, exact, percent
+from mixopt_pandas.notes import Note, passing, passing_with
+from mixopt_pandas.solvers.conjoint.problem import chances
+
+#: Raw part-worths of one quality are a few units apart, and zero-centred diffs 100 on average.
+_WIDE_RANGE, _ZERO_CENTRED_RANGE = 20.0, 100.0
+#: Two products are near-copies if they differ in at most this part of the qualities and price, or
+#: if their scaled utilities are on average this close.
+_FEW_DIFFERENCES, _CLOSE = 1 / 3, 0.5
+#: Near-copies are worth a caution if they add this part of the gain.
+_MATTERS = 0.02
+
+
+def range_notes(
+    choice: ConjointRule, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
+) -> list[Note]:
+    """What the search could not see: prices above the study's, and between them."""
+    study, notes = choice.study, []
+    highest = study.tested[-1]
+    if len(study.tested) > 1 and any(each.design.price == highest for each in sold):
+        which = "tested" if study.slope is None else "allowed"
+        text = (
+            f"{exact(float(highest))} is the highest price {which}. A higher one may earn more, "
+            "but the study says nothing of prices that it did not test."
+        )
+        notes.append(Note(text, code="caution_highest_price"))
+    if (
+        len(choice.prices) > 1
+        and study.slope is None
+        and np.isin(choice.prices, study.tested).all()
+    ):
+        text = "Only tested prices were tried; "
+        notes.append(
+            Note(
+                text,
+                passing_with("prices"),
+                " others between them to try those too.",
+                code="tested_prices_only",
+            )
+        )
+    return notes
+
+
+def doubtful_values(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+    if choice.is_logit:
+        yield from _zero_centred(choice)
+        yield from _near_copies(choice, sold)
+
+
+def _zero_centred(choice: ConjointRule) -> Iterator[Note]:
+    """The second test is for studies in which one quality has most of the importance."""
+    ranges = choice.study.ranges()
+    usual = float(np.median(ranges.mean(axis=0)))
+    if np.median(ranges) >= _WIDE_RANGE or abs(usual - _ZERO_CENTRED_RANGE) < 1:
+        yield Note(
+            f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
+            "diffs. Logit shares need raw utilities. Export those, or ",
+            passing("choice", "first"),
+            ", which gives the same answer on either.",
+            code="caution_zero_centred",
+        )
+
+
+def _near_copies(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+    """Logit gives two nearly equal products nearly twice the pull of one, as no shopper would.
+
+    That gain is measured by letting each respondent see only her favourite of each such pair.
+    """
+    designs = [*choice.ours, *(each.design for each in sold)]
+    utilities, weights = choice.utilities(designs), choice.model.weights
+    seen, pairs = utilities.copy(), []
+    for one, other in itertools.combinations(range(len(designs)), 2):
+        if other < len(choice.ours):
+            continue
+        apart = utilities[one] - utilities[other]
+        differences = (designs[one].keys != designs[other].keys).sum() + (
+            designs[one].price != designs[other].price
+        )
+        is_close = np.abs(apart) @ weights < _CLOSE * choice.model.total_weight
+        if is_close or differences <= _FEW_DIFFERENCES * (1 + len(designs[one].keys)):
+            seen[one, apart < 0] = seen[other, apart >= 0] = -np.inf
+            pairs.append((one, other))
+    if not pairs:
+        return
+    others, margins = choice.options[len(choice.ours) :], choice.margins(designs)
+    claimed, fair = (
+        float(margins @ chances(True, np.vstack([each, others]))[: len(designs)] @ weights)
+        for each in (utilities, seen)
+    )
+    gain = sum(each.gain for each in sold)
+    if claimed - fair > _MATTERS * gain > 0:
+        prices = " and ".join(exact(designs[at].price) for at in pairs[0])
+        yield Note(
+            f"Our products at {prices} are near-copies. Logit rewards a copy as if it were "
+            f"a new choice, and such pairs bring {amount(claimed - fair)} "
+            f"({percent((claimed - fair) / gain)}) of the earnings. For an answer without that, ",
+            passing("choice", "first"),
+            ".",
+            code="caution_near_copies",
+        )

@@ -1,0 +1,159 @@
+"""Who buys, when each respondent adds up a product's part-worths and compares it with the rest.
+
+This is the one statement of the rule on the user's own values. The solvers' kernels and the
+what-if sheet's formulas have copies in their own terms, which the tests hold equal to it.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Self
+
+import numpy as np
+
+from mixopt_pandas.choice.protocol import Curve, Outcome
+from mixopt_pandas.model import Buys, Design, Floats, Model, Positions
+from mixopt_pandas.part_worths import PartWorths
+from mixopt_pandas.solvers.conjoint.problem import Shelf, chances
+
+#: First choice reads part-worths to so many digits of the respondent's largest. Sums of a hundred
+#: are then exact, so 0.1 + 0.2 ties with 0.3 and the order of the qualities cannot matter.
+DIGITS = 13
+
+
+@dataclass(frozen=True, eq=False)
+class ConjointRule:
+    """A market with its competitors and ``ours`` on sale. See `ChoiceModel` for the methods.
+
+    Utilities here are scaled: times the exponent under logit, and otherwise to whole numbers.
+    """
+
+    model: Model
+    ours: tuple[Design, ...] = ()
+
+    @classmethod
+    def of(cls, model: Model) -> Self:
+        return cls(model, () if model.portfolio is None else tuple(model.portfolio.designs()))
+
+    @property
+    def study(self) -> PartWorths:
+        assert self.model.part_worths is not None
+        return self.model.part_worths
+
+    @property
+    def is_logit(self) -> bool:
+        return self.study.rule == "logit"
+
+    @cached_property
+    def prices(self) -> Floats:
+        """Those that we may charge, ascending."""
+        points = self.model.price_points
+        assert points is not None
+        return points[(points >= self.model.min_price) & (points <= self.model.max_price)]
+
+    @cached_property
+    def _scale(self) -> Floats:
+        largest = np.maximum(np.abs(self.study.rows()).max(axis=0), 1e-100)
+        scale: Floats = 10.0 ** (DIGITS - np.ceil(np.log10(largest)))
+        return scale
+
+    def scaled(self, worths: Floats) -> Floats:
+        return worths * self.study.exponent if self.is_logit else np.rint(worths * self._scale)
+
+    @cached_property
+    def level_worths(self) -> list[Floats]:
+        return [self.scaled(worths) for worths in self.study.levels]
+
+    def price_worths(self, prices: Floats) -> Floats:
+        return self.scaled(self.study.at_prices(prices))
+
+    def utilities(self, designs: Sequence[Design]) -> Floats:
+        """A row for each design."""
+        total = self.price_worths(np.array([design.price for design in designs]))
+        keys = np.array([design.keys for design in designs], dtype=np.intp)
+        for at, worths in enumerate(self.level_worths if designs else []):
+            total += worths[keys[:, at]]
+        return total
+
+    def margins(self, designs: Sequence[Design]) -> Floats:
+        return np.array([design.price - self.model.unit_cost(design.keys) for design in designs])
+
+    @cached_property
+    def options(self) -> Floats:
+        """A row of utilities for each product on sale, ours first, and last for none."""
+        rivals, none = self.model.competitors, self.study.none
+        products = self.utilities([*self.ours, *([] if rivals is None else rivals.designs())])
+        nothing = np.full(self.model.size, -np.inf) if none is None else self.scaled(none)
+        return np.vstack([products, nothing])
+
+    @cached_property
+    def shelf(self) -> Shelf:
+        margins = np.zeros(len(self.options))
+        margins[: len(self.ours)] = self.margins(self.ours)
+        return Shelf.of(self.is_logit, self.options, margins)
+
+    @property
+    def earned(self) -> Floats:
+        return self.shelf.earned
+
+    @cached_property
+    def top_price(self) -> Floats:
+        """Under first choice, the highest at which her favourite levels would win her or tie."""
+        if self.is_logit:
+            return np.full(self.model.size, self.prices[-1])
+        pairs = zip(self.level_worths, self.model.qualities, strict=True)
+        favourite = sum(worths[q.buildable().astype(np.intp)].max(axis=0) for worths, q in pairs)
+        wins = self.price_worths(self.prices) + favourite >= self.shelf.top
+        highest: Floats = np.where(wins, self.prices[:, None], -np.inf).max(axis=0)
+        return highest
+
+    @property
+    def own_margins(self) -> Floats:
+        model = self.model
+        least = model.base_cost + sum(quality.costs.min() for quality in model.qualities)
+        least += sum(min(rule.cost, 0.0) for rule in model.combinations)
+        return self.top_price - float(least)
+
+    def demands(self, among: Buys | None = None) -> Floats:
+        """A new product takes from her options in proportion, so ``among`` may be its buyers."""
+        taken = chances(self.is_logit, self.options)
+        return np.array(
+            [self.model.demand_of(row if among is None else row * among) for row in taken]
+        )
+
+    def outcome(self, design: Design) -> Outcome:
+        return self._sold(design, self.shelf.chances(self.utilities([design])[0]))
+
+    def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
+        taken = chances(self.is_logit, np.vstack([self.utilities(designs), self.options]))
+        return list(map(self._sold, designs, taken))
+
+    def _sold(self, design: Design, buys: Floats) -> Outcome:
+        model = self.model
+        lost = math.fsum((model.weights * buys * self.earned).data) if self.ours else 0.0
+        return Outcome(design, model.unit_cost(design.keys), buys, model.demand_of(buys), lost)
+
+    def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
+        prices = self.prices if np.isnan(also) else np.union1d(self.prices, [also])
+        worths, weights = self.price_worths(prices), self.model.weights
+
+        def curve(keys: Floats) -> Curve:
+            levels = zip(self.level_worths, keys.astype(np.intp), strict=True)
+            buys = self.shelf.chances(sum((rows[key] for rows, key in levels), worths))
+            demand, lost = buys @ weights, buys @ (weights * self.earned)
+            gain = (prices - self.model.unit_cost(keys)) * demand - lost
+            return Curve(prices, demand, gain, np.ones(len(prices), dtype=bool))
+
+        return curve
+
+    def adding(self, designs: Sequence[Design]) -> Self:
+        return replace(self, ours=(*self.ours, *designs))
+
+    def subset(self, chosen: Positions) -> Self:
+        return replace(self, model=self.model.subset(chosen))
+
+    def reweighted(self, weights: Floats) -> Self:
+        return replace(self, model=replace(self.model, weights=weights, weight_label="weight"))

@@ -1,0 +1,77 @@
+"""A conjoint study, once read: what each level and price is worth to each respondent."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable, Mapping
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from mixopt_pandas.arrays import Floats, Mask, Positions
+
+
+@dataclass(frozen=True, eq=False)
+class PartWorths:
+    """Finite utilities as the user gave them. Each array has a column for each respondent.
+
+    Attributes
+    ----------
+    rule, exponent
+        First choice, or logit on the utilities times the exponent.
+    levels
+        For each of the market's qualities, a row for each of its levels, forbidden ones included.
+    tested, prices
+        The tested prices, ascending, and a row for each.
+    none
+        The utility of buying nothing, or None if the study had no such option.
+    slope, centre
+        A linear price term, which is worth ``slope * (price - centre)`` at any price. The prices
+        that we may charge then stand in for the tested ones.
+    columns
+        The table's column for a quality's position and one of its levels'. The price comes after
+        the last quality, and a reference level has no column.
+    """
+
+    rule: Literal["first", "logit"]
+    levels: tuple[Floats, ...]
+    tested: Floats
+    prices: Floats
+    none: Floats | None = None
+    exponent: float = 1.0
+    slope: Floats | None = None
+    centre: float = 0.0
+    columns: Mapping[tuple[int, int], Hashable] = field(default_factory=dict)
+
+    def covers(self, prices: Floats) -> Mask:
+        """At which of these prices the study says anything."""
+        within: Mask = (prices >= self.tested[0]) & (prices <= self.tested[-1])
+        return within | (self.slope is not None)
+
+    def at_prices(self, prices: Floats) -> Floats:
+        """A row for each of some prices that it `covers`, on a straight line between the tested."""
+        if self.slope is not None:
+            return np.outer(prices - self.centre, self.slope)
+        below = np.searchsorted(self.tested, prices, side="right") - 1
+        above = np.minimum(below + 1, len(self.tested) - 1)
+        step = np.where(above > below, self.tested[above] - self.tested[below], 1.0)
+        part = ((prices - self.tested[below]) / step)[:, None]
+        worths: Floats = self.prices[below] + part * (self.prices[above] - self.prices[below])
+        return worths
+
+    def rows(self) -> Floats:
+        """Every part-worth: a row for each level, each tested price, and none."""
+        return np.vstack([*self.levels, self.prices, *([] if self.none is None else [self.none])])
+
+    def ranges(self) -> Floats:
+        """A row for each quality, and last for the price: her best part-worth less her worst."""
+        return np.array([np.ptp(worths, axis=0) for worths in (*self.levels, self.prices)])
+
+    def subset(self, chosen: Positions) -> PartWorths:
+        return replace(
+            self,
+            levels=tuple(worths[:, chosen] for worths in self.levels),
+            prices=self.prices[:, chosen],
+            none=None if self.none is None else self.none[chosen],
+            slope=None if self.slope is None else self.slope[chosen],
+        )

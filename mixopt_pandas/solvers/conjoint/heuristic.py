@@ -1,0 +1,53 @@
+"""A good product for the search to beat, by changing one level at a time."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.solvers.conjoint.problem import Problem
+from mixopt_pandas.solvers.deadline import Deadline
+
+_STARTS = 3
+
+
+def good_products(problem: Problem, found: Positions | None, deadline: Deadline) -> list[Positions]:
+    """Local bests: from the product ``found`` so far, and from the best liked at a few prices."""
+    liked = [int((worths @ problem.weights).argmax()) for worths in problem.worths[1:]]
+    prices = np.unique(np.linspace(0, len(problem.costs[0]) - 1, _STARTS).astype(int))
+    starts = [np.array([price, *liked]) for price in prices[::-1]]
+    return [
+        _climb(problem, start, deadline) for start in ([] if found is None else [found]) + starts
+    ]
+
+
+def _climb(problem: Problem, product: Positions, deadline: Deadline) -> Positions:
+    utility, idle, at = problem.utilities(product[None])[0], 0, 0
+    while idle < len(product) and not deadline.overdue:
+        at = (at + 1) % len(product)
+        worths = problem.worths[at]
+        moved = np.tile(product, (len(worths), 1))
+        moved[:, at] = np.arange(len(worths))
+        utilities = worths + (utility - worths[product[at]])
+        lacking, score = _merits(problem, utilities, problem.margins(moved))
+        best, now = int(np.lexsort((-score, lacking))[0]), product[at]
+        improves = lacking[best] < lacking[now] * (1 - 1e-9) or score[best] > score[
+            now
+        ] + 1e-9 * abs(score[now])
+        idle = 1 if improves and lacking[best] <= lacking[now] else idle + 1
+        if idle == 1 and improves:
+            product, utility = moved[best], utilities[best]
+    return product
+
+
+def _merits(problem: Problem, utilities: Floats, margins: Floats) -> tuple[Floats, Floats]:
+    """For each product: how far it is from being allowed, and what is to be made the most of."""
+    is_built = margins > -np.inf
+    buys, margins = (
+        problem.shelf.chances(utilities) * problem.weights,
+        np.where(is_built, margins, 0),
+    )
+    demand, more = buys.sum(axis=1), margins[:, None] - problem.shelf.earned
+    gain = (buys * (np.maximum(more, 0.0) if problem.gains_only else more)).sum(axis=1)
+    lacking = np.maximum(-margins if problem.widest else problem.min_demand - demand, 0.0)
+    return np.where(is_built, lacking, np.inf), demand if problem.widest else gain

@@ -1,0 +1,111 @@
+"""Sums over respondents in single precision, which the processor does many at a time.
+
+They serve only as bounds, and err only upward. A *lead* is a product's utility less the
+respondent's `Shelf.threshold`, raised by more than its rounding error.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+from numpy.typing import NDArray
+
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import reducing_kernel
+
+Singles = NDArray[np.float32]
+Single = np.float32
+
+#: Respondents are summed so many at a time, which is wrong by less than `SLOP` of the sum.
+CHUNK, SLOP = 2048, 1.5e-4
+#: Twice the most that one operation can be wrong by, as a part of its result.
+ROUNDING = 2.0**-23
+#: A smaller part of the greatest weight is counted as this, lest products underflow.
+LEAST_WEIGHT = 2.0**-60
+_LANES = 64
+
+
+def singles(values: Floats) -> Singles:
+    """A copy whose rows are filled up with zeros, and lie as vector instructions like them."""
+    *rows, size = values.shape
+    shape = (*rows, -(-size // _LANES) * _LANES)
+    memory = np.zeros(int(np.prod(shape)) + _LANES, dtype=np.float32)
+    start = -memory.ctypes.data // 4 % _LANES
+    copy = memory[start : start + len(memory) - _LANES].reshape(shape)
+    copy[..., :size] = values
+    return copy
+
+
+@reducing_kernel
+def logistic(lead: Single) -> Single:
+    """At least ``1 / (1 + exp(-lead))``, and above it by under 0.0001.
+
+    A Taylor polynomial of odd degree is nowhere above the exponential function.
+    """
+    y = min(max(lead, Single(-40)), Single(16)) * Single(-1 / 16)
+    root = Single(1) + y * (Single(1) + y * (Single(1 / 2) + y * Single(1 / 6)))
+    root *= root
+    root *= root
+    root *= root
+    return Single(1.00001) / (Single(1) + root * root)
+
+
+@reducing_kernel
+def demand(logit: bool, first: Singles, second: Singles, third: Singles, weights: Singles) -> float:
+    """The most demand at the lead that three rows add up to. A tie counts as a win."""
+    total = 0.0
+    for start in range(0, len(weights), CHUNK):
+        part, rows = Single(0), range(np.uint64(start), np.uint64(min(start + CHUNK, len(weights))))
+        if logit:
+            for i in rows:
+                part += weights[i] * logistic(first[i] + second[i] + third[i])
+        else:
+            for i in rows:
+                weight = weights[i]
+                part += weight if first[i] + second[i] + third[i] >= Single(0) else Single(0)
+        total += float(part)
+    return total * (1 + SLOP)
+
+
+@reducing_kernel
+def demand_and_gain(
+    logit: bool,
+    first: Singles,
+    second: Singles,
+    best: Singles,
+    worst: Singles,
+    people: Singles,
+    margin: Single,
+) -> tuple[float, float]:
+    """The most demand and gain, if the lead is two rows plus something from ``worst`` to ``best``.
+
+    One whom the margin would make worth more counts at her best, and any other at her worst. The
+    rows of ``people`` are her weight rounded up, her weight rounded down, and what she yields now.
+    """
+    weights, lighter, earned = people[0], people[1], people[2]
+    total, won, lost, zero = 0.0, 0.0, 0.0, Single(0)
+    for start in range(0, len(weights), CHUNK):
+        rows = range(np.uint64(start), np.uint64(min(start + CHUNK, len(weights))))
+        some, plus, minus = zero, zero, zero
+        if logit:
+            for i in rows:
+                lead, more = first[i] + second[i], margin - earned[i]
+                most = weights[i] * logistic(lead + best[i])
+                least = lighter[i] * max(Single(1) - logistic(-lead - worst[i]), zero)
+                some += most
+                plus += most * max(more, zero)
+                minus += least * max(-more, zero)
+        else:
+            for i in rows:
+                lead, more, most, least = (
+                    first[i] + second[i],
+                    margin - earned[i],
+                    weights[i],
+                    lighter[i],
+                )
+                most = most if lead + best[i] >= zero else zero
+                least = least if lead + worst[i] > zero else zero
+                some += most
+                plus += most * max(more, zero)
+                minus += least * max(-more, zero)
+        total, won, lost = total + float(some), won + float(plus), lost + float(minus)
+    return total * (1 + SLOP), won * (1 + SLOP) - lost * (1 - SLOP)

@@ -1,0 +1,117 @@
+"""The exact search for one product. `tree` lays it out, and `kernels.products` is its loop."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.solvers.branch_and_bound.kernels import compiler
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import allocate
+from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
+from mixopt_pandas.solvers.conjoint import heuristic
+from mixopt_pandas.solvers.conjoint.kernels import products as kernel
+from mixopt_pandas.solvers.conjoint.kernels.products import FOUND, LEVELS, SCORE
+from mixopt_pandas.solvers.conjoint.kernels.single import singles
+from mixopt_pandas.solvers.conjoint.problem import Found, Problem
+from mixopt_pandas.solvers.conjoint.tree import Layout
+from mixopt_pandas.solvers.deadline import Deadline, WorkLimit
+from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
+from mixopt_pandas.solvers.problem import Settings
+
+#: Respondents read in one slice: a millisecond or two, compiled or not.
+COMPILED_SLICE = 30_000_000
+SLICE = COMPILED_SLICE if compiler.COMPILED else 5_000
+
+
+def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
+    """Find the best product that scores ``to_beat`` or more, or one within ``eps`` of it."""
+    deadline, jobs = settings.deadline, settings.jobs if compiler.COMPILED else 1
+    if settings.slices:
+        deadline, jobs = WorkLimit(settings.slices, deadline), 1
+    # Slightly under the user's eps, so that rounding cannot put the gap reported above it.
+    eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
+    return _Search(problem, eps, deadline, to_beat).result(jobs)
+
+
+class _Search(ParallelSearch):
+    def __init__(self, problem: Problem, eps: float, deadline: Deadline, to_beat: float) -> None:
+        super().__init__(Pool(), deadline)
+        self._problem, self._layout, self._eps = problem, Layout(problem), eps
+        self._unit = self._layout.weight * (1.0 if problem.widest else self._layout.money)
+        # No product, which loses every tie.
+        self._found = np.array([to_beat / self._unit, -1.0, *np.full(1 + len(problem.costs), -1.0)])
+
+    def result(self, jobs: int) -> Found:
+        root = np.zeros(LEVELS + len(self._problem.costs))
+        root[[BOUND, VOLUME, kernel.BUDGET]] = np.inf, 1.0, len(self._layout.tree.best_rests)
+        self._pool.put(root[None])
+        self.run(jobs, self._deadline.limit, self._report)
+        best = float(self._found[SCORE])
+        proved = best / (1 - self._eps) if best > 0 else best
+        bound = self._pool.bound
+        if bound == np.inf:  # There was no time even for the root, but a bound is promised.
+            worker = self._new_worker()
+            worker.load(root[None])
+            worker.park_below = np.inf
+            self._keep(worker.run_slice(self._found))
+            bound = float(np.vstack([worker.parked, worker.waiting])[:, BOUND].max(initial=-np.inf))
+        finished = bound < proved - 1e-9 * abs(proved) or bound == -np.inf
+        return Found(self._levels(), max(proved, bound) * self._unit, finished)
+
+    def _levels(self) -> Positions | None:
+        levels = self._found[FOUND:].astype(np.intp)[np.argsort(self._layout.order)]
+        return None if levels[0] < 0 else levels
+
+    def _report(self) -> None:
+        if self._deadline.due:
+            best = 0.0 if self._problem.widest else self._found[SCORE] * self._unit
+            self._deadline.show(1 - self.volume, f"best so far {best:,.0f}" if best >= 1 else "")
+
+    def _new_worker(self) -> _Worker:
+        return _Worker(self._problem, self._layout, self._eps)
+
+    def _best(self) -> Floats:
+        return self._found
+
+    def _keep(self, found: Floats) -> None:
+        if kernel.beats(found, self._found):
+            self._found = found
+
+    def _guess(self, worker: Worker) -> None:
+        """The kernel scores each guess, as one more level of the node that lacks only its last."""
+        judge, problem, layout = self._new_worker(), self._problem, self._layout
+        for product in heuristic.good_products(problem, self._levels(), self._deadline):
+            node = np.array([np.inf, 0.0, len(product) - 1, 0.0, 0.0, *product[layout.order]])
+            node[kernel.BUDGET] = len(layout.tree.best_rests)
+            node[kernel.SPENT] = problem.spent(product, layout.order[:-1]) / layout.money
+            judge.load(node[None])
+            self._keep(judge.run_slice(self._found))
+
+
+class _Worker(Worker):
+    def __init__(self, problem: Problem, layout: Layout, eps: float) -> None:
+        self.task = task = allocate(kernel.Task)
+        task.logit, task.widest = problem.shelf.logit, problem.widest
+        task.gains_only, task.has_earnings = problem.gains_only, bool(problem.shelf.earned.any())
+        task.min_demand = problem.min_demand / layout.weight
+        task.step, task.noise, task.eps = layout.step, layout.noise, eps
+        task.depth = task.parked = task.known = 0
+        count = len(problem.costs)
+        self.stack = np.zeros((4 * len(layout.tree.costs) + 256, LEVELS + count))
+        self._best, trial = np.zeros((2, FOUND + count))
+        leads = singles(np.tile(layout.leads, (count + 1, 1)))
+        path, utility = np.zeros(count, dtype=np.intp), np.zeros(len(problem.weights))
+        scratch = kernel.Scratch(self.stack, self._best, trial, path, leads, utility)
+        self._arguments = task, layout.tree, scratch
+        if compiler.COMPILED and not kernel.explore.signatures:  # type: ignore[attr-defined]
+            compiler.prepare(kernel.explore, *self._arguments)
+
+    @property
+    def spent(self) -> float:
+        return (SLICE - float(self.task.work)) / COMPILED_SLICE
+
+    def run_slice(self, best: Floats) -> Floats:
+        self._best[:] = best
+        self.task.work, self.task.parked, self.task.park_below = SLICE, 0, self.park_below
+        kernel.explore(*self._arguments)
+        return self._best.copy()

@@ -267,6 +267,30 @@ class PlotAccessor:
         >>> ax.figure.savefig("recommendation.png")
         """
 
+    def importance(self, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw how much each quality and the price matter to a conjoint study's respondents.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import data
+        >>> df, costs = data.conjoint_table(), data.conjoint_costs()  # synthetic
+        >>> ax = df.mixopt.plot.importance(choice="first", qualities=costs, **data.CONJOINT_OPTIONS)
+        >>> ax.figure.savefig("importance.png")
+        """
+
+    def sources(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
+        """Draw where a product's share comes from.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> import mixopt_pandas
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> rivals = pd.DataFrame({"price": [1000], "ram": [16]})
+        >>> ax = df.mixopt.plot.sources(qualities={"ram": 6}, base_cost=310, competitors=rivals)
+        >>> ax.figure.savefig("sources.png")
+        """
+
 
 @pd.api.extensions.register_dataframe_accessor("mixopt")
 class MixoptAccessor:

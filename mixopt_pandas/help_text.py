@@ -43,7 +43,7 @@ product : Product or dict or Series, optional
     default it is the exact best product, which is searched for with no time limit.
 quality : column name, optional
     The quality to plot against price. By default, the one whose cost varies most between
-    customers.
+    customers, or with part-worths the most important.
 ax : matplotlib Axes, optional
     The axes to draw on. By default, those of a new figure.
 """

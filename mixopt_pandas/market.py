@@ -806,7 +806,8 @@ class Market:
         -------
         Plots
             An object with a method for each picture: ``market``, ``price_curve``, ``landscape``,
-            ``sensitivity``, ``frontier``, ``line``, ``stability`` and ``recommendation``.
+            ``sensitivity``, ``frontier``, ``line``, ``stability``, ``recommendation``,
+            ``importance`` and ``sources``.
 
         Examples
         --------
@@ -846,6 +847,7 @@ class Market:
 
         The report opens with the product that `best_product` finds and what is proved. It goes on
         to the price curve, sensitivity and share frontier, and ends with assumptions and notes.
+        With part-worths, it also shows each quality's importance and where our share comes from.
 
         Parameters
         ----------

@@ -39,7 +39,7 @@ class Names:
         """A column's text in about ``most`` letters or fewer, unlike that of any other."""
         if most not in self._fitted:
             limits = [most if c in self.labels else min(most, LONGEST_NAME) for c in self._whole]
-            texts = _told_apart(list(self._whole.values()), limits)
+            texts = told_apart(list(self._whole.values()), limits)
             self._fitted[most] = dict(zip(self._whole, texts, strict=True))
         return self._fitted[most].get(column, printable(column))
 
@@ -119,7 +119,7 @@ def _inherited(columns: Sequence[Hashable], labels: Mapping[Hashable, str]) -> d
     }
 
 
-def _told_apart(texts: list[str], limits: list[int]) -> list[str]:
+def told_apart(texts: list[str], limits: list[int]) -> list[str]:
     """Texts cut to their limits. Those that begin alike show the part where they differ."""
     cuts = [_cut(text, most) for text, most in zip(texts, limits, strict=True)]
     fitted, seen = [], Counter[str]()

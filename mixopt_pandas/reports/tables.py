@@ -12,7 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.formatting import percent_up
-from mixopt_pandas.model import FORBIDDEN, Quality
+from mixopt_pandas.model import FORBIDDEN, Floats, Quality
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
@@ -22,6 +22,7 @@ from mixopt_pandas.reports.report_data import ReportData, spread_over
 PAGE_PRICES, PAGE_LEVELS = 40, 12
 #: The most prices on a worksheet of their own.
 SHEET_PRICES = 500
+MAX_SOURCES = 10
 _CHART_CHANGES = 16
 _FIGURE_HEADINGS = {
     "unit_cost": "Unit cost",
@@ -116,19 +117,20 @@ def earnings(report: ReportData) -> Table:
     return Table(("Figure", "Value"), tuple(rows), marked=(len(rows) - 1,))
 
 
-def sources(report: ReportData) -> Table:
-    taken, most = report.product.taken_from, 10
-    names = [
-        "Nothing"
-        if source == "nobody"
-        else f"{'Ours' if source == 'portfolio' else 'Competitor'}: {wording.offer_name(name)}"
-        for source, name in zip(taken["source"][:most], taken["product"][:most], strict=True)
-    ]
+def source_rows(report: ReportData) -> tuple[list[str], Floats, Floats]:
+    """The names, prices and demand of what our buyers leave. The smallest share the last row."""
+    taken, most = report.product.taken_from, MAX_SOURCES
+    names = list(map(wording.option_name, taken["source"][:most], taken["product"][:most]))
     prices, demand = list(taken["price"][:most]), list(taken["demand"][:most])
     if len(taken) > most:
         names.append(f"{len(taken) - most:,} more")
         prices.append(np.nan)
         demand.append(taken["demand"][most:].sum())
+    return names, np.array(prices), np.array(demand)
+
+
+def sources(report: ReportData) -> Table:
+    names, prices, demand = source_rows(report)
     columns = [("Its price", display.prices(prices, report.currency)), ("Demand", amounts(demand))]
     return Table.of([("Our buyers would otherwise buy", names), *columns])
 

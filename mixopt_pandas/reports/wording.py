@@ -60,6 +60,13 @@ def offer_name(name: Any) -> str:
     return printable(name) if isinstance(name, str) else f"row {printable(name)}"
 
 
+def option_name(source: str, name: Any) -> str:
+    """Something else that a customer may buy, from a row of `Product.taken_from`."""
+    if source == "nobody":
+        return "Nothing"
+    return f"{'Ours' if source == 'portfolio' else 'Competitor'}: {offer_name(name)}"
+
+
 def headline(report: ReportData) -> str:
     product = report.product
     if report.design is None:
@@ -150,11 +157,27 @@ def market(report: ReportData) -> str:
     return f"{share(product.share)} of the market buys at {report.price(product.price)}"
 
 
+def sources(report: ReportData) -> str:
+    taken = report.product.taken_from
+    if taken.empty:
+        return f"Nobody buys at {report.price(report.product.price)}"
+    phrases = {
+        "competitor": "come from competitors",
+        "portfolio": "come from our other products",
+        "nobody": "would otherwise buy nothing",
+    }
+    parts = taken.groupby("source")["demand"].sum().sort_values(ascending=False, kind="stable")
+    said = [f"{share(part / parts.sum())} {phrases[str(source)]}" for source, part in parts.items()]
+    return f"Of our buyers, {joined(said)}"
+
+
 def price_curve(report: ReportData) -> str:
     product, curve = report.product, report.price_curve
     peak = curve.iloc[int(curve["profit"].argmax())]
     own = f"{report.money(product.profit)} at a price of {report.price(product.price)}"
     if not _beats(report, peak["profit"], product.profit):
+        if report.model.part_worths and product.price == curve["price"].max():
+            return f"Profit is {own}, the {'highest' if len(curve) > 1 else 'only one'} tried"
         return f"Profit peaks at {own}"
     return (
         f"Profit is {own}; at {report.price(peak['price'])} it would be "

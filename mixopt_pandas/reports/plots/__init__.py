@@ -48,6 +48,9 @@ class Plots:
         Each customer is a dot, beside the rivals and the product. Of more than 3,000 customers, a
         random sample is drawn.
 
+        With part-worths, draw the mean and spread of each level's instead, and mark the product's
+        levels. ``quality`` then picks one quality to draw alone.
+
         Returns
         -------
         matplotlib Axes
@@ -280,6 +283,68 @@ class Plots:
         if not isinstance(advice, Recommendation):
             raise MixoptError("recommendation must be a result of market.recommend().")
         return _drawn(draw_recommendation, report, ax, advice)
+
+    def importance(self, *, ax: Axes | None = None) -> Axes:
+        """Draw how much each quality and the price matter to a conjoint study's respondents.
+
+        For one respondent, a quality's importance is her best part-worth for it less her worst, as
+        a part of the sum of all such ranges. The plot shows the weighted mean. Levels that you
+        cannot build count too.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If the market holds hard limits, and not part-worths.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import Market, data
+        >>> market = Market(  # synthetic
+        ...     data.conjoint_table(),
+        ...     choice="first",
+        ...     qualities=data.conjoint_costs(),
+        ...     **data.CONJOINT_OPTIONS,
+        ... )
+        >>> market.plot.importance().figure.savefig("importance.png")
+        """
+        from mixopt_pandas.reports.plots.bars import draw_importance
+
+        return _drawn(draw_importance, ReportData(self._data), ax)
+
+    def sources(self, product: Any = None, *, ax: Axes | None = None) -> Axes:
+        """Draw where a product's share comes from: each rival, our other products, and nothing.
+
+        Returns
+        -------
+        matplotlib Axes
+            The axes drawn on. Save the picture with ``.figure.savefig(path)``.
+
+        Raises
+        ------
+        MixoptError
+            If ``product`` lacks its price or a level, or cannot be built.
+
+        See Also
+        --------
+        Market.simulate : Each product's share, before and after.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> rivals = pd.DataFrame({"price": [1000], "ram": [16]})
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310, competitors=rivals)
+        >>> market.plot.sources().figure.savefig("sources.png")
+        """
+        from mixopt_pandas.reports.plots.bars import draw_sources
+
+        return _drawn(draw_sources, self._solved(product), ax)
 
     def _solved(self, product: Any) -> ReportData:
         report = ReportData(self._data, given=product)

@@ -1,4 +1,4 @@
-"""Bar charts: other levels, a line's products, and how often each choice wins."""
+"""Bar charts: other levels, a line's products, how often each choice wins, and the like."""
 
 from __future__ import annotations
 
@@ -12,13 +12,13 @@ from matplotlib.ticker import PercentFormatter
 
 from mixopt_pandas.formatting import rough
 from mixopt_pandas.model import Floats
-from mixopt_pandas.reports import display, recommended, tables, wording
+from mixopt_pandas.reports import display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.results import Line, Recommendation, Stability
 
-_MAX_PRODUCT_BARS, _MAX_WINNERS = 12, 6
+_MAX_PRODUCT_BARS, _MAX_WINNERS, _MAX_QUALITY_BARS = 12, 6, 16
 #: In a crowded bar, values that win less often than this are lumped together.
 _RARE = 0.08
 #: In letters: the room for a quality's name beside a bar.
@@ -32,10 +32,11 @@ def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
     rows, count = tables.best_changes(report), int((~report.sensitivity["current"]).sum())
     if rows.empty:
         return theme.nothing(ax, "There is no other level to build")
-    names = [
-        f"{report.name(quality, _NAME)}: {theme.short(theme.brief(level), 16)}"
-        for quality, level in zip(rows["quality"], rows["level"], strict=True)
-    ]
+    table = report.sensitivity
+    levels = table.groupby(table["quality"].factorize()[0])["level"]
+    brief = levels.transform(lambda group: theme.briefs(group, 16))[rows.index]
+    pairs = zip(rows["quality"], brief, strict=True)
+    names = [f"{report.name(label, _NAME)}: {level}" for label, level in pairs]
     changes = rows["change"].to_numpy()
     texts = [
         f"{'+' * bool(change > 0)}{display.shown(figure)}{' (no sale)' * bool(np.isnan(price))}"
@@ -111,6 +112,35 @@ def draw_recommendation(report: ReportData, ax: Axes | None, advice: Recommendat
     theme.money_axis(ax.xaxis, "Profit", report)
     detail = "Profit on the table includes the luck of the sample. The expected profit does not."
     return theme.title(ax, recommended.finding(report, advice), detail, margin=len(names[0]))
+
+
+def draw_importance(report: ReportData, ax: Axes | None) -> Axes:
+    names, parts = preferences.ranked(report, _NAME)
+    ax, detail = theme.axes(ax, grid="x"), preferences.IMPORTANCE
+    if len(parts) > _MAX_QUALITY_BARS:
+        detail += f" Shown are {_MAX_QUALITY_BARS} of {len(parts):,}."
+        names, parts = names[:_MAX_QUALITY_BARS], parts[:_MAX_QUALITY_BARS]
+    margin = _bars(ax, names, parts, [str(display.share(part)) for part in parts])
+    theme.share_axis(ax.xaxis, "Importance")
+    return theme.title(ax, preferences.finding(report), detail, margin=margin)
+
+
+def draw_sources(report: ReportData, ax: Axes | None) -> Axes:
+    ax = theme.axes(ax, grid="x")
+    if report.design is None:
+        return theme.nothing(ax)
+    if not report.product.demand:
+        return theme.nothing(ax, wording.sources(report))
+    names, _, demand = tables.source_rows(report)
+    shares = demand / report.model.total_weight
+    texts = [
+        f"{display.share(share)} ({display.share(share / shares.sum())} of ours)"
+        for share in shares
+    ]
+    margin = _bars(ax, theme.briefs(names, 36), shares, texts)
+    theme.share_axis(ax.xaxis, "Share of the market")
+    detail = f"Our {display.share(report.product.share)}, by what its buyers would otherwise buy."
+    return theme.title(ax, wording.sources(report), detail, margin=margin)
 
 
 def _product_name(report: ReportData, design: tuple[Any, ...], lines: int) -> str:

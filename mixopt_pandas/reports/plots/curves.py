@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
@@ -24,10 +25,15 @@ def draw_price_curve(report: ReportData, ax: Axes | None) -> Axes:
     if report.design is None:
         return theme.nothing(ax)
     product, rows = report.product, tables.curve_rows(report, _MAX_POINTS)
-    _curve(report, ax, rows["price"].to_numpy(), rows["profit"].to_numpy())
+    prices = rows["price"].to_numpy()
+    curve = _curve(report, ax, prices, rows["profit"].to_numpy())
     _mark(ax, product.price, product.profit, f"{display.share(product.share)} of the market")
     theme.money_axis(ax.xaxis, "Price", report)
+    theme.tick_prices_tried(ax.xaxis, report, prices)
     detail = f"The same levels at each price. A unit costs {report.money(product.unit_cost)}."
+    if report.model.part_worths and 1 < len(prices) <= _MAX_MARKERS:
+        curve.set_linestyle(":")
+        detail += " Only the prices at the dots were tried."
     return theme.title(ax, wording.price_curve(report), detail)
 
 
@@ -47,19 +53,19 @@ def draw_frontier(
     if mark_product:
         marked = (report.product.share, report.product.profit, report.product.price)
     _mark(ax, marked[0], marked[1], f"price {report.price(marked[2])}")
-    ax.xaxis.set_major_formatter(lambda value, _: f"{theme.tick(100 * value)}%")
-    theme.name_axis(ax.xaxis, "Share of the market")
+    theme.share_axis(ax.xaxis, "Share of the market")
     detail = "Each point is the most profitable product found that wins at least that share."
     return theme.title(ax, wording.frontier(report, table), detail)
 
 
-def _curve(report: ReportData, ax: Axes, x: Floats, profits: Floats) -> None:
+def _curve(report: ReportData, ax: Axes, x: Floats, profits: Floats) -> Line2D:
     dots = "o" if len(x) <= _MAX_MARKERS else ""
     ax.axhline(0, color=GREY, linewidth=0.8)
     ax.fill_between(x, profits, color=BLUE, alpha=0.08, linewidth=0)
-    ax.plot(x, profits, color=BLUE, linewidth=1.8, marker=dots, markersize=3.5, label="Profit")
+    (curve,) = ax.plot(x, profits, color=BLUE, lw=1.8, marker=dots, markersize=3.5, label="Profit")
     ax.margins(x=0.04, y=0.12)
     theme.money_axis(ax.yaxis, "Profit", report)
+    return curve
 
 
 def _mark(ax: Axes, x: float, profit: float, text: str) -> None:

@@ -27,10 +27,11 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     keys = allowed_moves(model, design, at, _levels(quality, design.keys[at]))
     prices, gains = _grid(report, design, at, keys)
     scale, profits = QualityScale(quality, keys), gains - model.fixed_cost
+    # Under hard limits a price has the buyers of those a little under it, but not of those over it.
+    rows = _edges(prices) if model.part_worths else np.append(_edges(prices)[0], prices)
     mesh = ax.pcolormesh(
         _edges(scale.place(keys)),
-        # A price has the same buyers as those a little under it, but not as those over it.
-        np.append(_edges(prices)[0], prices),
+        rows,
         np.ma.masked_where(gains.T <= 0, profits.T),
         cmap=colormaps["YlGnBu"].with_extremes(bad=FAINT),
         vmin=-model.fixed_cost,
@@ -43,6 +44,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     bar.ax.tick_params(labelsize=theme.SMALL, length=0)
     theme.money_axis(bar.ax.yaxis, "Profit", report)
     theme.money_axis(ax.yaxis, "Price", report)
+    theme.tick_prices_tried(ax.yaxis, report, prices)
     scale.label(ax, report.name(quality.label, 60))
 
     row, column = np.unravel_index(gains.argmax(), gains.shape)

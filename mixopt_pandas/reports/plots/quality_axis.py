@@ -14,6 +14,7 @@ from mixopt_pandas.analysis.products import value_of
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Quality
 from mixopt_pandas.reports.plots import theme
+from mixopt_pandas.reports.preferences import importance
 from mixopt_pandas.tables.labels import find_label
 
 #: A numeric quality with no more values than this is drawn as a column for each.
@@ -23,13 +24,20 @@ _NARROWEST = 8
 
 
 def chosen_quality(model: Model, label: Hashable | None) -> int:
-    """The quality named, or else the ordered one whose cost varies most between customers."""
+    """The quality named, or else the ordered one whose cost varies most between customers.
+
+    With part-worths, it is the most important of those in which we have a choice.
+    """
     labels = [quality.label for quality in model.qualities]
     if label is not None:
         return find_label(labels, label, "the market's qualities")
     if not labels:
         raise MixoptError("This plot needs a quality, and the market has none.")
-    merits = [(q.rule != "one of", _cost_spread(q)) for q in model.qualities]
+    if model.part_worths is None:
+        merits = [(q.rule != "one of", _cost_spread(q)) for q in model.qualities]
+    else:
+        pairs = zip(model.qualities, importance(model).tolist(), strict=False)
+        merits = [(len(q.buildable()) > 1, part) for q, part in pairs]
     return merits.index(max(merits))
 
 
@@ -65,7 +73,7 @@ class QualityScale:
         quality = self._quality
         if self.columns:
             keys = self._keys[:: -(-len(self._keys) // 30)]
-            texts = [theme.brief(value_of(quality, key)) for key in keys]
+            texts = theme.briefs(value_of(quality, key) for key in keys)
         else:
             locator = MaxNLocator(8, steps=[1, 2, 5, 10])
             keys = np.asarray(locator.tick_values(self._stated[0], self._stated[-1]))
@@ -80,7 +88,7 @@ class QualityScale:
         if max(map(len, texts)) > room >= _NARROWEST:
             texts = [textwrap.fill(theme.short(text, 2 * room - 2), room) for text in texts]
         elif max(map(len, texts)) > room:
-            texts = [theme.short(text, 11) for text in texts]
+            texts = theme.briefs(texts, 11)
             slant = {"rotation": 35, "ha": "right", "rotation_mode": "anchor"}
         ax.set_xticks(self.place(keys), [theme.literal(text) for text in texts], **slant)
         theme.name_axis(ax.xaxis, name, quality.style.unit)

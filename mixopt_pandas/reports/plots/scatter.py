@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from mixopt_pandas.model import BLANK, Design, Floats, Model, Offers, Positions, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import BLUE, GREEN, GREY, INK, PALE_BLUE, RED
-from mixopt_pandas.reports.plots import theme
+from mixopt_pandas.reports.plots import theme, worths
 from mixopt_pandas.reports.plots.quality_axis import QualityScale, chosen_quality
 from mixopt_pandas.reports.report_data import ReportData
 
@@ -21,6 +21,8 @@ _MAX_OFFERS, _MAX_NAMED = 150, 8
 
 def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
     model, design = report.model, report.design
+    if model.part_worths is not None:
+        return worths.draw(report, ax, label)
     at = chosen_quality(model, label) if model.qualities or label is not None else None
     ax = theme.axes(ax)
     priced = np.flatnonzero(np.isfinite(model.wtp))

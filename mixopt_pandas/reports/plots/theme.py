@@ -3,15 +3,18 @@
 from __future__ import annotations
 
 import textwrap
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import FuncFormatter, MaxNLocator
+from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display
+from mixopt_pandas.reports.naming import told_apart
 from mixopt_pandas.reports.palette import FAINT, GREY, INK, MUTED, RED
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.wording import NO_PRODUCT
@@ -30,6 +33,7 @@ STAR: dict[str, Any] = {
     "clip_on": False,
 }
 _TITLE = 12
+_MAX_TICKS = 12
 #: A letter's width as a part of its font size, on the wide side of average.
 _LETTER = 0.56
 #: In points: what the y axis takes.
@@ -71,6 +75,12 @@ def brief(value: Any) -> str:
     return f"≈{cell:,.5g}" if abs(cell) < 1e4 else f"≈{cell:,.0f}"
 
 
+def briefs(values: Iterable[Any], most: int = 22) -> list[str]:
+    """The same for several. Long ones that begin alike show the part where they differ."""
+    texts = [display.printable(v) if isinstance(v, str) else brief(v) for v in values]
+    return told_apart(texts, [most] * len(texts))
+
+
 def width(ax: Axes) -> float:
     """In points, as it will be once the figure is laid out."""
     whole, place = ax.figure.bbox.width * 72 / ax.figure.dpi, ax.get_subplotspec()
@@ -82,8 +92,18 @@ def width(ax: Axes) -> float:
 
 
 def letters(points: float, size: float = SMALL) -> int:
-    """About how many fit in a width."""
-    return max(int(points / (_LETTER * size)), 12)
+    """About how many fit in a width, though never too few for a line of text."""
+    return max(fitting(points, size), 12)
+
+
+def fitting(points: float, size: float = SMALL) -> int:
+    return max(int(points / (_LETTER * size)), 1)
+
+
+def wrapped(text: str, room: int) -> str:
+    """On two lines at most."""
+    first, *rest = textwrap.wrap(text, room) or [""]
+    return f"{first}\n{short(text.removeprefix(first).strip(), room)}" if rest else first
 
 
 def title(ax: Axes, finding: str, detail: str = "", *, margin: int = 0) -> Axes:
@@ -127,6 +147,17 @@ def money_axis(axis: Axis, name: str, report: ReportData) -> None:
     name_axis(axis, name, report.currency)
     axis.set_major_locator(MaxNLocator(6, steps=[1, 2, 2.5, 5, 10]))
     axis.set_major_formatter(FuncFormatter(lambda value, _: tick(value)))
+
+
+def share_axis(axis: Axis, name: str) -> None:
+    name_axis(axis, name)
+    axis.set_major_formatter(FuncFormatter(lambda value, _: f"{tick(100 * value)}%"))
+
+
+def tick_prices_tried(axis: Axis, report: ReportData, prices: Floats) -> None:
+    """Part-worths are tried at some prices only, so tick those if they have room."""
+    if report.model.part_worths and (np.diff(prices) >= np.ptp(prices) / _MAX_TICKS).all():
+        axis.set_major_locator(FixedLocator(prices.tolist()))
 
 
 def tick(value: float) -> str:

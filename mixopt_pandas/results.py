@@ -137,8 +137,6 @@ class Product(_Printable):
     cautions : tuple of str
         Doubts about the table on which this answer depends, such as a price of 9999 that may be a
         code for "no answer". The proof holds for the table as it is, so settle these first.
-    probability : Series of float
-        How likely each row of the table is to buy. Under hard limits it is 0 or 1.
 
     Examples
     --------
@@ -180,6 +178,22 @@ class Product(_Printable):
 
     @property
     def probability(self) -> pd.Series[float]:
+        """How likely each row of the table is to buy. Under hard limits it is 0 or 1.
+
+        Returns
+        -------
+        Series of float
+            A probability for each row, on the table's index. On Dask it is lazy.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import Market, data
+        >>> df, costs = data.conjoint_table(), data.conjoint_costs()  # synthetic
+        >>> market = Market(df, choice="logit", qualities=costs, **data.CONJOINT_OPTIONS)
+        >>> best = market.best_product()
+        >>> round(float(best.probability @ df["households"])) == round(best.demand)
+        True
+        """
         if self._probability is not None:
             return self._probability
         return self.buyers.astype(float).rename("probability")
@@ -223,8 +237,8 @@ class Product(_Printable):
         Returns
         -------
         dict
-            Every attribute but ``buyers`` and ``probability``, by name. ``qualities`` is a dict,
-            ``taken_from`` is a list with a dict for each row, and NaN becomes None.
+            Every attribute but ``buyers``, by name. ``qualities`` is a dict, ``taken_from`` is a
+            list with a dict for each row, and NaN becomes None.
 
         Examples
         --------
@@ -326,8 +340,6 @@ class Line(_Printable):
         to buy, if her ``probability`` of buying any is a half or more.
     cautions : tuple of str
         Doubts about the table on which this answer depends, as for a `Product`.
-    probability : DataFrame
-        How likely each row of the table is to buy each of ``products``, with a column for each.
 
     Examples
     --------
@@ -359,6 +371,22 @@ class Line(_Printable):
 
     @property
     def probability(self) -> pd.DataFrame:
+        """How likely each row of the table is to buy each of ``products``.
+
+        Returns
+        -------
+        DataFrame
+            On the table's index, with a column for each product. On Dask it is lazy.
+
+        Examples
+        --------
+        >>> import pandas as pd
+        >>> from mixopt_pandas import Market
+        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
+        >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
+        >>> market.best_line(2).probability.sum().tolist()
+        [2.0, 1.0]
+        """
         if self._probability is not None:
             return self._probability
         bought = self.assignment.fillna(-1)
@@ -392,8 +420,8 @@ class Line(_Printable):
         Returns
         -------
         dict
-            Every attribute but ``assignment`` and ``probability``, by name. ``products`` is a list
-            with a dict for each product, and NaN becomes None.
+            Every attribute but ``assignment``, by name. ``products`` is a list with a dict for each
+            product, and NaN becomes None.
 
         Examples
         --------

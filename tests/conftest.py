@@ -12,6 +12,12 @@ from hypothesis.database import DirectoryBasedExampleDatabase
 ROOT = Path(__file__).parents[1]
 QUICK_MARKETS = 800
 QUESTIONS = 4
+READY = "from mixopt_pandas.solvers.branch_and_bound.search import ready; ready(with_menus={})"
+COMPILING = [
+    READY.format(False),
+    READY.format(True),
+    "from tests.conjoint_cases import *; market_of(larger_study(0, 'first', 2, 2, 9)).best_line(2)",
+]
 
 # Some tests start a Python that imports the installed copy. It shares the checkout's kernels.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "mixopt_pandas" / "solvers" / "__pycache__"))
@@ -23,7 +29,7 @@ def pytest_addoption(parser):
     parser.addoption(
         "--markets",
         type=int,
-        help="how many fresh random markets tests/test_promises.py tries, for a long run",
+        help="how many random markets test_promises.py and conjoint/test_oracle.py try",
     )
 
 
@@ -47,11 +53,7 @@ def pytest_sessionstart(session):
     """Before xdist starts its workers, compile once what each of them would compile."""
     if not session.config.getoption("numprocesses", None):
         return
-    code = "from mixopt_pandas.solvers.branch_and_bound.search import ready; ready(with_menus={})"
-    kernels = [
-        subprocess.Popen([sys.executable, "-c", code.format(menus)], cwd=ROOT)
-        for menus in (False, True)
-    ]
+    kernels = [subprocess.Popen([sys.executable, "-c", code], cwd=ROOT) for code in COMPILING]
     for package in ("mixopt_pandas", "excel_addin"):
         compileall.compile_dir(ROOT / package, quiet=2)
     for kernel in kernels:

@@ -153,6 +153,13 @@ class ParallelSearch(ABC):
         with self._lock:
             return float(self._pool.volume + sum(self._busy.values()))
 
+    @property
+    def bound(self) -> float:
+        """About the highest bound that is left, for showing: the stacks are read as they change."""
+        with self._lock:
+            stacks = (worker.waiting[:, BOUND].max(initial=-np.inf) for worker in self._busy)
+            return float(max([self._pool.bound, *stacks]))
+
     def run(self, jobs: int, until: float, report: Callable[[], None]) -> None:
         """Search until ``until`` seconds have elapsed. Any nodes left are then in the pool."""
         self._until = until

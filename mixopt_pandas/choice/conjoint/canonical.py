@@ -6,7 +6,7 @@ import numpy as np
 
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.model import FORBIDDEN, Design, Floats, Positions
-from mixopt_pandas.solvers.conjoint.problem import ANY, Found, Problem, Shelf
+from mixopt_pandas.solvers.conjoint.problem import ANY, Found, Problem
 from mixopt_pandas.solvers.deadline import clock_stopped
 from mixopt_pandas.solvers.problem import Settings
 
@@ -25,7 +25,7 @@ class CanonicalForm:
     """
 
     def __init__(self, choice: ConjointRule) -> None:
-        model, shelf = choice.model, choice.shelf
+        model = choice.model
         self.rows = rows = np.flatnonzero(model.weights > 0)
         self._values = [choice.prices, *(quality.buildable() for quality in model.qualities)]
         keys = [values.astype(np.intp) for values in self._values[1:]]
@@ -45,7 +45,7 @@ class CanonicalForm:
             np.array([row for row, _ in rules], dtype=np.intp).reshape(-1, len(worths)),
             np.array([cost for _, cost in rules]),
             model.weights[rows],
-            Shelf(shelf.logit, shelf.top[rows], shelf.mass[rows], shelf.earned[rows]),
+            choice.shelf.subset(rows),
         )
 
     def _rule(self, named: list[tuple[int, float]]) -> list[int] | None:

@@ -53,6 +53,9 @@ class Shelf(NamedTuple):
         mass = drawn.sum(axis=0)
         return cls(logit, top, mass, (margins[:, None] * drawn).sum(axis=0) / mass)
 
+    def subset(self, rows: Positions) -> Self:
+        return self._replace(top=self.top[rows], mass=self.mass[rows], earned=self.earned[rows])
+
     @property
     def threshold(self) -> Floats:
         """The utility at which a product ties for her, or under logit has an even chance."""

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from functools import partial
+from typing import Any
+
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
@@ -67,8 +70,23 @@ class _Search(ParallelSearch):
             best = 0.0 if self._problem.widest else self._found[SCORE] * self._unit
             self._deadline.show(1 - self.volume, f"best so far {best:,.0f}" if best >= 1 else "")
 
-    def _new_worker(self) -> _Worker:
-        return _Worker(self._problem, self._layout, self._eps)
+    def _new_worker(self) -> Worker:
+        problem, layout, task = self._problem, self._layout, allocate(kernel.Task)
+        task.logit, task.widest = problem.shelf.logit, problem.widest
+        task.gains_only, task.has_earnings = problem.gains_only, bool(problem.shelf.earned.any())
+        task.min_demand = problem.min_demand / layout.weight
+        task.step, task.noise, task.eps = layout.step, layout.noise, self._eps
+        count = len(problem.costs)
+        scratch = kernel.Scratch(
+            # A stack is emptied once it is half full, so a node's children always fit.
+            np.zeros((4 * len(layout.tree.costs) + 256, LEVELS + count)),
+            self._found.copy(),
+            self._found.copy(),
+            np.zeros(count, dtype=np.intp),
+            singles(np.tile(layout.leads, (count + 1, 1))),
+            np.zeros(len(problem.weights)),
+        )
+        return KernelWorker(kernel.explore, task, layout.tree, scratch)
 
     def _best(self) -> Floats:
         return self._found
@@ -88,23 +106,15 @@ class _Search(ParallelSearch):
             self._keep(judge.run_slice(self._found))
 
 
-class _Worker(Worker):
-    def __init__(self, problem: Problem, layout: Layout, eps: float) -> None:
-        self.task = task = allocate(kernel.Task)
-        task.logit, task.widest = problem.shelf.logit, problem.widest
-        task.gains_only, task.has_earnings = problem.gains_only, bool(problem.shelf.earned.any())
-        task.min_demand = problem.min_demand / layout.weight
-        task.step, task.noise, task.eps = layout.step, layout.noise, eps
+class KernelWorker(Worker):
+    """A thread for either kernel. Both keep their ``stack`` and their ``best`` in ``scratch``."""
+
+    def __init__(self, explore: Any, task: Any, shared: Any, scratch: Any) -> None:
         task.depth = task.parked = task.known = 0
-        count = len(problem.costs)
-        self.stack = np.zeros((4 * len(layout.tree.costs) + 256, LEVELS + count))
-        self._best, trial = np.zeros((2, FOUND + count))
-        leads = singles(np.tile(layout.leads, (count + 1, 1)))
-        path, utility = np.zeros(count, dtype=np.intp), np.zeros(len(problem.weights))
-        scratch = kernel.Scratch(self.stack, self._best, trial, path, leads, utility)
-        self._arguments = task, layout.tree, scratch
-        if compiler.COMPILED and not kernel.explore.signatures:  # type: ignore[attr-defined]
-            compiler.prepare(kernel.explore, *self._arguments)
+        self.task, self.stack, self._best = task, scratch.stack, scratch.best
+        self._explore = partial(explore, task, shared, scratch)
+        if compiler.COMPILED and not explore.signatures:
+            compiler.prepare(explore, task, shared, scratch)
 
     @property
     def spent(self) -> float:
@@ -113,5 +123,6 @@ class _Worker(Worker):
     def run_slice(self, best: Floats) -> Floats:
         self._best[:] = best
         self.task.work, self.task.parked, self.task.park_below = SLICE, 0, self.park_below
-        kernel.explore(*self._arguments)
-        return self._best.copy()
+        self._explore()
+        found: Floats = self._best.copy()
+        return found

@@ -42,7 +42,7 @@ def best_among(
             return
         # Two bounds on what later candidates add to each: the slots left, times the most that one
         # adds alone; and the most that any gets from each customer whom it leaves. One whom it wins
-        # either prefers it to them, or would yield less from them.
+        # prefers it to them.
         later = np.maximum(changes[:0:-1], 0.0)
         alone = slots * np.maximum.accumulate(later.sum(axis=1))[::-1]
         each = (np.maximum.accumulate(later)[::-1] * ~moves[:-1]).sum(axis=1)

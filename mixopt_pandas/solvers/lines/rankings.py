@@ -1,4 +1,4 @@
-"""The problem of a line: each customer ranks the candidates, and takes her first on sale."""
+"""A line under hard limits: all customers rank the candidates alike, and skip the unsuitable."""
 
 from __future__ import annotations
 
@@ -35,8 +35,6 @@ class Rankings:
         Numbers from 0. Every customer prefers a lower tier, and within one a higher margin.
     weights, earned
         For each customer, her weight, and the margin that she yields if she takes no candidate.
-    ranks
-        Where customers differ in what they prefer: see `individual`.
     """
 
     suits: Mask
@@ -46,21 +44,6 @@ class Rankings:
     tiers: Positions
     weights: Floats
     earned: Floats
-    ranks: Ranks | None = None
-
-    @classmethod
-    def individual(cls, ranks: Ranks, margins: Floats, weights: Floats, earned: Floats) -> Rankings:
-        """``ranks`` has a row for each candidate. Each customer prefers the lowest in her column.
-
-        Her ranks must differ, but for `NEVER`. The tiers go by margin: they are the order that
-        would earn most, and serve only for bounds.
-        """
-        count, size = ranks.shape
-        tiers = np.argsort(np.argsort(-margins, kind="stable"))
-        everyone = np.full(count, size)
-        return cls(
-            ranks < NEVER, np.arange(count), everyone, margins, tiers, weights, earned, ranks
-        )
 
     def __len__(self) -> int:
         return len(self.margins)
@@ -78,8 +61,6 @@ class Rankings:
 
     def ranks_of(self, chosen: Positions) -> Ranks:
         """A row for each of some candidates, which are `in_order`: each customer's rank for it."""
-        if self.ranks is not None:
-            return self.ranks[chosen]
         places = np.arange(len(chosen), dtype=np.int32)[:, None]
         return np.where(self.takes(chosen), places, np.int32(NEVER))
 

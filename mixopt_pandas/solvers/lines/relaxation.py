@@ -22,7 +22,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from mixopt_pandas.arrays import Floats, Mask
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels import compiler
 from mixopt_pandas.solvers.lines import kernels
 from mixopt_pandas.solvers.lines.kernels import BINS, Slot
@@ -70,7 +70,11 @@ class Relaxation:
         self._rankings, self._each, self.work = rankings, each, 0.0
         self._candidates = rankings.design, rankings.reach, rankings.margins, rankings.tiers
         self._tiers = int(rankings.tiers.max()) + 1
-        self._use(rankings.suits)
+        suits = self._suits = rankings.suits
+        self._starts = np.append(0, np.count_nonzero(suits, axis=1).cumsum())
+        customers = np.arange(suits.shape[1], dtype=np.uint32)
+        self._suited = np.broadcast_to(customers, suits.shape)[suits]
+        self._work_each = 4 + len(self._suited) / len(rankings)
         highest = rankings.earned.copy()
         _run(kernels.most, *self._candidates[:3], rankings.suits, highest)
         self._range = highest - rankings.earned
@@ -89,8 +93,6 @@ class Relaxation:
 
         Also returns a row for each slot, of the candidates that the last few steps drew.
         """
-        if self._rankings.ranks is not None:
-            self._use(_not_outranked(self._rankings, node.slots))
         slots, multipliers = [slot.copy() for slot in node.slots], node.multipliers
         velocity, bounds = np.zeros_like(multipliers), [np.inf]
         drawn: deque[Slot] = deque([np.empty((len(slots), 0), dtype=np.uint32)], maxlen=6)
@@ -157,23 +159,6 @@ class Relaxation:
         given = self._starts, self._suited, terms, bin_of, least, width, np.zeros((BINS + 1, 2))
         _run(kernels.score, slot, *self._candidates, *given, scores, tier_best)
         return scores
-
-    def _use(self, suits: Mask) -> None:
-        self._suits = suits
-        self._starts = np.append(0, np.count_nonzero(suits, axis=1).cumsum())
-        self._suited = np.broadcast_to(np.arange(suits.shape[1], dtype=np.uint32), suits.shape)[
-            suits
-        ]
-        self._work_each = 4 + len(self._suited) / len(self._rankings)
-
-
-def _not_outranked(rankings: Rankings, slots: tuple[Slot, ...]) -> Mask:
-    """Whom each candidate can win: nobody who prefers every candidate of some slot to it."""
-    assert rankings.ranks is not None
-    assured = np.min([rankings.ranks[slot].max(axis=0) for slot in slots], axis=0)
-    suits, listed = np.zeros_like(rankings.suits), np.unique(np.concatenate(slots))
-    suits[listed] = rankings.suits[listed] & (rankings.ranks[listed] <= assured)
-    return suits
 
 
 def _run(kernel: Any, *arguments: Any) -> Any:

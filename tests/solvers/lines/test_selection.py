@@ -11,14 +11,6 @@ from mixopt_pandas.solvers.lines.rankings import NEVER, Rankings
 from mixopt_pandas.solvers.lines.selection import Effort, best_selection
 
 
-def individual(r, size):
-    """Each customer has an order of her own."""
-    ranks = r.permuted(np.tile(np.arange(16, dtype=np.int32)[:, None], size), axis=0)
-    ranks[ranks > r.integers(0, 9, size)] = NEVER
-    margins = r.integers(-1, 12, 16).astype(float)
-    return Rankings.individual(ranks, margins, *customers(r, size)), ranks
-
-
 def shared(r, size):
     """Six designs at four prices. Everyone prefers the cheaper, and then the higher margin."""
     suits, costs = r.random((6, size)) < 0.5, r.permutation(12)[:6]
@@ -40,20 +32,19 @@ def gains(rankings, ranks, lines):
     return ((rankings.margins[first] - rankings.earned) * buys) @ rankings.weights
 
 
-@pytest.mark.parametrize("market", [individual, shared])
 @pytest.mark.parametrize(
     "route",
     [{}, {"_TO_ENUMERATE": 0, "_FEW": 8}, {"_TO_ENUMERATE": 0, "_FEW": 0, "_WAITING_BYTES": 2000}],
     ids=["enumeration", "both", "bounds"],
 )
 @pytest.mark.no_cover
-def test_the_best_line_and_every_bound_are_true(market, route, monkeypatch):
+def test_the_best_line_and_every_bound_are_true(route, monkeypatch):
     for name, value in route.items():
         monkeypatch.setattr(selection, name, value)
     monkeypatch.setattr(relaxation, "_FOR_THREADS", 60)
     for seed in range(6):
         count = 2 + seed % 3
-        rankings, ranks = market(np.random.default_rng(seed), 25)
+        rankings, ranks = shared(np.random.default_rng(seed), 25)
         every = itertools.combinations_with_replacement(range(len(ranks)), count)
         optimum = gains(rankings, ranks, np.array(list(every))).max()
         found = best_selection(rankings, count, 0.0, Effort(0.0, np.inf, 2, Deadline()))

@@ -87,9 +87,10 @@ class Scratch(NamedTuple):
 def beats(one: Floats, other: Floats) -> bool:
     """The rule for ties: the higher score, then more demand, less cost, and the earlier levels."""
     for at in range(FOUND):
-        ahead = other[at] - one[at] if at == COST else one[at] - other[at]
-        if abs(ahead) > TIE * min(abs(one[at]), abs(other[at])):
-            return bool(ahead > 0)
+        if one[at] != other[at] and abs(one[at] - other[at]) > TIE * min(
+            abs(one[at]), abs(other[at])
+        ):
+            return bool(one[at] < other[at] if at == COST else one[at] > other[at])
     for at in range(FOUND, len(one)):
         if one[at] != other[at]:
             return bool(one[at] < other[at])

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 from benchmarks.harness import heading, row, run_sections
-from benchmarks.markets import COMPUTER_COSTS, computers, synthetic
+from benchmarks.markets import COMPUTER_COSTS, computers, conjoint, synthetic
 from mixopt_pandas import AtMost, Market, Product, data
 
 #: A name, the whole population as a table, and the keywords of its market.
@@ -19,6 +19,11 @@ Population = tuple[str, pd.DataFrame, dict[str, Any]]
 CUSTOMERS, SEED = 100_000, 11
 SIZES, SAMPLES = (100, 300, 1000), 50
 OTHER_SAMPLES = {100: 20, 300: 30, 1000: 10}
+RESPONDENTS, CONJOINT_SAMPLES = 30_000, {50: 40, 200: 30, 1000: 10}
+COLUMNS = (
+    *("Best earns", "Recommended earns", "`profit` / truth", "`expected_profit` / truth"),
+    *("Interval covers", "Half its width", "CPU, s"),
+)
 
 
 def five_populations() -> Iterator[Population]:
@@ -60,6 +65,33 @@ def other_populations() -> Iterator[Population]:
     yield "Four tight clusters", pd.DataFrame(answers, columns=["price", "q1", "q2"]), {}
 
 
+def conjoint_populations(choice: str) -> Iterator[Population]:
+    """Synthetic studies. The last has four kinds of respondent, and little spread within each."""
+    random = np.random.default_rng(SEED)
+    study = conjoint(6, 4, RESPONDENTS, SEED) | {"choice": choice}
+    table = study.pop("table")
+    yield "6 x 4", table, study
+    best = Market(table, **study).best_product(n_jobs=1)
+    ours = pd.DataFrame([{"price": best.price, **best.qualities}])
+    yield "6 x 4, with a portfolio", table, study | {"portfolio": ours}
+    demo = {"qualities": data.conjoint_costs(), "competitors": data.conjoint_competitors()}
+    demo |= {**data.CONJOINT_OPTIONS, "choice": choice, "fixed_cost": 0}
+    yield "The demo's tastes", like_the_conjoint_demo(random), demo
+    kinds = table.iloc[random.integers(4, size=RESPONDENTS)].reset_index(drop=True)
+    yield "Four tight clusters", kinds + random.normal(0, 0.1, kinds.shape), study
+
+
+def like_the_conjoint_demo(random: np.random.Generator) -> pd.DataFrame:
+    """Each segment has the demo's weights, and normal part-worths of its mean and covariance."""
+    demo, segments = data.conjoint_table(), []
+    for _, rows in demo.groupby("segment"):
+        worths, size = rows.loc[:, "brand_Ours":], RESPONDENTS * len(rows) // len(demo)
+        noise = random.normal(size=(size, len(rows))) / np.sqrt(len(rows))
+        drawn = noise @ (worths - worths.mean()) + worths.mean()
+        segments.append(drawn.assign(households=random.choice(rows["households"], size)))
+    return pd.concat(segments, ignore_index=True)
+
+
 def size_of(product: Product) -> float:
     return product.demand / product.share
 
@@ -96,11 +128,7 @@ def measure(population: Population, size: int, samples: int) -> float:
 
 
 def compare(populations: list[Population], size: int, samples: int) -> None:
-    heading(
-        f"{samples} samples of {size:,} rows from each population",
-        *("Population", "Best earns", "Recommended earns", "`profit` / truth"),
-        *("`expected_profit` / truth", "Interval covers", "Half its width", "CPU, s"),
-    )
+    heading(f"{samples} samples of {size:,} rows from each population", "Population", *COLUMNS)
     earned = [measure(population, size, samples) for population in populations]
     row("Mean", "", f"{np.mean(earned):.1%}", *[""] * 5)
 
@@ -115,6 +143,16 @@ def others() -> None:
     populations = list(other_populations())
     for size, samples in OTHER_SAMPLES.items():
         compare(populations, size, samples)
+
+
+def part_worths() -> None:
+    counts = ", ".join(f"{count} of {size:,}" for size, count in CONJOINT_SAMPLES.items())
+    for choice in ("first", "logit"):
+        populations = list(conjoint_populations(choice))
+        heading(f'`choice="{choice}"`. Samples: {counts}', "Respondents: population", *COLUMNS)
+        for size, samples in CONJOINT_SAMPLES.items():
+            for name, table, keywords in populations:
+                measure((f"{size:,}: {name}", table, keywords), size, samples)
 
 
 def speed() -> None:
@@ -141,4 +179,4 @@ def cpu_seconds(method: Callable[..., Any]) -> float:
 
 
 if __name__ == "__main__":
-    run_sections([five, others, speed])
+    run_sections([five, others, speed, part_worths])

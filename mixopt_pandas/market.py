@@ -726,7 +726,8 @@ class Market:
         The best product for a sample sits on the very edge of a few respondents' answers, and earns
         less from other people. This looks instead at many made-up customers who resemble the
         respondents, and judges the profit on respondents who were left out of the choice. It proves
-        nothing. With 10,000 respondents or more, the answer is the table's best product.
+        nothing. With 10,000 respondents or more, or under logit, the answer is the table's best
+        product.
 
         Parameters
         ----------

@@ -146,9 +146,10 @@ class ChoiceModel(Protocol):
     ) -> Self:
         """A guess at the population of which this is a sample, with the same total weight.
 
-        It adds ``size`` made-up customers, and can build and charge only what this market can.
+        It may add ``size`` made-up customers, and can build and charge only what this market can.
         ``people`` is how many respondents each customer is. A ``strength`` of 1 smooths as much as
-        usually suits their number, and less stays closer to the sample.
+        usually suits their number, and less stays closer to the sample. A market that has nothing
+        to gain from smoothing returns itself.
         """
 
     def best_response(self, options: Options, at_least: float = 0.0) -> Answer:

@@ -67,11 +67,14 @@ def recommend(
     gain = min(
         expected_gain(sample, trials, sold.gain), max(choice.outcome(design).gain, sold.gain)
     )
-    ends = interval(sample, trials, sample.gains(found), sold.margin, gain)
+    ends = interval(sample, trials, found, gain)
     if is_few:  # Trials on a handful may sell nothing, which is no reason to rule the table out.
         ends = min(ends[0], sold.gain), max(ends[1], sold.gain)
     expected, low, high = (each - choice.model.fixed_cost for each in (gain, *ends))
     notes += _remarks(product, expected, options, is_few=is_few, cut_short=cut_short)
+    if choice.model.part_worths is not None:
+        text = "The interval takes the part-worths as exact, and leaves out the error in them."
+        notes.append(Note(text, code="part_worths_taken_as_exact"))
     return Recommendation(product, expected, (low, high), best, (*product.notes, *notes))
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from mixopt_pandas.analysis.luck import effective_size
 from mixopt_pandas.analysis.recommend.sample import Sample
 from mixopt_pandas.analysis.recommend.trials import Trial, chosen_method
-from mixopt_pandas.model import Floats
+from mixopt_pandas.model import Design
 
 #: In standard errors of a mean. It is 1.96 and a fifth more, because the trials' products differ
 #: from the one recommended, and that adds to the error.
@@ -39,18 +39,22 @@ def _untried(sample: Sample, trials: Sequence[Trial]) -> float:
 
 
 def interval(
-    sample: Sample, trials: Sequence[Trial], gains: Floats, margin: float, expected: float
+    sample: Sample, trials: Sequence[Trial], design: Design, expected: float
 ) -> tuple[float, float]:
-    """Wilson's interval, for a product that adds ``gains`` for each unit of each row's weight.
+    """Wilson's interval, for what a product gains.
 
-    Without a portfolio each is ``margin`` or 0. With one, some are in between or negative, so
-    the variance is taken from the gains themselves.
+    Wilson's respondents each yield the margin or nothing. With a portfolio, or chances of buying,
+    some are in between or negative, so the variance is taken from the gains themselves.
     """
     model, people = sample.choice.model, sample.people
+    sold, gains = sample.choice.outcome(design), sample.gains(design)
+    # The added buyers are as keen as the keenest respondent. If all have a small chance of buying,
+    # certain ones would make the interval many times too wide.
+    keenest = float(sold.buys[people > 0].max()) or 1.0
     total, size = model.total_weight, effective_size(model.weights, people)
     mean = float(model.weights @ gains) / total
     # A buyer's weight may not be typical, so each respondent counts by the square of her own.
-    values = np.append(gains, [margin, 0.0]) - mean
+    values = np.append(gains, [keenest * sold.margin, 0.0]) - mean
     squares = np.append(model.weights * sample.each / total**2, [_ADDED / size**2] * 2)
     variance = float(squares @ values**2)
     # Where few buy, the truth lies further above an estimate than below it.
@@ -58,6 +62,6 @@ def interval(
     centre, half = expected / total + _REACH**2 * skew / 2, _REACH * math.sqrt(variance)
     # What was not tried is still flattered by the table, so the interval reaches further down.
     low, high = centre - half * (1 + _untried(sample, trials)), centre + half
-    least, most = min(float(gains.min()), 0.0), max(float(gains.max()), margin)
+    least, most = min(float(gains.min()), 0.0), max(float(gains.max()), sold.margin)
     low, high = max(low, least) * total, min(high, most) * total
     return min(low, expected), max(high, expected)

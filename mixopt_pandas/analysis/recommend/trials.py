@@ -44,6 +44,8 @@ def fitted(
     # Seeded by its number, so that the result does not depend on which thread runs it or when.
     random = np.random.default_rng([options.seed, number])
     smooth = sample.choice.smoothed(sample.people, strength, copies, random)
+    if smooth is sample.choice:
+        return best
     return climb(smooth, sample, best, options.within(deadline))
 
 

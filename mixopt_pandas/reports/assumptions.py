@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import math
 
+import numpy as np
+
 from mixopt_pandas.analysis.products import value_of
 from mixopt_pandas.model import FORBIDDEN, Offers, Quality
 from mixopt_pandas.reports import display, wording
@@ -21,13 +23,9 @@ def assumptions(report: ReportData) -> Table:
     if model.weight_label is not None:
         weight = report.name(model.weight_label)
         customers += f" rows, standing for {amount(check.total_weight)} by {weight}"
-    price = report.name(model.price_label)
     rows = {
         "Customers": customers,
-        "Who buys": (
-            f"A customer considers a product that costs no more than her {price} and "
-            "meets all her requirements. She buys one unit of the cheapest that she considers."
-        ),
+        **_rule(report),
         "Rows left out": len(check.left_out) and f"{len(check.left_out):,}",
         "Cannot be served": len(check.unservable)
         and f"{wording.counted(len(check.unservable), 'row')}, asking more than can be built. "
@@ -38,7 +36,8 @@ def assumptions(report: ReportData) -> Table:
         "Allowed prices": _allowed_prices(report),
         "Competitors": _competition(report),
         "Our other products": report.has("portfolio")
-        and "They stay on sale. Profit is the gain over selling them alone.",
+        and "They stay on sale. Profit is the gain over selling them alone."
+        + " An exact copy of one is not a new product." * bool(model.part_worths),
         "Minimum share": options.min_share and f"{100 * options.min_share:.6g}%",
         "Tolerance": options.eps and f"Within {100 * options.eps:.6g}% of the best was accepted.",
         "Time limit": options.time_limit is not None
@@ -108,6 +107,29 @@ def span(quality: Quality) -> str:
     return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
 
 
+def _rule(report: ReportData) -> dict[str, str]:
+    if (study := report.model.part_worths) is None:
+        price = report.name(report.model.price_label)
+        return {
+            "Who buys": f"A customer considers a product that costs no more than her {price} and "
+            "meets all her requirements. She buys one unit of the cheapest that she considers."
+        }
+    rule = "First choice. She buys the option of highest utility, and a tie is split evenly."
+    if study.rule == "logit":
+        rule = (
+            f"Logit (share of preference), with an exponent of {study.exponent:g}. Her purchase is "
+            "shared among all the options, and one of higher utility gets more."
+        )
+    none = "Buying nothing is one of the options."
+    if study.none is None:
+        none = "Buying nothing is not an option, so everyone buys some product."
+    return {
+        "Who buys": f"{rule} {none} Demand may be fractional.",
+        "Part-worths": "A product's utility is the sum of her part-worths for its levels and "
+        "price. They are taken as exact, and every product as known and available to everyone.",
+    }
+
+
 def _design_rules(report: ReportData) -> str:
     model = report.model
     forbidden = sum(rule.cost == FORBIDDEN for rule in model.combinations)
@@ -121,10 +143,17 @@ def _design_rules(report: ReportData) -> str:
 
 def _allowed_prices(report: ReportData) -> str:
     model, parts = report.model, []
-    if (points := model.price_points) is not None:
-        listed = ", ".join(map(report.price, points[:8]))
-        ends = f"from {report.price(points[0])} to {report.price(points[-1])}"
-        parts.append(listed if len(points) <= 8 else f"{len(points):,} price points {ends}")
+    if (study := model.part_worths) is not None:
+        tried = wording.prices_tried(model)
+        text = f"Tried: {wording.listed_prices(report, tried)}."
+        if study.slope is not None:
+            centre = report.price(study.centre)
+            return f"{text} Utility is a straight line in price, centred on {centre}."
+        tested = wording.listed_prices(report, study.tested)
+        text += f" The study tested {'these' if np.array_equal(tried, study.tested) else tested}"
+        return f"{text}. Part-worths are interpolated between tested prices, and unknown outside."
+    if model.price_points is not None:
+        parts.append(wording.listed_prices(report, model.price_points))
     limits = {"at least": model.min_price, "at most": model.max_price}
     parts += [f"{name} {report.price(at)}" for name, at in limits.items() if math.isfinite(at)]
     return "; ".join(parts) or "Any"
@@ -138,4 +167,4 @@ def _competition(report: ReportData) -> str:
     if model.undercut:
         rule = f"We must be cheaper by {report.price(model.undercut)} to win their customers."
     count = wording.counted(len(model.competitors.prices), "product")
-    return f"{count}, assumed not to react. {rule}"
+    return f"{count}, assumed not to react." + ("" if model.part_worths else f" {rule}")

@@ -12,7 +12,7 @@ from markupsafe import Markup
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.reports import placeholders
-from mixopt_pandas.reports.display import shown
+from mixopt_pandas.reports.display import Cell, shown
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.pictures import Picture, render
 from mixopt_pandas.reports.report_data import ReportData
@@ -25,6 +25,7 @@ _ROWS_ON_ONE_PAGE = 15
 _WIDE = 10
 #: In letters: what a printed page holds across, in that smaller type.
 _PAGE_WIDTH = 130
+_LONG_LEVEL = 20
 
 
 def write_page(report: ReportData, template: bytes, name: str, path: Path) -> None:
@@ -65,13 +66,19 @@ def _as_markup(value: Any) -> Any:
     return value
 
 
+def _is_long(kind: str, cell: Cell) -> bool:
+    """Whether to wrap a cell in a column of numbers, as a level with a long name needs."""
+    return kind == "number" and isinstance(cell, str) and len(cell) > _LONG_LEVEL
+
+
 def _table(table: Table) -> Markup:
     kinds = ["number" if table.is_right(at) else "text" for at in range(len(table.headings))]
 
     def row(tag: str, cells: Any, *, marked: bool = False) -> Markup:
         cell = Markup('<{0} class="{1}">{2}</{0}>')
         inner = Markup().join(
-            cell.format(tag, k, shown(c)) for k, c in zip(kinds, cells, strict=True)
+            cell.format(tag, k + " long" * _is_long(k, c), shown(c))
+            for k, c in zip(kinds, cells, strict=True)
         )
         return Markup('<tr class="marked">{}</tr>\n' if marked else "<tr>{}</tr>\n").format(inner)
 

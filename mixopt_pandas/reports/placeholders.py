@@ -15,7 +15,7 @@ from matplotlib.axes import Axes
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
-from mixopt_pandas.reports import assumptions, display, recommended, tables, wording
+from mixopt_pandas.reports import assumptions, display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
@@ -64,6 +64,7 @@ VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "fixed_cost": lambda report: amount(report.model.fixed_cost, report.currency),
     "customers": lambda report: amount(report.model.size),
     "market_size": lambda report: amount(report.model.total_weight),
+    "basis": wording.basis,
 }
 FINDINGS: Mapping[str, Callable[[ReportData], str]] = {
     "market": wording.market,
@@ -74,6 +75,8 @@ FINDINGS: Mapping[str, Callable[[ReportData], str]] = {
     "segments": wording.segments,
     "risk": lambda report: wording.risk(report, report.risk),
     "recommend": lambda report: recommended.finding(report, report.recommendation),
+    "importance": preferences.finding,
+    "sources": wording.sources,
 }
 TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "product": tables.product,
@@ -92,6 +95,9 @@ TABLES: Mapping[str, Callable[[ReportData], Table]] = {
     "portfolio": lambda report: assumptions.offers(report, report.model.portfolio),
     "notes": assumptions.notes,
     "names": assumptions.names,
+    "importance": preferences.importance_table,
+    "part_worths": preferences.worths_table,
+    "shares": tables.shares,
 }
 
 
@@ -120,6 +126,8 @@ PLOTS: Mapping[str, Callable[[ReportData], Picture]] = {
         lambda report, ax: bars.draw_recommendation(report, ax, report.recommendation),
         "recommendation",
     ),
+    "importance": _plot(bars.draw_importance, "model"),
+    "sources": _plot(bars.draw_sources, "product"),
 }
 GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
     "findings": FINDINGS,

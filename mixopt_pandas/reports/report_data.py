@@ -177,19 +177,25 @@ class ReportData:
             return request.line is not None
         if part == "recommend":
             return request.recommend and self.design is not None and is_a_sample(model)
+        if part in ("importance", "part_worths"):
+            return model.part_worths is not None
         if part == "costs":
             return bool(model.qualities)
         if part == "sensitivity" and model.combinations:  # They may forbid every change.
             return not self.sensitivity["current"].all()
         if part in ("market", "assumptions", "notes", "names"):
             return True
+        is_ordered = any(quality.rule != "one of" for quality in model.qualities)
+        can_change = any(len(quality.buildable()) > 1 for quality in model.qualities)
+        has_others = model.competitors is not None or model.portfolio is not None
         return self.design is not None and {
-            "landscape": any(quality.rule != "one of" for quality in model.qualities),
-            "sensitivity": any(len(quality.buildable()) > 1 for quality in model.qualities),
+            "landscape": can_change if model.part_worths else is_ordered,
+            "sensitivity": can_change,
             "frontier": request.frontier,
             "line": request.line is not None,
             "risk": request.risk is not None,
-            "sources": model.competitors is not None or model.portfolio is not None,
+            "sources": has_others,
+            "shares": has_others,
         }.get(part, True)
 
     def figure(self, table: pd.DataFrame, name: str) -> Floats:

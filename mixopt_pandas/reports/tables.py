@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import compress
 from typing import Any
 
@@ -11,8 +12,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.frontier import INCOMPLETE
+from mixopt_pandas.analysis.simulation import before_and_after
 from mixopt_pandas.formatting import percent_up
-from mixopt_pandas.model import FORBIDDEN, Floats, Quality
+from mixopt_pandas.model import FORBIDDEN, Floats, Model, Quality
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share
@@ -22,8 +24,7 @@ from mixopt_pandas.reports.report_data import ReportData, spread_over
 PAGE_PRICES, PAGE_LEVELS = 40, 12
 #: The most prices on a worksheet of their own.
 SHEET_PRICES = 500
-MAX_SOURCES = 10
-_CHART_CHANGES = 16
+_CHART_CHANGES, _MAX_SOURCES = 16, 10
 _FIGURE_HEADINGS = {
     "unit_cost": "Unit cost",
     "margin": "Margin",
@@ -119,7 +120,7 @@ def earnings(report: ReportData) -> Table:
 
 def source_rows(report: ReportData) -> tuple[list[str], Floats, Floats]:
     """The names, prices and demand of what our buyers leave. The smallest share the last row."""
-    taken, most = report.product.taken_from, MAX_SOURCES
+    taken, most = report.product.taken_from, _MAX_SOURCES
     names = list(map(wording.option_name, taken["source"][:most], taken["product"][:most]))
     prices, demand = list(taken["price"][:most]), list(taken["demand"][:most])
     if len(taken) > most:
@@ -133,6 +134,42 @@ def sources(report: ReportData) -> Table:
     names, prices, demand = source_rows(report)
     columns = [("Its price", display.prices(prices, report.currency)), ("Demand", amounts(demand))]
     return Table.of([("Our buyers would otherwise buy", names), *columns])
+
+
+def option_names(model: Model, positions: Iterable[int]) -> list[str]:
+    return [name for name, _ in map(partial(_option, model), positions)]
+
+
+def _option(model: Model, at: int) -> tuple[str, float]:
+    """The name and price of what is on sale today, in the order of `ChoiceModel.demands`."""
+    for source, offers in (("portfolio", model.portfolio), ("competitor", model.competitors)):
+        if offers is not None:
+            if at < len(offers.prices):
+                return wording.option_name(source, offers.index[at]), offers.prices[at]
+            at -= len(offers.prices)
+    return wording.option_name("nobody", None), np.nan
+
+
+def shares(report: ReportData) -> Table:
+    """The market without the product and with it. Those who lose most to it come first."""
+    assert report.design is not None
+    model, study = report.model, report.model.part_worths
+    both = before_and_after(report.data.choice, [report.design]) / model.total_weight
+    others = both[:, 1 : -1 if study and study.none is None else None]
+    shown, rest = np.split(np.argsort(others[1] - others[0], kind="stable"), [_MAX_SOURCES])
+    named = [("New product", report.design.price), *(_option(model, at) for at in shown)]
+    named += [(f"{len(rest):,} more", np.nan)] * bool(len(rest))
+    figures = np.column_stack([both[:, 0], others[:, shown], others[:, rest].sum(axis=1)])
+    before, after = figures[:, : len(named)]
+    columns: list[TableColumn] = [
+        ("Product", [name for name, _ in named]),
+        ("Price", display.prices((price for _, price in named), report.currency)),
+        ("Share today", [*map(share, before)]),
+        ("Share after", [*map(share, after)]),
+        ("Change", [Number(c, f"{c:+z.1%}", "+0.0%;-0.0%;0.0%") for c in after - before]),
+    ]
+    note = "Shares of the whole market, before and after the launch. No other product is changed."
+    return Table.of(columns, note, [True])
 
 
 def curve_rows(report: ReportData, most: int) -> pd.DataFrame:
@@ -215,6 +252,8 @@ def frontier(report: ReportData) -> Table:
 def line(report: ReportData, *, name_rows: bool = False) -> Table:
     best = report.line
     note = "Each customer buys the cheapest product that suits her. "
+    if report.model.part_worths:
+        note = "Each product's figures are with the whole line on sale. "
     note += wording.proof_of(report, best, "line")
     if report.options.min_share:
         note += " The minimum share does not apply to the line."
@@ -254,7 +293,8 @@ def risk(report: ReportData) -> Table:
     }
     note = (
         f"From {wording.counted(len(stability.resamples), 'resample')} of the customers. This "
-        "allows for the luck of the sample, and not for errors in costs or in stated prices."
+        "allows for the luck of the sample, and not for errors in costs or in "
+        f"{'part-worths' if report.model.part_worths else 'stated prices'}."
     )
     values = amounts(profits.values(), report.currency)
     return Table.of([("Profit", list(profits)), ("Value", values)], note)

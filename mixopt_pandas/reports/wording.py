@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas import formatting, results
 from mixopt_pandas.analysis.what_if import allowed_moves
-from mixopt_pandas.model import FORBIDDEN, Combination
+from mixopt_pandas.model import FORBIDDEN, Combination, Floats, Model
 from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.display import amount, level, printable, share, with_currency
 from mixopt_pandas.reports.report_data import ReportData
@@ -19,6 +19,7 @@ from mixopt_pandas.solvers.problem import TIE
 
 NO_PRODUCT = "No product to recommend"
 _SMALL_LOSS = 0.05
+_LISTED_PRICES = 8
 _OVERSTATED = (
     ' Few respondents buy it, so that profit is likely overstated; see "mixopt recommend".'
 )
@@ -81,6 +82,8 @@ def recommendation(report: ReportData) -> str:
     if report.design is None:
         if product.status == "stopped":
             return "Time ran out before any product was found. Allow more time."
+        if report.model.part_worths:
+            return "Nothing that can be built adds to profit at any of the prices tried."
         return "Nothing that can be built sells at a price that adds to profit."
     levels = joined(described(report, product.qualities.index, product.qualities))
     what = f"a product with {levels}" if levels else "the product"
@@ -118,7 +121,41 @@ def proof(report: ReportData) -> str:
 
 def proof_of(report: ReportData, best: Product | Line, noun: str) -> str:
     bound = with_currency(formatting.amount(best.upper_bound), report.currency)
-    return results.proof(best.status, bound, best.gap, noun)
+    text = results.proof(best.status, bound, best.gap, noun)
+    if report.model.part_worths:
+        return text.replace("Proved:", "Proved, at the prices tried:")
+    return text
+
+
+def basis(report: ReportData) -> str:
+    """What the answer rests on, for a report with no room for the assumptions."""
+    model, study = report.model, report.model.part_worths
+    if study is None:
+        return (
+            f"Based on {model.size:,} customers' stated prices and requirements, and on the costs "
+            "given."
+        )
+    rule = "first choice" if study.rule == "first" else f"logit with exponent {study.exponent:g}"
+    return (
+        f"Based on the part-worths of {counted(model.size, 'respondent')}, taken as exact, and on "
+        f"the costs given. Shares are by {rule}, {'without' if study.none is None else 'with'} the "
+        f"option to buy nothing. Prices tried: {listed_prices(report, prices_tried(model))}."
+    ) + " Competitors are assumed not to react." * report.has("competitors")
+
+
+def prices_tried(model: Model) -> Floats:
+    """The price points that lie within the market's limits."""
+    points = model.price_points
+    assert points is not None
+    return points[(points >= model.min_price) & (points <= model.max_price)]
+
+
+def listed_prices(report: ReportData, points: Floats) -> str:
+    if len(points) <= _LISTED_PRICES:
+        texts = [*map(report.price, points)]
+        return ("; " if any("," in text for text in texts) else ", ").join(texts) or "none"
+    ends = f"from {report.price(points[0])} to {report.price(points[-1])}"
+    return f"{len(points):,} price points {ends}"
 
 
 def cautions(report: ReportData, *, name_rows: bool = False) -> list[str]:

@@ -25,7 +25,8 @@ class Trials:
 
     def report(self, market):
         """The three sheets that calculate. The charts on the others are slow to convert."""
-        book = openpyxl.load_workbook(market.report(self.folder / "report.xlsx", frontier=False))
+        path = market.report(self.folder / "report.xlsx", frontier=False, recommend=False)
+        book = openpyxl.load_workbook(path)
         for other in set(book.sheetnames) - {"What if", "Levels", "Customers"}:
             del book[other]
         return book

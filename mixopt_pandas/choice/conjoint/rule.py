@@ -55,13 +55,14 @@ class ConjointRule:
         return points[(points >= self.model.min_price) & (points <= self.model.max_price)]
 
     @cached_property
-    def _scale(self) -> Floats:
+    def scale(self) -> Floats:
+        """Under first choice, the power of ten by which her part-worths become whole numbers."""
         largest = np.maximum(np.abs(self.study.rows()).max(axis=0), 1e-100)
         scale: Floats = 10.0 ** (DIGITS - np.ceil(np.log10(largest)))
         return scale
 
     def scaled(self, worths: Floats) -> Floats:
-        return worths * self.study.exponent if self.is_logit else np.rint(worths * self._scale)
+        return worths * self.study.exponent if self.is_logit else np.rint(worths * self.scale)
 
     @cached_property
     def level_worths(self) -> list[Floats]:

@@ -7,7 +7,8 @@ from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
 _PLOT_ROWS, _BELOW_ASSUMPTIONS = 19, 16
 _OTHER_FINDINGS = (
     "{{ [findings.recommend, findings.sensitivity, findings.line, findings.segments,"
-    ' findings.risk, " "] | select | join(". ") }}'
+    ' findings.risk, findings.importance, findings.importance and findings.sources, " "]'
+    ' | select | join(". ") }}{{ basis if findings.importance else "" }}'
 )
 _ANALYSES = {
     "Price curve": "price_curve",
@@ -17,6 +18,8 @@ _ANALYSES = {
     "Segments": "segments",
     "Risk": "risk",
     "Recommend": "recommend",
+    "Importance": "importance",
+    "Sources": "sources",
 }
 
 
@@ -50,7 +53,7 @@ def _summary(sheet: SheetWriter, plot: str) -> None:
 
 
 def _analysis(sheet: SheetWriter, title: str, part: str) -> None:
-    is_list = part in ("risk", "recommend")
+    is_list = part in ("risk", "recommend", "importance", "sources")
     sheet.set_widths([34 if is_list else 16, *[18 if part == "recommend" else 14] * 11])
     sheet.put(0, 0, title, "title")
     finding = "findings.segments" if part == "segments" else '""'
@@ -58,7 +61,7 @@ def _analysis(sheet: SheetWriter, title: str, part: str) -> None:
     row = 3 if part == "segments" else _plot(sheet, 2, part, 5 if is_list else 7)
     sheet.put(row, 0, f"{{{{ tables.{part} }}}}", "heading")
     sheet.raw.repeat_rows(row)
-    sheet.raw.fit_to_pages(1, int(part in ("price_curve", "recommend")))
+    sheet.raw.fit_to_pages(1, int(part in ("price_curve", "recommend", "importance", "sources")))
 
 
 def _plot(sheet: SheetWriter, row: int, name: str, columns: int) -> int:

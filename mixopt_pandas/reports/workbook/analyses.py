@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from mixopt_pandas.reports import display, recommended, tables, wording
+from mixopt_pandas.reports import display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
@@ -95,7 +95,21 @@ def write_analyses(report: ReportData, book: BookWriter, *, name_rows: bool) -> 
         page.finish(charts.bars(page.source, "Profit", "Value", "Profit, allowing for luck"))
     if report.has("recommend"):
         _recommendation(report, book)
+    if report.has("importance"):
+        _study(report, book)
     return curve
+
+
+def _study(report: ReportData, book: BookWriter) -> None:
+    """The sheets that only a conjoint study has."""
+    if report.has("shares"):
+        page = _Analysis(book, "Sources", wording.sources(report), tables.shares(report))
+        page.finish(charts.bars(page.source, "Product", "Change", "Change in share"))
+    table = preferences.importance_table(report)
+    page = _Analysis(book, "Importance", preferences.finding(report), table)
+    page.finish(charts.bars(page.source, "Quality", "Importance", "Importance of each quality"))
+    table = preferences.worths_table(report)
+    _Analysis(book, "Part-worths", "What each level is worth to respondents", table).finish()
 
 
 def _price_curve(report: ReportData, book: BookWriter) -> ChartData:

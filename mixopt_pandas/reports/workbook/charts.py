@@ -118,6 +118,8 @@ def _axis(name: str, number_format: str, *, grid: bool = False) -> dict[str, Any
 
 def _number_format(values: list[Any]) -> str:
     spread, style = max(values) - min(values), "General"
+    if getattr(values[-1], "excel", "").endswith("%"):
+        return "0%" if spread >= 0.05 else "0.0%"
     if spread >= 20:
         style = '#,##0.0,,"M"' if spread >= 2e6 else "#,##0"
     return excel_with_currency(style, getattr(values[-1], "unit", ""))

@@ -10,7 +10,8 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
 from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
-from mixopt_pandas.model import Floats, Mask, Positions
+from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.model import BLANK, Floats, Positions
 from mixopt_pandas.reports.display import excel_with_currency, printable
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import heading
@@ -37,9 +38,10 @@ class Inputs(NamedTuple):
     price: str
     margin: str
     numbers: Sequence[str]
+    exponent: str
 
 
-def rows_for(choice: LimitsRule) -> SheetRows:
+def _rows_for(choice: LimitsRule) -> SheetRows:
     """Every customer; or, if they are too many, one for all who would always choose alike."""
     model = choice.model
     if model.size <= MAX_CUSTOMER_ROWS:
@@ -53,64 +55,92 @@ def rows_for(choice: LimitsRule) -> SheetRows:
     return SheetRows(first, np.bincount(groups, model.weights).astype(float), merged=True)
 
 
-def column(rows: SheetRows, at: int) -> str:
-    cells = xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(rows.members), at)
-    return f"{CUSTOMERS_SHEET}!{cells}"
+class Customers:
+    """The part of the what-if that depends on the rule, for hard limits."""
+
+    def __init__(self, report: ReportData, choice: LimitsRule) -> None:
+        self._report, self._choice, self._rows = report, choice, _rows_for(choice)
+
+    def sizes(self) -> dict[str, tuple[int, int]]:
+        """What the sheet has many of, with how many it has and how many it can take."""
+        return {"different customers": (len(self._rows.members), MAX_CUSTOMER_ROWS)}
+
+    def usual_price(self) -> float:
+        wtp = self._choice.model.wtp
+        stated = wtp[np.isfinite(wtp)]
+        return float(np.quantile(stated, 0.5, method="lower")) if len(stated) else 0.0
+
+    def remark(self) -> str:
+        """A sentence for the what-if sheet, or none."""
+        return (
+            " Some values differ only after their 15th digit, which a spreadsheet ignores: "
+            "round your data, or demand here may differ from the report's."
+        ) * self._differs_after_15_digits()
+
+    def total_formula(self) -> str:
+        return f"SUM({self._column(_WEIGHT_COLUMN)})"
+
+    def demand_formula(self) -> str:
+        return f"SUMPRODUCT({self._column(_BUYS)},{self._column(_WEIGHT_COLUMN)})"
+
+    def lost_formula(self) -> str:
+        """What our other products earn from the buyers."""
+        margin = _NEEDS + len(self._choice.model.qualities) + 1
+        return f"SUMPRODUCT({','.join(map(self._column, (_BUYS, _WEIGHT_COLUMN, margin)))})"
+
+    def write(
+        self, sheet: SheetWriter, drop_downs: Sequence[DropDown], inputs: Inputs, start: Outcome
+    ) -> None:
+        report, choice, rows, buys = self._report, self._choice, self._rows, start.buys
+        model, purchases = choice.model, choice.purchases
+        columns = [("Pays us at most", choice.caps)]
+        for drop_down in drop_downs:
+            name = heading(report, drop_down.quality) + " (number)" * drop_down.is_text
+            columns.append((name, drop_down.number(drop_down.quality.needs)))
+        if purchases is not None:
+            columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
+        weight = weight_heading(report)
+        headings = ["First row" if rows.merged else "Row", "Buys", weight, *(n for n, _ in columns)]
+        sheet.set_widths([17] * len(headings))
+        sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
+        sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
+        sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
+
+        formula, first = _buys_formula(drop_downs, inputs, purchases is not None), _HEADINGS_ROW + 1
+        labels = model.index[model.kept][rows.members]
+        for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
+            sheet.put(row, 0, label if type(label) is int else printable(label), "right")
+            sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
+        listed = [rows.weights, *(values[rows.members] for _, values in columns)]
+        money = (
+            excel_with_currency("#,##0.00##########", report.currency) if report.currency else ""
+        )
+        for at, values in enumerate(listed, _WEIGHT_COLUMN):
+            style = money if at == _CAP or at >= _NEEDS + len(drop_downs) else ""
+            stated = np.flatnonzero(np.isfinite(values))
+            for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
+                sheet.put(row, at, value, number=style)
+        sheet.raw.freeze_panes(first, 2)
+        sheet.raw.repeat_rows(_HEADINGS_ROW)
+        sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
+
+    def _column(self, at: int) -> str:
+        cells = xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(self._rows.members), at)
+        return f"{CUSTOMERS_SHEET}!{cells}"
+
+    def _differs_after_15_digits(self) -> bool:
+        model, members = self._choice.model, self._rows.members
+        points = np.empty(0) if model.price_points is None else model.price_points
+        held = np.empty(0) if model.portfolio is None else model.portfolio.prices
+        columns = [np.concatenate([self._choice.caps[members], points, held])]
+        columns += [np.append(q.needs[members], q.levels) for q in model.qualities]
+        distinct = (np.unique(values[values != BLANK]) for values in columns)
+        return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
 
 
-def total_formula(rows: SheetRows) -> str:
-    return f"SUM({column(rows, _WEIGHT_COLUMN)})"
-
-
-def demand_formula(rows: SheetRows) -> str:
-    return f"SUMPRODUCT({column(rows, _BUYS)},{column(rows, _WEIGHT_COLUMN)})"
-
-
-def lost_formula(rows: SheetRows, qualities: int) -> str:
-    """What our other products earn from the buyers."""
-    columns = (column(rows, at) for at in (_BUYS, _WEIGHT_COLUMN, _NEEDS + qualities + 1))
-    return f"SUMPRODUCT({','.join(columns)})"
-
-
-def write_customers(
-    sheet: SheetWriter,
-    report: ReportData,
-    choice: LimitsRule,
-    rows: SheetRows,
-    drop_downs: Sequence[DropDown],
-    inputs: Inputs,
-    buys: Mask,
-) -> None:
-    model, purchases = choice.model, choice.purchases
-    columns = [("Pays us at most", choice.caps)]
-    for drop_down in drop_downs:
-        name = heading(report, drop_down.quality) + " (number)" * drop_down.is_text
-        columns.append((name, drop_down.number(drop_down.quality.needs)))
-    if purchases is not None:
-        columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
-    is_labelled = model.weight_label in report.name.labels
-    weight = report.name(model.weight_label) if is_labelled else "Weight"
-    headings = ["First row" if rows.merged else "Row", "Buys", weight, *(n for n, _ in columns)]
-    sheet.set_widths([17] * len(headings))
-    sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
-    sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
-    sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
-
-    formula, first = _buys_formula(drop_downs, inputs, purchases is not None), _HEADINGS_ROW + 1
-    labels = model.index[model.kept][rows.members]
-    for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
-        sheet.put(row, 0, label if type(label) is int else printable(label), "right")
-        sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
-    listed = [rows.weights, *(values[rows.members] for _, values in columns)]
-    money = excel_with_currency("#,##0.00##########", report.currency) if report.currency else ""
-    for at, values in enumerate(listed, _WEIGHT_COLUMN):
-        style = money if at == _CAP or at >= _NEEDS + len(drop_downs) else ""
-        stated = np.flatnonzero(np.isfinite(values))
-        for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
-            sheet.put(row, at, value, number=style)
-    sheet.raw.freeze_panes(first, 2)
-    sheet.raw.repeat_rows(_HEADINGS_ROW)
-    sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
+def weight_heading(report: ReportData) -> str:
+    label = report.model.weight_label
+    return report.name(label) if label in report.name.labels else "Weight"
 
 
 def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio: bool) -> str:

@@ -4,19 +4,24 @@ from __future__ import annotations
 
 import math
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
+from mixopt_pandas.analysis.simulation import before_and_after
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import BLANK, FORBIDDEN, Design, likely
+from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
-from mixopt_pandas.reports.tables import heading
+from mixopt_pandas.reports.tables import heading, option_names
 from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
+from mixopt_pandas.reports.workbook.customer_sheet import Customers
 from mixopt_pandas.reports.workbook.level_sheet import DropDown, literal
+from mixopt_pandas.reports.workbook.respondent_sheet import Respondents
 from mixopt_pandas.reports.workbook.rule_rows import RuleFormulas, write_rules
 from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
@@ -24,7 +29,7 @@ from mixopt_pandas.reports.workbook.sheet import SheetWriter
 MAX_WHAT_IF_QUALITIES = 50
 MAX_WHAT_IF_PRICE_POINTS = 10_000
 _INPUT, _BEST, _COST, _NUMBER, _CHECK = range(1, 6)
-_DIFFERENCE = _COST
+_DIFFERENCE, _TODAY = _COST, _NUMBER
 _PRICE_ROW = 4
 _FINE = "OK"
 _EVERY_DECIMAL = "#,##0.00##########"
@@ -32,27 +37,42 @@ _FORBIDDEN, _CANNOT_BUILD = "Forbidden", "This product cannot be built. A rule f
 _ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
 
 
+class _Figure(NamedTuple):
+    """A result, with its value when the sheet is opened and its number format."""
+
+    name: str
+    formula: str
+    value: float
+    style: str
+
+
 class WhatIf:
     """``obstacle`` says why the sheet must be left out, or is empty."""
 
     def __init__(self, report: ReportData) -> None:
         choice = report.data.choice
-        assert isinstance(choice, LimitsRule)  # The formulas are that rule's.
         self._report, self._model, self._choice = report, report.model, choice
-        self._rows = customer_sheet.rows_for(self._choice)
+        self._buyers: Customers | Respondents
+        if isinstance(choice, ConjointRule):
+            self._buyers = Respondents(report, choice)
+        else:
+            assert isinstance(choice, LimitsRule)  # No other rule has formulas.
+            self._buyers = Customers(report, choice)
         self.obstacle = self._obstacle()
 
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
         # The combinations, if there are any, have one row under the levels.
         self._rule_rows = [self._level_rows.stop] * bool(self._model.combinations)
         self._base_row = self._level_rows.stop + len(self._rule_rows)
-        self._results_row = self._base_row + 3
+        self._exponent_row = self._base_row + 2
+        self._is_logit = isinstance(choice, ConjointRule) and choice.is_logit
+        self._results_row = self._base_row + 3 + self._is_logit
 
     @cached_property
     def _start(self) -> Outcome:
         """The product that the sheet shows when it is opened."""
         start = self._choice.outcome(self._report.design or self._fallback_design())
-        return start._replace(buys=likely(start.buys) & (start.unit_cost < FORBIDDEN))
+        return start._replace(buys=start.buys * (start.unit_cost < FORBIDDEN))
 
     def write(self, sheet: SheetWriter) -> None:
         book, keys = sheet.book, self._start.design.keys
@@ -73,10 +93,17 @@ class WhatIf:
         for row, drop_down, key in zip(self._level_rows, drop_downs, keys, strict=True):
             self._level(sheet, row, drop_down, key)
         self._costs(sheet)
-        margin = self._results(sheet)
+        if self._is_logit:
+            self._exponent(sheet)
+        margin, end_row = self._results(sheet)
+        if isinstance(self._buyers, Respondents):
+            self._shares(sheet, end_row + 1, self._buyers)
         warn = {"type": "cell", "criteria": "!=", "value": f'"{_FINE}"'}
         warn["format"] = book.look("warning")
         sheet.raw.conditional_format(_PRICE_ROW, _CHECK, self._base_row - 1, _CHECK, warn)
+        if self._is_logit:
+            row = self._exponent_row
+            sheet.raw.conditional_format(row, _CHECK, row, _CHECK, dict(warn))
         sheet.raw.set_selection(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT)
 
         here = f"'{sheet.raw.name}'!"
@@ -84,17 +111,10 @@ class WhatIf:
         for row in self._rule_rows:
             formulas = write_rules(levels, end + 1, self._report, drop_downs, numbers, keys)
             self._combinations(sheet, row, formulas)
-        inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers)
+        exponent = here + _cell(self._exponent_row, _NUMBER)
+        inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers, exponent)
         listing = book.sheet(customer_sheet.CUSTOMERS_SHEET)
-        customer_sheet.write_customers(
-            listing,
-            self._report,
-            self._choice,
-            self._rows,
-            drop_downs,
-            inputs,
-            likely(self._start.buys),
-        )
+        self._buyers.write(listing, drop_downs, inputs, self._start)
         # Hiding a sheet is the only way to keep it out of "Print entire workbook".
         levels.raw.hide()
         listing.raw.hide()
@@ -102,7 +122,7 @@ class WhatIf:
     def _obstacle(self) -> str:
         points = self._model.price_points
         sizes = {
-            "different customers": (len(self._rows.members), customer_sheet.MAX_CUSTOMER_ROWS),
+            **self._buyers.sizes(),
             "qualities": (len(self._model.qualities), MAX_WHAT_IF_QUALITIES),
             "price points": (0 if points is None else len(points), MAX_WHAT_IF_PRICE_POINTS),
         }
@@ -117,8 +137,7 @@ class WhatIf:
     def _fallback_design(self) -> Design:
         """The lowest levels at the median price, for when there is no product to recommend."""
         keys = np.array([quality.buildable()[0] for quality in self._model.qualities])
-        stated = self._model.wtp[np.isfinite(self._model.wtp)]
-        return Design(float(np.quantile(stated, 0.5, method="lower")) if len(stated) else 0.0, keys)
+        return Design(self._buyers.usual_price(), keys)
 
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
@@ -127,21 +146,7 @@ class WhatIf:
             text += " The combinations are there too."
         if self._model.portfolio is not None:
             text += " A changed cost applies to this product only, not to our other products."
-        if self._differs_after_15_digits():
-            text += (
-                " Some values differ only after their 15th digit, which a spreadsheet ignores: "
-                "round your data, or demand here may differ from the report's."
-            )
-        return text
-
-    def _differs_after_15_digits(self) -> bool:
-        model, members = self._model, self._rows.members
-        points = np.empty(0) if model.price_points is None else model.price_points
-        held = np.empty(0) if model.portfolio is None else model.portfolio.prices
-        columns = [np.concatenate([self._choice.caps[members], points, held])]
-        columns += [np.append(q.needs[members], q.levels) for q in model.qualities]
-        distinct = (np.unique(values[values != BLANK]) for values in columns)
-        return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
+        return text + self._buyers.remark()
 
     def _input(
         self, sheet: SheetWriter, row: int, name: str, value: Cell, *, number: str = ""
@@ -167,11 +172,40 @@ class WhatIf:
             tests.append(f"SUMPRODUCT(({points}={cell})*1)>0")
             rule = {"validate": "list", "source": f"={points}", "show_error": False}
         sheet.raw.data_validation(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT, dict(rule))
-        odd = "Not an allowed price"
+        odd = "Not a price that was tried" if model.part_worths else "Not an allowed price"
         allowed = f'IF(AND({",".join(tests)}),"{_FINE}","{odd}")' if tests else f'"{_FINE}"'
+        if self._outside:
+            allowed = f'IF({self._is_tested},{allowed},"{self._outside}")'
         now = _FINE if model.allowed_price(np.array([price]))[0] == price else odd
         check = f'=IF(ISNUMBER({cell}),{allowed},"Type a number")'
         sheet.formula(_PRICE_ROW, _CHECK, check, now, "cell", "indented")
+
+    @property
+    def _tested(self) -> list[float]:
+        """The lowest and highest price of which part-worths say anything, if there are such."""
+        study = self._model.part_worths
+        return [] if study is None or study.slope is not None else [*study.tested[[0, -1]]]
+
+    @property
+    def _is_tested(self) -> str:
+        (low, high), cell = map(literal, self._tested), _cell(_PRICE_ROW)
+        return f"AND({cell}>={low},{cell}<={high})"
+
+    @property
+    def _outside(self) -> str:
+        ends = " to ".join(dict.fromkeys(str(display.price(end)) for end in self._tested))
+        return ends and f"The study tested only {ends}"
+
+    def _exponent(self, sheet: SheetWriter) -> None:
+        """Formulas read it from the Number column, where a bad input is 1, and not an error."""
+        assert self._model.part_worths is not None
+        row, exponent = self._exponent_row, self._model.part_worths.exponent
+        cell, check = _cell(row), _cell(row, _CHECK)
+        self._input(sheet, row, "Logit exponent", display.level(exponent), number="General")
+        sheet.raw.data_validation(row, _INPUT, row, _INPUT, _ANY_NUMBER | {"value": 0})
+        formula = f'=IF(AND(ISNUMBER({cell}),{cell}>0),"{_FINE}","Type a number above 0")'
+        sheet.formula(row, _CHECK, formula, _FINE, "cell", "indented")
+        sheet.formula(row, _NUMBER, f'=IF({check}="{_FINE}",{cell},1)', exponent, "cell", "right")
 
     def _level(self, sheet: SheetWriter, row: int, drop_down: DropDown, key: float) -> None:
         cell, quality = _cell(row), drop_down.quality
@@ -227,32 +261,54 @@ class WhatIf:
     def _money_format(self) -> str:
         return self._money("#,##0.00" if abs(self._start.design.price) >= 1 else "0.000000")
 
-    def _results(self, sheet: SheetWriter) -> str:
-        """Write the results, and return the margin's cell."""
+    def _results(self, sheet: SheetWriter) -> tuple[str, int]:
+        """Write the results. Return the margin's cell, and the row after the last."""
         headings = ("Result", "Your choice", "Best product", "Difference")
         sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])
         first = self._results_row + 1
         needed = [_cell(row) for row in (_PRICE_ROW, self._base_row, self._base_row + 1)]
         needed += [_cell(row, _COST) for row in (*self._level_rows, *self._rule_rows)]
-        complete = f"COUNT({','.join(needed)})={len(needed)}"
-        for row, (name, formula, value, style) in enumerate(self._figures(first), first):
-            looks = ("marked" if name == "Profit" else "cell", "right")
-            guard = complete if row == first else f"ISNUMBER({_cell(first)})"
-            sheet.put(row, 0, name, looks[0], "indented")
-            guarded = f'=IF({guard},{formula},"{MISSING}")'
-            now = value if self._start.unit_cost < FORBIDDEN else MISSING
-            sheet.formula(row, _INPUT, guarded, now, *looks, number=style)
-            known = self._report.design is not None
-            sheet.put(row, _BEST, value if known else MISSING, *looks, number=style)
-            ours, best = _cell(row), _cell(row, _BEST)
-            change = f'=IF(COUNT({ours},{best})=2,ROUND({ours}-{best},6),"{MISSING}")'
-            signed = f"+{style};-{style};{style}"
-            sheet.formula(row, _DIFFERENCE, change, 0 if known else MISSING, *looks, number=signed)
-        return _cell(first + 1)
+        tests = [f"COUNT({','.join(needed)})={len(needed)}"]
+        tests += [self._is_tested] if self._tested else []
+        tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] * self._is_logit
+        figures = self._figures(first)
+        for row, figure in enumerate(figures, first):
+            guard = f"AND({','.join(tests)})" if row == first else self._is_complete
+            self._result(sheet, row, figure, guard, "marked" if figure.name == "Profit" else "cell")
+        return _cell(first + 1), first + len(figures)
 
-    def _figures(self, first: int) -> list[tuple[str, str, float, str]]:
-        """Each result's name, formula, present value and number format."""
-        model, rows, start, money = self._model, self._rows, self._start, self._money_format()
+    @property
+    def _is_complete(self) -> str:
+        """The first result is a number only if every input can be used."""
+        return f"ISNUMBER({_cell(self._results_row + 1)})"
+
+    def _result(self, sheet: SheetWriter, row: int, figure: _Figure, guard: str, look: str) -> None:
+        (name, formula, value, style), looks = figure, (look, "right")
+        sheet.row(row, 0, [name], look, ["indented"])
+        now = value if self._start.unit_cost < FORBIDDEN else MISSING
+        sheet.formula(row, _INPUT, f'=IF({guard},{formula},"{MISSING}")', now, *looks, number=style)
+        known = self._report.design is not None
+        sheet.put(row, _BEST, value if known else MISSING, *looks, number=style)
+        ours, best = _cell(row), _cell(row, _BEST)
+        change = f'=IF(COUNT({ours},{best})=2,ROUND({ours}-{best},6),"{MISSING}")'
+        signed = f"+{style};-{style};{style}"
+        sheet.formula(row, _DIFFERENCE, change, 0 if known else MISSING, *looks, number=signed)
+
+    def _shares(self, sheet: SheetWriter, top: int, respondents: Respondents) -> None:
+        """The share of each of the other products, and of buying nothing."""
+        headings = ("Others' shares", "Your choice", "Best product", "Difference", "Today")
+        sheet.row(top, 0, headings, "heading", ["indented", *["right"] * 4])
+        formulas = respondents.share_formulas(_cell(self._exponent_row, _NUMBER))
+        demands = before_and_after(self._choice, [self._start.design])
+        today, then = demands[:, 1:] / self._model.total_weight
+        names = option_names(self._model, range(len(formulas)))
+        for at, (before, after) in enumerate(formulas):
+            row, figure = top + 1 + at, _Figure(names[at], after, then[at], "0.0%")
+            self._result(sheet, row, figure, self._is_complete, "cell")
+            sheet.formula(row, _TODAY, f"={before}", today[at], "cell", "right", number="0.0%")
+
+    def _figures(self, first: int) -> list[_Figure]:
+        model, buyers, start, money = self._model, self._buyers, self._start, self._money_format()
         price, fixed = _cell(_PRICE_ROW), _cell(self._base_row + 1)
         cost, margin, demand, _, _, lost = (_cell(first + at) for at in range(6))
         # Added in the order of `Model.unit_cost`, so that a tie with our own product stays a tie.
@@ -261,23 +317,25 @@ class WhatIf:
         )
         added = [*(row for row, _ in pairs), *self._rule_rows]
         costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row in added)])
-        count = "#,##0" if (model.weights % 1 == 0).all() else "#,##0.00"
+        is_whole = model.part_worths is None and (model.weights % 1 == 0).all()
+        count = "#,##0" if is_whole else "#,##0.00"
         revenue = start.design.price * start.demand
         large = self._money("#,##0") if abs(revenue) >= 10_000 else money
-        total, share = customer_sheet.total_formula(rows), start.demand / (model.total_weight or 1)
+        total, share = buyers.total_formula(), start.demand / (model.total_weight or 1)
         results = [
             ("Unit cost", costs, start.unit_cost, money),
             ("Margin", f"{price}-{cost}", start.margin, money),
-            ("Demand", customer_sheet.demand_formula(rows), start.demand, count),
+            ("Demand", buyers.demand_formula(), start.demand, count),
             ("Share", f"{demand}/{total}", share, "0.0%"),
             ("Revenue", f"{price}*{demand}", revenue, large),
         ]
         profit = f"{margin}*{demand}-{fixed}"
-        if self._choice.purchases is not None:
-            formula = customer_sheet.lost_formula(rows, len(model.qualities))
+        if model.portfolio is not None:
+            formula = buyers.lost_formula()
             results.append(("Lost on our other products", formula, start.cannibalised, large))
             profit += f"-{lost}"
-        return [*results, ("Profit", profit, start.gain - model.fixed_cost, large)]
+        results.append(("Profit", profit, start.gain - model.fixed_cost, large))
+        return [_Figure(*result) for result in results]
 
 
 def _cell(row: int, column: int = _INPUT) -> str:

@@ -9,10 +9,12 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Model, Quality
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.labels import named_rows, quote, rows_text
+from mixopt_pandas.validation.conjoint import summary
 
 #: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
 EXACT_CUSTOMERS = 5_000
@@ -39,12 +41,13 @@ class Check:
     left_out : Index
         The rows that are not customers: those with no price or no weight, and totals.
     unservable : Index
-        The customers who require more than can be built. They still count in the size of the
-        market, and so lower every share.
+        The customers who require more than can be built; with part-worths under first choice,
+        those whom no product can win. They still count in the size of the market, and so lower
+        every share.
     dominated_share : float
         The part of the customers, from 0 to 1, who would pay more than someone who requires at
         least as much. Real surveys have many, and they do no harm. Above 5,000 customers it is
-        estimated from a sample.
+        estimated from a sample. With part-worths it is 0.
     dominated : Index or None
         Those customers, or None if their share is an estimate.
     notes : tuple of str
@@ -70,6 +73,10 @@ class Check:
     notes: tuple[str, ...]
     _columns: pd.DataFrame = field(repr=False)
 
+    @property
+    def _of_part_worths(self) -> bool:
+        return "level" in self._columns
+
     def to_frame(self) -> pd.DataFrame:
         """Give what was found in each column, as a table.
 
@@ -86,6 +93,10 @@ class Check:
             - ``unit``: the unit or currency that its cells show.
             - ``cost``: a quality's cost per unit, or its number of levels or options.
             - ``unservable``: how many customers require more of that quality than can be built.
+
+            With part-worths, ``role`` is "part-worth", "price", "price slope", "none", "weight" or
+            "not used", and ``cost`` is a level's. Two more columns, ``quality`` and ``level``, say
+            what each column was taken for.
 
         Examples
         --------
@@ -143,26 +154,39 @@ class Check:
         if len(self.left_out):
             lines.append(f"Left out: {len(self.left_out):,} ({rows_text(self.left_out)}).")
         if len(self.unservable):
+            why = "require more than can be built"
+            if self._of_part_worths:
+                why = "prefer what is on sale, or nothing, to any product at any allowed price"
             lines.append(
-                f"Unservable: {len(self.unservable):,} require more than can be built "
-                f"({rows_text(self.unservable)})."
+                f"Unservable: {len(self.unservable):,} {why} ({rows_text(self.unservable)})."
             )
-        about = "about " if self.dominated is None else ""
-        lines.append(
-            f"Dominated: {about}{self.dominated_share:.0%} would pay more than someone who "
-            "requires at least as much. That is usual, and does no harm."
-        )
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)])
+        if not self._of_part_worths:
+            about = "about " if self.dominated is None else ""
+            lines.append(
+                f"Dominated: {about}{self.dominated_share:.0%} would pay more than someone who "
+                "requires at least as much. That is usual, and does no harm."
+            )
+        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)]).rstrip()
 
 
 def check(model: Model, table: pd.DataFrame) -> Check:
     """Describe a model and the table it was built from."""
     customers = model.index[model.kept]
-    beyond = {quality.label: _beyond_reach(quality) for quality in model.qualities}
-    unservable = np.zeros(len(customers), dtype=bool)
-    for mask in beyond.values():
-        unservable |= mask
-    dominated, exact = _dominated(model)
+    if (study := model.part_worths) is not None:
+        unservable = ConjointRule.of(model).top_price == -np.inf
+        dominated, exact = np.zeros(len(customers), dtype=bool), True
+        odd = list(summary.oddities(model, study))
+        columns = _frame(table, summary.roles(model, study), (*_HEADINGS, "quality", "level"))
+    else:
+        beyond = {quality.label: _beyond_reach(quality) for quality in model.qualities}
+        unservable = np.zeros(len(customers), dtype=bool)
+        for mask in beyond.values():
+            unservable |= mask
+        dominated, exact = _dominated(model)
+        odd, columns = _oddities(model, customers), _frame(table, _roles(model, beyond), _HEADINGS)
+    if weightless := np.count_nonzero(model.weights == 0):
+        text = f"Customers with a weight of 0, who count for nothing: {weightless:,}."
+        odd.append(Note(text, code="zero_weights"))
     return Check(
         rows=len(model.index),
         customers=len(customers),
@@ -171,8 +195,8 @@ def check(model: Model, table: pd.DataFrame) -> Check:
         unservable=customers[unservable],
         dominated_share=float(dominated.mean()) if len(dominated) else 0.0,
         dominated=customers[dominated] if exact else None,
-        notes=(*model.notes, *_oddities(model, customers)),
-        _columns=_describe(model, table, beyond),
+        notes=(*model.notes, *odd),
+        _columns=columns,
     )
 
 
@@ -205,7 +229,7 @@ def _dominated(model: Model) -> tuple[Mask, bool]:
     return found, exact
 
 
-def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -> pd.DataFrame:
+def _roles(model: Model, beyond: dict[Hashable, Mask]) -> dict[Hashable, dict[str, Any]]:
     rows: dict[Hashable, dict[str, Any]] = {label: {"role": "price"} for label in model.ladder}
     if not model.ladder:
         rows[model.price_label] = _amounts("price", model.wtp) | {"unit": model.price_style.unit}
@@ -219,12 +243,18 @@ def _describe(model: Model, table: pd.DataFrame, beyond: dict[Hashable, Mask]) -
         rows[checklist.column]["unservable"] = np.any(
             [beyond[label] for label in checklist.labels], axis=0
         ).sum()
+    return rows
+
+
+def _frame(
+    table: pd.DataFrame, rows: dict[Hashable, dict[str, Any]], headings: tuple[str, ...]
+) -> pd.DataFrame:
     described = [
         {"role": "not used", "blanks": cells.isna().sum()} | rows.get(label, {})
         for label, cells in table.items()
     ]
-    cells = [[_plain(row.get(heading)) for heading in _HEADINGS] for row in described]
-    frame = pd.DataFrame(cells, columns=list(_HEADINGS), dtype=object)
+    cells = [[_plain(row.get(heading)) for heading in headings] for row in described]
+    frame = pd.DataFrame(cells, columns=list(headings), dtype=object)
     frame.index = pd.Index(list(table.columns), name="column", tupleize_cols=False)
     return frame
 
@@ -275,9 +305,6 @@ def _oddities(model: Model, customers: pd.Index[Any]) -> list[Note]:
             if (odd := odd & stated).any():
                 start, rows = f"Column {quote(label)} is {what} in ", named_rows(customers[odd])
                 notes.append(Note(start, rows, ".", code="odd_values"))
-    if weightless := np.count_nonzero(model.weights == 0):
-        text = f"Customers with a weight of 0, who count for nothing: {weightless:,}."
-        notes.append(Note(text, code="zero_weights"))
     return notes
 
 
@@ -290,6 +317,8 @@ def _plain(value: Any) -> Any:
 
 def _aligned(columns: pd.DataFrame) -> list[str]:
     shown = columns.dropna(axis="columns", how="all")
+    first = [name for name in ("role", "quality", "level") if name in shown]
+    shown = shown[[*first, *shown.columns.drop(first)]]
     rows = [["column", *shown.columns]]
     rows += [["" if cell is None else _text(cell) for cell in row] for row in shown.itertuples()]
     return aligned(rows)

@@ -30,8 +30,7 @@ from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import named, write_report
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
 from mixopt_pandas.tables.labels import listing
-from mixopt_pandas.tables.layout.responses import responses_only
-from mixopt_pandas.validation import build_model
+from mixopt_pandas.validation import read_market
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
@@ -189,8 +188,8 @@ class Market:
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]
-        model = build_model(**arguments)
-        snapshot = responses_only(table).copy(deep=not _COPY_ON_WRITE)
+        table, model = read_market(**arguments)
+        snapshot = table.copy(deep=not _COPY_ON_WRITE)
         self._data = MarketData(snapshot, model, qualities is None)
 
     def __setattr__(self, name: str, value: Any) -> None:
@@ -928,8 +927,8 @@ class BorrowedMarket(Market):
     """A market on a table that will not change while it is in use, and so needs no copy."""
 
     def __init__(self, table: pd.DataFrame, **keywords: Any) -> None:
-        model = build_model(table, **keywords)
-        self._data = MarketData(responses_only(table), model, keywords.get("qualities") is None)
+        table, model = read_market(table, **keywords)
+        self._data = MarketData(table, model, keywords.get("qualities") is None)
 
 
 def data_of(market: Market) -> MarketData:

@@ -10,6 +10,9 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 
+#: Raw part-worths of one quality are a few units apart, and zero-centred diffs 100 on average.
+_WIDE_RANGE, _ZERO_CENTRED_RANGE = 20.0, 100.0
+
 
 @dataclass(frozen=True, eq=False)
 class PartWorths:
@@ -30,7 +33,9 @@ class PartWorths:
         that we may charge then stand in for the tested ones.
     columns
         The table's column for a quality's position and one of its levels'. The price comes after
-        the last quality, and a reference level has no column.
+        the last quality, and a reference level has no column. Nor have the prices of a linear term.
+    none_column, slope_column
+        The table's columns for those two, where it has them.
     """
 
     rule: Literal["first", "logit"]
@@ -42,6 +47,8 @@ class PartWorths:
     slope: Floats | None = None
     centre: float = 0.0
     columns: Mapping[tuple[int, int], Hashable] = field(default_factory=dict)
+    none_column: Hashable | None = None
+    slope_column: Hashable | None = None
 
     def covers(self, prices: Floats) -> Mask:
         """At which of these prices the study says anything."""
@@ -66,6 +73,16 @@ class PartWorths:
     def ranges(self) -> Floats:
         """A row for each quality, and last for the price: her best part-worth less her worst."""
         return np.array([np.ptp(worths, axis=0) for worths in (*self.levels, self.prices)])
+
+    def zero_centred_range(self) -> float | None:
+        """A quality's usual range, if it is so wide that these look like zero-centred diffs.
+
+        The second test is for studies in which one quality has most of the importance.
+        """
+        ranges = self.ranges()
+        usual = float(np.median(ranges.mean(axis=0)))
+        is_wide = np.median(ranges) >= _WIDE_RANGE or abs(usual - _ZERO_CENTRED_RANGE) < 1
+        return usual if is_wide else None
 
     def subset(self, chosen: Positions) -> PartWorths:
         return replace(

@@ -25,10 +25,11 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Floats, Model
-from mixopt_pandas.notes import Note, option, with_code
+from mixopt_pandas.notes import Note, option, setting, with_code
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
 from mixopt_pandas.validation import find_column, read_products
+from mixopt_pandas.validation.given import Given, read_choice
 
 _ONLY_TWO = "Only best_product, evaluate and simulate work on so many; round or filter it first"
 
@@ -38,6 +39,10 @@ class DaskMarket(Market):
 
     def __init__(self, table: Any, **keywords: Any) -> None:
         inspect.signature(Market).bind(table, **keywords)
+        if (choice := read_choice(keywords.get("choice"))) != "limits":
+            problem = " is for conjoint part-worths, which cannot be read on Dask; "
+            raise MixoptError(setting("choice", choice), problem, "call .compute() on the table.")
+        Given(**keywords).check()
         for name in ("competitors", "portfolio", "qualities", "combinations"):
             if hasattr(keywords.get(name), "to_delayed"):
                 raise MixoptError(

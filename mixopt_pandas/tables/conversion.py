@@ -30,7 +30,8 @@ def convert_text_columns(
     labels = frame.columns.tolist()
     kept = {at for label in options.text for at in label_positions(labels, label)}
     if is_cost_sheet(labels):  # Each of its rows may be in another unit, so these stay text.
-        kept |= {at for name in ("level", "min", "max") for at in label_positions(labels, name)}
+        names = ("level", "min", "max", "column")
+        kept |= {at for name in names for at in label_positions(labels, name)}
     columns: list[Any] = [cells for _, cells in frame.items()]
     candidates = {
         at: found

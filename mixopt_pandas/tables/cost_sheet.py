@@ -15,7 +15,7 @@ from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.cost_labels import labels_in
-from mixopt_pandas.tables.labels import fold, nearest, quote
+from mixopt_pandas.tables.labels import fold, label_positions, nearest, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -29,6 +29,7 @@ _OTHER_HEADINGS = {
     "rules": "rule",
     "minimum": "min",
     "maximum": "max",
+    "columns": "column",
 }
 _NOTE_HEADINGS = ("note", "notes", "comment", "comments")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -46,7 +47,7 @@ class CostEntry:
     """One quality's costs, with its levels and limits still as they were written.
 
     ``levels`` is None for a cost per unit, which is then the only one in ``costs``. The cost of a
-    forbidden level is infinity.
+    forbidden level is infinity. ``columns`` names the column of each level's part-worths.
     """
 
     label: Hashable
@@ -56,6 +57,7 @@ class CostEntry:
     min: Column | None = None
     max: Column | None = None
     caption: str = ""
+    columns: Column | None = None
 
 
 @dataclass(eq=False)
@@ -68,25 +70,35 @@ class CostSheet:
 
 
 def read_cost_sheet(
-    frame: pd.DataFrame, customers: TableReader, decimal: str | None = None, likely: str = ""
+    frame: pd.DataFrame, customers: TableReader | None, decimal: str | None = None, likely: str = ""
 ) -> CostSheet:
-    """Read a sheet of costs for the customers' columns."""
+    """Read a sheet of costs for the customers' columns, or with None, for part-worths.
+
+    The qualities of part-worths are not columns. Their sheet may have the heading "column", and
+    rows for the tested prices, whose levels are left unchecked and whose costs may be blank.
+    """
     if frame.index.name is not None and fold(str(frame.index.name)) == "quality":
         frame = frame.reset_index(allow_duplicates=True)
     table = TableReader(frame, "the cost sheet", decimal, likely)
     used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
-    headings = _find_headings(table)
+    headings = _find_headings(table, COST_HEADINGS if customers else (*COST_HEADINGS, "column"))
     columns = {name: table.column(at, used) for name, at in headings.items()}
     groups = _group_rows(columns, customers)
     if not groups:
         raise MixoptError("The cost sheet has no rows; add one for each quality.")
     captions = _read_captions(table, headings, used, groups)
-    rows = sorted(row for group in groups.values() for row in group)
+    prices = {label for label in groups if customers is None and is_price(label)}
+    free = {row for label in prices for row in groups[label]}
+    free = {row for row in free if _is_blank(columns["cost"].cells.iloc[row])}
+    rows = sorted(row for group in groups.values() for row in group if row not in free)
     costs, unit = read_costs(table, _pick(columns["cost"], rows))
-    cost_of = dict(zip(rows, costs, strict=True))
-    entries = [_entry(label, group, columns, cost_of) for label, group in groups.items()]
-    for entry in entries:
-        entry.caption = unescaped(captions.get(entry.label, ""))
+    cost_of = dict.fromkeys(free, 0.0) | dict(zip(rows, costs, strict=True))
+    entries = []
+    for label, group in groups.items():
+        entry = _entry(label, group, columns, cost_of, blank_levels=label in prices)
+        entry.caption = unescaped(captions.get(label, ""))
+        entry.columns = _pick(columns["column"], group) if "column" in columns else None
+        entries.append(entry)
     return CostSheet(table, entries, unit)
 
 
@@ -116,15 +128,20 @@ def heading_of(label: Hashable) -> str:
     return _OTHER_HEADINGS.get(name, name)
 
 
-def _find_headings(table: TableReader) -> dict[str, int]:
+def is_price(quality: Hashable) -> bool:
+    """Whether a conjoint study's attribute is its price."""
+    return heading_of(quality) in ("price", "prices")
+
+
+def _find_headings(table: TableReader, known: tuple[str, ...]) -> dict[str, int]:
     found: dict[str, int] = {}
     for at, label in enumerate(table.labels):
-        if (name := heading_of(label)) in COST_HEADINGS and found.setdefault(name, at) != at:
+        if (name := heading_of(label)) in known and found.setdefault(name, at) != at:
             raise MixoptError(f"The cost sheet has two {name!r} columns; remove one.")
     for name in ("quality", "cost"):
         if name not in found:
             found[name] = table.find(name)
-    missing = [name for name in COST_HEADINGS if name not in found]
+    missing = [name for name in known if name not in found]
     for at, label in enumerate(table.labels):
         # Ignoring a mistyped "rule" or "max" would change the answer without a word.
         if at not in found.values() and (meant := _mistyped(label, missing)):
@@ -173,7 +190,9 @@ def _is_blank(value: Any) -> bool:
     return is_empty(value) or (isinstance(value, str) and is_blank_word(value))
 
 
-def _group_rows(columns: dict[str, Column], customers: TableReader) -> dict[Hashable, list[int]]:
+def _group_rows(
+    columns: dict[str, Column], customers: TableReader | None
+) -> dict[Hashable, list[int]]:
     """Each quality's rows. A blank quality continues the one above."""
     names = columns["quality"]
     cells = [column.cells.tolist() for column in columns.values()]
@@ -187,11 +206,21 @@ def _group_rows(columns: dict[str, Column], customers: TableReader) -> dict[Hash
         if not isinstance(name, Hashable):
             raise names.error(row, "is not a column's name")
         if not is_empty(name):
-            current = groups.setdefault(_column_named(name, customers, names, row), [])
+            if customers is None:
+                label = _first_spelling(name, list(groups))
+            else:
+                label = _column_named(name, customers, names, row)
+            current = groups.setdefault(label, [])
         if current is None:
             raise names.error(row, "has no quality above it to continue; name the quality")
         current.append(row)
     return groups
+
+
+def _first_spelling(name: Hashable, earlier: list[Hashable]) -> Hashable:
+    name = unescaped(name.strip()) if isinstance(name, str) else name
+    found = label_positions(earlier, name)
+    return earlier[found[0]] if found else name
 
 
 def _column_named(name: Hashable, customers: TableReader, names: Column, row: int) -> Hashable:
@@ -235,11 +264,18 @@ def read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:
 
 
 def _entry(
-    label: Hashable, rows: list[int], columns: dict[str, Column], costs: dict[int, float]
+    label: Hashable,
+    rows: list[int],
+    columns: dict[str, Column],
+    costs: dict[int, float],
+    *,
+    blank_levels: bool,
 ) -> CostEntry:
     entry = CostEntry(label, _rule(label, rows, columns.get("rule")), [costs[row] for row in rows])
     entry.min, entry.max = (_limit(label, rows, columns.get(name)) for name in ("min", "max"))
     levels = _pick(columns["level"], rows) if "level" in columns else None
+    if blank_levels:
+        return replace(entry, levels=levels)
     unnamed = [True] * len(rows) if levels is None else [is_empty(v) for v in levels.cells]
     if len(rows) == 1 and (levels is None or _is_placeholder(levels.cells.iloc[0])):
         return entry

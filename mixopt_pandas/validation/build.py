@@ -11,28 +11,32 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Counts, Floats, Model, Quality
-from mixopt_pandas.notes import Note, option, passing_with
-from mixopt_pandas.tables.cost_sheet import read_cost_sheet
-from mixopt_pandas.tables.labels import bad_option, label_positions, quote
+from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.notes import Note, passing_with
+from mixopt_pandas.tables.labels import label_positions, quote
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import described, likely_columns
 from mixopt_pandas.tables.table_reader import TableReader
-from mixopt_pandas.tables.values.column import Column
-from mixopt_pandas.tables.values.numbers import check_decimal
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
-from mixopt_pandas.validation.combinations import with_combinations
-from mixopt_pandas.validation.conjoint.build import build_conjoint_model
+from mixopt_pandas.validation.conjoint.build import read_study
+from mixopt_pandas.validation.conjoint.groups import holds_part_worths
 from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
+from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given, read_choice
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
-from mixopt_pandas.validation.limits import check_counts, check_magnitude
+from mixopt_pandas.validation.limits import check_counts
 from mixopt_pandas.validation.missing import CustomerTable
-from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.quality import QualityReader
 from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
+from mixopt_pandas.validation.terms import (
+    completed,
+    read_sheet,
+    read_weights,
+    required,
+    with_amounts,
+)
 
 
 def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
@@ -42,41 +46,34 @@ def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
     return reader.labels[reader.find(label)]
 
 
-def build_model(
-    table: pd.DataFrame,
-    *,
-    price: Any = None,
-    qualities: Any = None,
-    weight: Hashable | None = None,
-    base_cost: Any = 0.0,
-    fixed_cost: Any = 0.0,
-    prices: Any = None,
-    min_price: Any = None,
-    max_price: Any = None,
-    competitors: Any = None,
-    undercut: Any = 0.0,
-    portfolio: Any = None,
-    decimal: str | None = None,
-    bands: str | None = None,
-    missing: Any = None,
-    combinations: Any = None,
-    choice: Any = "limits",
-    exponent: Any = 1.0,
-    none: Any = None,
-    columns: Any = None,
-    price_centre: Any = None,
-    respondent: Any = None,
-    copies: Counts | None = None,
-) -> Model:
-    """Read and check a market. The keywords are those of ``df.mixopt.market``.
+def build_model(table: pd.DataFrame, **keywords: Any) -> Model:
+    """Read and check a market. The keywords are those of `Given`."""
+    return read_market(table, **keywords)[1]
 
-    ``copies`` is for a table reduced from a larger: how many rows each of its own stands for.
+
+def read_market(table: pd.DataFrame, **keywords: Any) -> tuple[pd.DataFrame, Model]:
+    """The same, after the table that the model's rows and labels refer to.
+
+    That is the user's own unless it is a survey tool's raw export, or holds part-worths in long
+    form or under repeated names.
     """
-    arguments = locals().copy()
-    _check_arguments(table, decimal, bands)
-    if choice != "limits":
-        return build_conjoint_model(**arguments)
-    customers = CustomerTable(table, decimal, missing)
+    given = Given(**keywords)
+    _check_table(table)
+    given.check()
+    if (choice := read_choice(given.choice)) != "limits":
+        return read_study(table, given, choice)
+    try:
+        return _read_limits(table, given)
+    except MixoptError as error:
+        if not holds_part_worths(table):
+            raise
+        hint = ("The table looks like conjoint part-worths; if it is, ", CHOOSE_A_RULE, ".")
+        raise MixoptError(error.note, "\n" if "\n" in error.note else " ", hint) from None
+
+
+def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Model]:
+    price, qualities, weight, copies = given.price, given.qualities, given.weight, given.copies
+    customers = CustomerTable(table, given.decimal, given.missing)
     customers.set_aside(list_columns(qualities, customers))
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
     price_at = ladder.positions if ladder else (price_position(customers, price),)
@@ -88,7 +85,7 @@ def build_model(
     rows = KeptRows(customers, copies)
     rows.drop_totals()
     with BadCells(rows) as bad:
-        stated = _read_prices(rows, bad, ladder or price_at[0], bands is not None)
+        stated = _read_prices(rows, bad, ladder or price_at[0], given.bands is not None)
         wtp, weights, mark = _read_customers(rows, bad, stated, weight_at)
         keywords = KeywordReader(customers.decimal_hints, stated.style, customers.notes)
         reserved = _namesakes(customers, roles) if ladder else {}
@@ -102,50 +99,26 @@ def build_model(
         weight_label=None if weight_at is None else customers.labels[weight_at],
         weights=weights,
         qualities=read,
-        base_cost=keywords.amount(base_cost, option("base_cost")),
-        fixed_cost=keywords.amount(fixed_cost, option("fixed_cost"), signed=False),
-        price_points=None if prices is None else keywords.price_points(prices),
-        min_price=keywords.price_limit(min_price, option("min_price"), -np.inf),
-        max_price=keywords.price_limit(max_price, option("max_price"), np.inf),
-        undercut=keywords.amount(undercut, option("undercut"), signed=False),
         price_style=stated.style,
         weight_decimal=mark,
-        decimal=decimal,
+        decimal=given.decimal,
         questions=customers.provenance.questions,
         copies=None if copies is None else copies[rows.kept()],
         ladder=ladder.labels if ladder else (),
     )
+    model = with_amounts(model, given, keywords)
     customers.note_codes([at for at in roles if at not in reserved], copies)
-    _check_price_limits(model)
-    notes = customers.notes
-    if combinations is not None:
-        model = with_combinations(model, combinations, notes)
-    check_magnitude(model)
-    if competitors is not None:
-        same = competitors is table
-        if same and customers.codes:
-            competitors = customers.cleared()
-        rivals = read_rivals(model, competitors, notes, bands=bool(bands), are_customers=same)
-        model = replace(model, competitors=rivals)
-    elif model.undercut:
-        text = " has no effect, as there are no competitors."
-        notes.append(Note(option("undercut"), text, code="option_unused"))
-    if portfolio is not None:
-        ours = read_own(model, portfolio, "portfolio", notes, named=True)
-        model = replace(model, portfolio=ours)
-    return replace(model, notes=tuple(dict.fromkeys(notes)))
+    own_rivals = given.competitors is table
+    return customers.frame, completed(model, given, customers, own_rivals=own_rivals)
 
 
-def _check_arguments(table: Any, decimal: Any, bands: Any) -> None:
+def _check_table(table: Any) -> None:
     if not isinstance(table, pd.DataFrame):
         requirement = "The customers must be a pandas DataFrame"
         refuse_foreign(table, requirement)
         raise MixoptError(f"{requirement}, not a {type(table).__name__}.")
     if table.empty:
         raise MixoptError("The table is empty; it needs a row for each customer, with her price.")
-    check_decimal(decimal)
-    if bands is not None and not (isinstance(bands, str) and bands == "lower"):
-        raise bad_option("bands", "'lower' or left out", bands)
 
 
 def price_position(table: TableReader, price: Hashable | None) -> int:
@@ -179,25 +152,7 @@ def _read_prices(rows: KeptRows, bad: BadCells, source: Ladder | int, bands: boo
             return Numbers(np.ones(len(column.cells)), Style(), has_blanks=False)
         return rows.require(column, source.read(answers, rows))
     numbers = bad.read(source, partial(rows.table.numbers, role="willingness", bands=bands))
-    return _required(rows, rows.column(source), numbers)
-
-
-def _required(rows: KeptRows, column: Column, numbers: Numbers | None) -> Numbers:
-    """Leave out the blanks. Ones stand in for a column with bad cells, to go on to the others."""
-    if numbers is not None:
-        return rows.require(column, numbers)
-    kept, blank = rows.kept(), column.cells.isna().to_numpy()
-    kept[np.flatnonzero(kept)[blank]] = False
-    rows.mask = kept
-    return Numbers(np.where(blank, np.nan, 1.0), Style(), has_blanks=True)
-
-
-def _read_weights(table: TableReader, column: Column) -> Numbers:
-    counts = table.numbers(column, "amount")
-    if counts.style.low < 0:
-        negative, problem = counts.values < 0, "is a negative weight; weights must be 0 or more"
-        raise column.error(int(np.argmax(negative)), problem, negative)
-    return counts
+    return required(rows, rows.column(source), numbers)
 
 
 def _read_customers(
@@ -211,10 +166,7 @@ def _read_customers(
         rows.table.notes.append(Note(text, remedy, code="negative_prices"))
     weights, mark = np.broadcast_to(1.0, len(prices)), ""
     if weight_at is not None:
-        column = rows.column(weight_at)
-        counts = _required(rows, column, bad.read(weight_at, partial(_read_weights, rows.table)))
-        if counts.style.high == 0:
-            raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
+        counts = read_weights(rows, bad, weight_at)
         if counts.has_blanks:
             prices = prices[~np.isnan(counts.values)]
         weights, mark = frozen(without_blanks(counts)), counts.style.decimal
@@ -238,8 +190,7 @@ def _read_qualities(
     if qualities is None:
         entries = default_entries(table, set(roles), rows.mask)
     elif isinstance(qualities, pd.DataFrame):
-        likely = table.decimal_hints.given or keywords.prices.decimal or table.provenance.shown
-        sheet = read_cost_sheet(qualities, table, likely=likely or table.decimal_hints.likely)
+        sheet = read_sheet(qualities, table, keywords.prices)
         check_currency("the cost sheet", sheet.unit, keywords.prices)
         entries = sheet.entries
         table.notes += sheet.table.notes
@@ -273,12 +224,3 @@ def _note_blanks(qualities: list[Quality], rows: KeptRows) -> None:
     if counts:
         text = f"Blank requirements, which any level meets: {', '.join(counts)}."
         rows.table.notes.append(Note(text, code="blank_requirements"))
-
-
-def _check_price_limits(model: Model) -> None:
-    low, high, points = model.min_price, model.max_price, model.price_points
-    least, most = option("min_price"), option("max_price")
-    if low > high:
-        raise MixoptError(least, f" ({low:g}) is above ", most, f" ({high:g}); swap them.")
-    if points is not None and not ((points >= low) & (points <= high)).any():
-        raise MixoptError("None of the prices lies between ", least, " and ", most, "; widen them.")

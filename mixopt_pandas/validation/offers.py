@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote
@@ -59,6 +60,19 @@ def read_products(
 
 
 def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named: bool) -> Offers:
+    offers = _read_in_full(model, products, what, notes, named=named)
+    single = isinstance(products, Mapping | pd.Series)
+    if model.has_rules:
+        for name, row in zip(offers.index, offers.keys, strict=True):
+            which = f"The {what}" if single else f"In the {what}, {_row_or_name(name)}"
+            _refuse_forbidden(model, row, which)
+    return offers
+
+
+def _read_in_full(
+    model: Model, products: Any, what: str, notes: list[Note], *, named: bool
+) -> Offers:
+    """Products that each have a price and a known level of every quality, forbidden or not."""
     table = table_of_products(model, products, what)
     rows = KeptRows(table)
     rows.drop_totals()
@@ -76,6 +90,8 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named
     if numbers.has_blanks:
         raise price.error(int(np.argmax(np.isnan(numbers.values))), "is not a price; fill one in")
     prices = comparable(price, numbers, model.price_style)
+    if (study := model.part_worths) is not None and not (covered := study.covers(prices)).all():
+        raise price.error(int(np.argmin(covered)), untested(study.tested))
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in _read_checklists(model, table, column, keys):
         levels = column(_position(model, table, quality.label))
@@ -83,19 +99,25 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named
         _check_buildable(levels, keys[:, at], quality)
     index = _names(model, rows) if named else table.frame.index[rows.kept()]
     offers = Offers(index, frozen(prices), frozen(keys))
-    if model.has_rules:
-        for name, row in zip(index, keys, strict=True):
-            which = f"The {what}" if single else f"In the {what}, {_row_or_name(name)}"
-            _refuse_forbidden(model, row, which)
     check_magnitude(model, offers)
     notes += table.notes
     return offers
+
+
+def untested(tested: Floats) -> str:
+    """What is wrong with a price at which part-worths say nothing."""
+    low, high = exact(float(tested[0])), exact(float(tested[-1]))
+    if len(tested) == 1:
+        return f"is not {low}, the only price tested; the study says nothing of any other"
+    return f"is outside the tested prices, {low} to {high}; keep to that range"
 
 
 def read_rivals(
     model: Model, rivals: Any, notes: list[Note], *, bands: bool, are_customers: bool
 ) -> Offers:
     """Read competitors, whose levels we need not be able to build."""
+    if model.part_worths is not None:  # A rival's utility needs its price and every level.
+        return _read_in_full(model, rivals, "competitors", notes, named=True)
     table = table_of_products(model, rivals, "competitors")
     rows = KeptRows(table)
     rows.drop_totals()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any, cast
 
@@ -61,12 +62,7 @@ class QualityReader:
             return self._per_unit(column, entry)
         check_levels(entry, entry.levels)
         quality = self._listed_levels(column, entry, entry.levels)
-        if not len(quality.buildable()):
-            within = " between its min and max" * (len(quality.names) < len(entry.costs))
-            raise MixoptError(
-                f"Every level of {quote(entry.label)}{within} is forbidden, so nothing can be "
-                "built; give at least one a cost."
-            )
+        check_buildable(quality, entry)
         return quality
 
     def _listed_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
@@ -188,14 +184,8 @@ class QualityReader:
                 f"{quote(entry.label)} has named levels, so it cannot have a min or max; "
                 "list only the levels that can be built."
             )
-        names = levels.cells.tolist()
-        if self.sheet is not None:
-            names = [tidy_name(name) for name in names]
+        matcher = level_names(levels, self.customers, from_sheet=self.sheet is not None)
         recorded = self.customers.provenance.column(column.label)
-        matcher = LevelNames(names, self._mark_for(names))
-        for name in names:
-            if len(found := matcher.matches(name)) > 1:
-                raise levels.error(found[1], "is listed twice; keep one")
         for word in recorded.get("blank_words", ()):
             if matcher.matches(word):
                 raise MixoptError(
@@ -203,26 +193,50 @@ class QualityReader:
                     python_only(f"pass text=[{quote(column.label)}] to read_table.", USE_ORIGINAL),
                     code="level_read_as_blank",
                 )
-        quality = Quality(
-            column.label,
-            cast(Rule, entry.rule),
-            frozen(matcher.keys(column, unit=recorded.get("unit", ""))),
-            levels=frozen(np.arange(len(names), dtype=np.float64)),
-            costs=frozen(np.array(entry.costs)),
-            names=tuple(names),
-            style=Style(decimal=matcher.mark),
-            named=True,
-        )
+        needs = frozen(matcher.keys(column, unit=recorded.get("unit", "")))
+        quality = named_quality(column.label, cast(Rule, entry.rule), needs, matcher, entry.costs)
         if not self.customers.provenance.trimmed:
             self.notes += quality_notes.on_lost_levels(column, quality)
         self.notes += quality_notes.on_order(quality)
         return quality
 
-    def _mark_for(self, names: list[Any]) -> str:
-        hints = self.customers.decimal_hints
-        if all(isinstance(name, str) and not is_number(name) for name in names):
-            return ""
-        return hints.given or hints.shown() or hints.likely
+
+def level_names(levels: Column, customers: TableReader, *, from_sheet: bool) -> LevelNames:
+    """The levels of a quality whose keys are positions. No two may be the same."""
+    names, hints, mark = levels.cells.tolist(), customers.decimal_hints, ""
+    if from_sheet:
+        names = [tidy_name(name) for name in names]
+    if not all(isinstance(name, str) and not is_number(name) for name in names):
+        mark = hints.given or hints.shown() or hints.likely
+    matcher = LevelNames(names, mark)
+    for name in names:
+        if len(found := matcher.matches(name)) > 1:
+            raise levels.error(found[1], "is listed twice; keep one")
+    return matcher
+
+
+def named_quality(
+    label: Hashable, rule: Rule, needs: Floats, levels: LevelNames, costs: list[float]
+) -> Quality:
+    return Quality(
+        label,
+        rule,
+        needs,
+        levels=frozen(np.arange(len(costs), dtype=np.float64)),
+        costs=frozen(np.array(costs)),
+        names=tuple(levels.names),
+        style=Style(decimal=levels.mark),
+        named=True,
+    )
+
+
+def check_buildable(quality: Quality, entry: CostEntry) -> None:
+    if not len(quality.buildable()):
+        within = " between its min and max" * (len(quality.names) < len(entry.costs))
+        raise MixoptError(
+            f"Every level of {quote(entry.label)}{within} is forbidden, so nothing can be "
+            "built; give at least one a cost."
+        )
 
 
 def _bare(style: Style) -> Style:

@@ -13,8 +13,6 @@ from mixopt_pandas.formatting import amount, exact, percent
 from mixopt_pandas.notes import Note, passing, passing_with
 from mixopt_pandas.solvers.conjoint.problem import chances
 
-#: Raw part-worths of one quality are a few units apart, and zero-centred diffs 100 on average.
-_WIDE_RANGE, _ZERO_CENTRED_RANGE = 20.0, 100.0
 #: Two products are near-copies if they differ in at most this part of the qualities and price, or
 #: if their scaled utilities are on average this close.
 _FEW_DIFFERENCES, _CLOSE = 1 / 3, 0.5
@@ -59,10 +57,7 @@ def doubtful_values(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[N
 
 
 def _zero_centred(choice: ConjointRule) -> Iterator[Note]:
-    """The second test is for studies in which one quality has most of the importance."""
-    ranges = choice.study.ranges()
-    usual = float(np.median(ranges.mean(axis=0)))
-    if np.median(ranges) >= _WIDE_RANGE or abs(usual - _ZERO_CENTRED_RANGE) < 1:
+    if (usual := choice.study.zero_centred_range()) is not None:
         yield Note(
             f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
             "diffs. Logit shares need raw utilities. Export those, or ",

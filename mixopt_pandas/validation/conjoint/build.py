@@ -2,73 +2,270 @@
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Quality
-from mixopt_pandas.notes import Note
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.notes import Note, option, passing, passing_with, python_only, setting
 from mixopt_pandas.part_worths import PartWorths
+from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet, is_price
+from mixopt_pandas.tables.labels import quote
+from mixopt_pandas.tables.layout.responses import responses_only
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.style import Style
-from mixopt_pandas.validation.combinations import with_combinations
-from mixopt_pandas.validation.offers import read_own, read_rivals
+from mixopt_pandas.validation.bad_cells import BadCells
+from mixopt_pandas.validation.conjoint import cautions
+from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH, read_columns
+from mixopt_pandas.validation.conjoint.columns import (
+    REFERENCE,
+    Attribute,
+    ColumnFinder,
+    add_named,
+    named_in_sheet,
+)
+from mixopt_pandas.validation.conjoint.headers import spelling, with_unique_labels
+from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
+from mixopt_pandas.validation.conjoint.prices import allowed_prices, read_tested
+from mixopt_pandas.validation.cost_entries import keyword_entries
+from mixopt_pandas.validation.given import Given, read_exponent
+from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
+from mixopt_pandas.validation.limits import check_counts
+from mixopt_pandas.validation.missing import CustomerTable
+from mixopt_pandas.validation.quality import (
+    check_buildable,
+    check_levels,
+    level_names,
+    named_quality,
+)
+from mixopt_pandas.validation.rows import KeptRows, without_blanks
+from mixopt_pandas.validation.terms import completed, read_sheet, read_weights, with_amounts
+
+Rule = Literal["first", "logit"]
+
+#: Respondents times levels and prices. The searches keep several arrays of that size.
+MAX_PART_WORTHS = 20_000_000
 
 
-def build_conjoint_model(table: pd.DataFrame, **given: Any) -> Model:
-    size, costs, weight = len(table), given["qualities"], given["weight"]
-    if isinstance(costs, pd.DataFrame):
-        groups = costs.groupby("quality", sort=False)
-        costs = {name: dict(zip(g["level"], g["cost"], strict=True)) for name, g in groups}
-
-    def worths(labels: list[Any]) -> Floats:
-        return np.ascontiguousarray(table[labels].to_numpy(dtype=float).T)
-
-    qualities = tuple(
-        Quality(
-            name,
-            "one of",
-            np.full(size, BLANK),
-            np.arange(len(levels), dtype=float),
-            np.array([FORBIDDEN if c == "forbidden" else float(c) for c in levels.values()]),
-            tuple(levels),
-            named=True,
+def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, Model]:
+    """The table with a row for each respondent and a name for each column, and its model."""
+    if given.respondent is not None:
+        table = pivoted(table, given)
+    elif is_long(table):
+        raise MixoptError(
+            "The table looks long, with a row for each respondent and level; ",
+            (passing_with("respondent"), " the column that says whose each row is."),
         )
-        for name, levels in costs.items()
+    if _is_empty(given.competitors):
+        given = replace(given, competitors=None)
+    _check_keywords(given)
+    table = responses_only(table)
+    if given.weight is not None:  # Before a second column of that name is given another.
+        TableReader(table).find(given.weight)
+    customers = CustomerTable(with_unique_labels(table), given.decimal, given.missing)
+    model = completed(_read_model(customers, given, rule), given, customers)
+    if given.none is None and (model.competitors is None or not len(model.competitors.prices)):
+        raise _no_alternative()
+    return customers.frame, model
+
+
+def _is_empty(products: Any) -> bool:
+    return isinstance(products, pd.DataFrame | list | tuple | Mapping) and not len(products)
+
+
+def _no_alternative() -> MixoptError:
+    return MixoptError(
+        "With no rivals and no option of buying nothing, everyone would buy at any price. ",
+        (passing("competitors"), ", or ", passing_with("none"), " the column of that option."),
+        code="no_alternative",
     )
-    tested = np.array(sorted(given["price"]), dtype=float)
-    part_worths = PartWorths(
-        given["choice"],
-        tuple(worths([f"{name}_{level}" for level in levels]) for name, levels in costs.items()),
-        tested,
-        worths([given["price"][price] for price in sorted(given["price"])]),
-        None if given["none"] is None else worths([given["none"]])[0],
-        float(given["exponent"]),
+
+
+def _check_keywords(given: Given) -> None:
+    if given.bands is not None:
+        raise _not_for_part_worths("bands")
+    if given.qualities is None:
+        raise MixoptError(
+            "Part-worths need the cost of each level; ",
+            (passing_with("qualities"), " a cost sheet"),
+            python_only(", or a mapping such as {'ram': {'8GB': 48}}, or [] for the price alone"),
+            ". The command 'mixopt costs' drafts the sheet.",
+        )
+    if given.none is None and given.competitors is None:
+        raise _no_alternative()
+
+
+def _not_for_part_worths(name: str) -> MixoptError:
+    return MixoptError(option(name), " is for willingness to pay, not part-worths; leave it out.")
+
+
+def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
+    """First all that needs only the columns' names, so that most refusals come at once."""
+    entries, sheet = _read_costs(table, given.qualities, Style())
+    tested = read_tested(given, [e for e in entries if is_price(e.label)], sheet, table)
+    style = Style(decimal=table.shown_mark()) if tested is None else tested.style
+    keywords = KeywordReader(table.decimal_hints, style, table.notes)
+    if sheet is not None:
+        check_currency("the cost sheet", sheet.unit, style)
+        table.notes += sheet.table.notes
+    elif style.unit and isinstance(given.qualities, Mapping | pd.Series):
+        entries, _ = _read_costs(table, given.qualities, style)  # Now their currency is checked.
+    entries = [entry for entry in entries if not is_price(entry.label)]
+    check_counts(entries)
+    _refuse_repeats(entries)
+    attributes = [_attribute(entry, table, from_sheet=sheet is not None) for entry in entries]
+    attributes += [] if tested is None else [tested.attribute]
+    add_named(attributes, given.columns)
+
+    finder = ColumnFinder(table)
+    weight_at = None if given.weight is None else table.find(given.weight)
+    finder.roles |= {} if weight_at is None else {weight_at: "the weight"}
+    none_at = (
+        None if given.none is None else finder.take(given.none, "the option of buying nothing")
     )
-    model = Model(
-        table.index,
-        np.ones(size, dtype=bool),
-        "price",
-        np.full(size, np.inf),
-        weight,
-        np.ones(size) if weight is None else worths([weight])[0],
-        qualities,
-        float(given["base_cost"]),
-        float(given["fixed_cost"]),
-        tested if given["prices"] is None else np.unique(np.array(given["prices"], dtype=float)),
-        -np.inf if given["min_price"] is None else given["min_price"],
-        np.inf if given["max_price"] is None else given["max_price"],
-        price_style=Style(low=tested[0], high=tested[-1]),
-        part_worths=part_worths,
+    slope_at = finder.take(given.price, "the price's slope") if tested is None else None
+    if slope_at == REFERENCE:
+        raise MixoptError(option("price"), " must be the column of slopes, not 'reference'.")
+    finder.assign(attributes)
+
+    rows = KeptRows(table)
+    rows.drop_totals()
+    rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
+    if not rows.mask.any():
+        raise MixoptError("The table is empty; it needs a row for each respondent.")
+    with BadCells(rows) as bad:
+        counts = None if weight_at is None else read_weights(rows, bad, weight_at)
+        size = int(rows.kept().sum())
+        qualities = map(partial(_quality, size=size), entries, attributes)
+        model = Model(
+            index=table.frame.index,
+            kept=frozen(rows.kept()),
+            price_label="price",
+            wtp=frozen(np.full(size, np.inf)),
+            weight_label=None if weight_at is None else table.labels[weight_at],
+            weights=frozen(np.ones(size) if counts is None else without_blanks(counts)),
+            qualities=tuple(qualities),
+            price_points=None if tested is None else tested.values,
+            weight_decimal="" if counts is None else counts.style.decimal,
+            decimal=given.decimal,
+            questions=table.provenance.questions,
+        )
+        model = with_amounts(model, given, keywords)
+        if model.undercut:
+            raise _not_for_part_worths("undercut")
+        allowed = allowed_prices(model, None if tested is None else tested.values)
+        prices = allowed if tested is None else tested.values
+        _check_size(model, max(len(allowed), len(prices)))
+        worths = read_columns(rows, bad, sorted(finder.roles.keys() - {weight_at}))
+
+    def stacked(attribute: Attribute) -> Floats:
+        return frozen(np.array([worths[at] for _, at in sorted(attribute.columns.items())]))
+
+    centre = keywords.amount(given.price_centre, option("price_centre"))
+    study = PartWorths(
+        rule=rule,
+        levels=tuple(map(stacked, attributes[: len(entries)])),
+        tested=prices,
+        prices=stacked(attributes[-1])
+        if slope_at is None
+        else _linear(worths[slope_at], prices, centre),
+        none=None if none_at is None else worths[none_at],
+        exponent=_exponent(given, rule, table.notes),
+        slope=None if slope_at is None else worths[slope_at],
+        centre=centre,
+        columns={
+            (place, level): table.labels[at]
+            for place, attribute in enumerate(attributes)
+            for level, at in sorted(attribute.columns.items())
+            if at != REFERENCE
+        },
+        none_column=None if none_at is None or none_at == REFERENCE else table.labels[none_at],
+        slope_column=None if slope_at is None else table.labels[slope_at],
     )
-    notes: list[Note] = []
-    if given["combinations"] is not None:
-        model = with_combinations(model, given["combinations"], notes)
-    if given["competitors"] is not None:
-        rivals = read_rivals(model, given["competitors"], notes, bands=False, are_customers=False)
-        model = replace(model, competitors=rivals)
-    if given["portfolio"] is not None:
-        ours = read_own(model, given["portfolio"], "portfolio", notes, named=True)
-        model = replace(model, portfolio=ours)
-    return replace(model, notes=tuple(notes))
+    table.note_codes(finder.roles, None)
+    table.notes += finder.notes_on(attributes)
+    table.notes += cautions.on_unused(rows, finder.roles.keys())
+    table.notes += cautions.on_values(rows, worths)
+    style = replace(style, low=float(prices[0]), high=float(prices[-1]))
+    return replace(model, price_points=allowed, price_style=style, part_worths=study)
+
+
+def _read_costs(
+    table: TableReader, qualities: Any, prices: Style
+) -> tuple[list[CostEntry], CostSheet | None]:
+    if isinstance(qualities, pd.DataFrame):
+        sheet = read_sheet(qualities, table, prices, part_worths=True)
+        return sheet.entries, sheet
+    keywords = KeywordReader(table.decimal_hints, prices, table.notes)
+    return keyword_entries(qualities, table, keywords), None
+
+
+def _refuse_repeats(entries: Sequence[CostEntry]) -> None:
+    seen: dict[str, int] = {}
+    for at, entry in enumerate(entries):
+        if seen.setdefault(spelling(entry.label), at) != at:
+            raise MixoptError(f"The quality {quote(entry.label)} is listed twice; keep one.")
+
+
+def _attribute(entry: CostEntry, table: TableReader, *, from_sheet: bool) -> Attribute:
+    name = quote(entry.label)
+    if entry.rule == "all of":
+        raise MixoptError(
+            f"{name} is 'all of', but with part-worths a product has one level of each quality; "
+            "make each option a quality of its own, with levels such as no and yes."
+        )
+    if entry.levels is None:
+        raise MixoptError(
+            f"{name} has no levels, and part-worths cannot have a cost per unit; list each level "
+            "that the study tested, with its cost."
+        )
+    if entry.min is not None or entry.max is not None:
+        raise MixoptError(
+            f"{name} cannot have a min or max with part-worths; give each level that cannot be "
+            "built the cost 'forbidden'."
+        )
+    check_levels(entry, entry.levels)
+    levels = level_names(entry.levels, table, from_sheet=from_sheet)
+    return Attribute(entry.label, levels, named_in_sheet(entry.columns))
+
+
+def _quality(entry: CostEntry, attribute: Attribute, size: int) -> Quality:
+    needs = frozen(np.full(size, BLANK))
+    quality = named_quality(entry.label, "one of", needs, attribute.levels, entry.costs)
+    check_buildable(quality, entry)
+    return replace(quality, caption=entry.caption)
+
+
+def _check_size(model: Model, prices: int) -> None:
+    levels = sum(len(quality.names) for quality in model.qualities)
+    if model.size * (levels + prices) > MAX_PART_WORTHS:
+        raise MixoptError(
+            f"{model.size:,} respondents times {levels + prices:,} levels and prices is over the "
+            f"limit of {MAX_PART_WORTHS:,}; allow fewer prices, or take a sample of the rows.",
+            code="too_large",
+        )
+
+
+def _linear(slope: Floats, prices: Floats, centre: float) -> Floats:
+    with np.errstate(over="ignore", invalid="ignore"):
+        worths = np.outer(prices - centre, slope)
+    if not (np.abs(worths) <= LARGEST_WORTH).all():
+        raise MixoptError(
+            f"The linear price term comes to over {LARGEST_WORTH:,.0f} at some prices; check that ",
+            (option("prices"), " and ", option("price_centre"), " are in the unit of its slopes."),
+            code="too_large",
+        )
+    return frozen(worths)
+
+
+def _exponent(given: Given, rule: Rule, notes: list[Note]) -> float:
+    exponent = read_exponent(given.exponent)
+    if rule == "first" and exponent != 1:
+        text = (" has no effect with ", setting("choice", "first"), ".")
+        notes.append(Note(option("exponent"), text, code="option_unused"))
+    return exponent if rule == "logit" else 1.0

@@ -1,0 +1,88 @@
+"""Doubts about a table of part-worths that was read without an error."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator
+
+import numpy as np
+
+from mixopt_pandas.model import Floats
+from mixopt_pandas.notes import Note, passing_with, private
+from mixopt_pandas.tables.labels import listing, named_rows, quote
+from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
+from mixopt_pandas.validation.conjoint.headers import says_none
+from mixopt_pandas.validation.rows import KeptRows
+
+_CODES = (99, 999, 9999, 99999, 999999)
+#: A code is told from a part-worth by being this many times the size of nine in ten.
+_OUTLYING = 10
+#: A row of averages is looked for among so many last rows, under at least so many others.
+_LAST_ROWS, _MIN_AVERAGED = 8, 10
+#: It is within this part of a standard deviation of the mean in every column, and they are many.
+_NEAR_MEAN, _MIN_COLUMNS = 0.02, 5
+
+
+def on_unused(rows: KeptRows, used: Collection[int]) -> Iterator[Note]:
+    """Columns that look like part-worths and that the market leaves out.
+
+    A level that is left out is merely not built. A whole attribute adds 0 to every product, which
+    changes how they compare with buying nothing.
+    """
+    labels, sample = rows.table.labels, sample_of(rows)
+    attributes: list[int] = []
+    levels: list[int] = []
+    for group in find_groups(rows.table, sample):
+        unused = [at for at in group.columns if at not in used]
+        (attributes if unused == group.columns else levels).extend(unused)
+    if attributes:
+        yield Note(
+            f"Columns that look like part-worths were not used: "
+            f"{listing([labels[at] for at in attributes])}. Every product counts as 0 there, which "
+            "can change who buys. List their quality with its costs, forbidding the levels that "
+            "you will not build, or delete the columns if they are not part-worths.",
+            code="caution_unused_part_worths",
+        )
+    if levels:
+        names = listing([labels[at] for at in levels])
+        text = "Columns that look like levels or prices that are not listed, and so were not used: "
+        yield Note(text, f"{names}.", code="levels_unlisted")
+    for at in sample:
+        if at not in used and at not in attributes + levels and says_none(labels[at]):
+            yield Note(
+                f"Column {quote(labels[at])} was not used. If it is the option of buying nothing, ",
+                (passing_with("none"), " its name; without it, our share may be overstated."),
+                code="caution_unused_none",
+            )
+
+
+def on_values(rows: KeptRows, worths: dict[int, Floats]) -> Iterator[Note]:
+    """Cells and rows that are probably not a respondent's part-worths."""
+    varied = {at: values for at, values in worths.items() if values.any()}
+    if not varied:
+        return
+    values, index = np.array(list(varied.values())), rows.table.frame.index[rows.kept()]
+    sizes = np.abs(values)
+    coded = np.isin(sizes, _CODES)
+    if coded.any() and (others := sizes[~coded & (sizes > 0)]).size:
+        coded &= sizes > _OUTLYING * np.quantile(others, 0.9)
+        for place, row in np.argwhere(coded)[:1]:
+            yield Note(
+                f"Column {quote(rows.table.labels[list(varied)[place]])} has "
+                f"{values[place, row]:g} in ",
+                named_rows(index[values[place] == values[place, row]]),
+                ", which was used as a part-worth. If it is a code for no answer, remove each "
+                "respondent who has one.",
+                code="caution_missing_code",
+            )
+    for row in range(max(len(index) - _LAST_ROWS, _MIN_AVERAGED), len(index)):
+        above = values[:, :row]
+        spread = above.std(axis=1)
+        is_mean = np.abs(values[:, row] - above.mean(axis=1)) < _NEAR_MEAN * spread
+        if np.count_nonzero(spread) >= _MIN_COLUMNS and is_mean[spread > 0].all():
+            yield Note(
+                private(f"Row {quote(index[row])}", "One of the last rows"),
+                " is the average of those above, and was counted as a respondent. Delete it and "
+                "any other rows that sum up the table.",
+                code="caution_average_row",
+            )
+            break

@@ -1,0 +1,175 @@
+"""Find a study's attributes from its table alone, by the columns' sums and names.
+
+This only drafts cost sheets and raises doubts. No answer is computed from it.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import re
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Floats
+from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.numbers import read_numbers
+from mixopt_pandas.tables.values.style import all_whole
+from mixopt_pandas.validation.conjoint.headers import says_none, text_of
+from mixopt_pandas.validation.conjoint.long_table import is_long
+from mixopt_pandas.validation.rows import KeptRows
+
+_SAMPLED_ROWS, _MAX_LEVELS = 200, 100
+#: In fewer rows, columns may sum to 0 by chance.
+_MIN_ROWS = 3
+#: Where a name may part into quality and level, surest first. The last is R's "ram8GB".
+_JOINTS = [
+    re.compile(joint)
+    for joint in (
+        r" ?(?::+|=|\||\[(?:T\.)?) ?| - ",
+        r"_+",
+        r"(?<!\d)\.+|\.+(?!\d)|(?<=[^\W\d]\d)\.",
+        r" \(?|(?<=[^\W\d])-",
+        r"(?<=[a-z])(?=[A-Z\d$€£])",
+    )
+]
+_RECORD = re.compile(
+    r"(?:.*[ _.])?(?:id|rlh|fit|weights?|wt|segment|cluster|group|class|pct\.? ?cert\w*)"
+    r"|root likelihood|log[ _.-]?lik\w*|fit statistic",
+    re.IGNORECASE,
+)
+
+
+class Group(NamedTuple):
+    """Columns that seem to be one attribute's, by position, and the level that each names.
+
+    ``name`` is empty if their labels share none. ``centred`` says that they sum to 0 in each row.
+    """
+
+    name: str
+    columns: list[int]
+    levels: list[str]
+    centred: bool
+
+
+def sample_of(rows: KeptRows) -> dict[int, Floats]:
+    """The first rows of each column of plain numbers, by position."""
+    table, sample = rows.table, {}
+    chosen = rows.kept() & (np.cumsum(rows.kept()) <= _SAMPLED_ROWS)
+    for at in range(len(table.labels)):
+        with contextlib.suppress(MixoptError):
+            numbers = read_numbers(table.column(at, chosen), table.decimal_hints)
+            style = numbers.style
+            if not (style.unit or style.kind is bool or np.isnan(style.low)):
+                sample[at] = numbers.values
+    return sample
+
+
+def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
+    """Every column that looks like part-worths, none's apart, in a group of one or more."""
+    texts = {at: text_of(table.labels[at]) for at in sample}
+    runs = list(_centred_runs(sample))
+    groups = [_group(run, texts, centred=True) for run in runs]
+    taken = {at for run in runs for at in run}
+    rest = [at for at in sample if at not in taken and not table.is_metadata(at)]
+    rest = [at for at in rest if not says_none(texts[at])]
+    for family in _families(rest, texts):
+        values = np.array([sample[at] for at in family])
+        is_record = len(family) == 1 and _RECORD.fullmatch(texts[family[0]])
+        # Counts and ratings are whole or positive, apart from codes such as -99.
+        is_signed = not all_whole(values[values < 0]) or len(np.unique(values[values < 0])) > 2
+        if is_signed and not is_record:
+            groups.append(_group(family, texts, centred=False))
+    return sorted(groups, key=lambda group: group.columns)
+
+
+def holds_part_worths(frame: pd.DataFrame) -> bool:
+    """Whether a table plainly looks like part-worths, long or wide."""
+    if is_long(frame):
+        return True
+    rows = KeptRows(TableReader(frame.iloc[:_SAMPLED_ROWS]))
+    rows.drop_totals()
+    groups = find_groups(rows.table, sample_of(rows))
+    return sum(len(group.columns) > 1 for group in groups) > 1
+
+
+def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:
+    """The shortest runs of neighbouring columns that sum to 0 in each row, but for rounding."""
+    slack, end = {at: _rounding(values) for at, values in sample.items()}, -1
+    for start, first in sample.items():
+        if start <= end or not np.nan_to_num(first).any():
+            continue
+        total, allowed, largest = first.copy(), slack[start], np.nanmax(np.abs(first))
+        for at in range(start + 1, start + _MAX_LEVELS):
+            if at not in sample:
+                break
+            total += sample[at]
+            allowed, largest = allowed + slack[at], max(largest, np.nanmax(np.abs(sample[at])))
+            sums = np.abs(total[~np.isnan(total)])
+            if len(sums) >= _MIN_ROWS and sums.max() <= min(allowed, largest / 10):
+                yield list(range(start, (end := at) + 1))
+                break
+
+
+def _rounding(values: Floats) -> float:
+    """The most by which numbers with so many decimals are out, with room for float32."""
+    values = values[~np.isnan(values)]
+    with np.errstate(over="ignore"):
+        places = next((n for n in range(6) if (np.round(values, n) == values).all()), 6)
+    return 0.5 * 10.0**-places + 1e-6 * float(np.abs(values).max())
+
+
+def _families(columns: Sequence[int], texts: dict[int, str]) -> Iterator[list[int]]:
+    """Columns by how their names begin.
+
+    "size_screen_13" and "size_disk_256" part again at their second joint, if that leaves several
+    families and no column alone.
+    """
+
+    def parted(columns: Sequence[int], depth: int) -> list[list[int]]:
+        families: dict[str | int, list[int]] = {}
+        for at in columns:
+            cuts = _cuts(texts[at])
+            stem = texts[at][: cuts[depth].start()].casefold() if depth < len(cuts) else at
+            families.setdefault(stem, []).append(at)
+        return list(families.values())
+
+    for family in parted(columns, 0):
+        finer = parted(family, 1)
+        yield from finer if all(len(each) > 1 for each in finer) else [family]
+
+
+def _cuts(text: str) -> list[re.Match[str]]:
+    """The joints of the surest kind that a name has, after some letter and before its end."""
+    for joint in _JOINTS:
+        found = joint.finditer(text)
+        if cuts := [c for c in found if c.end() < len(text) and _is_name(text[: c.start()])]:
+            return cuts
+    return []
+
+
+def _is_name(text: str) -> bool:
+    return text[:1].isalpha() and text != "X"  # R puts an X before a name such as "8GB".
+
+
+def _group(columns: list[int], texts: dict[int, str], *, centred: bool) -> Group:
+    """The attribute's name is what all the labels have before a joint."""
+    labels = [texts[at] for at in columns]
+    for joint in _JOINTS:
+        cuts = [{cut.span() for cut in joint.finditer(label)} for label in labels]
+        spans = [
+            (start, end)
+            for start, end in sorted(set.intersection(*cuts))
+            if len({label[:end].casefold() for label in labels}) == 1
+            and end < min(map(len, labels))
+            and _is_name(labels[0][:start])
+        ]
+        if spans:
+            start, end = spans[0] if joint is _JOINTS[0] else spans[-1]
+            closing = {"[": "]", "(": ")"}.get(labels[0][start:end].strip()[:1], "")
+            levels = [label[end:].removesuffix(closing) for label in labels]
+            return Group(labels[0][:start], columns, levels, centred)
+    return Group("", columns, labels, centred)

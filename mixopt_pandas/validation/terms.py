@@ -1,0 +1,110 @@
+"""What markets of either kind have: weights, costs, allowed prices and products on sale."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+import numpy as np
+import pandas as pd
+
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.model import Model
+from mixopt_pandas.notes import Note, option
+from mixopt_pandas.tables.cost_sheet import CostSheet, read_cost_sheet
+from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.style import Numbers, Style
+from mixopt_pandas.validation.bad_cells import BadCells
+from mixopt_pandas.validation.combinations import with_combinations
+from mixopt_pandas.validation.given import Given
+from mixopt_pandas.validation.keywords import KeywordReader
+from mixopt_pandas.validation.limits import check_magnitude
+from mixopt_pandas.validation.missing import CustomerTable
+from mixopt_pandas.validation.offers import read_own, read_rivals
+from mixopt_pandas.validation.rows import KeptRows
+
+
+def required(rows: KeptRows, column: Column, numbers: Numbers | None) -> Numbers:
+    """Leave out the blanks. Ones stand in for a column with bad cells, to go on to the others."""
+    if numbers is not None:
+        return rows.require(column, numbers)
+    kept, blank = rows.kept(), column.cells.isna().to_numpy()
+    kept[np.flatnonzero(kept)[blank]] = False
+    rows.mask = kept
+    return Numbers(np.where(blank, np.nan, 1.0), Style(), has_blanks=True)
+
+
+def read_weights(rows: KeptRows, bad: BadCells, at: int) -> Numbers:
+    """The weight of each row in use. Rows that have none are then left out."""
+    column = rows.column(at)
+    counts = required(rows, column, bad.read(at, partial(_weights_in, rows.table)))
+    if counts.style.high == 0:
+        raise MixoptError(f"{column.name} gives every customer a weight of 0; correct it.")
+    return counts
+
+
+def _weights_in(table: TableReader, column: Column) -> Numbers:
+    counts = table.numbers(column, "amount")
+    if counts.style.low < 0:
+        negative, problem = counts.values < 0, "is a negative weight; weights must be 0 or more"
+        raise column.error(int(np.argmax(negative)), problem, negative)
+    return counts
+
+
+def read_sheet(
+    frame: pd.DataFrame, table: TableReader, prices: Style, *, part_worths: bool = False
+) -> CostSheet:
+    """A cost sheet, whose decimal mark is likely to be that of the customers' table."""
+    hints = table.decimal_hints
+    likely = hints.given or prices.decimal or table.provenance.shown or hints.likely
+    return read_cost_sheet(frame, None if part_worths else table, likely=likely)
+
+
+def with_amounts(model: Model, given: Given, keywords: KeywordReader) -> Model:
+    """The model with the keywords that are amounts of money. ``prices`` replaces its own points."""
+    points = given.prices
+    model = replace(
+        model,
+        base_cost=keywords.amount(given.base_cost, option("base_cost")),
+        fixed_cost=keywords.amount(given.fixed_cost, option("fixed_cost"), signed=False),
+        price_points=model.price_points if points is None else keywords.price_points(points),
+        min_price=keywords.price_limit(given.min_price, option("min_price"), -np.inf),
+        max_price=keywords.price_limit(given.max_price, option("max_price"), np.inf),
+        undercut=keywords.amount(given.undercut, option("undercut"), signed=False),
+    )
+    _check_price_limits(model)
+    return model
+
+
+def _check_price_limits(model: Model) -> None:
+    low, high, points = model.min_price, model.max_price, model.price_points
+    least, most = option("min_price"), option("max_price")
+    if low > high:
+        raise MixoptError(least, f" ({low:g}) is above ", most, f" ({high:g}); swap them.")
+    if points is not None and not ((points >= low) & (points <= high)).any():
+        raise MixoptError("None of the prices lies between ", least, " and ", most, "; widen them.")
+
+
+def completed(
+    model: Model, given: Given, customers: CustomerTable, *, own_rivals: bool = False
+) -> Model:
+    """The model with its combinations, competitors and portfolio, and all the notes.
+
+    ``own_rivals`` says that the competitors are the customers' own table.
+    """
+    notes = customers.notes
+    if given.combinations is not None:
+        model = with_combinations(model, given.combinations, notes)
+    check_magnitude(model)
+    if given.competitors is not None:
+        table = customers.cleared() if own_rivals and customers.codes else given.competitors
+        rivals = read_rivals(model, table, notes, bands=bool(given.bands), are_customers=own_rivals)
+        model = replace(model, competitors=rivals)
+    elif model.undercut:
+        text = " has no effect, as there are no competitors."
+        notes.append(Note(option("undercut"), text, code="option_unused"))
+    if given.portfolio is not None:
+        ours = read_own(model, given.portfolio, "portfolio", notes, named=True)
+        model = replace(model, portfolio=ours)
+    return replace(model, notes=tuple(dict.fromkeys(notes)))

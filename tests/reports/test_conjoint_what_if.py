@@ -29,6 +29,11 @@ def halves():
     return studies.three(table=table, competitors=studies.RIVAL.assign(price=15))
 
 
+def sloped(choice):
+    table = studies.THREE.assign(slope=[-0.1, -0.6, 0.05])
+    return studies.three(choice, table, price="slope", price_centre=15, prices=[10, 20])
+
+
 def box(price, size, finish):
     return {"price": price, "size": size, "finish": finish}
 
@@ -48,10 +53,12 @@ def cases():
         "awkward": (awkward, [hostile]),
         "price alone": (studies.EDGES["price alone"](), [{"price": 13}]),
         "one price": (studies.EDGES["one price"](), boxes[:1]),
+        **{f"slope, {rule}": (sloped(rule), [box(3, "L", "matt")]) for rule in RULES},
     }
 
 
 NAMES = ["ties", "logit", "huge", "halves", "awkward", "price alone", "one price"]
+NAMES += [f"slope, {rule}" for rule in RULES]
 UNTOUCHED = {
     "first": lambda: studies.demo(rows=6, portfolio=studies.OURS),
     "logit": lambda: studies.demo("logit", 6, portfolio=studies.OURS, exponent=0.5, prices=[800]),

@@ -330,7 +330,7 @@ class WhatIf:
             ("Revenue", f"{price}*{demand}", revenue, large),
         ]
         profit = f"{margin}*{demand}-{fixed}"
-        if model.portfolio is not None:
+        if model.portfolio is not None and len(model.portfolio.prices):
             formula = buyers.lost_formula()
             results.append(("Lost on our other products", formula, start.cannibalised, large))
             profit += f"-{lost}"

@@ -50,6 +50,11 @@ battery,18h,120
 colour,grey,0
 colour,black,0
 colour,red,4
+price,599,
+price,749,
+price,899,
+price,1049,
+price,1199,
 """
 CONJOINT_COMPETITORS = """\
 name,price,brand,ram,storage,screen,battery,colour

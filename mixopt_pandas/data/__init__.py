@@ -6,7 +6,8 @@ DEMO_OPTIONS : mapping
     The other keywords that the survey's market needs: ``price``, ``weight``, ``base_cost`` and
     ``fixed_cost``. Pass them as ``**DEMO_OPTIONS``.
 CONJOINT_OPTIONS : mapping
-    The same for the conjoint study, with ``none``. Add ``choice="first"`` or ``choice="logit"``.
+    The same for the conjoint study: ``none``, ``weight``, ``base_cost`` and ``fixed_cost``. Add
+    ``choice="first"`` or ``choice="logit"``.
 
 Examples
 --------
@@ -49,13 +50,7 @@ DEMO_OPTIONS: Mapping[str, Any] = MappingProxyType(
     {"price": "max_price", "weight": "households", "base_cost": 310, "fixed_cost": 50_000}
 )
 CONJOINT_OPTIONS: Mapping[str, Any] = MappingProxyType(
-    {
-        "price": MappingProxyType({price: f"price_{price}" for price in range(599, 1200, 150)}),
-        "none": "none",
-        "weight": "households",
-        "base_cost": 310,
-        "fixed_cost": 50_000,
-    }
+    {"none": "none", "weight": "households", "base_cost": 310, "fixed_cost": 50_000}
 )
 
 
@@ -164,10 +159,11 @@ def conjoint_costs() -> pd.DataFrame:
     Returns
     -------
     DataFrame
-        A row for each level.
+        A row for each level, and one for each tested price as a level of the quality "price".
 
         - ``quality``, ``level``: which it is.
-        - ``cost``: what it adds to the cost of a laptop, or "forbidden" for a rival's brand.
+        - ``cost``: what it adds to the cost of a laptop, or "forbidden" for a rival's brand. It is
+          blank for a price.
 
     Examples
     --------

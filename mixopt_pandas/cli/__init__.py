@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mixopt_pandas.cli import analyses, best, excel, inspection, report
+from mixopt_pandas.cli import analyses, best, demo, excel, inspection, report
 from mixopt_pandas.cli.output import in_options, print_to_stderr
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
@@ -19,10 +19,11 @@ from mixopt_pandas.version import __version__
 __all__ = ["main"]
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
-_COMMANDS = (best, inspection, analyses, report, excel)
+_COMMANDS = (best, demo, inspection, analyses, report, excel)
 _EXAMPLES = """\
 examples:
   mixopt demo
+  mixopt demo --conjoint
   mixopt costs survey.xlsx --price max_price
   mixopt best survey.xlsx --price max_price --costs survey_costs.csv --base-cost 310
 

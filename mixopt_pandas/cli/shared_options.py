@@ -26,6 +26,8 @@ MARKET_KEYWORDS = (
     *("price", "weight", "base_cost", "fixed_cost", "prices", "min_price", "max_price"),
     *("undercut", "decimal", "bands"),
 )
+#: Those that describe a table of conjoint part-worths. The cost sheet stands in for ``columns``.
+PART_WORTH_KEYWORDS = ("choice", "exponent", "none", "price_centre", "respondent")
 #: For each keyword: how to read its value, and the value's name and meaning in the help.
 _SOLVER_VALUES: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "eps": (option_values.fraction, "SHARE", "accept a product this close to the best: 0.05"),
@@ -60,7 +62,7 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         action="append",
         metavar="COLUMN",
         help='the most each customer will pay (default: "price"); '
-        "or, for a ladder of yes/no questions, PRICE=COLUMN once for each",
+        "or PRICE=COLUMN, once for each price of a yes/no ladder or a conjoint study",
     )
     add("--weight", metavar="COLUMN", help="how many customers each row stands for")
     add = parser.add_argument_group("cleaning").add_argument
@@ -104,6 +106,27 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
     add("--undercut", metavar="AMOUNT", help="how much cheaper than a rival we must be")
     add("--portfolio", metavar="FILE", help="our own existing products")
     add("--portfolio-sheet", metavar="NAME", help="their worksheet")
+    add_part_worth_options(parser)
+
+
+def add_part_worth_options(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("if FILE holds conjoint part-worths").add_argument
+    add(
+        "--choice",
+        type=str.lower,
+        choices=["limits", "first", "logit"],
+        metavar="RULE",
+        help="first for first choice, or logit for share of preference "
+        "(default: limits, for willingness to pay and requirements)",
+    )
+    add("--exponent", metavar="NUMBER", help="what logit multiplies utilities by (default: 1)")
+    add("--none", metavar="COLUMN", help='the part-worth of buying nothing, or "reference" for 0')
+    add(
+        "--price-centre",
+        metavar="AMOUNT",
+        help="if --price is a column of slopes: the price on which the study centred its prices",
+    )
+    add("--respondent", metavar="COLUMN", help="in a long table: whose part-worth each row is")
 
 
 def add_solver_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:
@@ -137,28 +160,40 @@ def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
 
 
 def market_from(args: argparse.Namespace) -> Market:
-    options, table = _given(args, MARKET_KEYWORDS), customers_from(args)
+    options, table = _given(args, MARKET_KEYWORDS + PART_WORTH_KEYWORDS), customers_from(args)
     options |= column_keywords(args, table)
     if args.prices is not None:
         options["prices"] = option_values.price_points(args.prices, args.decimal)
     options["competitors"] = _competitors(args, table)
     options["portfolio"] = other_table(args, "portfolio", price_names(args))
     options["combinations"] = other_table(args, "combinations", ["cost"], keep_totals=True)
-    return Market(table, qualities=_qualities(args), **options)
+    options["qualities"] = _qualities(args)
+    # --quality cannot list levels, so advice on part-worths names only the cost sheet.
+    with options_renamed(qualities="costs" if _has_part_worths(args) else "qualities"):
+        return Market(table, **options)
+
+
+def _has_part_worths(args: argparse.Namespace) -> bool:
+    return getattr(args, "choice", None) in ("first", "logit")
 
 
 def customers_from(args: argparse.Namespace) -> pd.DataFrame:
-    given = _given(args, _READING)
-    steps = [step[1] for text in args.price or () if (step := option_values.ladder_step(text))]
-    expected = [name for name in (*(steps or price_names(args)), args.weight) if name]
+    given, expected = _given(args, _READING), _customer_columns(args)
     table = read_file(args.file, ReadOptions(**given, expected=expected, plain_only=True))
     return rows_where(table, args.where) if args.where else table
+
+
+def _customer_columns(args: argparse.Namespace) -> list[str]:
+    """Columns that tell which worksheet has the customers. Part-worths need no column "price"."""
+    steps = [step[1] for text in args.price or () if (step := option_values.ladder_step(text))]
+    prices = steps or ((args.price or []) if _has_part_worths(args) else price_names(args))
+    return [*prices, *_given(args, ("weight", "none", "respondent")).values()]
 
 
 def price_names(args: argparse.Namespace) -> list[str]:
     """What the column of prices is likely to be called, to tell which worksheet has it."""
     name = (args.price or ["price"])[-1]
-    return ["price" if option_values.ladder_step(name) else name]
+    return ["price" if option_values.ladder_step(name) or _has_part_worths(args) else name]
 
 
 def column_keywords(args: argparse.Namespace, table: pd.DataFrame) -> dict[str, Any]:

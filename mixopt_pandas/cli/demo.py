@@ -1,0 +1,118 @@
+"""``mixopt demo``: a first answer from synthetic data, and its files to experiment with."""
+
+from __future__ import annotations
+
+import argparse
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from mixopt_pandas import data
+from mixopt_pandas.cli import shared_options
+from mixopt_pandas.cli.output import flag, print_to_stderr, show
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import atomic_write
+from mixopt_pandas.market import Market
+
+
+class Demo(NamedTuple):
+    """A synthetic market.
+
+    Attributes
+    ----------
+    command, title
+        How it is run, and its first line, which has a place for the number of rows.
+    table, tables, keywords
+        The customers' file, the file for each option that takes one, and the other keywords.
+    other_files
+        What ``--save`` copies besides.
+    next_steps
+        Commands to try on its files: what each tells, its name and its own options.
+    """
+
+    command: str
+    title: str
+    table: Path
+    tables: Mapping[str, Path]
+    keywords: Mapping[str, Any]
+    other_files: tuple[Path, ...] = ()
+    next_steps: tuple[tuple[str, str, str], ...] = ()
+
+
+_SURVEY = Demo(
+    "mixopt demo",
+    "A synthetic survey of {:,} laptop buyers.",
+    data.SURVEY_FILE,
+    {"costs": data.COSTS_FILE},
+    data.DEMO_OPTIONS,
+    other_files=(data.EXPORT_FILE, data.COMPETITORS_FILE),
+)
+_CONJOINT = Demo(
+    "mixopt demo --conjoint",
+    "A synthetic conjoint study of {:,} laptop buyers, with three rivals and logit shares.",
+    data.CONJOINT_FILE,
+    {"costs": data.CONJOINT_COSTS_FILE, "competitors": data.CONJOINT_COMPETITORS_FILE},
+    {"choice": "logit", **data.CONJOINT_OPTIONS},
+    next_steps=(
+        ("With prices between the tested ones", "best", "--prices 599:1199:25"),
+        ("The best line of two products", "line", "-k 2"),
+        ("A report", "report", "-o conjoint_report.html"),
+    ),
+)
+
+
+def register(subparsers: Any) -> None:
+    demo = shared_options.add_command(subparsers, "demo", "solve a synthetic laptop survey")
+    demo.add_argument("--save", metavar="FOLDER", help="also copy its files there")
+    demo.add_argument("--conjoint", action="store_true", help="use a conjoint study's part-worths")
+    shared_options.add_output_options(demo)
+    demo.set_defaults(run=run_demo)
+
+
+def run_demo(args: argparse.Namespace) -> None:
+    demo = _CONJOINT if args.conjoint else _SURVEY
+    if args.save:
+        _save_files([demo.table, *demo.tables.values(), *demo.other_files], Path(args.save))
+    table = pd.read_csv(demo.table)
+    tables: dict[str, Any] = {name: pd.read_csv(file) for name, file in demo.tables.items()}
+    product = Market(table, qualities=tables.pop("costs"), **tables, **demo.keywords).best_product()
+    if not args.json:
+        print(f"{demo.title.format(len(table))}\n")
+    show(product, args)
+    if not args.json:
+        print(f"\n{_next_steps(demo, args.save)}")
+
+
+def _next_steps(demo: Demo, folder: str | None) -> str:
+    if folder is None:
+        saving = f"{demo.command} --save FOLDER"
+        return f'Run "{saving}" to see its files, and "mixopt --help" for the rest.'
+    market = [
+        f'"{Path(folder, demo.table.name)}"',
+        *(f'{flag(name)} "{Path(folder, file.name)}"' for name, file in demo.tables.items()),
+        *(f"{flag(name)} {value}" for name, value in demo.keywords.items()),
+    ]
+    return "\n".join(
+        f"{meaning}:\n  mixopt {command} {' '.join(market)} {own}".rstrip()
+        for meaning, command, own in [
+            ("The same answer from the files", "best", ""),
+            *demo.next_steps,
+        ]
+    )
+
+
+def _save_files(sources: Iterable[Path], folder: Path) -> None:
+    contents = {folder / source.name: source.read_bytes() for source in sources}
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for target, content in contents.items():
+            if target.exists() and target.read_bytes() != content:
+                raise MixoptError(f"{target} exists and has been changed; choose another folder.")
+    except OSError as error:
+        raise MixoptError(f"Cannot use the folder {folder}: {error.strerror}.") from error
+    for target, content in contents.items():
+        with atomic_write(target) as temporary:
+            temporary.write_bytes(content)
+        print_to_stderr(f"Wrote {target}.")

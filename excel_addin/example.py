@@ -1,9 +1,10 @@
-"""The starter workbook: a synthetic survey, and every formula at work on it."""
+"""The starter workbook: a synthetic survey or conjoint study, and every formula at work on it."""
 
 from __future__ import annotations
 
 import io
 import os
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -40,11 +41,25 @@ _OPTION_HELP = {
     "method": "auto, search, sweep, exhaustive or sampling",
     "time_limit": "Seconds for each search",
 }
+_CONJOINT_OPTION_HELP = {
+    "choice": "first for first choice, or logit for share of preference",
+    "exponent": "What logit multiplies utilities by",
+    "none": "The column of part-worths for buying nothing",
+    **{name: _OPTION_HELP[name] for name in ("weight", "base_cost", "fixed_cost")},
+    "prices": "Allowed prices, such as 599 to 1199 step 25. By default, the tested ones",
+    **{name: _OPTION_HELP[name] for name in ("min_price", "max_price", "min_share", "time_limit")},
+}
 _PRODUCTS = (
     ("name", "price", "ram_gb", "battery_h", "screen", "kg", "colour"),
     ("Budget", 599, 8, 10, "HD", 2.2, "grey"),
     ("Mainstream", 899, 16, 14, "Full HD", 1.6, "grey"),
     ("Premium", 1499, 32, 18, "OLED", 1.1, "black"),
+)
+_CONJOINT_PRODUCTS = (
+    ("name", "price", "brand", "ram", "storage", "screen", "battery", "colour"),
+    ("Budget", 599, "Ours", "8GB", "256GB", "HD", "8h", "grey"),
+    ("Mainstream", 849, "Ours", "16GB", "512GB", "Full HD", "12h", "grey"),
+    ("Premium", 1149, "Ours", "32GB", "1TB", "OLED", "18h", "black"),
 )
 _SHARES = ("share", "min_share", "gap", "dominated_share", "share_before")
 _AMOUNTS = (
@@ -60,7 +75,10 @@ _CALCULATION_VERSION = 191029
 
 
 class Formula(NamedTuple):
-    """A function, the argument of its own if it needs one, and the cell that it stands in."""
+    """A function, the argument of its own if it needs one, and the cell that it stands in.
+
+    On a sheet of input, ``column`` counts from the end of the table.
+    """
 
     name: str
     sheet: str
@@ -89,7 +107,7 @@ _FORMULAS = (
     Formula("MIXOPT_PROFIT", "Start", row=9, column=1),
     Formula("MIXOPT_EVALUATE", "Evaluate", "products"),
     Formula("MIXOPT_SIMULATE", "Simulate", "products"),
-    Formula("MIXOPT_BUYERS", "Customers", row=0, column=9),
+    Formula("MIXOPT_BUYERS", "Customers", row=0, column=1),
     Formula("MIXOPT_LINE", "Line", 3),
     Formula("MIXOPT_CURVE", "Curve"),
     Formula("MIXOPT_FRONTIER", "Frontier"),
@@ -101,11 +119,12 @@ _FORMULAS = (
 )
 
 
-def write_example(path: str | os.PathLike[str]) -> None:
+def write_example(path: str | os.PathLike[str], *, conjoint: bool = False) -> None:
     checked_suffix(path, ".xlsx")
     if Path(path).expanduser().exists():
         raise MixoptError(f"{path} exists and may hold your work; choose another name.")
-    inputs, unlinked = _inputs(), io.BytesIO()
+    option_help = _CONJOINT_OPTION_HELP if conjoint else _OPTION_HELP
+    inputs, unlinked = _inputs(option_help, conjoint), io.BytesIO()
     with xlsxwriter.Workbook(unlinked, {"in_memory": True}) as book:
         # The saved values are right, and calculating without the add-in would give #NAME?.
         book.set_calc_mode("auto", calc_id=_CALCULATION_VERSION)
@@ -114,25 +133,33 @@ def write_example(path: str | os.PathLike[str]) -> None:
         writer.start()
         for name, rows in inputs.items():
             writer.input(name, rows)
-        writer.explain_options()
+        writer.explain_options(option_help)
         for formula in _FORMULAS:
-            writer.formula(formula, formula.result(inputs))
+            table = inputs.get(formula.sheet.lower(), [[]])
+            placed = formula._replace(column=len(table[0]) + formula.column)
+            writer.formula(placed, formula.result(inputs))
     with atomic_write(path) as temporary:
         linking.save_linked(unlinked, temporary, SIGNATURES)
 
 
-def _inputs() -> dict[str, Rows]:
+def _inputs(option_names: Iterable[str], conjoint: bool) -> dict[str, Rows]:
     def rows(frame: pd.DataFrame) -> Rows:
         body = frame.itertuples(index=False, name=None)
         return [list(frame.columns), *([plain(cell) for cell in row] for row in body)]
 
-    values = {**data.DEMO_OPTIONS, "time_limit": TIME_LIMIT}
+    if conjoint:
+        tables = data.conjoint_table(), data.conjoint_costs(), data.conjoint_competitors()
+        values = {"choice": "logit", **data.CONJOINT_OPTIONS, "time_limit": TIME_LIMIT}
+    else:
+        tables = data.demo_table(), data.demo_costs(), data.demo_competitors()
+        values = {**data.DEMO_OPTIONS, "time_limit": TIME_LIMIT}
+    customers, costs, competitors = map(rows, tables)
     return {
-        "customers": rows(data.demo_table()),
-        "costs": rows(data.demo_costs()),
-        "options": [("option", "value"), *((name, values.get(name)) for name in _OPTION_HELP)],
-        "competitors": rows(data.demo_competitors()),
-        "products": _PRODUCTS,
+        "customers": customers,
+        "costs": costs,
+        "options": [("option", "value"), *((name, values.get(name)) for name in option_names)],
+        "competitors": competitors,
+        "products": _CONJOINT_PRODUCTS if conjoint else _PRODUCTS,
     }
 
 
@@ -197,16 +224,18 @@ class _Writer:
         sheet.freeze_panes(1, 0)
         self._book.define_name(name, f"={sheet.name}!{xl_range_abs(0, 0, *corner)}")
 
-    def explain_options(self) -> None:
+    def explain_options(self, option_help: dict[str, str]) -> None:
         sheet = self._sheet("Options")
         sheet.set_column(1, 1, 24)
-        for row, meaning in enumerate(["A blank takes the default", *_OPTION_HELP.values()]):
+        for row, meaning in enumerate(["A blank takes the default", *option_help.values()]):
             self._put(sheet, row, 3, meaning, font_color=_HINT_COLOUR)
 
     def formula(self, formula: Formula, rows: Rows) -> None:
         """A dynamic array, with its present values saved for viewers that do not calculate."""
         sheet, top, left = self._sheet(formula.sheet), formula.row, formula.column
         style = {"bold": True, "num_format": "#,##0.00"} if len(rows) == 1 else {"align": "center"}
+        if rows[0][-1] == "probability":
+            style["num_format"] = "0%"
         if top == _RESULT_ROW:
             self._title(sheet, SIGNATURES[formula.name].help)
             self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_HINT_COLOUR)

@@ -66,11 +66,12 @@ def MIXOPT_EVALUATE(request: FormulaRequest, products: CellRange) -> Any:
 def MIXOPT_BUYERS(request: FormulaRequest, product: CellRange | None = None) -> Any:
     """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
     chosen, loaded = request.product(product), request.loaded
-    if isinstance(chosen, Product) and math.isnan(chosen.price):
-        buys = pd.Series(False, index=loaded.table.index)
-    else:
-        buys = request.market.evaluate(chosen).buyers
-    return layouts.buyers(buys, request.data, loaded.header_row)
+    frame = pd.DataFrame({"buys": False, "probability": 0.0}, index=loaded.rows)
+    if not (isinstance(chosen, Product) and math.isnan(chosen.price)):
+        sold = request.market.evaluate(chosen)
+        frame["buys"], frame["probability"] = sold.buyers.to_numpy(), sold.probability.to_numpy()
+    shown = frame[["buys"]] if request.model.part_worths is None else frame
+    return layouts.beside_rows(shown, request.data, loaded.header_row)
 
 
 @worksheet_function(k="The most products. Each is charged the fixed cost.")

@@ -55,8 +55,10 @@ def install() -> Path:
 
 
 def warm_solver() -> None:
-    """Compile the solver and keep it on disk, lest the first formula hold Excel up meanwhile."""
+    """Compile the solvers and keep them on disk, lest the first formula hold Excel up meanwhile."""
     Market(data.demo_table(), qualities=data.demo_costs(), **data.DEMO_OPTIONS).best_product()
+    study = {"qualities": data.conjoint_costs(), **data.CONJOINT_OPTIONS}
+    Market(data.conjoint_table(), choice="logit", **study).best_product()
 
 
 def uninstall() -> Path | None:

@@ -53,13 +53,17 @@ def _marked(cautions: Iterable[str]) -> list[str]:
     return [f"Caution: {caution}" for caution in cautions]
 
 
-def buyers(buys: pd.Series[bool], data: CellRange, header_row: int) -> Rows:
-    """A cell for each row of ``data``. Whole columns end with their last filled row."""
+def beside_rows(frame: pd.DataFrame, data: CellRange, header_row: int) -> Rows:
+    """A row for each row of ``data``, from a frame on the sheet's row numbers.
+
+    Whole columns end with their last filled row.
+    """
     whole_columns = data.top + data.height > MAX_SHEET_ROWS
-    column = np.full(len(data.rows) if whole_columns else data.height, "", dtype=object)
-    column[buys.index.to_numpy() - data.top] = buys.tolist()
-    column[header_row - data.top] = "buys"
-    return list(column[:, None].tolist())
+    height = len(data.rows) if whole_columns else data.height
+    cells = np.full((height, frame.shape[1]), "", dtype=object)
+    cells[frame.index.to_numpy() - data.top] = frame.to_numpy(dtype=object)
+    cells[header_row - data.top] = frame.columns
+    return list(cells.tolist())
 
 
 def table(frame: pd.DataFrame) -> Rows:

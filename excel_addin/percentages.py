@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator
+from functools import partial
 from itertools import islice
 
 import numpy as np
 
 from excel_addin.cell_range import CellRange
-from mixopt_pandas.model import Floats, Model
+from mixopt_pandas.model import Floats, Model, Positions
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import format_unit
 from mixopt_pandas.tables.labels import label_positions, quote
@@ -17,26 +18,30 @@ from mixopt_pandas.tables.labels import label_positions, quote
 _MAX_CHECKED = 1_000
 
 
-def on_columns(model: Model, data: CellRange, header_row: int) -> Iterator[Note]:
-    """A note for each column of percentages whose scale bears on a cost."""
-    if not model.price_style.unit and not model.ladder:
-        yield from _on_column(model, data, header_row, model.price_label, model.wtp, "")
+def on_columns(model: Model, data: CellRange, header_row: int, rows: Positions) -> Iterator[Note]:
+    """A note for each column of percentages whose scale bears on a cost.
+
+    ``rows`` are the sheet's numbers for the model's index.
+    """
+    on_column = partial(_on_column, data, header_row, rows[model.kept])
+    if not model.price_style.unit and not model.ladder and model.part_worths is None:
+        yield from on_column(model.price_label, model.wtp, "")
     if model.weight_label is not None and data.number_format:
-        yield from _on_column(model, data, header_row, model.weight_label, model.weights, "")
+        yield from on_column(model.weight_label, model.weights, "")
     for quality in model.qualities:
         if not quality.named and not quality.style.unit:  # The text "15%" is 15 in a formula too.
             effect = ", so the cost is per 100 points" if quality.per_unit else ""
-            yield from _on_column(model, data, header_row, quality.label, quality.needs, effect)
+            yield from on_column(quality.label, quality.needs, effect)
 
 
 def _on_column(
-    model: Model, data: CellRange, header_row: int, label: Hashable, values: Floats, effect: str
+    data: CellRange, header_row: int, rows: Positions, label: Hashable, values: Floats, effect: str
 ) -> Iterator[Note]:
     how = f"15% is read as 0.15{effect}. read_table and the command line read it as 15."
     sizes = np.where(np.isfinite(values), np.abs(values), 0.0)
     columns = label_positions(data.rows[header_row - data.top], label)
     if data.number_format and columns:
-        row = int(model.index[model.kept][int(sizes.argmax())]) - data.top
+        row = int(rows[sizes.argmax()]) - data.top
         if format_unit(data.number_format(row, columns[0])) == "%":
             yield Note(f"Column {quote(label)} holds percentages: {how}", code="percent")
     elif sizes.max() <= 1 and (sizes % 1).any():

@@ -12,9 +12,9 @@ import pandas as pd
 from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cell_range import CellRange, Rows
-from excel_addin.settings import CLEANING, LAYOUT, SEARCH, only, read_settings
+from excel_addin.settings import CLEANING, LAYOUT, MARKET, SEARCH, only, read_settings
+from mixopt_pandas.arrays import Positions
 from mixopt_pandas.cli.option_values import price_columns
-from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.market import Market, data_of
@@ -25,6 +25,7 @@ from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.header import find_header
 from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.validation.conjoint.long_table import first_rows
 
 # Sizes are in cells. Answers have a cache of their own, so they stay after their market is dropped.
 # A search with eps or a time limit could find another product if repeated, and formulas must agree.
@@ -33,11 +34,15 @@ ANSWERS = Cache(room=1_000_000, least_size=200)
 
 
 class LoadedMarket(NamedTuple):
-    """A market, the table under it, and the row of its column names, as the sheet numbers it."""
+    """A market, the table under it, and where that lies, as the sheet numbers its rows.
+
+    ``rows`` has a row for each label of the market's index. In a long table it is her first.
+    """
 
     market: Market
     table: pd.DataFrame
     header_row: int
+    rows: Positions
 
 
 class FormulaRequest:
@@ -58,7 +63,7 @@ class FormulaRequest:
         self._others["combinations"] = combinations
         self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
-        content = ascii([digests, only(self.settings, (*MARKET_KEYWORDS, *LAYOUT, *CLEANING))])
+        content = ascii([digests, only(self.settings, (*MARKET, *LAYOUT, *CLEANING))])
         self._key = hashlib.sha256(content.encode()).digest()
 
     def search(self, *without: str) -> dict[str, Any]:
@@ -82,7 +87,8 @@ class FormulaRequest:
 
     def notes(self) -> list[Note]:
         """Notes on how Excel sent the cells. They depend on formats, so they are never cached."""
-        notes = list(percentages.on_columns(self.model, self.data, self.loaded.header_row))
+        header_row, rows = self.loaded.header_row, self.loaded.rows
+        notes = list(percentages.on_columns(self.model, self.data, header_row, rows))
         notes += percentages.on_costs(self._others["qualities"], self._options)
         notes += percentages.on_costs(self._others["combinations"], None)
         if lite.is_running():
@@ -106,7 +112,7 @@ class FormulaRequest:
             for name, cells in self._others.items()
             if cells
         }
-        keywords: dict[str, Any] = only(self.settings, (*MARKET_KEYWORDS, "missing")) | others
+        keywords: dict[str, Any] = only(self.settings, MARKET) | others
         if isinstance(keywords.get("price"), tuple):
             keywords["price"] = price_columns(keywords["price"], list(table.columns))
         if self.settings.get("no_qualities"):
@@ -116,7 +122,10 @@ class FormulaRequest:
         market = Market(table, **keywords)
         header_row = self.settings.get("header_row")
         header_row = header_row or self.data.top + (find_header(self.data.rows) or 0)
-        return LoadedMarket(market, table, header_row)
+        rows: Any = data_of(market).model.index
+        if "respondent" in keywords:
+            rows = first_rows(table, keywords["respondent"]).loc[rows]
+        return LoadedMarket(market, table, header_row, rows.to_numpy())
 
     def cached(self, work: Callable[[], Rows], *key: Any) -> Rows:
         """The rows that ``work`` spills, computed once for this market, search and ``key``."""
@@ -128,7 +137,7 @@ class FormulaRequest:
 
         def solve() -> Product:
             product = self.loaded.market.best_product(**self.search())
-            return replace(product, buyers=pd.Series(dtype=bool))
+            return replace(product, buyers=pd.Series(dtype=bool), _probability=None)
 
         return ANSWERS.get((self._key, repr(self.search())), solve, lambda _: 0)
 
@@ -174,7 +183,9 @@ class FormulaRequest:
     def _is_pairs(self, rows: Rows) -> bool:
         if len(rows[0]) != 2:
             return False
-        known = [*self.loaded.table.columns, "price", *(q.label for q in self.model.qualities)]
+        known = ["price", *(quality.label for quality in self.model.qualities)]
+        if self.model.part_worths is None:  # Columns of part-worths may be named after levels.
+            known += list(self.loaded.table.columns)
         down = sum(bool(label_positions(known, row[0])) for row in rows)
         across = sum(bool(label_positions(known, cell)) for cell in rows[0])
         return down > across or (down == across > 0 and isinstance(rows[0][1], float))

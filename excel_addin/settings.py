@@ -15,7 +15,7 @@ from mixopt_pandas.cli.option_values import (
     missing_codes,
     price_points,
 )
-from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS
+from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS, PART_WORTH_KEYWORDS
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
@@ -29,7 +29,9 @@ TIME_LIMIT = 10.0
 LAYOUT = ("header_row", "keep_totals")
 SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
 CLEANING = ("missing", "no_qualities")
-NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING, "prove")
+NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING, "prove", *PART_WORTH_KEYWORDS)
+#: The options that `Market` takes as they are.
+MARKET = (*MARKET_KEYWORDS, "missing", *PART_WORTH_KEYWORDS)
 
 _LISTS = ("prices", "price", "missing")
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
@@ -133,7 +135,8 @@ def _value(name: str, value: Any) -> Any:
     if name == "weights" and fold(str(value)) not in ("survey", "counts"):
         remedy = "; the option that names a column is weight"
         raise bad_option("weights", "'survey' or 'counts'", value, remedy)
-    return fold(value) if name in ("bands", "weights") and isinstance(value, str) else value
+    is_word = name in ("bands", "weights", "choice") and isinstance(value, str)
+    return fold(value) if is_word else value
 
 
 def _prices(values: list[Any], decimal: str | None) -> tuple[Any, ...]:

@@ -23,13 +23,13 @@ CATEGORY = "mixopt"
 #: The arguments that every function has, in their order. A function's own come before the last.
 _SHARED_HELP = {
     "data": "The customers, under a row of column names: the most each will pay, and what she "
-    "requires of each quality.",
+    "requires of each quality. With the option choice, a conjoint study's part-worths.",
     "costs": "The cost sheet, with the columns quality, level, cost, rule, min and max. Left out, "
     "every other column of numbers is a quality that costs 1 a unit.",
     "eps": "Left out, the answer is exact. With 5%, it is proved to be within 5% of the best, "
     "which is quicker.",
     "options": "Two columns of names and values, such as price, weight, base_cost, fixed_cost, "
-    "prices, min_share, method and time_limit.",
+    "prices, min_share, method and time_limit. For part-worths: choice, none and exponent.",
     "competitors": "Rivals' products, under the same price and quality names as the customers.",
     "portfolio": "Our existing products, under the same names. Profit is then the gain over them.",
     "combinations": "Rules between qualities: a column for each quality, where a blank is any "

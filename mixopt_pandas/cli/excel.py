@@ -33,6 +33,9 @@ def register(subparsers: Any) -> None:
         parsers[name] = add_command(actions, name, summary)
         parsers[name].set_defaults(run=run)
     parsers["example"].add_argument("path", metavar="PATH", help="a new .xlsx file")
+    parsers["example"].add_argument(
+        "--conjoint", action="store_true", help="use a conjoint study's part-worths"
+    )
     parsers["build"].add_argument("path", metavar="PATH", help="an .xlam file, or a folder")
     parsers["build"].add_argument(
         "--python",
@@ -87,7 +90,7 @@ def run_example(args: argparse.Namespace) -> None:
     _require_extra()
     from excel_addin.example import write_example
 
-    write_example(args.path)
+    write_example(args.path, conjoint=args.conjoint)
     print(f"Wrote {args.path}. Its formulas need the add-in: mixopt excel install")
 
 

@@ -19,12 +19,13 @@ def test_the_options_names_never_change():
     assert " ".join(NAMES) == (
         "price weight base_cost fixed_cost prices min_price max_price undercut decimal bands "
         "eps method time_limit min_share seed n_jobs weights header_row keep_totals "
-        "missing no_qualities prove"
+        "missing no_qualities prove choice exponent none price_centre respondent"
     )
 
 
 def test_every_keyword_of_a_market_can_be_given():
     ranges = {"table", "qualities", "competitors", "portfolio", "combinations"}
+    ranges.add("columns")  # The cost sheet has a heading for it.
     assert inspect.signature(Market).parameters.keys() - ranges <= set(NAMES)
 
 

@@ -139,6 +139,14 @@ def pivoted(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
     return replace(table.provenance, notes=table.notes, trimmed=True, shown=shown).attach(wide)
 
 
+def first_rows(frame: pd.DataFrame, respondent: Hashable) -> pd.Series[Any]:
+    """The label of each respondent's first row in a long table, on the index of `pivoted`."""
+    table = TableReader(frame)
+    who = table.column(table.find(respondent))
+    person, ids = _coded(who, any_case=False)
+    return pd.Series(frame.index[_first_rows(person)], pd.Index(ids, tupleize_cols=False))
+
+
 def _coded(column: Column, *, any_case: bool = True) -> tuple[Positions, list[Any]]:
     """A code for each row, and each code's value as it was first written. A blank's is None."""
     distinct = column.distinct()

@@ -28,6 +28,18 @@ def right_calls(df: pd.DataFrame) -> None:
     assert_type(Market(df, price="p").plot.line(2), Axes)
 
 
+def right_calls_on_part_worths(df: pd.DataFrame) -> None:
+    mixopt = MixoptAccessor(df)
+    prices, columns = {599: "p1", 749: "reference"}, {"ram": {"8GB": "att1_1"}}
+    assert_type(mixopt.market(choice="first", price=prices, columns=columns), Market)
+    assert_type(mixopt.best_product(choice="logit", exponent=0.5, none="none"), Product)
+    assert_type(mixopt.best_product().probability, "pd.Series[float]")
+    assert_type(mixopt.best_line(2, choice="first", respondent="id").probability, pd.DataFrame)
+    assert_type(mixopt.simulate(df, choice="logit", price="slope", price_centre=275), pd.DataFrame)
+    assert_type(mixopt.report("laptops.html", choice="logit", none="reference"), Path)
+    assert_type(mixopt.plot.price_curve(choice="first", none="none"), Axes)
+
+
 def wrong_calls(df: pd.DataFrame, on_dask: DaskAccessor) -> None:
     mixopt = MixoptAccessor(df)
     mixopt.best_product(prise="p")  # type: ignore[call-arg]
@@ -38,6 +50,10 @@ def wrong_calls(df: pd.DataFrame, on_dask: DaskAccessor) -> None:
     mixopt.evaluate({"price": 9}, prise="p")  # type: ignore[call-overload]
     mixopt.market(eps=0.1)  # type: ignore[call-arg]
     mixopt.plot.price_curve(quality="ram")  # type: ignore[call-arg]
+    mixopt.best_product(choice="share of preference")  # type: ignore[arg-type]
+    mixopt.best_product(choice="logit", exponent="2")  # type: ignore[arg-type]
+    mixopt.best_product(columns={"ram": "att1_1"})  # type: ignore[dict-item]
+    mixopt.frontier(price_center=275)  # type: ignore[call-arg]
     on_dask.market(prise="p")  # type: ignore[call-arg]
     on_dask.market().best_product(time_limt=5)  # type: ignore[call-arg]
     Market(df, prise="p")  # type: ignore[call-arg]

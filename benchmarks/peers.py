@@ -166,19 +166,19 @@ def cp_sat(prices: Floats, costs: Floats, limit: float) -> Result:
 
 
 def first_choice_programme(
-    takes: NDArray[np.bool_], margins: Floats, weights: Floats, k: int, limit: float
+    preferences: list[NDArray[np.intp]], margins: Floats, weights: Floats, k: int, limit: float
 ) -> Result:
     """The best line of ``k``, by Bertsimas and Mišić's integer programme (2019) on HiGHS.
 
-    ``takes`` has a row for each candidate, in the order that customers prefer. Besides whether each
+    Each customer has a list of the candidates that she would take, best first. Besides whether each
     is offered, a variable says whether a customer buys it or one that she prefers. Those running
     totals keep the programme sparse.
     """
     from scipy import sparse
     from scipy.optimize import Bounds, LinearConstraint, milp
 
-    customer, candidate = np.nonzero(takes.T)
-    count, pairs = len(takes), len(customer)
+    customer = np.repeat(np.arange(len(preferences)), list(map(len, preferences)))
+    candidate, count, pairs = np.concatenate(preferences), len(margins), len(customer)
     totals = sparse.eye_array(pairs, format="csr")
     buys = totals - sparse.diags_array(1.0 * (np.diff(customer) == 0), offsets=-1)
     offered = sparse.csr_array((np.ones(pairs), (np.arange(pairs), candidate)), (pairs, count))

@@ -11,8 +11,7 @@ from itertools import takewhile
 from typing import Any, TypeVar
 
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.branch_and_bound.search import ready
-from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from mixopt_pandas.tables.labels import bad_option
 
 T = TypeVar("T")
@@ -36,7 +35,9 @@ def run_all(
     if executor is not None and not callable(getattr(executor, "submit", None)):
         remedy = "; for Dask, pass client.get_executor()"
         raise bad_option("executor", "a concurrent.futures executor", executor, remedy)
-    lanes = min(options.jobs, count) if executor is not None or ready() else 1
+    with clock_stopped():
+        from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+    lanes = min(options.jobs, count) if executor is not None or COMPILED else 1
     in_time = takewhile(lambda pair: not (pair[0] and deadline.expired), enumerate(items))
 
     def part(started: int) -> Options:

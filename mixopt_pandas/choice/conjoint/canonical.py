@@ -13,6 +13,8 @@ from mixopt_pandas.solvers.problem import Settings
 
 def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
     """The solver, which is imported only when it is needed, as numba is slow to load."""
+    if not len(problem.weights):  # A segment may hold only respondents of weight 0.
+        return Found(None, 0.0, True)
     with clock_stopped():
         from mixopt_pandas.solvers.conjoint import search as solver
     return solver.search(problem, settings, to_beat)

@@ -19,7 +19,7 @@ from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Selection
 from mixopt_pandas.solvers.problem import NOISE
 
 #: A candidate's utility for one respondent is held in several copies, and counts as so many cells.
-_CELLS_A_UTILITY = 4
+_CELLS_A_UTILITY = 8
 #: Subgradient steps; the slices of work for each one's search; and for one more at the best.
 _ROUNDS, _TO_STEP, _TO_BOUND = 20, 6, 600
 #: The first step moves a multiplier by about an eighth of its range, and later steps by less.
@@ -32,7 +32,7 @@ def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Can
     """Every product whose margin is above 0, or above that of a product of ours that loses money.
 
     Withdraw all the others from a line, and their buyers move to options that yield no less.
-    None if time has run out, or if products times respondents would exceed ``most_cells``.
+    None if there is none, if time has run out, or if they would take over ``most_cells``.
     """
     form = CanonicalForm(choice)
     problem, counts = form.problem, [len(costs) for costs in form.problem.costs]
@@ -45,18 +45,12 @@ def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Can
     kept = np.flatnonzero(margins > least + 2 * NOISE * np.abs(choice.prices[products[:, 0]]))
     kept = kept[np.argsort(margins[kept], kind="stable")]
     products = products[kept]
-    if not len(kept):
-        return Candidates(
-            lambda count, to_beat, effort: Selection([], to_beat, True),
-            MAX_PLACES,
-            lambda at: form.design(products[at]),
-        )
     with clock_stopped():
         from mixopt_pandas.solvers.conjoint.lines import LineSearch
+    if not len(kept):
+        return None
     lines = LineSearch(problem.utilities(products), margins[kept], problem.weights, problem.shelf)
-    # A thread's stack may hold each candidate at each depth, as a line.
-    longest = math.isqrt(MAX_PLACES // len(kept))
-    return Candidates(lines.select, longest, lambda at: form.design(products[at]))
+    return Candidates(lines.select, lines.longest, lambda at: form.design(products[at]))
 
 
 def lagrangian_bounds(
@@ -83,7 +77,8 @@ def lagrangian_bounds(
             problem, shelf=problem.shelf._replace(earned=multipliers), gains_only=True
         )
         found = search(relaxed, settings, MIN_PROFIT)
-        yield LineBound(float(problem.weights @ (multipliers - earned)), found.bound)
+        each = 0.0 if found.finished and found.levels is None else found.bound
+        yield LineBound(float(problem.weights @ (multipliers - earned)), each)
         if found.levels is None:
             return
         product = found.levels[None]

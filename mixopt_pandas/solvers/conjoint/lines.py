@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
@@ -14,7 +16,7 @@ from mixopt_pandas.solvers.conjoint.problem import Shelf
 from mixopt_pandas.solvers.conjoint.search import KernelWorker
 from mixopt_pandas.solvers.conjoint.tree import power_of_two_above
 from mixopt_pandas.solvers.deadline import WorkLimit
-from mixopt_pandas.solvers.lines.selection import Effort, Selection
+from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Effort, Selection
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
@@ -54,9 +56,17 @@ class LineSearch:
             singles(np.maximum(weights, LEAST_WEIGHT)),
         )
 
+    @property
+    def longest(self) -> int:
+        """The most products in a line: a stack may hold each candidate at each depth, as a line."""
+        return math.isqrt(MAX_PLACES // len(self.choices.margins))
+
     def select(self, count: int, to_beat: float, effort: Effort) -> Selection:
         """The best line of at most ``count`` candidates, if any gains more than ``to_beat``."""
-        return _Search(self, min(count, len(self.choices.margins)), to_beat, effort).result()
+        count = min(count, len(self.choices.margins))
+        if count > self.longest or effort.deadline.expired:
+            return Selection([], np.inf, False)
+        return _Search(self, count, to_beat, effort).result()
 
 
 class _Search(ParallelSearch):
@@ -66,6 +76,7 @@ class _Search(ParallelSearch):
             deadline, self._jobs = WorkLimit(effort.work / _WORK_A_SLICE, deadline), 1
         super().__init__(Pool(), deadline)
         self._given, self._count, self._effort = given, count, effort
+        self._first: kernel.Scratch | None = None
         self._found = np.zeros(CHOSEN + count)
         self._found[BOUND] = to_beat / given.unit
 
@@ -107,6 +118,10 @@ class _Search(ParallelSearch):
             singles(np.zeros((kernel.VELOCITIES + 1, people))),
             np.zeros(count),
         )
+        # The first thread has bounded the root before any other starts, and all inherit from that.
+        self._first = first = self._first or scratch
+        for name in ("multipliers", "lists", "scores", "sizes", "bases"):
+            getattr(scratch, name)[0] = getattr(first, name)[0]
         return KernelWorker(kernel.explore, task, choices, scratch)
 
     def _best(self) -> Floats:

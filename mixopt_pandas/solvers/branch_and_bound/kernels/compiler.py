@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+import threading
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -21,6 +22,9 @@ COMPILED: bool = numba is not None and not numba.config.DISABLE_JIT
 # Kernels allocate nothing, so they do without numba's reference counts, which are atomic
 # operations on every array passed and would make threads contend.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+
+#: Threads that want one kernel take turns, so that only the first compiles it and says so.
+_PREPARING = threading.Lock()
 
 
 def kernel(function: F) -> F:
@@ -61,7 +65,7 @@ def prepare(entry: Any, *arguments: Any, announce: bool = True) -> None:
         def on_end(self, ended: Any) -> None:
             """Nothing is said once compiling is over."""
 
-    with clock_stopped(), event.install_listener("numba:compile", Announcer()):
+    with clock_stopped(), _PREPARING, event.install_listener("numba:compile", Announcer()):
         entry.compile(tuple(numba.typeof(argument) for argument in arguments))
 
 

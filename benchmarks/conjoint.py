@@ -35,7 +35,9 @@ def _compile() -> None:
 
 def speed() -> None:
     title = f"The best product, proved, over {len(SEEDS)} seeds; S was {unit():.3f} s"
-    heading(title, "Qualities x levels", "Respondents", "Products", "Rule", "Median, S", "Slowest, S")
+    heading(
+        title, "Qualities x levels", "Respondents", "Products", "Rule", "Median, S", "Slowest, S"
+    )
     _compile()
     for (qualities, size), rule in itertools.product([(8, 10_000), (10, 1000), (12, 1000)], RULES):
         markets = (Market(**conjoint(qualities, 5, size, seed), choice=rule) for seed in SEEDS)
@@ -44,21 +46,34 @@ def speed() -> None:
 
 
 def lines() -> None:
-    title = f"Lines from 9 x 2 and 330 respondents with `prove=True, time_limit=60`, over {len(SEEDS)} seeds"
+    title = f"9 x 2 and 330 respondents, with `prove=True, time_limit=60`, over {len(SEEDS)} seeds"
     heading(title, "Rule", "k", "Proved", "Median, s", "Slowest, s", "Widest gap")
     _compile()
     for rule, k in itertools.product(RULES, (2, 3, 5)):
         markets = (Market(**conjoint(9, 2, 330, seed), choice=rule) for seed in SEEDS)
-        runs = [_timed(partial(market.best_line, k, prove=True, time_limit=60)) for market in markets]
+        runs = [
+            _timed(partial(market.best_line, k, prove=True, time_limit=60)) for market in markets
+        ]
         times, gaps = [taken for taken, _ in runs], [line.gap for _, line in runs]
         proved = sum(line.status == "optimal" for _, line in runs)
         row(rule, k, proved, statistics.median(times), max(times), f"{max(gaps):.1%}")
 
 
 def hard() -> None:
-    heading("Too large to prove, with 1,000 respondents", "Qualities x levels", "Call", "Rule", "Time, s", "Gap")
+    heading(
+        "Too large to prove, with 1,000 respondents",
+        "Qualities x levels",
+        "Call",
+        "Rule",
+        "Time, s",
+        "Gap",
+    )
     _compile()
-    calls = [(10, "best_line", {"k": 2}), (10, "best_line", {"k": 4}), (16, "best_product", {"time_limit": 10})]
+    calls = [
+        (10, "best_line", {"k": 2}),
+        (10, "best_line", {"k": 4}),
+        (16, "best_product", {"time_limit": 10}),
+    ]
     for (qualities, name, keywords), rule in itertools.product(calls, RULES):
         market = Market(**conjoint(qualities, 5, 1000, SEEDS[0]), choice=rule)
         taken, result = _timed(partial(getattr(market, name), **keywords))
@@ -74,8 +89,19 @@ def _verdict(taken: float, result: tuple[float, bool], best: float) -> str:
 
 
 def peers() -> None:
-    title = f"Time, and the share of the best profit where unproved. Each has {PEER_LIMIT} s at most"
-    heading(title, "Qualities x levels", "Respondents", "Rule", "mixopt", "Enumeration", "Genetic", "HiGHS")
+    title = (
+        f"Time, and the share of the best profit where unproved. Each has {PEER_LIMIT} s at most"
+    )
+    heading(
+        title,
+        "Qualities x levels",
+        "Respondents",
+        "Rule",
+        "mixopt",
+        "Enumeration",
+        "Genetic",
+        "HiGHS",
+    )
     _compile()
     for (qualities, size), rule in itertools.product([(4, 100), (7, 1000), (10, 1000)], RULES):
         study = conjoint(qualities, 5, size, SEEDS[0])
@@ -83,19 +109,26 @@ def peers() -> None:
         others = [conjoint_peers.enumeration, conjoint_peers.genetic]
         others += [conjoint_peers.programme] * (rule == "first")
         arrays = conjoint_peers.Arrays.of(study)
-        cells = [_verdict(*_timed(partial(peer, arrays, rule, PEER_LIMIT)), best.profit) for peer in others]
+        cells = [
+            _verdict(*_timed(partial(peer, arrays, rule, PEER_LIMIT)), best.profit)
+            for peer in others
+        ]
         row(f"{qualities} x 5", size, rule, f"{taken:.3g} s, proved", *[*cells, "-"][:3])
 
 
 def line_peers() -> None:
-    title = f"First-choice lines of 3 beside Bertsimas and Mišić's programme, which has {PEER_LIMIT} s"
+    title = (
+        f"First-choice lines of 3 beside Bertsimas and Mišić's programme, which has {PEER_LIMIT} s"
+    )
     heading(title, "Qualities x levels", "Respondents", "Products", "mixopt", "HiGHS")
     _compile()
     for qualities, size in [(4, 100), (6, 100), (7, 330)]:
         study = conjoint(qualities, 2, size, SEEDS[0])
         taken, best = _timed(partial(Market(**study, choice="first").best_line, 3, prove=True))
         arrays = conjoint_peers.Arrays.of(study)
-        utilities, margins = arrays.totals(np.indices([2] * qualities + [7]).reshape(qualities + 1, -1).T)
+        utilities, margins = arrays.totals(
+            np.indices([2] * qualities + [7]).reshape(qualities + 1, -1).T
+        )
         leads = (utilities - arrays.threshold("first")).T
         preferences = [np.argsort(-each)[: np.count_nonzero(each > 0)] for each in leads]
         solve = partial(first_choice_programme, preferences, margins, np.ones(size), 3, PEER_LIMIT)

@@ -41,7 +41,9 @@ class Arrays(NamedTuple):
         return cls(worths, margins, np.array([*rivals, table["none"]]))
 
     def threshold(self, rule: str) -> Floats:
-        return self.others.max(axis=0) + 1e-9 if rule == "first" else np.logaddexp.reduce(self.others)
+        return (
+            self.others.max(axis=0) + 1e-9 if rule == "first" else np.logaddexp.reduce(self.others)
+        )
 
     def totals(self, products: NDArray[np.intp]) -> tuple[Floats, Floats]:
         """The utilities and margin of each row of levels, for the first so many attributes."""
@@ -52,7 +54,11 @@ class Arrays(NamedTuple):
 
 
 def _demands(rule: str, leads: Floats) -> Floats:
-    return np.count_nonzero(leads > 0, axis=1) if rule == "first" else (1 / (1 + np.exp(-leads))).sum(axis=1)
+    return (
+        np.count_nonzero(leads > 0, axis=1)
+        if rule == "first"
+        else (1 / (1 + np.exp(-leads))).sum(axis=1)
+    )
 
 
 def enumeration(study: Arrays, rule: str, limit: float) -> Result:
@@ -99,7 +105,11 @@ def programme(study: Arrays, rule: str, limit: float) -> Result:
     from scipy.optimize import Bounds, LinearConstraint, milp
 
     assert rule == "first"
-    worths, margins, threshold = np.vstack(study.worths), np.concatenate(study.margins), study.threshold(rule)
+    worths, margins, threshold = (
+        np.vstack(study.worths),
+        np.concatenate(study.margins),
+        study.threshold(rule),
+    )
     levels, size = worths.shape
     least = sum(each.min(axis=0) for each in study.worths)
     most, one = sum(each.max() for each in study.margins), sparse.eye_array(size)
@@ -117,7 +127,9 @@ def programme(study: Arrays, rule: str, limit: float) -> Result:
     is_binary = np.arange(levels + 2 * size) < levels + size
     found = milp(
         np.where(is_binary, 0.0, -1.0),
-        constraints=LinearConstraint(rows, low, np.append(np.ones(count), np.full(3 * size, np.inf))),
+        constraints=LinearConstraint(
+            rows, low, np.append(np.ones(count), np.full(3 * size, np.inf))
+        ),
         integrality=is_binary,
         bounds=Bounds(0, np.where(is_binary, 1, np.inf)),
         options={"time_limit": limit, "mip_rel_gap": 0},

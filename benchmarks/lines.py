@@ -17,7 +17,6 @@ from mixopt_pandas import Line, Market, data
 from mixopt_pandas.analysis.lines import planning
 from mixopt_pandas.market import data_of
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.lines.rankings import NEVER
 
 LIMIT = 60
 
@@ -83,12 +82,14 @@ def programme() -> None:
     for (n, d), k in itertools.product(((25, 2), (50, 3), (100, 3)), (2, 3)):
         market = Market(synthetic("survey", n, d, 11))
         prove = partial(market.best_line, k, prove=True, n_jobs=1)
-        best, rankings = prove(), data_of(market).choice.line_candidates(10**8, Deadline()).rankings
+        best, listed = prove(), data_of(market).choice.line_candidates(10**8, Deadline())
+        (rankings,) = listed.select.args
         assert best.status == "optimal"
         order = rankings.in_order(np.arange(len(rankings)))
+        preferences = [np.flatnonzero(takes) for takes in rankings.takes(order).T]
         start = time.perf_counter()
         profit, proved = first_choice_programme(
-            rankings.ranks_of(order) < NEVER, rankings.margins[order], rankings.weights, k, LIMIT
+            preferences, rankings.margins[order], rankings.weights, k, LIMIT
         )
         taken = time.perf_counter() - start if proved else "not proved"
         row(

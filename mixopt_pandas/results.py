@@ -275,7 +275,7 @@ class Product(_Printable):
         earnings = f"cost {amount(self.unit_cost)}, margin {amount(self.margin)}"
         rows.append(("Price", f"{exact(self.price)}  ({earnings})"))
         count, sold = self._buying_rows, f"{amount(self.demand)}  ({percent(self.share)}"
-        weighted = "" if count == self.demand else f"; {amount(count)} row{'s' * (count != 1)}"
+        weighted = "" if count == self.demand else f"; {count:,.0f} row{'s' * (count != 1)}"
         rows.append(("Buyers", f"{sold} of the market{weighted})"))
         rows += self._sources()
         deductions = {

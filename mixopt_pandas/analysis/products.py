@@ -145,7 +145,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
     rows = model.copies @ buys if model.copies is not None else buys.sum()
-    if model.weight_label is None and model.copies is None:
+    if rows % 1 or (model.weight_label is None and model.copies is None):  # Then it is not shown.
         rows = numbers["demand"]
 
     def on_table(values: Buys, name: str) -> pd.Series[Any]:

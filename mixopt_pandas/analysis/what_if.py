@@ -22,7 +22,9 @@ def price_curve(choice: ChoiceModel, product: Any) -> pd.DataFrame:
     model, prices, demand, gain = choice.model, *np.empty((3, 0))
     if (design := design_or_best(choice, product)) is not None:
         curve = choice.pricing(design.price)(design.keys)
-        listed = curve.is_step | (curve.prices == design.price) | (model.price_points is not None)
+        listed = curve.is_step
+        if model.part_worths is None:
+            listed = listed | (curve.prices == design.price) | (model.price_points is not None)
         prices, demand, gain = curve.prices[listed], curve.demand[listed], curve.gain[listed]
     return pd.DataFrame(
         {

@@ -71,7 +71,7 @@ class Curve(NamedTuple):
     prices: Floats
     demand: Floats
     gain: Floats
-    is_step: Mask  # whether some customer buys at this price but not at the next
+    is_step: Mask  # whether the price could be the best: under hard limits, if it is someone's most
 
 
 class Candidates(NamedTuple):

@@ -162,5 +162,5 @@ def test_each_caution_and_note_is_printed_once(choice):
     study = sampled_study(3, 40, 6)
     study["table"][list(study["price"].values())] = 0.0
     printed = " ".join(repr(Market(choice=choice, **study).recommend()).split())
-    for text in ("highest price tested", "Only tested prices", "part-worths as exact"):
+    for text in ("highest price tested", "Only the tested prices", "part-worths as exact"):
         assert printed.count(text) == 1

@@ -97,8 +97,6 @@ class _Climber:
             return _USELESS
         prices, demand, gain, _ = self._curve(keys)
         usable = (gain > NOISE * np.abs(prices) * demand) & (demand >= self._least)
-        if (ours := self._table.portfolio) is not None:  # A copy of one of ours is not new.
-            usable &= ~np.isin(prices, ours.prices[(ours.keys == keys).all(axis=1)])
         if self._table_curve is not None:
             # Demand need not fall with price. A price that the table's curve lacks sells as the
             # next one above it does, and one above them all sells nothing.

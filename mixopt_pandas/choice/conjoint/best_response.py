@@ -23,7 +23,9 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
     form = CanonicalForm(choice)
     min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
     # Beside a portfolio, a share may be had only at a loss, and the least loss is then the answer.
-    to_beat = -np.inf if min_demand and form.problem.shelf.earned.any() else max(at_least, MIN_PROFIT)
+    to_beat = (
+        -np.inf if min_demand and form.problem.shelf.earned.any() else max(at_least, MIN_PROFIT)
+    )
     with options.deadline() as deadline:
         found = search(
             replace(form.problem, min_demand=min_demand), options.settings(deadline), to_beat

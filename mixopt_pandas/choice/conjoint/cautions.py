@@ -10,7 +10,7 @@ import numpy as np
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.formatting import amount, exact, percent
-from mixopt_pandas.notes import Note, passing, passing_with
+from mixopt_pandas.notes import Note, passing
 from mixopt_pandas.solvers.conjoint.problem import chances
 
 #: Two products are near-copies if they differ in at most this part of the qualities and price, or
@@ -23,7 +23,7 @@ _MATTERS = 0.02
 def range_notes(
     choice: ConjointRule, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
 ) -> list[Note]:
-    """What the search could not see: prices above the study's, and between them."""
+    """What the search could not see: prices above the study's, and copies of our products."""
     study, notes = choice.study, []
     highest = study.tested[-1]
     if len(study.tested) > 1 and any(each.design.price == highest for each in sold):
@@ -33,20 +33,13 @@ def range_notes(
             "but the study says nothing of prices that it did not test."
         )
         notes.append(Note(text, code="caution_highest_price"))
-    if (
-        len(choice.prices) > 1
-        and study.slope is None
-        and np.isin(choice.prices, study.tested).all()
-    ):
-        text = "Only tested prices were tried; "
-        notes.append(
-            Note(
-                text,
-                passing_with("prices"),
-                " others between them to try those too.",
-                code="tested_prices_only",
-            )
+    copies = (choice.outcome(ours) for ours in choice.ours if ours.price in choice.prices)
+    if any(copy.gain > max(gain, 0.0) for copy in copies):
+        text = (
+            "Exact copies of the portfolio were not searched. One would show a profit, but only "
+            "because the rule counts it as a second choice."
         )
+        notes.append(Note(text, code="copies_not_searched"))
     return notes
 
 

@@ -15,7 +15,6 @@ from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
-from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Selection
 from mixopt_pandas.solvers.problem import NOISE
 
 #: A candidate's utility for one respondent is held in several copies, and counts as so many cells.

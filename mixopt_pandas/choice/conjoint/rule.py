@@ -138,15 +138,18 @@ class ConjointRule:
         return Outcome(design, model.unit_cost(design.keys), buys, model.demand_of(buys), lost)
 
     def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
+        """At a price that would make it a copy of one of ours, a design adds nothing."""
         prices = self.prices if np.isnan(also) else np.union1d(self.prices, [also])
         worths, weights = self.price_worths(prices), self.model.weights
 
         def curve(keys: Floats) -> Curve:
             levels = zip(self.level_worths, keys.astype(np.intp), strict=True)
             buys = self.shelf.chances(sum((rows[key] for rows, key in levels), worths))
+            copied = [ours.price for ours in self.ours if np.array_equal(ours.keys, keys)]
+            buys[is_copy := np.isin(prices, copied)] = 0.0
             demand, lost = buys @ weights, buys @ (weights * self.earned)
             gain = (prices - self.model.unit_cost(keys)) * demand - lost
-            return Curve(prices, demand, gain, np.ones(len(prices), dtype=bool))
+            return Curve(prices, demand, gain, ~is_copy)
 
         return curve
 

@@ -191,6 +191,11 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
     table.notes += finder.notes_on(attributes)
     table.notes += cautions.on_unused(rows, finder.roles.keys())
     table.notes += cautions.on_values(rows, worths)
+    if given.prices is None and len(allowed) > 1:
+        remedy = passing_with("prices"), " others between them to try those too."
+        table.notes.append(
+            Note("Only the tested prices are tried; ", remedy, code="tested_prices_only")
+        )
     style = replace(style, low=float(prices[0]), high=float(prices[-1]))
     return replace(model, price_points=allowed, price_style=style, part_worths=study)
 

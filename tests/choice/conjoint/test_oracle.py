@@ -64,7 +64,10 @@ def test_shares_and_probabilities(seeds):
         lost = [a - b for a, b in zip(study.demands([]), study.demands(new[:1])[1:], strict=True)]
         taken = alone.taken_from["demand"]
         assert sorted(taken[taken > 1e-9]) == pytest.approx(sorted(x for x in lost if x > 1e-9))
-        for price, profit in market.price_curve(new[0])[["price", "profit"]].to_numpy().tolist():
+        curve = market.price_curve(new[0])
+        others = [p["price"] for p in study.products() if p | {"price": 0} == new[0] | {"price": 0}]
+        assert curve["price"].tolist() == others
+        for price, profit in curve[["price", "profit"]].to_numpy().tolist():
             assert profit == close(
                 study.gain([new[0] | {"price": price}]) - study.fixed_cost, study
             )

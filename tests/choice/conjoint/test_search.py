@@ -4,6 +4,7 @@ import itertools
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 from mixopt_pandas import MixoptError
@@ -189,7 +190,10 @@ def test_a_copy_of_our_own_is_not_a_new_product():
     worths = [np.array([[0.0, -3]]), np.zeros((1, 1))]
     study = study_of("logit", worths, [[0, 0]], [10], 2.0)
     ours = replace(study, portfolio=[{"price": 10, "q0": "v0"}])
-    assert market_of(ours).best_product().qualities["q0"] == "v1"
+    best, copy = market_of(ours).best_product(), market_of(ours).evaluate(ours.portfolio[0])
+    assert (best.qualities["q0"], best.profit < copy.profit) == ("v1", True)
+    assert "copies_not_searched" in [note.code for note in best.notes]
+    assert market_of(ours).sensitivity()["profit"].tolist() == [0, best.profit]
     line = market_of(study).best_line(5, prove=True)
     assert (line.products["q0"].tolist(), line.status) == (["v0", "v1"], "optimal")
 
@@ -216,3 +220,10 @@ def test_the_papers_methods_refuse(method):
         MixoptError, match=f'method="{method}" is for hard limits.*Use method="search"'
     ):
         market_of(larger_study(0, "first", 2, 2, 5)).best_product(method=method)
+
+
+def test_a_segment_of_no_weight_has_no_product():
+    study = larger_study(1, "first", 2, 2, 6)
+    study.people[0]["weight"] = 0
+    table = market_of(replace(study)).best_by(pd.Series([0, 1, 1, 1, 1, 1]))
+    assert table["status"].tolist() == ["no_product", "optimal"]

@@ -8,6 +8,7 @@ nav:
   - Learn:
       - Tutorial: tutorial.md
       - survey.md
+      - conjoint.md
       - glossary.md
   - Look up:
       - model.md

@@ -1,4 +1,4 @@
-"""Both rules against the oracle, over every option. For a long run, pass ``--markets 20000``."""
+"""Both rules against the oracle, over every option. For a long run, pass ``--markets 5000``."""
 
 import random
 from contextlib import contextmanager

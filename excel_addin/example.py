@@ -14,7 +14,7 @@ from xlsxwriter.utility import xl_range_abs
 
 from excel_addin import functions, linking
 from excel_addin.cell_range import FAILURE, Rows, as_rows
-from excel_addin.settings import TIME_LIMIT
+from excel_addin.settings import TIME_LIMIT, number
 from excel_addin.worksheet import SIGNATURES
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
@@ -144,8 +144,9 @@ def write_example(path: str | os.PathLike[str], *, conjoint: bool = False) -> No
 
 def _inputs(option_names: Iterable[str], conjoint: bool) -> dict[str, Rows]:
     def rows(frame: pd.DataFrame) -> Rows:
+        """pandas reads a column that has any text as all text, and Excel would flag that."""
         body = frame.itertuples(index=False, name=None)
-        return [list(frame.columns), *([plain(cell) for cell in row] for row in body)]
+        return [list(frame.columns), *([number(plain(cell)) for cell in row] for row in body)]
 
     if conjoint:
         tables = data.conjoint_table(), data.conjoint_costs(), data.conjoint_competitors()
@@ -173,7 +174,7 @@ class _Writer:
             sheet = self._book.add_worksheet(name)
             sheet.set_tab_color(colour)
             sheet.set_column(0, 0, 17)
-            sheet.set_column(1, 19, 14)
+            sheet.set_column(1, _FORMATTED_COLUMNS, 15)
             sheet.set_landscape()
             sheet.fit_to_pages(1, 0)
         return sheet
@@ -234,8 +235,6 @@ class _Writer:
         """A dynamic array, with its present values saved for viewers that do not calculate."""
         sheet, top, left = self._sheet(formula.sheet), formula.row, formula.column
         style = {"bold": True, "num_format": "#,##0.00"} if len(rows) == 1 else {"align": "center"}
-        if rows[0][-1] == "probability":
-            style["num_format"] = "0%"
         if top == _RESULT_ROW:
             self._title(sheet, SIGNATURES[formula.name].help)
             self._put(sheet, 1, 0, f"Cell A{top + 1} holds {formula.text}", font_color=_HINT_COLOUR)
@@ -248,8 +247,9 @@ class _Writer:
         sheet.write_dynamic_array_formula(*area, linked, self._style(**style), rows[0][0])
         for at, row in enumerate(rows):
             for column, value in enumerate(row):
+                own = {"num_format": "0%"} if rows[0][column] == "probability" else {}
                 if at or column:
-                    self._put(sheet, top + at, left + column, value, **style)
+                    self._put(sheet, top + at, left + column, value, **style, **own)
 
     def _follow_names(self, sheet: Any, is_list: bool) -> None:
         """Format figures by the name beside or above them, since other data will move them."""

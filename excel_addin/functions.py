@@ -64,7 +64,7 @@ def MIXOPT_EVALUATE(request: FormulaRequest, products: CellRange) -> Any:
 
 @worksheet_function(product=_PRODUCT_HELP)
 def MIXOPT_BUYERS(request: FormulaRequest, product: CellRange | None = None) -> Any:
-    """TRUE for each customer who buys, row for row with the data. Enter it beside the top row."""
+    """TRUE for each buyer and, with part-worths, her probability. Enter it beside the top row."""
     chosen, loaded = request.product(product), request.loaded
     frame = pd.DataFrame({"buys": False, "probability": 0.0}, index=loaded.rows)
     if not (isinstance(chosen, Product) and math.isnan(chosen.price)):

@@ -19,7 +19,7 @@ from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
 from mixopt_pandas.market import Market, data_of
 from mixopt_pandas.model import Model
-from mixopt_pandas.notes import Note, setting, with_code
+from mixopt_pandas.notes import Note, passing, setting, with_code
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.labels import label_positions
@@ -101,9 +101,19 @@ class FormulaRequest:
         return list(lite.on_dates(self.model))
 
     def _refuse_doubts(self) -> None:
-        """Raise an error if row ids or dates may have become a quality, as a cell cannot warn."""
+        """Raise an error if the whole table may have been misread, as a cell cannot warn."""
         if doubts := with_code(self.model.notes, "row_id_used") or self._possible_dates():
             raise MixoptError(doubts[0])
+        study = self.model.part_worths
+        if study is None or study.rule != "logit" or "exponent" in self.settings:
+            return
+        if study.zero_centred_range() is not None:
+            raise MixoptError(
+                "The part-worths look like zero-centred diffs, and logit needs raw utilities. ",
+                ("Export those, or ", passing("choice", "first"), ". If they are raw, "),
+                (passing("exponent", 1), "."),
+                code="zero_centred",
+            )
 
     def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))

@@ -27,12 +27,24 @@ for name in worksheet.SIGNATURES:
     result = getattr(functions, name)(data, *own.get(name[7:], []), None, None, None)
     assert not isinstance(result, str), result
 print(functions.MIXOPT_PROFIT(data), functions.MIXOPT_BUYERS(data))
+
+data = [["size_S", "size_L", "price_10", "none", "region"], [1, 2, 0, 0, "a"], [1, -2, 0, 0, "b"]]
+costs = [["quality", "level", "cost"], ["size", "S", 1], ["size", "L", 4], ["price", 10, ""]]
+own["EVALUATE"] = own["SIMULATE"] = [[["price", "size"], [10, "S"]]]
+for choice in ("logit", "first"):
+    market = costs, None, [["choice", choice], ["none", "none"]]
+    for name in worksheet.SIGNATURES:
+        few = {"n": 3} if name == "MIXOPT_STABILITY" else {}
+        result = getattr(functions, name)(data, *own.get(name[7:], []), *market, **few)
+        assert not isinstance(result, str), result
+print(functions.MIXOPT_PROFIT(data, *market))
 """
 
 
 def test_every_function_works_there():
     done = subprocess.run([sys.executable, "-c", SCRIPT], capture_output=True, text=True)
-    assert (done.stdout, done.stderr) == ("28.0 [['buys'], [False], [''], [True], [True]]\n", "")
+    assert done.stderr == ""
+    assert done.stdout == "28.0 [['buys'], [False], [''], [True], [True]]\n18.0\n"
 
 
 @pytest.fixture

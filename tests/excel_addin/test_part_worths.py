@@ -1,7 +1,10 @@
 """The formulas on conjoint part-worths. `small_study` works out the expected figures."""
 
+import openpyxl
 import pytest
 
+from excel_addin import example
+from mixopt_pandas.cli import main
 from tests import small_study as study
 from tests.excel_addin.com import Percent, grid, placed
 
@@ -109,8 +112,48 @@ def test_columns_named_after_levels_do_not_turn_a_table_of_products_on_its_side(
     assert column(ask("EVALUATE", products, data=data), "profit") == [36, 30, 48]
 
 
+def test_two_columns_called_yes(ask):
+    # Only the lid is worth its cost: it wins her at 20, and the strap does not.
+    data = [["No", "Yes", "No", "Yes", "p10", "p20", "none"], [0, 3, 0, 1, 1, 0, 2]]
+    head, *prices = study.PRICED_COSTS[0], *study.PRICED_COSTS[-2:]
+    levels = [["lid", "No", 0], ["lid", "Yes", 2], ["strap", "No", 0], ["strap", "Yes", 2]]
+
+    def best(*names):
+        named = [[*level, name] for level, name in zip(levels, names, strict=True)]
+        return ask("BEST", data=data, costs=[head, *named, *prices], weight=None)
+
+    assert "'No', 'No.1' could be the level 'No' of 'lid'" in best(*[None] * 4)
+    rows = best("No", "Yes", "No.1", "Yes.1")
+    assert rows[:3] == [["price", 20], ["lid", "Yes"], ["strap", "No"]]
+
+
+@pytest.mark.parametrize(("name", "own"), [("PROFIT", []), ("SIMULATE", [BEST])])
+def test_a_formula_with_no_notes_refuses_logit_on_zero_centred_diffs(ask, name, own):
+    head, *rows = study.WIDE
+    data = [head, *([*row[:3], *(75 * worth for worth in row[3:])] for row in rows)]
+    refusal = ask(name, *own, data=data, choice="logit")
+    assert refusal.startswith("#MIXOPT! The part-worths look like zero-centred diffs")
+    assert refusal.endswith("set the option exponent to 1.")
+    assert "zero-centred" in str(ask("BEST", data=data, choice="logit"))
+    for options in ({"choice": "first"}, {"choice": "logit", "exponent": 1}):
+        found = ask(name, *own, data=data, **options)
+        assert (column(found, "profit")[0] if own else found) == pytest.approx(48)
+
+
+def test_the_starter_workbook(tmp_path, monkeypatch):
+    monkeypatch.setattr(example, "_FORMULAS", example._FORMULAS[:6])  # The quick ones.
+    assert main(["excel", "example", str(tmp_path / "study.xlsx"), "--conjoint"]) == 0
+    saved = openpyxl.load_workbook(tmp_path / "study.xlsx", data_only=True)
+    assert saved["Start"]["B10"].value == pytest.approx(2_565_799.23, abs=0.005)
+    head, *rows = saved["Customers"].values
+    assert head[-4:] == ("none", None, "buys", "probability")
+    demand = sum(row[head.index("households")] * row[-1] for row in rows)
+    assert (749 - 576) * demand - 50_000 == pytest.approx(saved["Start"]["B10"].value)
+
+
 def test_advice_is_in_a_sheets_words(ask):
     assert "the option none" in ask("BEST", none=None)
+    assert "; give a cost sheet. " in ask("BEST", costs=[[None]])
     assert "the option choice" in ask("BEST", choice=None)
     unknown = ask("BEST", costs=[*study.PRICED_COSTS, ["size", "XL", 9, None]])
     assert "'column'" in unknown

@@ -92,7 +92,7 @@ def _check_keywords(given: Given) -> None:
     if given.qualities is None:
         raise MixoptError(
             "Part-worths need the cost of each level; ",
-            (passing_with("qualities"), " a cost sheet"),
+            (passing("qualities"), python_only(" with a cost sheet")),
             python_only(", or a mapping such as {'ram': {'8GB': 48}}, or [] for the price alone"),
             ". The command 'mixopt costs' drafts the sheet.",
         )

@@ -76,10 +76,10 @@ def _read_in_full(
     table = table_of_products(model, products, what)
     rows = KeptRows(table)
     rows.drop_totals()
-    rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
+    rows.drop_empty()
     single = isinstance(products, Mapping | pd.Series)
     if single:
-        rows.mask[:] = True
+        rows.mask = np.ones(1, dtype=bool)
 
     def column(at: int) -> Column:
         found = rows.column(at)

@@ -43,6 +43,9 @@ class KeptRows:
             self.mask = self.kept()
             self.mask[found] = False
 
+    def drop_empty(self) -> None:
+        self.mask = self.kept() & ~self.table.empty_rows(self.kept())
+
     def require(self, column: Column, numbers: Numbers, *, warns: bool = True) -> Numbers:
         """Leave out the rows where a column, read as ``numbers``, is blank.
 

@@ -135,8 +135,8 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
 
     rows = KeptRows(table)
     rows.drop_totals()
-    rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
-    if not rows.mask.any():
+    rows.drop_empty()
+    if not rows.kept().any():
         raise MixoptError("The table is empty; it needs a row for each respondent.")
     with BadCells(rows) as bad:
         counts = None if weight_at is None else read_weights(rows, bad, weight_at)

@@ -15,6 +15,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
+from mixopt_pandas.tables.cost_sheet import is_price
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import read_numbers
 from mixopt_pandas.tables.values.style import all_whole
@@ -25,6 +26,7 @@ from mixopt_pandas.validation.rows import KeptRows
 _SAMPLED_ROWS, _MAX_LEVELS = 200, 100
 #: In fewer rows, columns may sum to 0 by chance.
 _MIN_ROWS = 3
+_MIN_TELLING_COLUMNS = 4
 #: Where a name may part into quality and level, surest first. The last is R's "ram8GB".
 _JOINTS = [
     re.compile(joint)
@@ -76,24 +78,44 @@ def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
     taken = {at for run in runs for at in run}
     rest = [at for at in sample if at not in taken and not table.is_metadata(at)]
     rest = [at for at in rest if not says_none(texts[at])]
+    has_fractions = any(map(_has_negative_fractions, sample.values()))
     for family in _families(rest, texts):
         values = np.array([sample[at] for at in family])
-        is_record = len(family) == 1 and _RECORD.fullmatch(texts[family[0]])
-        # Counts and ratings are whole or positive, apart from codes such as -99.
-        is_signed = not all_whole(values[values < 0]) or len(np.unique(values[values < 0])) > 2
-        if is_signed and not is_record:
+        # Among part-worths with decimals, a whole negative number is a rating or a code.
+        is_signed = _has_negative_fractions(values) if has_fractions else (values < 0).any()
+        is_record = all(_RECORD.fullmatch(texts[at]) for at in family)
+        are_shares = np.allclose(values.sum(axis=0), 1, atol=0.02)
+        is_family = len(family) > 1 and not all_whole(values.ravel()) and not are_shares
+        if (is_signed or is_family) and not is_record:
             groups.append(_group(family, texts, centred=False))
     return sorted(groups, key=lambda group: group.columns)
 
 
+def groups_by_name(names: Sequence[str]) -> list[Group]:
+    """The same for names that are all known to be those of part-worths."""
+    texts = {at: name for at, name in enumerate(names) if not says_none(name)}
+    return [_group(family, texts, centred=False) for family in _families(list(texts), texts)]
+
+
+def _has_negative_fractions(values: Floats) -> bool:
+    return not all_whole(values[values < 0])
+
+
 def holds_part_worths(frame: pd.DataFrame) -> bool:
-    """Whether a table plainly looks like part-worths, long or wide."""
+    """Whether a table plainly looks like part-worths, long or wide, and not like hard limits."""
     if is_long(frame):
         return True
     rows = KeptRows(TableReader(frame.iloc[:_SAMPLED_ROWS]))
     rows.drop_totals()
-    groups = find_groups(rows.table, sample_of(rows))
-    return sum(len(group.columns) > 1 for group in groups) > 1
+    sample = sample_of(rows)
+    if any(is_price(rows.table.labels[at]) and np.nanmin(sample[at]) >= 0 for at in sample):
+        return False
+    sizes = [
+        len(group.columns)
+        for group in find_groups(rows.table, sample)
+        if group.centred or any(_has_negative_fractions(sample[at]) for at in group.columns)
+    ]
+    return sum(size for size in sizes if size > 1) >= _MIN_TELLING_COLUMNS
 
 
 def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:
@@ -143,16 +165,17 @@ def _families(columns: Sequence[int], texts: dict[int, str]) -> Iterator[list[in
 
 
 def _cuts(text: str) -> list[re.Match[str]]:
-    """The joints of the surest kind that a name has, after some letter and before its end."""
+    """The joints of the surest kind that a name has, between a quality and a level."""
     for joint in _JOINTS:
         found = joint.finditer(text)
-        if cuts := [c for c in found if c.end() < len(text) and _is_name(text[: c.start()])]:
+        if cuts := [c for c in found if c.end() < len(text) and _is_name(text[: c.start()], joint)]:
             return cuts
     return []
 
 
-def _is_name(text: str) -> bool:
-    return text[:1].isalpha() and text != "X"  # R puts an X before a name such as "8GB".
+def _is_name(text: str, joint: re.Pattern[str]) -> bool:
+    """Whether a label's start may name a quality. That of "1.5 kg" does not, nor R's "X.699"."""
+    return bool(text) if joint in _JOINTS[:2] else text[:1].isalpha() and text != "X"
 
 
 def _group(columns: list[int], texts: dict[int, str], *, centred: bool) -> Group:
@@ -165,7 +188,7 @@ def _group(columns: list[int], texts: dict[int, str], *, centred: bool) -> Group
             for start, end in sorted(set.intersection(*cuts))
             if len({label[:end].casefold() for label in labels}) == 1
             and end < min(map(len, labels))
-            and _is_name(labels[0][:start])
+            and _is_name(labels[0][:start], joint)
         ]
         if spans:
             start, end = spans[0] if joint is _JOINTS[0] else spans[-1]

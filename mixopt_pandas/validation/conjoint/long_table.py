@@ -51,6 +51,17 @@ class Layout(NamedTuple):
     utility: int
 
 
+class Term(NamedTuple):
+    """What one part-worth is for. Either name may be empty, as none's level is."""
+
+    attribute: str
+    level: str
+
+    @property
+    def label(self) -> str:
+        return ": ".join(filter(None, self))
+
+
 def _headed(labels: Sequence[Hashable], patterns: Sequence[str]) -> list[int]:
     names = [re.sub(r"[\W_]", "", heading_of(label)) for label in labels]
     found = ([at for at, name in enumerate(names) if re.fullmatch(p, name)] for p in patterns)
@@ -87,6 +98,23 @@ def _layout(labels: Sequence[Hashable]) -> Layout:
     return Layout(attribute[0] if attribute else None, level[0], utility[0])
 
 
+def listed_terms(frame: pd.DataFrame) -> list[Term]:
+    """What a long table has part-worths for, in order of first appearance."""
+    table = TableReader(frame)
+    layout, used = _layout(table.labels), _rows_in_use(table).mask
+    attributes = None if layout.attribute is None else table.column(layout.attribute, used)
+    return _terms(attributes, table.column(layout.level, used))[1]
+
+
+def _rows_in_use(table: TableReader) -> KeptRows:
+    rows = KeptRows(table)
+    rows.drop_totals()
+    rows.drop_empty()
+    if not rows.kept().any():
+        raise MixoptError("The table is empty; it needs a row for each respondent and level.")
+    return rows
+
+
 def pivoted(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
     """A row for each respondent, indexed by her id, and a column such as "ram: 8GB" for each level.
 
@@ -102,11 +130,7 @@ def pivoted(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
     if who in layout:
         problem = f" must be the column of respondents' ids, not {quote(table.labels[who])}."
         raise MixoptError(option("respondent"), problem)
-    rows = KeptRows(table)
-    rows.drop_totals()
-    rows.mask = rows.kept() & ~table.empty_rows(rows.kept())
-    if not rows.mask.any():
-        raise MixoptError("The table is empty; it needs a row for each respondent and level.")
+    rows = _rows_in_use(table)
 
     def column(at: int) -> Column:
         """Codes for a missing answer stay as they are, since 99 may be an id or a price."""
@@ -117,7 +141,8 @@ def pivoted(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
         problem = "is not a respondent; fill in her id on each of her rows"
         raise column(who).error(int(np.argmax(person == ids.index(None))), problem)
     attributes = None if layout.attribute is None else column(layout.attribute)
-    term, names = _terms(attributes, column(layout.level))
+    term, terms = _terms(attributes, column(layout.level))
+    names = [each.label for each in terms]
     _check_one_each(column(who), person, ids, term, names)
     with BadCells(rows) as bad:
         utilities = read_columns(rows, bad, [layout.utility])
@@ -163,8 +188,8 @@ def _first_rows(codes: Positions) -> Positions:
     return np.unique(codes, return_index=True)[1]
 
 
-def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[str]]:
-    """A code for each row's attribute and level together, and the label of each code's column.
+def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[Term]]:
+    """A code for each row's attribute and level together, and what each code stands for.
 
     None and a linear price have no level, or have their attribute's name again.
     """
@@ -173,17 +198,18 @@ def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[s
     if attributes is not None:
         attribute, attribute_names = _coded(attributes)
     term = pd.factorize(attribute * len(level_names) + level)[0]
-    firsts, names = _first_rows(term), []
+    firsts, terms = _first_rows(term), []
     sizes = np.bincount(attribute[firsts])
     for row in firsts.tolist():
         pair = (attribute_names[attribute[row]], level_names[level[row]])
-        parts, is_alone = [text_of(p) for p in pair if p is not None], sizes[attribute[row]] == 1
-        if not parts or (pair[1] is None and not is_alone):
+        name, own = ("" if part is None else text_of(part) for part in pair)
+        is_alone = bool(name) and sizes[attribute[row]] == 1
+        if not own and not is_alone:
             hint = python_only(" (pandas reads the word None as a blank, and read_table does not)")
             raise levels.error(row, ("is not a level; fill one in", hint))
-        is_plain = is_alone and (says_none(parts[0]) or fold(parts[0]) == fold(parts[-1]))
-        names.append(parts[0] if is_plain else ": ".join(parts))
-    return term, names
+        is_plain = is_alone and (says_none(name) or fold(name) == fold(own))
+        terms.append(Term(name, "" if is_plain else own))
+    return term, terms
 
 
 def _check_one_each(

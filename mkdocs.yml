@@ -17,6 +17,7 @@ nav:
       - excel.md
       - command-line.md
       - input-files.md
+      - part-worths.md
       - survey-exports.md
       - reports.md
       - scale.md

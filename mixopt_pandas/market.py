@@ -113,21 +113,25 @@ class Market:
         option of highest utility, and under "logit" her purchase is shared among all the options.
 
         With part-worths, ``qualities`` lists every level of every quality with its cost, and
-        ``price`` is a dict from each tested price to its column. ``prices`` are by default the
-        tested ones, and may lie between them. There must be ``competitors``, or ``none``, or both.
+        ``price`` is a dict from each tested price to its column. A cost sheet may list the tested
+        prices instead, as levels of the quality "price". ``prices`` are by default the tested
+        ones, and may lie between them. There must be ``competitors``, or ``none``, or both.
     exponent : float, default 1
         Under "logit", what utilities are multiplied by. A larger one comes closer to first choice.
     none : column name, optional
         The column of part-worths for buying nothing, or "reference" if that is worth 0.
     columns : dict, optional
         The columns of levels whose names do not say which they are: ``{"ram": {"8GB": "att1_1"}}``.
-        A level that was left out of the study's coding, and so is worth 0, is "reference".
+        A level that was left out of the study's coding, and so is worth 0, is "reference". A cost
+        sheet can say the same under the heading ``column``. Names such as ``ram_8GB``,
+        ``ram: 8GB`` and, if only one column could be meant, ``8GB`` are found without this.
     price_centre : float, optional
         For part-worths with a linear price term: the price on which the study centred its prices,
         or 0 if it did not. ``price`` is then the column of slopes, and ``prices`` must be given.
     respondent : column name, optional
         For a long table of part-worths, which has a row for each respondent and level: the column
-        that says whose each is.
+        that says whose each is. The others are ``attribute``, ``level`` and ``utility``, or
+        ``parameter`` and ``utility``. Results are then indexed by respondent.
 
     Raises
     ------

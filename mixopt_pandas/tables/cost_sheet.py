@@ -15,7 +15,7 @@ from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.cost_labels import labels_in
-from mixopt_pandas.tables.labels import fold, label_positions, nearest, quote
+from mixopt_pandas.tables.labels import fold, nearest, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -197,6 +197,7 @@ def _group_rows(
     names = columns["quality"]
     cells = [column.cells.tolist() for column in columns.values()]
     groups: dict[Hashable, list[int]] = {}
+    spellings: dict[str, Hashable] = {}
     current: list[int] | None = None
     for row, name in enumerate(names.cells.tolist()):
         if all(is_empty(column[row]) for column in cells):
@@ -207,7 +208,7 @@ def _group_rows(
             raise names.error(row, "is not a column's name")
         if not is_empty(name):
             if customers is None:
-                label = _first_spelling(name, list(groups))
+                label = _first_spelling(name, spellings)
             else:
                 label = _column_named(name, customers, names, row)
             current = groups.setdefault(label, [])
@@ -217,10 +218,9 @@ def _group_rows(
     return groups
 
 
-def _first_spelling(name: Hashable, earlier: list[Hashable]) -> Hashable:
+def _first_spelling(name: Hashable, seen: dict[str, Hashable]) -> Hashable:
     name = unescaped(name.strip()) if isinstance(name, str) else name
-    found = label_positions(earlier, name)
-    return earlier[found[0]] if found else name
+    return seen.setdefault(re.sub(r"[ _]", "", fold(str(name))), name)
 
 
 def _column_named(name: Hashable, customers: TableReader, names: Column, row: int) -> Hashable:

@@ -55,12 +55,19 @@ MAX_PART_WORTHS = 20_000_000
 def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, Model]:
     """The table with a row for each respondent and a name for each column, and its model."""
     if given.respondent is not None:
-        table = pivoted(table, given)
-    elif is_long(table):
+        return _read_wide(pivoted(table, given), given, rule)
+    try:
+        return _read_wide(table, given, rule)
+    except MixoptError:
+        if not is_long(table):
+            raise
         raise MixoptError(
             "The table looks long, with a row for each respondent and level; ",
             (passing_with("respondent"), " the column that says whose each row is."),
-        )
+        ) from None
+
+
+def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, Model]:
     if _is_empty(given.competitors):
         given = replace(given, competitors=None)
     _check_keywords(given)
@@ -188,8 +195,8 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
         slope_column=None if slope_at is None else table.labels[slope_at],
     )
     table.note_codes(finder.roles, None)
-    table.notes += finder.notes_on(attributes)
-    table.notes += cautions.on_unused(rows, finder.roles.keys())
+    table.notes += cautions.on_references(table, attributes)
+    table.notes += cautions.on_unused(rows, finder.roles.keys(), attributes)
     table.notes += cautions.on_values(rows, worths)
     if given.prices is None and len(allowed) > 1:
         remedy = passing_with("prices"), " others between them to try those too."

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
 
 import numpy as np
+import pandas as pd
 
 from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Note, passing_with, private
 from mixopt_pandas.tables.labels import listing, named_rows, quote
+from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.validation.conjoint.columns import REFERENCE, Attribute
 from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none
 from mixopt_pandas.validation.rows import KeptRows
@@ -22,32 +25,71 @@ _LAST_ROWS, _MIN_AVERAGED = 8, 10
 _NEAR_MEAN, _MIN_COLUMNS = 0.02, 5
 
 
-def on_unused(rows: KeptRows, used: Collection[int]) -> Iterator[Note]:
+def on_references(table: TableReader, attributes: Sequence[Attribute]) -> Iterator[Note]:
+    """A study's coding leaves out one level of each attribute, and that has no column."""
+    for attribute in attributes:
+        zeros = sorted(level for level, at in attribute.columns.items() if at == REFERENCE)
+        if len(zeros) > 1:
+            names = listing([attribute.levels.names[level] for level in zeros])
+            yield Note(
+                f"{quote(attribute.label)} has {len(zeros)} reference levels ({names}), each "
+                "worth 0 to everyone. A study has only one; name the columns of the others.",
+                code="caution_references",
+            )
+        for level, at in attribute.passed_over.items():
+            if pd.to_numeric(table.column(at).cells, errors="coerce").fillna(0).any():
+                yield Note(
+                    f"Column {quote(table.labels[at])} was not used, as {attribute.role(level)} "
+                    "is declared the reference, worth 0. If that is its column, remove the word "
+                    "'reference'.",
+                    code="caution_references",
+                )
+
+
+def on_unused(
+    rows: KeptRows, used: Collection[int], attributes: Sequence[Attribute]
+) -> Iterator[Note]:
     """Columns that look like part-worths and that the market leaves out.
 
     A level that is left out is merely not built. A whole attribute adds 0 to every product, which
-    changes how they compare with buying nothing.
+    changes how they compare with buying nothing. A tested price gives way to a straight line.
     """
     labels, sample = rows.table.labels, sample_of(rows)
-    attributes: list[int] = []
+    strangers: list[int] = []
     levels: list[int] = []
+    prices: list[int] = []
     for group in find_groups(rows.table, sample):
-        unused = [at for at in group.columns if at not in used]
-        (attributes if unused == group.columns else levels).extend(unused)
-    if attributes:
+        owners = [each for each in attributes if set(each.columns.values()) & set(group.columns)]
+        own = [at for at in group.columns if at in used]
+        for at in group.columns:
+            if at in used:
+                continue
+            if len(owners) != 1:  # Names such as beta_1 to beta_20 make one group of them all.
+                strangers.append(at)
+            else:
+                (prices if owners[0].is_price and own[0] < at < own[-1] else levels).append(at)
+    if strangers:
         yield Note(
             f"Columns that look like part-worths were not used: "
-            f"{listing([labels[at] for at in attributes])}. Every product counts as 0 there, which "
+            f"{listing([labels[at] for at in strangers])}. Every product counts as 0 there, which "
             "can change who buys. List their quality with its costs, forbidding the levels that "
             "you will not build, or delete the columns if they are not part-worths.",
             code="caution_unused_part_worths",
+        )
+    if prices:
+        yield Note(
+            f"Tested prices were not used: {listing([labels[at] for at in prices])}. A product at "
+            "such a price gets a part-worth between its neighbours', not its own. List every "
+            "tested price, and ",
+            (passing_with("prices"), " those that you would charge."),
+            code="caution_unused_prices",
         )
     if levels:
         names = listing([labels[at] for at in levels])
         text = "Columns that look like levels or prices that are not listed, and so were not used: "
         yield Note(text, f"{names}.", code="levels_unlisted")
     for at in sample:
-        if at not in used and at not in attributes + levels and says_none(labels[at]):
+        if at not in used and at not in strangers + levels and says_none(labels[at]):
             yield Note(
                 f"Column {quote(labels[at])} was not used. If it is the option of buying nothing, ",
                 (passing_with("none"), " its name; without it, our share may be overstated."),

@@ -11,6 +11,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
+from mixopt_pandas.tables.values.units import is_money
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint.columns import REFERENCE
 from mixopt_pandas.validation.keywords import frozen
@@ -45,7 +46,7 @@ def read_columns(rows: KeptRows, bad: BadCells, positions: Sequence[int]) -> dic
 def _worths_in(table: TableReader, column: Column) -> Floats:
     numbers = table.numbers(column, "amount")
     values, style = numbers.values, numbers.style
-    if style.kind is bool or style.unit:
+    if style.kind is bool or (style.unit and not is_money(style.unit)):
         what = f"has values in {style.unit}" if style.unit else "holds yes and no"
         raise MixoptError(
             f"{column.name} {what}, but part-worths are plain numbers; check that it is the right "

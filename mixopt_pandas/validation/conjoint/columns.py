@@ -9,7 +9,7 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError, prefixed
-from mixopt_pandas.notes import Note, Part, option, python_only
+from mixopt_pandas.notes import Part, option, python_only
 from mixopt_pandas.tables.labels import (
     bad_option,
     find_label,
@@ -163,7 +163,9 @@ class ColumnFinder:
         where = attribute.how_to_name(level)
         if not found:
             example = f"{text_of(attribute.label)}_{text_of(attribute.levels.names[level])}"
-            free = [at for at in range(len(labels)) if at not in self.roles.keys() | spoken_for]
+            free = [
+                at for at in range(len(labels)) if at not in self.roles and at not in spoken_for
+            ]
             near = [at for at in self.headers.after(attribute.label) if at in free] or free
             raise MixoptError(
                 f"There is no column for {role}, such as {quote(example)}. Name its column ",
@@ -187,40 +189,20 @@ class ColumnFinder:
         raise MixoptError(problem, "; name the right column ", where, ".", code="ambiguous_column")
 
     def _refuse_stray_none(self, attribute: Attribute) -> None:
-        """A column "None" that stands apart from a quality's others may be for buying nothing."""
-        columns = set(attribute.columns.values()) - {REFERENCE}
+        """A column "None" is a level's only if it alone stands beside the quality's other ones."""
+        texts = self.headers.texts
         for level, at in attribute.columns.items():
             if level in attribute.named or not says_none(self.table.labels[at]):
                 continue
-            if not columns & {at - 1, at + 1}:
+            others = set(attribute.columns.values()) - {REFERENCE, at}
+            namesakes = [each for each, text in enumerate(texts) if text == texts[at]]
+            if [each for each in namesakes if others & {each - 1, each + 1}] != [at]:
                 raise MixoptError(
                     f"Column {quote(self.table.labels[at])} could be {attribute.role(level)}, or "
                     "the option of buying nothing; name the level's column, or 'reference', ",
                     (attribute.how_to_name(level), "."),
                     code="ambiguous_column",
                 )
-
-    def notes_on(self, attributes: Sequence[Attribute]) -> list[Note]:
-        """Cautions about reference levels, of which a study's coding has one for each attribute."""
-        notes = []
-        for attribute in attributes:
-            zeros = [level for level, at in attribute.columns.items() if at == REFERENCE]
-            if len(zeros) > 1:
-                names = listing([attribute.levels.names[level] for level in sorted(zeros)])
-                text = (
-                    f"{quote(attribute.label)} has {len(zeros)} reference levels ({names}), each "
-                    "worth 0 to everyone. A study has only one; name the columns of the others."
-                )
-                notes.append(Note(text, code="caution_references"))
-            for level, at in attribute.passed_over.items():
-                if pd.to_numeric(self.table.column(at).cells, errors="coerce").ne(0).any():
-                    text = (
-                        f"Column {quote(self.table.labels[at])} was not used, as "
-                        f"{attribute.role(level)} is declared the reference, worth 0. If that is "
-                        "its column, remove the word 'reference'."
-                    )
-                    notes.append(Note(text, code="caution_references"))
-        return notes
 
 
 def _are_numbered(

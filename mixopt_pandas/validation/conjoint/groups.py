@@ -103,13 +103,13 @@ def _has_negative_fractions(values: Floats) -> bool:
 
 def holds_part_worths(frame: pd.DataFrame) -> bool:
     """Whether a table plainly looks like part-worths, long or wide, and not like hard limits."""
-    if is_long(frame):
-        return True
     rows = KeptRows(TableReader(frame.iloc[:_SAMPLED_ROWS]))
     rows.drop_totals()
     sample = sample_of(rows)
     if any(is_price(rows.table.labels[at]) and np.nanmin(sample[at]) >= 0 for at in sample):
         return False
+    if is_long(frame):
+        return True
     sizes = [
         len(group.columns)
         for group in find_groups(rows.table, sample)

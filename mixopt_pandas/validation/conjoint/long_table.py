@@ -39,8 +39,7 @@ _UTILITY = (
     "estimate|beta|coef(?:ficient)?",
     "value|score|mean",
 )
-#: A wide table has many columns, and may by chance have some with those headings.
-_MAX_LONG_COLUMNS = 12
+_SAMPLED_ROWS = 200
 
 
 class Layout(NamedTuple):
@@ -69,13 +68,21 @@ def _headed(labels: Sequence[Hashable], patterns: Sequence[str]) -> list[int]:
 
 
 def is_long(frame: pd.DataFrame) -> bool:
-    """Whether a table has a long one's headings, and names the same levels again and again."""
+    """Whether a table has a long one's headings, and names the same levels again and again.
+
+    Any survey may have a "quality" and a "score", so such a column must also go below 0.
+    """
     labels = list(frame.columns)
-    levels = _headed(labels, _LEVEL) or _headed(labels, _ATTRIBUTE)
-    if not levels or not _headed(labels, _UTILITY):
+    levels, utility = (
+        _headed(labels, _LEVEL) or _headed(labels, _ATTRIBUTE),
+        _headed(labels, _UTILITY),
+    )
+    if not levels or not utility:
         return False
-    is_plain = _headed(labels, _UTILITY[:1]) or len(labels) <= _MAX_LONG_COLUMNS
-    return bool(is_plain and frame.iloc[:, levels[0]].astype(str).duplicated().any())
+    cells = frame.iloc[:_SAMPLED_ROWS, utility[0]]
+    is_signed = any(fold(str(cell)).startswith("-") for cell in cells)
+    is_plain = is_signed or bool(_headed(labels, _UTILITY[:1]))
+    return is_plain and bool(frame.iloc[:, levels[0]].astype(str).duplicated().any())
 
 
 def _layout(labels: Sequence[Hashable]) -> Layout:

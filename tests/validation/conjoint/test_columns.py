@@ -160,6 +160,13 @@ class TestALevelCalledNone:
         study = self.read(frame, none="None.1")
         assert (study.levels[0].tolist(), study.none.tolist()) == (RAM, NONE)
 
+    def test_bare_where_either_column_could_be_the_level(self):
+        frame = table(["None", "Lid"]).rename(columns={"none": "NONE"})
+        assert self.read(frame, none="NONE").levels[0].tolist() == RAM
+        for shuffled in (frame, frame.iloc[:, [2, 3, 0, 1, 4]]):
+            with pytest.raises(MixoptError, match="'NONE' could be the level 'None'"):
+                self.read(shuffled, none="None")
+
     @pytest.mark.parametrize("lid", ["extra_Lid", "Lid"])
     def test_never_takes_the_options_column(self, lid):
         rival = pd.DataFrame({"price": [100], "extra": ["Lid"]})
@@ -234,6 +241,21 @@ def test_an_attribute_left_out_is_a_caution(more):
     (caution,) = model(table(**more)).notes
     assert caution.code == "caution_unused_part_worths"
     assert all(repr(name) in caution for name in more)
+
+
+def test_an_attribute_left_out_among_numbered_columns():
+    frame = table(["b_1", "b_2"], b_5=[0.5, 1, 2]).rename(
+        columns={"price_100": "b_3", "price_200": "b_4"}
+    )
+    named = {"columns": {"ram": {8: "b_1", 16: "b_2"}}, "price": {100: "b_3", 200: "b_4"}}
+    assert "'b_5'" in notes(frame + 0.125, **named)["caution_unused_part_worths"]
+
+
+def test_a_tested_price_left_out_between_others_is_a_caution():
+    frame = table()
+    frame.insert(3, "price_150", 0.0)
+    assert "'price_150'" in notes(frame)["caution_unused_prices"]
+    assert list(notes(frame, price={100: "price_100", 150: "price_150"})) == ["levels_unlisted"]
 
 
 def test_other_columns_and_unlisted_levels_are_no_caution():

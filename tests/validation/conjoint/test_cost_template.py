@@ -98,5 +98,6 @@ def test_telling_part_worths_from_hard_limits():
     assert holds_part_worths(long())
     assert not holds_part_worths(data.demo_table())
     assert not holds_part_worths(table(price=[5, 6, 7]))
+    assert not holds_part_worths(pd.DataFrame({"quality": [1, 1, 2], "score": [7, 8, 9]}))
     ratings = pd.DataFrame({f"q{n // 2}_{n % 2}": [-2, n, 1] for n in range(4)})
     assert not holds_part_worths(ratings)

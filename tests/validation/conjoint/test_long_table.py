@@ -5,7 +5,7 @@ import pytest
 
 from mixopt_pandas import MixoptError, read_table
 from mixopt_pandas.market import BorrowedMarket, data_of
-from tests.validation.conjoint.study import KEYWORDS, NONE, PRICE, RAM, market, worths
+from tests.validation.conjoint.study import KEYWORDS, NONE, PRICE, RAM, market, table, worths
 
 TERMS = [("ram", "8GB"), ("ram", "16GB"), ("price", 100), ("price", 200), ("none", None)]
 PEOPLE = [("z", "north", 2), ("a", "south", 1), ("m", "north", 3)]
@@ -99,3 +99,7 @@ def test_faults_name_the_users_own_row(frame, message):
 def test_a_long_table_needs_its_respondent(frame):
     with pytest.raises(MixoptError, match=r"looks long.*pass respondent="):
         market(frame)
+
+
+def test_a_wide_table_may_have_a_long_ones_headings():
+    assert worths(table(level=["a", "a", "b"], score=[-1, 2, 3])) == [RAM, PRICE]

@@ -40,6 +40,7 @@ def test_the_answer_worked_out_by_hand():
         lambda cell: f" {cell} ".replace("-", "\N{MINUS SIGN}"),
         lambda cell: f"({-cell})" if cell < 0 else f"+{cell}",
         lambda cell: f"{cell:.3E}",
+        lambda cell: f"${cell}",
     ],
 )
 def test_numbers_as_text(written):

@@ -109,7 +109,8 @@ def add_market_options(parser: argparse.ArgumentParser) -> None:
     add_part_worth_options(parser)
 
 
-def add_part_worth_options(parser: argparse.ArgumentParser) -> None:
+def add_part_worth_options(parser: argparse.ArgumentParser, *, solves: bool = True) -> None:
+    """A command that ``solves`` nothing needs only those that say how the table is laid out."""
     add = parser.add_argument_group("if FILE holds conjoint part-worths").add_argument
     add(
         "--choice",
@@ -119,14 +120,16 @@ def add_part_worth_options(parser: argparse.ArgumentParser) -> None:
         help="first for first choice, or logit for share of preference "
         "(default: limits, for willingness to pay and requirements)",
     )
-    add("--exponent", metavar="NUMBER", help="what logit multiplies utilities by (default: 1)")
     add("--none", metavar="COLUMN", help='the part-worth of buying nothing, or "reference" for 0')
+    add("--respondent", metavar="COLUMN", help="in a long table: whose part-worth each row is")
+    if not solves:
+        return
+    add("--exponent", metavar="NUMBER", help="what logit multiplies utilities by (default: 1)")
     add(
         "--price-centre",
         metavar="AMOUNT",
         help="if --price is a column of slopes: the price on which the study centred its prices",
     )
-    add("--respondent", metavar="COLUMN", help="in a long table: whose part-worth each row is")
 
 
 def add_solver_options(parser: argparse.ArgumentParser, *, without: Collection[str] = ()) -> None:

@@ -255,7 +255,8 @@ def test_a_tested_price_left_out_between_others_is_a_caution():
     frame = table()
     frame.insert(3, "price_150", 0.0)
     assert "'price_150'" in notes(frame)["caution_unused_prices"]
-    assert list(notes(frame, price={100: "price_100", 150: "price_150"})) == ["levels_unlisted"]
+    (note,) = model(frame, price={100: "price_100", 150: "price_150"}).notes
+    assert note.code == "levels_unlisted"
 
 
 def test_other_columns_and_unlisted_levels_are_no_caution():

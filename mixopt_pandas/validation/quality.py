@@ -273,6 +273,8 @@ def check_levels(entry: CostEntry, levels: Column) -> None:
             f"list from 1 to {MAX_LEVELS:,}, or give a cost per unit."
         )
     for at, name in enumerate(levels.cells.tolist()):
+        if not isinstance(name, Hashable):
+            raise levels.error(at, "is not a single value; keep one in each cell")
         if is_empty(name):
             raise levels.error(at, "cannot be a level; give it a name, such as 'None'")
         if isinstance(name, str) and is_error_value(name):

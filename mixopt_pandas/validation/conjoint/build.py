@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
@@ -14,11 +14,9 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import BLANK, Floats, Model, Quality
 from mixopt_pandas.notes import Note, option, passing, passing_with, python_only, setting
 from mixopt_pandas.part_worths import PartWorths
-from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet, is_price
-from mixopt_pandas.tables.labels import quote
+from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.table_reader import TableReader
-from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint import cautions
 from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH, read_columns
@@ -26,25 +24,20 @@ from mixopt_pandas.validation.conjoint.columns import (
     REFERENCE,
     Attribute,
     ColumnFinder,
-    add_named,
-    named_in_sheet,
 )
-from mixopt_pandas.validation.conjoint.headers import spelling, with_unique_labels
+from mixopt_pandas.validation.conjoint.costs import read_listing
+from mixopt_pandas.validation.conjoint.headers import with_unique_labels
 from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
-from mixopt_pandas.validation.conjoint.prices import allowed_prices, read_tested
-from mixopt_pandas.validation.cost_entries import keyword_entries
+from mixopt_pandas.validation.conjoint.prices import allowed_prices
 from mixopt_pandas.validation.given import Given, read_exponent
-from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
-from mixopt_pandas.validation.limits import check_counts
+from mixopt_pandas.validation.keywords import frozen
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.quality import (
     check_buildable,
-    check_levels,
-    level_names,
     named_quality,
 )
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
-from mixopt_pandas.validation.terms import completed, read_sheet, read_weights, with_amounts
+from mixopt_pandas.validation.terms import completed, read_weights, with_amounts
 
 Rule = Literal["first", "logit"]
 
@@ -113,22 +106,7 @@ def _not_for_part_worths(name: str) -> MixoptError:
 
 def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
     """First all that needs only the columns' names, so that most refusals come at once."""
-    entries, sheet = _read_costs(table, given.qualities, Style())
-    tested = read_tested(given, [e for e in entries if is_price(e.label)], sheet, table)
-    style = Style(decimal=table.shown_mark()) if tested is None else tested.style
-    keywords = KeywordReader(table.decimal_hints, style, table.notes)
-    if sheet is not None:
-        check_currency("the cost sheet", sheet.unit, style)
-        table.notes += sheet.table.notes
-    elif style.unit and isinstance(given.qualities, Mapping | pd.Series):
-        entries, _ = _read_costs(table, given.qualities, style)  # Now their currency is checked.
-    entries = [entry for entry in entries if not is_price(entry.label)]
-    check_counts(entries)
-    _refuse_repeats(entries)
-    attributes = [_attribute(entry, table, from_sheet=sheet is not None) for entry in entries]
-    attributes += [] if tested is None else [tested.attribute]
-    add_named(attributes, given.columns)
-
+    entries, attributes, tested, keywords = read_listing(table, given)
     finder = ColumnFinder(table)
     weight_at = None if given.weight is None else table.find(given.weight)
     finder.roles |= {} if weight_at is None else {weight_at: "the weight"}
@@ -203,47 +181,8 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
         table.notes.append(
             Note("Only the tested prices are tried; ", remedy, code="tested_prices_only")
         )
-    style = replace(style, low=float(prices[0]), high=float(prices[-1]))
+    style = replace(keywords.prices, low=float(prices[0]), high=float(prices[-1]))
     return replace(model, price_points=allowed, price_style=style, part_worths=study)
-
-
-def _read_costs(
-    table: TableReader, qualities: Any, prices: Style
-) -> tuple[list[CostEntry], CostSheet | None]:
-    if isinstance(qualities, pd.DataFrame):
-        sheet = read_sheet(qualities, table, prices, part_worths=True)
-        return sheet.entries, sheet
-    keywords = KeywordReader(table.decimal_hints, prices, table.notes)
-    return keyword_entries(qualities, table, keywords), None
-
-
-def _refuse_repeats(entries: Sequence[CostEntry]) -> None:
-    seen: dict[str, int] = {}
-    for at, entry in enumerate(entries):
-        if seen.setdefault(spelling(entry.label), at) != at:
-            raise MixoptError(f"The quality {quote(entry.label)} is listed twice; keep one.")
-
-
-def _attribute(entry: CostEntry, table: TableReader, *, from_sheet: bool) -> Attribute:
-    name = quote(entry.label)
-    if entry.rule == "all of":
-        raise MixoptError(
-            f"{name} is 'all of', but with part-worths a product has one level of each quality; "
-            "make each option a quality of its own, with levels such as no and yes."
-        )
-    if entry.levels is None:
-        raise MixoptError(
-            f"{name} has no levels, and part-worths cannot have a cost per unit; list each level "
-            "that the study tested, with its cost."
-        )
-    if entry.min is not None or entry.max is not None:
-        raise MixoptError(
-            f"{name} cannot have a min or max with part-worths; give each level that cannot be "
-            "built the cost 'forbidden'."
-        )
-    check_levels(entry, entry.levels)
-    levels = level_names(entry.levels, table, from_sheet=from_sheet)
-    return Attribute(entry.label, levels, named_in_sheet(entry.columns))
 
 
 def _quality(entry: CostEntry, attribute: Attribute, size: int) -> Quality:

@@ -104,6 +104,14 @@ def on_values(rows: KeptRows, worths: dict[int, Floats]) -> Iterator[Note]:
         return
     values, index = np.array(list(varied.values())), rows.table.frame.index[rows.kept()]
     sizes = np.abs(values)
+    # A spreadsheet with the other decimal mark takes 1.256 for 1256, and leaves 0.615 as text.
+    fractions = sizes[sizes != np.floor(sizes)]
+    if fractions.size and fractions.max() < 1 and len(np.unique(sizes[sizes > 1000])) > 1:
+        yield Note(
+            "Part-worths are either under 1 or whole, and some are in the thousands, as if a "
+            "spreadsheet had read 1.256 as 1256. If so, use the study's own file.",
+            code="caution_decimal_lost",
+        )
     coded = np.isin(sizes, _CODES)
     if coded.any() and (others := sizes[~coded & (sizes > 0)]).size:
         coded &= sizes > _OUTLYING * np.quantile(others, 0.9)

@@ -119,20 +119,22 @@ def holds_part_worths(frame: pd.DataFrame) -> bool:
 
 
 def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:
-    """The shortest runs of neighbouring columns that sum to 0 in each row, but for rounding."""
-    slack, end = {at: _rounding(values) for at, values in sample.items()}, -1
-    for start, first in sample.items():
-        if start <= end or not np.nan_to_num(first).any():
-            continue
-        total, allowed, largest = first.copy(), slack[start], np.nanmax(np.abs(first))
-        for at in range(start + 1, start + _MAX_LEVELS):
-            if at not in sample:
+    """Runs of neighbouring columns that sum to 0 in each row, but for rounding.
+
+    Each is sought backwards from its last column, so that it is the shortest that ends there.
+    """
+    slack, free = {at: _rounding(values) for at, values in sample.items()}, 0
+    sizes = {at: float(np.nanmax(np.abs(values))) for at, values in sample.items()}
+    for end, last in sample.items():
+        total, allowed, largest = last.copy(), slack[end], sizes[end]
+        for start in reversed(range(max(free, end + 1 - _MAX_LEVELS), end)):
+            if start not in sample:
                 break
-            total += sample[at]
-            allowed, largest = allowed + slack[at], max(largest, np.nanmax(np.abs(sample[at])))
+            total += sample[start]
+            allowed, largest = allowed + slack[start], max(largest, sizes[start])
             sums = np.abs(total[~np.isnan(total)])
-            if len(sums) >= _MIN_ROWS and sums.max() <= min(allowed, largest / 10):
-                yield list(range(start, (end := at) + 1))
+            if len(sums) >= _MIN_ROWS and sums.max() <= allowed and 10 * sums.max() < largest:
+                yield list(range(start, free := end + 1))
                 break
 
 

@@ -43,7 +43,14 @@ def worths(frame=None, **keywords):
 
 
 def notes(frame=None, **keywords):
-    return {note.code: note for note in market(frame, **keywords).check().notes}
+    """The check's notes by code, less the one that any market without ``prices`` has."""
+    found = market(frame, **keywords).check().notes
+    return {note.code: note for note in found if note.code != "tested_prices_only"}
+
+
+def remarks(frame=None, **keywords):
+    """Those of the notes that come with results."""
+    return [note for note in model(frame, **keywords).notes if note.code != "tested_prices_only"]
 
 
 def sheet(*rows):

@@ -14,6 +14,7 @@ from tests.validation.conjoint.study import (
     market,
     model,
     notes,
+    remarks,
     sheet,
     table,
     worths,
@@ -186,7 +187,8 @@ def test_the_cost_sheet_names_columns_and_lists_prices():
     assert worths(frame, qualities=costs, price=None) == [RAM, PRICE]
     named = {(0, 0): "a", (0, 1): "ram_16GB", (1, 0): "price_100", (1, 1): "dear"}
     assert found.part_worths.columns == named
-    assert (found.price_style.unit, found.notes) == ("$", ())
+    assert found.price_style.unit == "$"
+    assert not remarks(frame, qualities=costs, price=None)
     swapped = {"ram": {"8GB": "ram_16GB", "16GB": "a"}}
     assert worths(frame, qualities=costs, price=None, columns=swapped)[0] == RAM[::-1]
 
@@ -214,8 +216,8 @@ def test_references_are_worth_0():
         "none": "reference",
     }
     assert worths(frame, **keywords) == [[[0, 0, 0], RAM[1]], [[0, 0, 0], PRICE[1]]]
-    found = model(frame, **keywords)
-    assert (found.part_worths.none.tolist(), found.notes) == ([0, 0, 0], ())
+    assert model(frame, **keywords).part_worths.none.tolist() == [0, 0, 0]
+    assert not remarks(frame, **keywords)
     assert "'8GB' of 'ram', '100' of 'price', none." in notes(frame, **keywords)["reference_levels"]
 
 
@@ -238,7 +240,7 @@ def test_doubtful_references():
     ],
 )
 def test_an_attribute_left_out_is_a_caution(more):
-    (caution,) = model(table(**more)).notes
+    (caution,) = remarks(table(**more))
     assert caution.code == "caution_unused_part_worths"
     assert all(repr(name) in caution for name in more)
 
@@ -255,15 +257,15 @@ def test_a_tested_price_left_out_between_others_is_a_caution():
     frame = table()
     frame.insert(3, "price_150", 0.0)
     assert "'price_150'" in notes(frame)["caution_unused_prices"]
-    (note,) = model(frame, price={100: "price_100", 150: "price_150"}).notes
+    (note,) = remarks(frame, price={100: "price_100", 150: "price_150"})
     assert note.code == "levels_unlisted"
 
 
 def test_other_columns_and_unlisted_levels_are_no_caution():
     others = {"id": [1, 2, 3], "RLH": [0.5, 0.7, 0.6], "q_1": [1, 5, -99], "q_2": [2, 3, 4]}
     others |= {"loglik": [-8.5, -9.1, -7.2], "p_a": [0.25, 0.5, 0.1], "p_b": [0.75, 0.5, 0.9]}
-    assert model(table(**others)).notes == ()
-    (note,) = model(qualities={"ram": {"8GB": 0}}).notes
+    assert not remarks(table(**others))
+    (note,) = remarks(qualities={"ram": {"8GB": 0}})
     assert (note.code, "'ram_16GB'" in note) == ("levels_unlisted", True)
 
 
@@ -271,5 +273,5 @@ def test_other_columns_and_unlisted_levels_are_no_caution():
 @pytest.mark.parametrize("none", [None, "reference"])
 def test_an_unnamed_none_is_a_caution(name, none):
     frame, rival = table().rename(columns={"none": name}), {"price": 100, "ram": "8GB"}
-    (caution,) = model(frame, none=none, competitors=rival).notes
+    (caution,) = remarks(frame, none=none, competitors=rival)
     assert (caution.code, repr(name) in caution) == ("caution_unused_none", True)

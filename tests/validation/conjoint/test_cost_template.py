@@ -28,7 +28,6 @@ def filled(frame):
 def test_the_demo():
     sheet, skipped, advice = drafted(data.conjoint_table())
     expected = data.conjoint_costs()[["quality", "level"]].to_numpy().tolist()
-    expected += [["price", str(price)] for price in (599, 749, 899, 1049, 1199)]
     assert sheet[["quality", "level"]].to_numpy().tolist() == expected
     assert sheet["cost"].isna().all()
     assert skipped == ["id", "segment", "households", "RLH", "none"]
@@ -41,6 +40,12 @@ def test_names_part_into_quality_and_level(form, shift):
     frame = table([form.format("8GB"), form.format("16GB")]) + shift
     assert levels(frame) == LEVELS
     assert ("'reference'" in drafted(frame).sheet["note"][0]) == bool(shift)
+
+
+def test_coarse_rounding_does_not_join_qualities():
+    frame = data.conjoint_table().round(1).rename(columns=lambda name: name.split("_")[-1])
+    sizes = drafted(frame).sheet.groupby("quality", sort=False).size()
+    assert sizes.tolist() == [3, 3, 3, 3, 3, 3, 5]
 
 
 def test_names_with_several_joints():

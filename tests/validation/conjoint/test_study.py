@@ -15,6 +15,7 @@ from tests.validation.conjoint.study import (
     market,
     model,
     notes,
+    remarks,
     sheet,
     table,
     worths,
@@ -91,11 +92,16 @@ def test_rows_that_are_not_respondents():
 
 def test_cautions_for_a_code_and_for_a_row_of_averages():
     assert "-99 in row 1" in notes(table(ram_8GB=[1, -99, 2]))["caution_missing_code"]
-    frame, keywords = data.conjoint_table()[:30].drop(columns="segment"), data.CONJOINT_OPTIONS
+    frame = data.conjoint_table()[:30].drop(columns="segment")
+    keywords = {**data.CONJOINT_OPTIONS, "price": None}
     summed = pd.concat([frame, frame.agg(["mean", "std"]).round(3)], ignore_index=True)
-    assert model(frame, qualities=data.conjoint_costs(), **keywords).notes == ()
-    (caution,) = model(summed, qualities=data.conjoint_costs(), **keywords).notes
+    assert not remarks(frame, qualities=data.conjoint_costs(), **keywords)
+    (caution,) = remarks(summed, qualities=data.conjoint_costs(), **keywords)
     assert caution.startswith("Row 30 is the average")
+
+
+def test_a_caution_for_decimal_marks_taken_as_thousands():
+    assert "caution_decimal_lost" in notes(table(ram_8GB=[-1256, "0.615", 2371]))
 
 
 def test_tested_prices_as_text_and_those_allowed():
@@ -167,6 +173,7 @@ def rival(price=100, ram="8GB"):
         ({"bands": "lower"}, "bands is for willingness to pay"),
         ({"qualities": None}, "need the cost of each level"),
         ({"qualities": {"ram": 6}}, "cannot have a cost per unit"),
+        ({"qualities": sheet(("ram", [8], 1), ("ram", 16, 1))}, "is not a single value"),
         ({"qualities": ["ram"]}, "cannot have a cost per unit"),
         ({"qualities": {"ram": AllOf(COSTS["ram"])}}, "is 'all of'"),
         ({"qualities": {"ram": AtLeast(COSTS["ram"], max=8)}}, "cannot have a min or max"),

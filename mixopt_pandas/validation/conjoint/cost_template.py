@@ -47,13 +47,26 @@ class Draft(NamedTuple):
 
 def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
     """A row for each level and tested price. Of ``given``, only those that name columns count."""
-    advice = [Note("These are conjoint part-worths, so ", CHOOSE_A_RULE, " to use the sheet.")]
+    advice = [
+        Note(
+            "These are conjoint part-worths, so ",
+            CHOOSE_A_RULE,
+            " to use the sheet.",
+            code="draft_choice",
+        )
+    ]
     if given.respondent is not None or is_long(frame):
         terms = listed_terms(frame)
         table = TableReader(pd.DataFrame(columns=[term.label for term in terms]))
         finder, prices = _named(table, given)
         groups = _groups_of_terms(terms)
-        advice.append(Note(passing_with("respondent"), " the column of ids, as the table is long."))
+        advice.append(
+            Note(
+                passing_with("respondent"),
+                " the column of ids, as the table is long.",
+                code="draft_long",
+            )
+        )
     else:
         frame = with_unique_labels(responses_only(frame))
         table = CustomerTable(frame, given.decimal, given.missing)
@@ -72,9 +85,19 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
         else:
             prices = _price_rows(found, labels)
     if prices and prices[0]["level"] is None:
-        advice.append(Note("The price columns do not say their prices; fill those in as levels."))
+        advice.append(
+            Note(
+                "The price columns do not say their prices; fill those in as levels.",
+                code="draft_prices",
+            )
+        )
     elif given.price is None and found is None:
-        advice.append(Note("No prices were found; call their quality 'price' if it is listed."))
+        advice.append(
+            Note(
+                "No prices were found; call their quality 'price' if it is listed.",
+                code="draft_prices",
+            )
+        )
     rows = [*_quality_rows(groups, labels), *prices]
     if not rows:
         raise MixoptError("The table has no columns that look like the part-worths of levels.")
@@ -82,7 +105,10 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
     skipped = [label for label in labels if _cell(label) not in listed]
     if given.none is None:
         nones = [text_of(label) for label in skipped if says_none(label)]
-        advice += [Note(passing("none", name), " for buying nothing.") for name in nones[-1:]]
+        advice += [
+            Note(passing("none", name), " for buying nothing.", code="draft_none")
+            for name in nones[-1:]
+        ]
     return Draft(pd.DataFrame(rows, columns=list(_HEADINGS), dtype=object), skipped, advice)
 
 
@@ -147,6 +173,7 @@ def _on_slope(label: Hashable) -> Note:
         f"Column {quote(label)} seems to be a linear price term, which needs ",
         (setting("price", text_of(label)), ", ", option("price_centre"), " and ", option("prices")),
         ".",
+        code="draft_slope",
     )
 
 

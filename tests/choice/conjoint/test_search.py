@@ -227,3 +227,13 @@ def test_a_segment_of_no_weight_has_no_product():
     study.people[0]["weight"] = 0
     table = market_of(replace(study)).best_by(pd.Series([0, 1, 1, 1, 1, 1]))
     assert table["status"].tolist() == ["no_product", "optimal"]
+
+
+def test_a_line_counts_one_who_only_ties_and_may_reach_everyones_most():
+    """Each respondent will take only her own level. The last is as happy with none."""
+    worths = [np.array([[1.0, -1, -1], [-1, 1, -1], [-1, -1, 0]]), np.zeros((3, 1))]
+    for weights, best in [(1, 25), (np.array([1, 1, 0]), 20)]:
+        choice = choice_of(study_of("first", worths, [[0, 0, 0]], [10], 0.0, weights))
+        select = choice.line_candidates(10**6, Deadline()).select
+        found = select(3, 0.99 * best, Effort(0.0, np.inf, 1, Deadline()))
+        assert found.bound == best

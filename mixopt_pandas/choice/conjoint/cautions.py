@@ -45,19 +45,7 @@ def range_notes(
 
 def doubtful_values(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:
     if choice.is_logit:
-        yield from _zero_centred(choice)
         yield from _near_copies(choice, sold)
-
-
-def _zero_centred(choice: ConjointRule) -> Iterator[Note]:
-    if (usual := choice.study.zero_centred_range()) is not None:
-        yield Note(
-            f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
-            "diffs. Logit shares need raw utilities. Export those, or ",
-            passing("choice", "first"),
-            ", which gives the same answer on either.",
-            code="caution_zero_centred",
-        )
 
 
 def _near_copies(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:

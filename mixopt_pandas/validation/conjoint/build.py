@@ -175,7 +175,7 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
     table.note_codes(finder.roles, None)
     table.notes += cautions.on_references(table, attributes)
     table.notes += cautions.on_unused(rows, finder.roles.keys(), attributes)
-    table.notes += cautions.on_values(rows, worths)
+    table.notes += [*cautions.on_values(rows, worths), *cautions.on_scale(study)]
     if given.prices is None and len(allowed) > 1:
         remedy = passing_with("prices"), " others between them to try those too."
         table.notes.append(

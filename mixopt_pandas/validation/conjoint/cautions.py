@@ -8,12 +8,14 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.model import Floats
-from mixopt_pandas.notes import Note, passing_with, private
+from mixopt_pandas.notes import Note, passing, passing_with, private
+from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.labels import listing, named_rows, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.validation.conjoint.columns import REFERENCE, Attribute
 from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none
+from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.validation.rows import KeptRows
 
 _CODES = (99, 999, 9999, 99999, 999999)
@@ -136,3 +138,16 @@ def on_values(rows: KeptRows, worths: dict[int, Floats]) -> Iterator[Note]:
                 code="caution_average_row",
             )
             break
+
+
+def on_scale(study: PartWorths) -> Iterator[Note]:
+    """Zero-centred diffs under logit. It warns too, since tables of results show no cautions."""
+    if study.rule == "logit" and (usual := study.zero_centred_range()) is not None:
+        note = Note(
+            f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
+            "diffs. Logit shares need raw utilities. Export those, or ",
+            passing("choice", "first"),
+            ", which gives the same answer on either.",
+            code="caution_zero_centred",
+        )
+        yield warn(note) if study.exponent == 1 else note

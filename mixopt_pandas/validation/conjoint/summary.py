@@ -55,7 +55,7 @@ def oddities(model: Model, study: PartWorths) -> Iterator[Note]:
         text = f"Reference levels, worth 0 to everyone: {', '.join(references)}."
         yield Note(text, code="reference_levels")
     yield from _on_price_order(model, study)
-    if (usual := study.zero_centred_range()) is not None:
+    if study.rule == "first" and (usual := study.zero_centred_range()) is not None:
         yield Note(
             f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
             "diffs. Those suit ",

@@ -5,6 +5,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from mixopt_pandas import DataWarning
 from tests.conjoint_cases import larger_study, market_of, study_of
 
 
@@ -42,11 +43,15 @@ def test_zero_centred_diffs_under_logit(skewed):
     raw = r.normal(size=(5, 30, 3)) * np.array([60 if skewed else 1, 1, 1, 1, 1])[:, None, None] / 3
     raw -= raw.mean(axis=2, keepdims=True)
     diffs = raw * 100 / np.ptp(raw, axis=2).mean(axis=0)[:, None]
-    for rule, worths, expected in [("logit", diffs, 1), ("first", diffs, 0), ("logit", raw, 0)]:
-        best = market_of(
-            study_of(rule, list(worths), [[0, 1, 2]] * 4, [20, 30, 40], 0.0)
-        ).best_product()
-        assert codes(best.cautions).count("caution_zero_centred") == expected
+
+    def cautions(rule, worths, **options):
+        study = study_of(rule, list(worths), [[0, 1, 2]] * 4, [20, 30, 40], 0.0, **options)
+        return codes(market_of(study).best_product().cautions).count("caution_zero_centred")
+
+    with pytest.warns(DataWarning, match="look like zero-centred diffs"):
+        assert cautions("logit", diffs) == 1
+    assert cautions("logit", diffs, exponent=0.03) == 1
+    assert cautions("first", diffs) == cautions("logit", raw) == 0
 
 
 def test_a_logit_line_that_gains_from_near_copies():

@@ -82,6 +82,7 @@ def test_a_line_and_its_bounds(rule, seed, monkeypatch):
         assert found.finished
         assert found.bound == pytest.approx(gain + tolerance)
         assert gain <= best * (1 + 1e-12) <= found.bound * (1 + 1e-11)
+    assert listed.select(k, best * (1 - 1e-6), Effort(0.0, np.inf, 1, Deadline())).line
     early = listed.select(k, 0.0, Effort(0.0, 300, 1, Deadline()))
     assert not early.finished
     assert best <= early.bound < np.inf
@@ -237,3 +238,13 @@ def test_a_line_counts_one_who_only_ties_and_may_reach_everyones_most():
         select = choice.line_candidates(10**6, Deadline()).select
         found = select(3, 0.99 * best, Effort(0.0, np.inf, 1, Deadline()))
         assert found.bound == best
+
+
+def test_a_logit_line_is_right_when_all_utilities_are_large():
+    """Single precision holds utilities of nearly a million only to the nearest sixteenth."""
+    worths = [np.array([[0.03, 0.02, -9]]), np.array([[9e5]])]
+    choice = choice_of(study_of("logit", worths, [[0, 0, 0]], [10], 9e5))
+    pull = np.exp([0.03, 0.02]).sum()
+    best = 10 * pull / (1 + pull)
+    select = choice.line_candidates(10**6, Deadline()).select
+    assert select(2, 0.9999 * best, Effort(0.0, np.inf, 1, Deadline())).bound == pytest.approx(best)

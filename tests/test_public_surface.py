@@ -59,6 +59,8 @@ def surface():
         "sensitivity": market.sensitivity(),
         "frontier": market.frontier(),
         "best_by": market.best_by("g"),
+        "simulate": market.simulate(table),
+        "Recommendation.to_frame": market.recommend().to_frame(),
     }
     yield from (f"columns of {name}: {' '.join(frame)}" for name, frame in frames.items())
 
@@ -102,9 +104,11 @@ def test_what_counts_as_holding(released, now, kept):
 
 
 def holds(now, stored):
-    """Every stored value is still there. Keys may have been added, and notes reworded."""
+    """Every stored value is still there. Keys may have been added, and messages reworded."""
     if isinstance(stored, dict):
-        return all(key == "notes" or holds(now[key], value) for key, value in stored.items())
+        return all(
+            key in ("notes", "cautions") or holds(now[key], value) for key, value in stored.items()
+        )
     if isinstance(stored, list):
         return len(now) == len(stored) and all(map(holds, now, stored))
     return now == stored

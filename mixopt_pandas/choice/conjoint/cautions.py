@@ -76,10 +76,10 @@ def _near_copies(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note
     )
     gain = sum(each.gain for each in sold)
     if claimed - fair > _MATTERS * gain > 0:
-        prices = " and ".join(exact(designs[at].price) for at in pairs[0])
+        prices = " and ".join(dict.fromkeys(exact(designs[at].price) for at in pairs[0]))
         yield Note(
-            f"Our products at {prices} are near-copies. Logit rewards a copy as if it were "
-            f"a new choice, and such pairs bring {amount(claimed - fair)} "
+            f"Two of our products, at {prices}, are near-copies. Logit rewards a copy as if it "
+            f"were a new choice, and such pairs bring {amount(claimed - fair)} "
             f"({percent((claimed - fair) / gain)}) of the earnings. For an answer without that, ",
             passing("choice", "first"),
             ".",

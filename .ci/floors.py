@@ -8,7 +8,7 @@ from typing import Any
 from packaging.requirements import Requirement
 
 #: Every other extra is something that users run.
-DEVELOPMENT_EXTRAS = ("test", "lint", "docs", "bench")
+DEVELOPMENT_EXTRAS = ("test", "slow-test", "lint", "docs", "bench")
 
 
 def pins(project: dict[str, Any]) -> Iterator[str]:

@@ -60,11 +60,13 @@ def run_python(page, tmp_path):
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if examples(page) and page != TUTORIAL], ids=lambda p: p.name
 )
+@pytest.mark.slow
 def test_examples(page, tmp_path):
     run_python(page, tmp_path)
 
 
 @pytest.mark.no_cover
+@pytest.mark.slow
 def test_the_tutorial(tmp_path, monkeypatch, capsys):
     monkeypatch.chdir(tmp_path)
     for command, shown in examples(TUTORIAL, "console"):

@@ -204,6 +204,7 @@ def test_example(module, name, tmp_path, monkeypatch):
     assert not failed, "".join(report)
 
 
+@pytest.mark.slow
 def test_the_accessor_works_without_docstrings():
     code = (
         "import inspect, pandas, mixopt_pandas\n"

@@ -12,6 +12,7 @@ import pytest
 
 ROOT = Path(__file__).parents[1]
 PRELUDE = "import mixopt_pandas, os, sys\nfrom mixopt_pandas.data.synthetic import *\n"
+pytestmark = pytest.mark.slow
 posix = pytest.mark.skipif(os.name != "posix", reason="needs signals, fork and terminals")
 
 
@@ -46,6 +47,10 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
         small = synthetic("tiers", 40, 2).mixopt.market()
         print(small.bootstrap(3).to_dict(), small.best_line(2).to_dict())
         print(small.best_product(min_share=0.25))
+        from tests.conjoint_cases import larger_study, market_of
+        for rule in ("first", "logit"):
+            study = market_of(larger_study(3, rule, 2, 3, 20))
+            print(study.best_product(), study.best_line(2, prove=True))
     """
     bare = "import sys, threading, warnings; sys.modules['numba'] = threading.Thread.start = None"
     without = run(code, before=bare + "; warnings.simplefilter('error', RuntimeWarning)").stdout
@@ -53,7 +58,6 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
     assert without == run(code).stdout
 
 
-@pytest.mark.slow
 def test_the_first_solve_compiles_off_the_clock_and_the_next_process_need_not(tmp_path):
     # Compiling takes several times this limit, and the line needs a small part of it.
     code = "print(synthetic('flat', 8, 2).mixopt.best_line(2, time_limit=3).status)"
@@ -126,7 +130,6 @@ def test_progress_shows_in_a_terminal_and_not_in_a_pipe():
     assert b"best so far" in shown
 
 
-@pytest.mark.slow
 def test_progress_shows_in_a_notebook():
     import nbclient
     import nbformat

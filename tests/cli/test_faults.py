@@ -83,6 +83,7 @@ def test_a_command_that_prints_nothing_needs_no_standard_output(run, monkeypatch
 
 @posix
 @pytest.mark.parametrize("options", [[], ["-u"]], ids=["buffered", "unbuffered"])
+@pytest.mark.slow
 def test_a_disk_that_fills_up_under_standard_output(start, options):
     limit = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
     with open("out.txt", "w") as file:
@@ -92,6 +93,7 @@ def test_a_disk_that_fills_up_under_standard_output(start, options):
 
 
 @posix
+@pytest.mark.slow
 def test_closed_pipes(start):
     reader, writer = os.pipe()
     os.close(reader)
@@ -104,6 +106,7 @@ def test_closed_pipes(start):
 
 
 @posix
+@pytest.mark.slow
 def test_a_disk_that_fills_up_under_any_file(start, run):
     commands = [f"curve {MARKET} -o old.xlsx", f"curve {MARKET} -o new.csv", "demo --save ."]
     commands += ["costs survey.csv -o new.xlsx", "templates .", f"report {MARKET} -o old.xlsx"]
@@ -157,18 +160,21 @@ def ctrl_c_on_import(module):
 
 @pytest.mark.parametrize("how", [SCRIPT, MODULE, ["-Bmmixopt_pandas"]], ids=["script", "-m", "-Bm"])
 @pytest.mark.parametrize("module", ["pandas", "llvmlite"])
+@pytest.mark.slow
 def test_ctrl_c_stops_a_command_that_is_starting_or_has_begun_a_file(start, how, module):
     done = start(how, f"report {MARKET} -o new.xlsx", ctrl_c_on_import(module))
     assert (done.returncode, done.stdout, done.stderr) == (130, "", "mixopt: Stopped.\n")
     assert sorted(os.listdir()) == ["costs.csv", "survey.csv"]
 
 
+@pytest.mark.slow
 def test_a_command_started_with_ctrl_c_ignored_ignores_it(start):
     ignored = ctrl_c_on_import("pandas").replace("default_int_handler", "SIG_IGN")
     assert start(MODULE, "--version", ignored).stdout.startswith("mixopt 0")
 
 
 @pytest.mark.parametrize("how", [["-m", "host"], ["host/__init__.py"]])
+@pytest.mark.slow
 def test_a_host_program_keeps_its_signals_and_hooks(start, how):
     Path("host").mkdir()
     Path("host/__main__.py").touch()

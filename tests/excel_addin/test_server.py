@@ -16,6 +16,7 @@ from mixopt_pandas import MixoptError
 from tests.excel_addin import mailbox
 from tests.excel_addin.vba_host import PYTHON, addin_for, loaded
 
+pytestmark = pytest.mark.slow
 ROOT = Path(__file__).parents[2]
 CLSID = "{11111111-2222-3333-4444-555555555555}"
 

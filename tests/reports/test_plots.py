@@ -157,6 +157,7 @@ def test_the_accessor_takes_the_market_s_keywords(ax):
     assert line(ax, "Product") == [[30, 60]]
 
 
+@pytest.mark.slow
 def test_matplotlib_is_imported_only_to_draw_and_its_settings_are_left_alone(tmp_path):
     script = """
 import sys, pandas, mixopt_pandas

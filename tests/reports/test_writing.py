@@ -14,6 +14,7 @@ from tests.reports import markets
 
 @pytest.mark.parametrize("name", markets.EDGES)
 @pytest.mark.filterwarnings("error")
+@pytest.mark.slow
 def test_markets_with_little_to_show(tmp_path, name):
     market, keywords = markets.EDGES[name]()
     keywords = {

@@ -389,10 +389,10 @@ class Line(_Printable):
         """
         if self._probability is not None:
             return self._probability
-        bought = self.assignment.fillna(-1)
-        frame = bought.to_frame()[[]]
-        for at in range(len(self.products)):
-            frame[at] = (bought == at).astype(float)
+        bought: Any = self.assignment
+        # A Dask Series is worked on a partition at a time.
+        apply = bought.pipe if isinstance(bought, pd.Series) else bought.map_partitions
+        frame: pd.DataFrame = apply(_column_for_each, len(self.products))
         return frame
 
     def to_frame(self) -> pd.DataFrame:
@@ -687,6 +687,11 @@ class Recommendation(_Printable):
             ("95% interval", f"{low} to {high}", ""),
         ]
         return "Recommended product", rows, [*explanation(self), *noted]
+
+
+def _column_for_each(bought: pd.Series[Any], products: int) -> pd.DataFrame:
+    numbers = bought.to_numpy(dtype=float, na_value=-1)
+    return pd.DataFrame(1.0 * (numbers[:, None] == range(products)), index=bought.index)
 
 
 def is_the_tables_best(advice: Recommendation) -> bool:

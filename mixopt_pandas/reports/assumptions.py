@@ -23,12 +23,13 @@ def assumptions(report: ReportData) -> Table:
     if model.weight_label is not None:
         weight = report.name(model.weight_label)
         customers += f" rows, standing for {amount(check.total_weight)} by {weight}"
+    unserved = "whom no product wins" if model.part_worths else "asking more than can be built"
     rows = {
         "Customers": customers,
         **_rule(report),
         "Rows left out": len(check.left_out) and f"{len(check.left_out):,}",
         "Cannot be served": len(check.unservable)
-        and f"{wording.counted(len(check.unservable), 'row')}, asking more than can be built. "
+        and f"{wording.counted(len(check.unservable), 'row')}, {unserved}. "
         "They count in the market's size.",
         "Base cost": f"{report.price(model.base_cost)} a unit",
         "Fixed cost": f"{report.price(model.fixed_cost)} a product",

@@ -50,3 +50,12 @@ def test_the_grid_keeps_to_the_rules():
         near = dd.from_pandas(TABLE, npartitions=3).mixopt.best_product(0.05, **market)
     assert near.method == "grid"
     assert 0.95 * best.profit <= near.profit <= best.profit <= near.upper_bound
+
+
+def test_probabilities_are_lazy_and_the_same_as_in_pandas():
+    table = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})
+    lazy, costs = dd.from_pandas(table, npartitions=2), {"qualities": {"ram": 6}, "base_cost": 310}
+    expected = [[0, 0], [1, 0], [1, 0], [0, 1]]
+    assert table.mixopt.best_line(2, **costs).probability.to_numpy().tolist() == expected
+    assert lazy.mixopt.best_line(2, **costs).probability.compute().to_numpy().tolist() == expected
+    assert lazy.mixopt.best_product(**costs).probability.compute().tolist() == [0, 1, 1, 0]

@@ -22,21 +22,18 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
         raise unsuitable(options.method, "is for hard limits, and cannot use part-worths")
     form = CanonicalForm(choice)
     min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
+    problem, to_beat = replace(form.problem, min_demand=min_demand), max(at_least, MIN_PROFIT)
     # Beside a portfolio, a share may be had only at a loss, and the least loss is then the answer.
-    to_beat = (
-        -np.inf if min_demand and form.problem.shelf.earned.any() else max(at_least, MIN_PROFIT)
-    )
+    if min_demand and problem.shelf.earned.any():
+        to_beat = -np.inf
     with options.deadline() as deadline:
-        found = search(
-            replace(form.problem, min_demand=min_demand), options.settings(deadline), to_beat
-        )
+        found = search(problem, options.settings(deadline), to_beat)
         outcome = None if found.levels is None else choice.outcome(form.design(found.levels))
         if outcome is not None and outcome.gain <= 0 < to_beat:  # The gain was only rounding.
             outcome = None
         if not found.finished:
-            return Answer(
-                outcome, max(found.bound, outcome.gain if outcome else 0.0), "stopped", "search"
-            )
+            bound = max(found.bound, outcome.gain if outcome else 0.0)
+            return Answer(outcome, bound, "stopped", "search")
         if outcome is None:
             answer = Answer(None, 0.0, "no_product", "search")
         elif options.eps >= MIN_EPS and outcome.gain > 0:

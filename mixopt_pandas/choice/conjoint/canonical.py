@@ -31,10 +31,8 @@ class CanonicalForm:
         self.rows = rows = np.flatnonzero(model.weights > 0)
         self._values = [choice.prices, *(quality.buildable() for quality in model.qualities)]
         keys = [values.astype(np.intp) for values in self._values[1:]]
-        worths = [
-            choice.price_worths(choice.prices),
-            *map(np.take, choice.level_worths, keys, [0] * len(keys)),
-        ]
+        worths = [choice.price_worths(choice.prices)]
+        worths += [each[at] for each, at in zip(choice.level_worths, keys, strict=True)]
         costs = [q.costs[at] for q, at in zip(model.qualities, keys, strict=True)]
         named = [
             ([(at + 1, key) for at, key in rule.levels], rule.cost) for rule in model.combinations

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import itertools
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -55,16 +54,14 @@ def _near_copies(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note
     """
     designs = [*choice.ours, *(each.design for each in sold)]
     utilities, weights = choice.utilities(designs), choice.model.weights
+    values = np.array([[design.price, *design.keys] for design in designs])
     seen, pairs = utilities.copy(), []
-    for one, other in itertools.combinations(range(len(designs)), 2):
-        if other < len(choice.ours):
-            continue
-        apart = utilities[one] - utilities[other]
-        differences = (designs[one].keys != designs[other].keys).sum() + (
-            designs[one].price != designs[other].price
-        )
-        is_close = np.abs(apart) @ weights < _CLOSE * choice.model.total_weight
-        if is_close or differences <= _FEW_DIFFERENCES * (1 + len(designs[one].keys)):
+    for other in range(len(choice.ours), len(designs)):
+        aparts = utilities[:other] - utilities[other]
+        is_near = np.abs(aparts) @ weights < _CLOSE * choice.model.total_weight
+        is_near |= (values[:other] != values[other]).mean(axis=1) <= _FEW_DIFFERENCES
+        for one in np.flatnonzero(is_near).tolist():
+            apart = aparts[one]
             seen[one, apart < 0] = seen[other, apart >= 0] = -np.inf
             pairs.append((one, other))
     if not pairs:

@@ -9,6 +9,8 @@ from mixopt_pandas.solvers.conjoint.problem import Problem
 from mixopt_pandas.solvers.deadline import Deadline
 
 _STARTS = 3
+#: A move must improve on a product by this part, lest rounding errors keep the climb going.
+_BETTER = 1e-9
 
 
 def good_products(problem: Problem, found: Positions | None, deadline: Deadline) -> list[Positions]:
@@ -16,9 +18,8 @@ def good_products(problem: Problem, found: Positions | None, deadline: Deadline)
     liked = [int((worths @ problem.weights).argmax()) for worths in problem.worths[1:]]
     prices = np.unique(np.linspace(0, len(problem.costs[0]) - 1, _STARTS).astype(int))
     starts = [np.array([price, *liked]) for price in prices[::-1]]
-    return [
-        _climb(problem, start, deadline) for start in ([] if found is None else [found]) + starts
-    ]
+    starts += [] if found is None else [found]
+    return [_climb(problem, start, deadline) for start in starts]
 
 
 def _climb(problem: Problem, product: Positions, deadline: Deadline) -> Positions:
@@ -31,22 +32,18 @@ def _climb(problem: Problem, product: Positions, deadline: Deadline) -> Position
         utilities = worths + (utility - worths[product[at]])
         lacking, score = _merits(problem, utilities, problem.margins(moved))
         best, now = int(np.lexsort((-score, lacking))[0]), product[at]
-        improves = lacking[best] < lacking[now] * (1 - 1e-9) or score[best] > score[
-            now
-        ] + 1e-9 * abs(score[now])
-        idle = 1 if improves and lacking[best] <= lacking[now] else idle + 1
-        if idle == 1 and improves:
-            product, utility = moved[best], utilities[best]
+        is_nearer = lacking[best] < lacking[now] * (1 - _BETTER)
+        if is_nearer or score[best] - score[now] > _BETTER * abs(score[now]):
+            product, utility, idle = moved[best], utilities[best], 0
+        idle += 1
     return product
 
 
 def _merits(problem: Problem, utilities: Floats, margins: Floats) -> tuple[Floats, Floats]:
     """For each product: how far it is from being allowed, and what is to be made the most of."""
     is_built = margins > -np.inf
-    buys, margins = (
-        problem.shelf.chances(utilities) * problem.weights,
-        np.where(is_built, margins, 0),
-    )
+    margins = np.where(is_built, margins, 0.0)
+    buys = problem.shelf.chances(utilities) * problem.weights
     demand, more = buys.sum(axis=1), margins[:, None] - problem.shelf.earned
     gain = (buys * (np.maximum(more, 0.0) if problem.gains_only else more)).sum(axis=1)
     lacking = np.maximum(-margins if problem.widest else problem.min_demand - demand, 0.0)

@@ -111,7 +111,10 @@ class Problem:
         total = np.zeros(len(products))
         for costs, levels in zip(self.costs, products.T, strict=True):
             total -= costs[levels]
-        for rule, cost in zip(self.rules, self.rule_costs, strict=True):
+        # The products are often one level apart, and then few of the rules can apply to any.
+        within = (self.rules >= products.min(axis=0)) & (self.rules <= products.max(axis=0))
+        possible = (within | (self.rules == ANY)).all(axis=1)
+        for rule, cost in zip(self.rules[possible], self.rule_costs[possible], strict=True):
             total[(products[:, rule != ANY] == rule[rule != ANY]).all(axis=1)] -= cost
         return total
 

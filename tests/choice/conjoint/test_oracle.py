@@ -159,5 +159,6 @@ def test_lines(seeds, route, monkeypatch):
         assert line.probability.to_numpy().tolist() == [pytest.approx(row) for row in chances]
         assert line.upper_bound >= profit - rounding(study), seed
         assert route != "proved" or line.status in ("optimal", "no_product"), seed
-        if line.status in ("optimal", "no_product"):
+        # A search that is cut short may show only that nothing covers the fixed cost.
+        if line.status == "optimal" or (line.status == "no_product" and route != "cut short"):
             assert line.profit == close(profit, study), seed

@@ -108,6 +108,7 @@ def test_the_readme_lists_every_page():
     assert [page.name for page in PAGES[1:] if f"(docs/{page.name})" not in readme] == []
 
 
+@pytest.mark.slow
 def test_the_computers_example():
     printed = subprocess.check_output(
         [sys.executable, ROOT / "examples" / "computers.py"], text=True

@@ -188,6 +188,7 @@ def no_window():
 
 @pytest.mark.usefixtures("no_window")
 @pytest.mark.parametrize(("module", "name"), list(examples_in_source()))
+@pytest.mark.no_cover
 def test_example(module, name, tmp_path, monkeypatch):
     """Each starts with no names defined, as it would if it were pasted into a new notebook."""
     if module == ON_DASK:

@@ -131,6 +131,7 @@ def test_prove_must_be_true_or_false():
         synthetic("tiers", 30, 2).mixopt.best_line(2, prove="yes")
 
 
+@pytest.mark.no_cover
 def test_a_proof_goes_on_until_it_is_exact_or_within_eps_or_out_of_time(monkeypatch):
     monkeypatch.setattr(planning, "_QUICK_CELLS", 0)
     market = Market(synthetic("survey", 80, 2), fixed_cost=100)

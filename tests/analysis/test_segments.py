@@ -13,6 +13,7 @@ TABLE = pd.DataFrame({"price": [10, 8, 9, 1, 6], "q": [1, 2, 3, 4, 5]})
 
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)
+@pytest.mark.no_cover
 def test_each_segment_is_its_own_market(options):
     for seed in range(40):
         case = random_case(seed, rows=16, kinds=["numbers", "words", "one of"], **options)

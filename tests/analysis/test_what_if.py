@@ -25,6 +25,7 @@ def profit(case, product):
     return close(float(case.gain([product])) - case.fixed_cost, case)
 
 
+@pytest.mark.no_cover
 def test_evaluate(options):
     for case, market, _ in solved(options, 25):
         products = list(itertools.islice(case.products(), 0, None, 3))[:4]
@@ -54,6 +55,7 @@ def test_price_curve(options):
         assert market.price_curve(levels).equals(curve)
 
 
+@pytest.mark.no_cover
 def test_sensitivity(options):
     for case, market, best in solved(options, 40):
         table, viable = market.sensitivity(), list(case.products())

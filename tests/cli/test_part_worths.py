@@ -146,6 +146,7 @@ def test_advice_is_in_the_command_lines_words(run, arguments, advice):
     assert not [word for word in ("--columns", "--quality", "{") if word in result.err]
 
 
+@pytest.mark.slow
 def test_the_demos_commands_run_and_the_first_gives_its_answer(run):
     printed = run("demo --conjoint --save", ["a folder"]).out
     lines = [line for line in printed.splitlines() if line.startswith("  mixopt ")]

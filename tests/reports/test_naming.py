@@ -37,6 +37,7 @@ def text_of(path):
 @pytest.mark.parametrize(
     ("name", "template"), [("r.xlsx", None), ("r.xlsx", "full"), ("r.html", None)]
 )
+@pytest.mark.no_cover
 def test_labels_replace_the_columns_names_everywhere(tmp_path, name, template):
     keywords = {"line": 2, "by": "segment", "risk": 3, "labels": LABELS}
     text = text_of(markets.demo(200).report(tmp_path / name, template, **keywords))

@@ -44,6 +44,8 @@ def ticks(labels):
 
 @pytest.mark.parametrize("market", [markets.demo, markets.awkward])
 @pytest.mark.parametrize("name", ARGUMENTS)
+@pytest.mark.no_cover
+@pytest.mark.floors
 def test_each_plot_returns_its_axes_with_no_text_clipped_or_taken_for_mathematics(ax, market, name):
     assert getattr(market().plot, name)(*ARGUMENTS[name], ax=ax) is ax
     ax.figure.draw_without_rendering()

@@ -299,6 +299,8 @@ PIECES = [
 
 @pytest.mark.filterwarnings("ignore::mixopt_pandas.errors.DataWarning")
 @pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.no_cover
+@pytest.mark.floors
 def test_any_text_gives_a_market_or_a_message(load):
     outcomes = set()
     for seed in range(400):

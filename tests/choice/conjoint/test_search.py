@@ -20,7 +20,7 @@ from tests.cases import design_of
 from tests.clock import ticking
 from tests.conjoint_cases import Enumeration, larger_study, market_of, study_of
 
-pytestmark = pytest.mark.no_cover
+pytestmark = [pytest.mark.no_cover, pytest.mark.floors]
 RULES = ["first", "logit"]
 
 

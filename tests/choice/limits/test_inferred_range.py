@@ -55,6 +55,7 @@ def test_blanks_that_could_not_change_the_answer_draw_no_note():
 
 
 @pytest.mark.parametrize("options", [{}, {"rivals": True, "portfolio": True}], ids=str)
+@pytest.mark.no_cover
 def test_without_the_note_a_range_from_zero_earns_no_more(options):
     gained = 0
     for seed in range(150):

@@ -36,6 +36,7 @@ def with_colours(table, columns, levels, seed=0, blank=0.7):
 @pytest.mark.parametrize("portfolio", [False, True])
 @pytest.mark.parametrize("rules", [False, True])
 @pytest.mark.no_cover
+@pytest.mark.floors
 def test_menus_and_enumeration_match_the_oracle_ties_included(portfolio, rules, monkeypatch):
     for seed in range(60):
         case = random_case(

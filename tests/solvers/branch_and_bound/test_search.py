@@ -38,6 +38,7 @@ def test_the_computers_table_through_the_compiled_search():
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), SHAPES)
 @pytest.mark.no_cover
+@pytest.mark.floors
 def test_families_match_the_grid(family, n, d, short_slices):
     for seed in range(3):
         table = synthetic(family, n, d, seed)
@@ -57,6 +58,7 @@ def test_families_match_the_grid(family, n, d, short_slices):
 
 @pytest.mark.parametrize("family", FAMILIES)
 @pytest.mark.parametrize(("n", "d"), [(300, 0), *SHAPES])
+@pytest.mark.no_cover
 def test_sieved_boxes_give_the_same_product(family, n, d, monkeypatch):
     pruned, real = [], grid_pruning.prune
     monkeypatch.setattr(

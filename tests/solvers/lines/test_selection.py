@@ -38,6 +38,7 @@ def gains(rankings, ranks, lines):
     ids=["enumeration", "both", "bounds"],
 )
 @pytest.mark.no_cover
+@pytest.mark.floors
 def test_the_best_line_and_every_bound_are_true(route, monkeypatch):
     for name, value in route.items():
         monkeypatch.setattr(selection, name, value)

@@ -104,10 +104,7 @@ class FormulaRequest:
         """Raise an error if the whole table may have been misread, as a cell cannot warn."""
         if doubts := with_code(self.model.notes, "row_id_used") or self._possible_dates():
             raise MixoptError(doubts[0])
-        study = self.model.part_worths
-        if study is None or study.rule != "logit" or "exponent" in self.settings:
-            return
-        if study.zero_centred_range() is not None:
+        if with_code(self.model.notes, "caution_zero_centred") and "exponent" not in self.settings:
             raise MixoptError(
                 "The part-worths look like zero-centred diffs, and logit needs raw utilities. ",
                 ("Export those, or ", passing("choice", "first"), ". If they are raw, "),

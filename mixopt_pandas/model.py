@@ -217,7 +217,7 @@ class Model:
     part_worths
         A conjoint study's utilities. Its respondents have no hard limits: ``wtp`` is infinite and
         every requirement is blank. Each quality is "one of" with named levels, so a key is a row of
-        its part-worths, and ``price_points`` is never None.
+        its part-worths, and ``price_points`` holds just the prices within the limits.
     """
 
     index: pd.Index[Any]
@@ -286,10 +286,8 @@ class Model:
             parts = np.append(parts, self.residues[chosen])
         return math.fsum(parts.data)
 
-    def demand_of(self, buys: Buys) -> float:
+    def demand_of(self, buys: Floats) -> float:
         """The same for customers who each buy with some probability."""
-        if buys.dtype == bool:
-            return self.weight_of(buys.view(np.bool_))
         return math.fsum((self.weights * buys).data)
 
     def answers(self) -> list[Floats]:
@@ -343,6 +341,20 @@ class Model:
     @cached_property
     def _table_rows(self) -> Positions:
         return np.flatnonzero(self.kept)
+
+
+def effective_size(weights: Floats, people: Counts | None) -> float:
+    """Kish's size: how many respondents of equal weight would tell as much.
+
+    Row ``i`` is ``people[i]`` respondents who share ``weights[i]``, or one if ``people`` is None.
+    """
+    if not (total := weights.sum()):
+        return 0.0
+    shares = weights / total
+    # Rounded, so that n equal weights give exactly n.
+    return round(
+        1 / float(shares @ (shares if people is None else shares / np.maximum(people, 1))), 6
+    )
 
 
 def likely(buys: Buys) -> Mask:

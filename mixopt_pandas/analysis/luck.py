@@ -4,26 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.model import Buys, Counts, Floats, Model
+from mixopt_pandas.model import Buys, Model, effective_size
 
 #: A table of fewer respondents is taken for the whole market, and is too small to smooth.
 LEAST_SAMPLE = 10
 #: A best product with this many buyers is overstated by about 5 to 10%, and with fewer by more.
 _FEW_BUYERS = 100
-
-
-def effective_size(weights: Floats, people: Counts | None) -> float:
-    """Kish's size: how many respondents of equal weight would tell as much.
-
-    Row ``i`` is ``people[i]`` respondents who share ``weights[i]``, or one if ``people`` is None.
-    """
-    if not (total := weights.sum()):
-        return 0.0
-    shares = weights / total
-    # Rounded, so that n equal weights give exactly n.
-    return round(
-        1 / float(shares @ (shares if people is None else shares / np.maximum(people, 1))), 6
-    )
 
 
 def is_a_sample(model: Model) -> bool:

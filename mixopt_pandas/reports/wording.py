@@ -144,10 +144,8 @@ def basis(report: ReportData) -> str:
 
 
 def prices_tried(model: Model) -> Floats:
-    """The price points that lie within the market's limits."""
-    points = model.price_points
-    assert points is not None
-    return points[(points >= model.min_price) & (points <= model.max_price)]
+    assert model.price_points is not None
+    return model.price_points
 
 
 def listed_prices(report: ReportData, points: Floats) -> str:

@@ -13,12 +13,13 @@ from typing import Any
 
 from mixopt_pandas.analysis import products
 from mixopt_pandas.analysis.bootstrap import respondents
-from mixopt_pandas.analysis.luck import LEAST_SAMPLE, effective_size
+from mixopt_pandas.analysis.luck import LEAST_SAMPLE
 from mixopt_pandas.analysis.recommend.estimate import expected_gain, interval
 from mixopt_pandas.analysis.recommend.sample import Sample
 from mixopt_pandas.analysis.recommend.trials import chosen_method, fitted, run_trials
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel
 from mixopt_pandas.formatting import percent
+from mixopt_pandas.model import effective_size
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Product, Recommendation

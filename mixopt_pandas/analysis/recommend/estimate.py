@@ -7,10 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from mixopt_pandas.analysis.luck import effective_size
 from mixopt_pandas.analysis.recommend.sample import Sample
 from mixopt_pandas.analysis.recommend.trials import Trial, chosen_method
-from mixopt_pandas.model import Design
+from mixopt_pandas.model import Design, effective_size
 
 #: In standard errors of a mean. It is 1.96 and a fifth more, because the trials' products differ
 #: from the one recommended, and that adds to the error.

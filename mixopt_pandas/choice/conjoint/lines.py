@@ -19,7 +19,7 @@ from mixopt_pandas.solvers.problem import NOISE
 
 #: A candidate's utility for one respondent is held in several copies, and counts as so many cells.
 _CELLS_A_UTILITY = 8
-#: Subgradient steps; the slices of work for each one's search; and for one more at the best.
+#: Subgradient steps; the slices of work for each one's search; and for one more after them.
 _ROUNDS, _TO_STEP, _TO_BOUND = 20, 6, 600
 #: The first step moves a multiplier by about an eighth of its range, and later steps by less.
 _FIRST_STEP = 8
@@ -44,10 +44,10 @@ def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Can
     kept = np.flatnonzero(margins > least + 2 * NOISE * np.abs(choice.prices[products[:, 0]]))
     kept = kept[np.argsort(margins[kept], kind="stable")]
     products = products[kept]
-    with clock_stopped():
-        from mixopt_pandas.solvers.conjoint.lines import LineSearch
     if not len(kept):
         return None
+    with clock_stopped():
+        from mixopt_pandas.solvers.conjoint.lines import LineSearch
     lines = LineSearch(problem.utilities(products), margins[kept], problem.weights, problem.shelf)
     return Candidates(lines.select, lines.longest, lambda at: form.design(products[at]))
 

@@ -47,12 +47,11 @@ class ConjointRule:
     def is_logit(self) -> bool:
         return self.study.rule == "logit"
 
-    @cached_property
+    @property
     def prices(self) -> Floats:
         """Those that we may charge, ascending."""
-        points = self.model.price_points
-        assert points is not None
-        return points[(points >= self.model.min_price) & (points <= self.model.max_price)]
+        assert self.model.price_points is not None
+        return self.model.price_points
 
     @cached_property
     def scale(self) -> Floats:

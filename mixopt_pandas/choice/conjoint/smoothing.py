@@ -17,7 +17,7 @@ from typing import TypeVar
 import numpy as np
 
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
-from mixopt_pandas.model import Counts, Floats
+from mixopt_pandas.model import Counts, Floats, effective_size
 from mixopt_pandas.part_worths import PartWorths
 
 Rule = TypeVar("Rule", bound=ConjointRule)
@@ -49,8 +49,7 @@ def smoothed(
     spread = math.sqrt(((tastes - (tastes @ shares)[:, None]) ** 2).sum(axis=0) @ shares)
     if spread < _ALIKE:
         return choice
-    respondents = 1 / float(shares @ (shares / np.maximum(people, 1)))
-    width = strength * _WIDTH * respondents**-0.2
+    width = strength * _WIDTH * effective_size(model.weights, people) ** -0.2
     kept = math.sqrt(1 - width**2)
     temperature = width * spread / _LOGIT_NOISE
 

@@ -22,6 +22,11 @@ from mixopt_pandas.solvers.problem import LOSSES, Problem, Settings, Solution, S
 MIN_EPS = 1e-8
 
 
+def pruning_eps(eps: float) -> float:
+    """Slightly under the user's eps, so that rounding cannot put the gap reported above it."""
+    return eps * (1 - 1e-6) if eps >= MIN_EPS else 0.0
+
+
 @cache
 def ready(with_menus: bool = False) -> bool:
     """Import numba and load the kernel, off the clock. True if threads can share its work."""
@@ -43,8 +48,7 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
     jobs = settings.jobs if ready(subproblems.have_menus) else 1
     from mixopt_pandas.solvers.branch_and_bound import box_search, grid_pruning, worker
 
-    # Slightly under the user's eps, so that rounding cannot put the gap reported above it.
-    eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
+    eps = pruning_eps(settings.eps)
     turn = deadline.limit / min(2 * count, 16) if count > 1 else np.inf
     queue = [(-np.inf, subproblem) for subproblem in range(count)]
     pools: dict[int, parallel.Pool] = {}

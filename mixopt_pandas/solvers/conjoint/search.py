@@ -10,7 +10,7 @@ import numpy as np
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.solvers.branch_and_bound.kernels import compiler
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import allocate
-from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
+from mixopt_pandas.solvers.branch_and_bound.search import pruning_eps
 from mixopt_pandas.solvers.conjoint import heuristic
 from mixopt_pandas.solvers.conjoint.kernels import products as kernel
 from mixopt_pandas.solvers.conjoint.kernels.products import FOUND, LEVELS, SCORE
@@ -31,9 +31,7 @@ def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
     deadline, jobs = settings.deadline, settings.jobs if compiler.COMPILED else 1
     if settings.slices:
         deadline, jobs = WorkLimit(settings.slices, deadline), 1
-    # Slightly under the user's eps, so that rounding cannot put the gap reported above it.
-    eps = settings.eps * (1 - 1e-6) if settings.eps >= MIN_EPS else 0.0
-    return _Search(problem, eps, deadline, to_beat).result(jobs)
+    return _Search(problem, pruning_eps(settings.eps), deadline, to_beat).result(jobs)
 
 
 class _Search(ParallelSearch):

@@ -64,7 +64,7 @@ def test_one_product(rule, seed, monkeypatch):
 
 
 @pytest.mark.parametrize("rule", RULES)
-@pytest.mark.parametrize("seed", [0, 3, 7, 9])
+@pytest.mark.parametrize("seed", [0, 3, 6, 7, 9])
 def test_a_line_and_its_bounds(rule, seed, monkeypatch):
     study, k = larger_study(seed, rule, 3, 2, 40), 3 + seed % 2
     choice, every = choice_of(study), Enumeration(study)
@@ -244,7 +244,8 @@ def test_a_logit_line_is_right_when_all_utilities_are_large():
     """Single precision holds utilities of nearly a million only to the nearest sixteenth."""
     worths = [np.array([[0.03, 0.02, -9]]), np.array([[9e5]])]
     choice = choice_of(study_of("logit", worths, [[0, 0, 0]], [10], 9e5))
+    select = choice.line_candidates(10**6, Deadline()).select
+    assert select(1, 5.07, Effort(0.0, np.inf, 1, Deadline())).line  # It earns 5.075.
     pull = np.exp([0.03, 0.02]).sum()
     best = 10 * pull / (1 + pull)
-    select = choice.line_candidates(10**6, Deadline()).select
     assert select(2, 0.9999 * best, Effort(0.0, np.inf, 1, Deadline())).bound == pytest.approx(best)

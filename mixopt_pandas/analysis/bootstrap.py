@@ -108,7 +108,8 @@ def respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
     """How many separately sampled people each row is, and a note if that was assumed."""
     if weights not in (None, "survey", "counts"):
         raise bad_option("weights", "'survey' or 'counts'", weights)
-    people, notes = (model.weights > 0) * (1 if model.copies is None else model.copies), []
+    copies = 1 if model.copies is None else model.copies
+    people, notes = (model.weights > 0).astype(np.int64) * copies, []
     fractional = (model.weights % 1 != 0) | (model.weights > 2**53)
     if weights == "counts":
         if fractional.any():

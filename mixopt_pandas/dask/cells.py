@@ -190,7 +190,7 @@ def _best_splits(places: Counts, weights: Floats, dims: int, bits: int, count: i
         return splits
     below, half = np.append(0.0, weights.cumsum()), 1 << bit
     inside = below[places.searchsorted(splits + half)] - below[places.searchsorted(splits - half)]
-    return np.sort(splits[np.argpartition(-np.ldexp(inside, bit // dims), count)[:count]])
+    return np.sort(splits[np.argpartition(-inside * 2.0 ** (bit // dims), count)[:count]])
 
 
 def _z_order(money: Floats, room: int) -> tuple[Counts, int, int]:
@@ -214,6 +214,6 @@ def _z_order(money: Floats, room: int) -> tuple[Counts, int, int]:
 @cache
 def _spread(bits: int, gap: int) -> Counts:
     """Each number of so many bits, with those moved ``gap`` places apart."""
-    at = np.arange(bits)
-    spread: Counts = (np.arange(2**bits)[:, None] >> at & 1) @ (1 << at * gap)
+    at = np.arange(bits, dtype=np.int64)
+    spread: Counts = (np.arange(2**bits, dtype=np.int64)[:, None] >> at & 1) @ (1 << at * gap)
     return spread

@@ -24,10 +24,11 @@ class Groups(NamedTuple):
     @classmethod
     def of(cls, columns: Iterable[Any], size: int) -> Groups:
         combined, span = np.zeros(size, dtype=np.int64), 1
+        rows = np.arange(size, dtype=np.intp)
         for column in columns:
             codes, count = _codes(column)
             if count > size:  # Every row differs already.
-                return cls(np.arange(size), np.arange(size))
+                return cls(rows, rows.copy())
             if span * count >= 2**62:
                 combined, span = _codes(combined)
             combined *= count
@@ -35,8 +36,8 @@ class Groups(NamedTuple):
             span *= count
         if span > 4 * size:
             combined, span = _codes(combined)
-        first = np.full(span, size)
-        np.minimum.at(first, combined, np.arange(size))
+        first = np.full(span, size, dtype=np.intp)
+        np.minimum.at(first, combined, rows)
         starts = np.sort(first[first < size])
         first[combined[starts]] = np.arange(len(starts))
         return cls(first[combined], starts)
@@ -51,7 +52,8 @@ def _codes(column: Any) -> tuple[Any, int]:
     """Numbers from 0 that tell a column's values apart, and a number above them all."""
     plain = np.asarray(column) if isinstance(column.dtype, np.dtype) else column.array
     if plain.dtype == np.int64 and len(plain) and plain.min() >= 0 and plain.max() < 2**16:
-        ranks = (np.bincount(plain) > 0).cumsum() - 1  # Small whole numbers need no hashing.
+        # Small whole numbers need no hashing.
+        ranks = np.cumsum(np.bincount(plain) > 0, dtype=np.int64) - 1
         return ranks[plain], int(ranks[-1]) + 1
     # Left to itself pandas makes a table for every value to differ, which overflows the cache.
     codes, distinct = pd.factorize(plain, size_hint=2**14)

@@ -32,7 +32,7 @@ def assignment_of(model: Model, sold: Sequence[Outcome]) -> pd.Series[Any]:
 
     One who may buy any of several is given the likeliest, if she is `likely` to buy at all.
     """
-    bought = np.full(model.size, -1)
+    bought = np.full(model.size, -1, dtype=np.int64)
     if model.part_worths is None:
         for at, outcome in enumerate(sold):
             bought[likely(outcome.buys)] = at

@@ -73,6 +73,31 @@ def test_a_messy_file_gives_the_clean_table(load, content):
     assert cells(load(content)) == EXPECTED
 
 
+PLAIN_LINES = [name for name, text in FORMS.items() if isinstance(text, str) and "\r" not in text]
+
+
+@pytest.mark.parametrize("name", PLAIN_LINES)
+def test_lines_that_end_cr_cr_lf_give_the_clean_table(load, name):
+    assert cells(load(FORMS[name].replace("\n", "\r\r\n"))) == EXPECTED
+
+
+def test_double_spaced_rows_have_the_numbers_that_a_spreadsheet_shows(load):
+    content = "Title\r\r\nprice\r\r\n5\r\r\n7\r\r\n9\r\r\n"
+    assert load(content, header_row=3, last_row=7)["price"].to_dict() == {5: 5, 7: 7}
+
+
+@pytest.mark.parametrize("end", ["\n", "\r\r\n"])
+def test_a_last_row_of_words_is_a_footnote_only_after_a_gap(load, end):
+    lines = ["name,price", "a,1", "b,2", "c,3", "the fourth customer,"]
+    assert len(load(end.join(lines))) == 4
+    assert len(load(end.join([*lines[:-1], "", lines[-1]]))) == 3
+
+
+def test_double_spacing_does_not_make_a_trailing_separator_look_like_a_split_number(load):
+    table = load("a,price\r\r\n\r\r\n5,200,\r\r\n6,300,\r\r\n")
+    assert cells(table) == {"a": [5, 6], "price": [200, 300]}
+
+
 @pytest.mark.parametrize(
     ("encoding", "words"),
     [
@@ -194,6 +219,7 @@ def test_converting_columns_hides_nothing_from_the_market(load):
         build_model(load("price\n1.200\n"), decimal=",")
 
 
+LINE_ENDS = ["\n", "\r\n", "\r", "\r\r\n"]
 LATE_CELLS = ["1.200", "n/a", "#N/A", " 7 ", "", "$5", "1e3", "TRUE", "9007199254740993", '"a\nb"']
 
 
@@ -215,7 +241,7 @@ def test_large_files_are_read_as_small_ones_are(load, monkeypatch, seed):
     rows[1300] = rng.choice([rows[1300], [], rows[1300][:-1]])
     lines = [separator.join("abcd"[: len(makers)]), *map(separator.join, rows)]
     lines[0] = rng.choice(["", "", "\ufeff", "Title\n"]) + lines[0]
-    content = rng.choice(["\n", "\r\n", "\r"]).join(lines) + rng.choice(["", "\n", "\n\n"])
+    content = rng.choice(LINE_ENDS).join(lines) + rng.choice(["", "\n", "\n\n"])
     small = load(content)
     monkeypatch.setattr(delimited, "HEAD_BYTES", len(content) // 3)
     large = load(content)

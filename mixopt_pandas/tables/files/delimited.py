@@ -149,7 +149,7 @@ def _check_lengths(rows: list[list[str]], header: int, separator: str) -> list[i
     named = max(at for at, name in enumerate(rows[header], 1) if name.strip())
     odd = [at for at in range(header + 1, len(rows)) if len(rows[at]) != width]
     odd = [at for at in odd if "".join(rows[at]).strip()]
-    usual = Counter(map(len, rows[header + 1 :])).most_common(1)
+    usual = Counter(len(row) for row in rows[header + 1 :] if row).most_common(1)
     for at in odd:
         row = rows[at]
         if len(row) < width or row[0].lstrip().startswith("#"):

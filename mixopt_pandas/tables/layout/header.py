@@ -42,6 +42,15 @@ def filled_rows(rows: Sequence[Row]) -> list[int]:
     return list(islice(filled, SEARCHED_ROWS))
 
 
+def row_spacing(positions: Iterable[int]) -> int:
+    """How far apart filled rows lie when no gap sets them off: 2 if double-spaced, otherwise 1.
+
+    A file whose lines end CR CR LF is double-spaced, as Python's csv module can write on Windows.
+    """
+    steps = [below - above for above, below in pairwise(positions)]
+    return 2 if len(steps) > 1 and min(steps) == 2 and not any(step % 2 for step in steps) else 1
+
+
 def find_header(rows: Sequence[Row]) -> int | None:
     """The row of column names, or the upper of two such rows. None if no row has a name."""
     positions = filled_rows(rows)
@@ -131,7 +140,7 @@ def _past_titles(rows: Sequence[Row], positions: list[int], counts: list[int], b
             break
         if counts[later] < counts[best] or not _is_all_names(row):
             continue
-        after_gap = positions[later] > positions[later - 1] + 1
+        after_gap = positions[later] > positions[later - 1] + row_spacing(positions)
         lone_title = counts[best] == 1 and _is_title(rows[positions[best]])
         is_data = any(is_blank_word(cell) for cell in row if is_name(cell))
         numbers_follow = any(map(is_numeric, rows[positions[later + 1]]))

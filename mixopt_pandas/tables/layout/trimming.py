@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.labels import fold, named_rows
-from mixopt_pandas.tables.layout.header import is_name, is_numeric
+from mixopt_pandas.tables.layout.header import is_name, is_numeric, row_spacing
 from mixopt_pandas.tables.layout.responses import relabel_and_find
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
 from mixopt_pandas.tables.provenance import Provenance
@@ -98,12 +98,12 @@ def _footnotes(frame: pd.DataFrame) -> list[int]:
     """Closing rows of one text in the first column, set off by a gap or worded as a note."""
     start = max(len(frame) - _EDGE_ROWS, 1)
     tail = frame.iloc[start:].to_numpy(dtype=object)
-    first = len(frame)
+    first, spacing = len(frame), row_spacing(frame.index[-2 * _EDGE_ROWS :])
     for row in reversed(range(start, len(frame))):
         text, *others = tail[row - start]
         if not is_name(text) or is_summary_word(text) or not all(map(is_empty, others)):
             break
-        after_gap = frame.index[row] > frame.index[row - 1] + 1 and len(text.split()) > 2
+        after_gap = frame.index[row] > frame.index[row - 1] + spacing and len(text.split()) > 2
         if not is_blank_word(text) and (after_gap or _FOOTNOTE.fullmatch(fold(text))):
             first = row
     return list(range(first, len(frame)))

@@ -39,6 +39,7 @@ MONKEY = [
     [103, 40, "Lid", "Strap", "Filter", "Lid lock", "North"],
     [104, 20, None, None, None, None, "East"],
 ]
+DOORS = ["csv", "cr cr lf", "utf-16", "xlsx", "range", "read_csv", "read_excel", "dask"]
 
 
 def as_text(rows, separator=","):
@@ -47,7 +48,7 @@ def as_text(rows, separator=","):
     return text.getvalue()
 
 
-@pytest.fixture(params=["csv", "utf-16", "xlsx", "range", "read_csv", "read_excel", "dask"])
+@pytest.fixture(params=DOORS)
 def market(request, tmp_path):
     """Makes a market of some rows, by one of the ways in."""
     door, path = request.param, tmp_path / "export.xlsx"
@@ -55,6 +56,8 @@ def market(request, tmp_path):
     def make(rows, **keywords):
         if door in ("xlsx", "read_excel"):
             pd.DataFrame(rows).to_excel(path, header=False, index=False)
+        elif door == "cr cr lf":
+            path.write_bytes(as_text(rows).replace("\n", "\r\n").encode())
         elif door == "utf-16":
             path.write_bytes(as_text(rows, "\t").encode("utf-16"))
         else:
@@ -95,6 +98,16 @@ def test_qualtrics_with_bands_and_no_metadata(market, ids):
 def test_a_question_coded_as_status_leaves_nobody_out():
     rows = [["Status", "Q1"], ["Are you single or married?", QUESTIONS[3]], IDS[:2], [1, 5], [2, 5]]
     assert len(table_from_cells(rows)) == 2
+
+
+@pytest.mark.parametrize("copies", [1, 3000], ids=["small", "large"])
+def test_qualtrics_with_lines_that_end_cr_cr_lf(tmp_path, capsys, copies):
+    rows = [row[:4] for row in (CODES, QUESTIONS, IDS, *AS_TEXT * copies)]
+    rows[1][3] = "Most you would pay"
+    (path := tmp_path / "export.csv").write_text(as_text(rows), newline="\r\n")
+    assert path.read_bytes().count(b"\r\r\n") == len(rows)
+    assert main(["best", str(path), "--price", "Q1", "--no-qualities", "--json"]) == 0
+    assert json.loads(capsys.readouterr().out)["profit"] == 60 * copies
 
 
 def test_qualtrics_exports_pasted_together(tmp_path):

@@ -23,6 +23,8 @@ COMPILING = [
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "mixopt_pandas" / "solvers" / "__pycache__"))
 # Idle BLAS threads spin, on cores that other workers need.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+# A plot given no axes asks pyplot for a figure, and on a desktop pyplot would make it a window.
+os.environ["MPLBACKEND"] = "agg"
 
 
 def pytest_addoption(parser):

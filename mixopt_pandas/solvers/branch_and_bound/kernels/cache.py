@@ -39,18 +39,20 @@ class KernelCache(caching.NullCache):  # type: ignore[misc]
     def cache_path(self) -> str:
         return str(self._folder)
 
-    def load_overload(self, signature: Any, context: Any) -> Any:
+    def load_overload(self, *arguments: Any, **_: Any) -> Any:
         """The stored kernel, or None to have it compiled."""
-        context.refresh()
         # A damaged pickle can raise anything. Damaged machine code would crash: hence the checksum.
         with suppress(Exception):
+            signature, context = arguments  # Unpacked here, in case numba comes to pass others.
+            context.refresh()
             checksum, stored = self._files.load((signature, context.codegen().magic_tuple()))
             if checksum == _checksum(signature, stored):
                 return compiler.CompileResult._rebuild(context, *pickle.loads(stored))
         return None
 
-    def save_overload(self, signature: Any, compiled: Any) -> None:
+    def save_overload(self, *arguments: Any, **_: Any) -> None:
         with suppress(Exception):
+            signature, compiled = arguments
             key, stored = (signature, compiled.codegen.magic_tuple()), compiled._reduce()
             stored = serialize.dumps(stored)
             entry = _checksum(signature, stored), stored

@@ -10,7 +10,7 @@ from pyopenvba import ExcelFile
 
 from excel_addin import vba
 from excel_addin.paths import FUNCTIONS_MODULE, refuse_foreign
-from mixopt_pandas.files import atomic_write, checked_suffix
+from mixopt_pandas.files import atomic_write, checked_suffix, destination
 
 _TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
 
@@ -18,7 +18,7 @@ _TEMPLATE = Path(xlwings.__file__).with_name("quickstart_addin.xlam")
 def build(path: str | os.PathLike[str], interpreter: str) -> None:
     """Write an add-in whose formulas run in ``interpreter``, a full path or a program's name."""
     checked_suffix(path, ".xlam")
-    refuse_foreign(Path(path).expanduser())
+    refuse_foreign(destination(path))
     with ExcelFile(_TEMPLATE) as book:
         project = book.vba_project()
         project.delete_module("Module1")  # xlwings' sample macro

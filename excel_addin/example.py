@@ -5,7 +5,6 @@ from __future__ import annotations
 import io
 import os
 from collections.abc import Iterable
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import pandas as pd
@@ -18,7 +17,7 @@ from excel_addin.settings import TIME_LIMIT, number
 from excel_addin.worksheet import SIGNATURES
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write, checked_suffix
+from mixopt_pandas.files import atomic_write, checked_suffix, destination
 from mixopt_pandas.formatting import plain
 
 _INTRODUCTION = (
@@ -121,7 +120,7 @@ _FORMULAS = (
 
 def write_example(path: str | os.PathLike[str], *, conjoint: bool = False) -> None:
     checked_suffix(path, ".xlsx")
-    if Path(path).expanduser().exists():
+    if destination(path).exists():
         raise MixoptError(f"{path} exists and may hold your work; choose another name.")
     option_help = _CONJOINT_OPTION_HELP if conjoint else _OPTION_HELP
     inputs, unlinked = _inputs(option_help, conjoint), io.BytesIO()

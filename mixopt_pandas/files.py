@@ -1,4 +1,4 @@
-"""Write a file so that a failure never leaves half of one."""
+"""Users' paths: which file each one means, and writing that never leaves half a file."""
 
 from __future__ import annotations
 
@@ -16,6 +16,37 @@ UNFINISHED: set[Path] = set()
 _LOCKED = "it is open in Excel or another program, or is read-only; close it or choose another name"
 
 
+def expanded(path: str | os.PathLike[str]) -> Path:
+    """A path with ``~`` made the home folder, which Windows' shells never do themselves."""
+    return Path(os.path.expanduser(path))
+
+
+def destination(path: str | os.PathLike[str]) -> Path:
+    """The file that `atomic_write` would replace. Every guard against overwriting must ask this.
+
+    It can exist although ``path`` does not, as when ``path`` is "missing/../survey.xlsx".
+    """
+    return Path(os.path.realpath(expanded(path)))
+
+
+def is_same_file(one: str | os.PathLike[str] | None, other: str | os.PathLike[str]) -> bool:
+    """Whether two paths lead to one existing file, whatever their case, links or spelling."""
+    try:
+        return one is not None and expanded(one).samefile(expanded(other))
+    except (OSError, ValueError):  # One of them is not there.
+        return False
+
+
+def made_folder(path: str | os.PathLike[str]) -> Path:
+    """The folder at ``path``, created if it is not there."""
+    folder = expanded(path)
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise MixoptError(f"Cannot use the folder {path}: {error.strerror}.") from error
+    return folder
+
+
 @contextlib.contextmanager
 def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     """Yield a temporary path beside ``path``, and move it into place if the block succeeds.
@@ -23,7 +54,7 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
     The temporary file has the same suffix, for writers that choose a format by it. A file that is
     replaced keeps its permissions, a new one gets the usual ones, and a link is written through.
     """
-    target = Path(os.path.realpath(os.path.expanduser(path)))
+    target = destination(path)
     temporary = target.parent / f".mixopt-{secrets.token_hex(6)}{target.suffix}"
     UNFINISHED.add(temporary)
     try:

@@ -12,7 +12,7 @@ from mixopt_pandas.cli import option_values, shared_options
 from mixopt_pandas.cli.output import options_renamed, print_to_stderr, show, show_table, write_table
 from mixopt_pandas.cli.shared_options import SOLVER_KEYWORDS
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.labels import label_positions
+from mixopt_pandas.tables.labels import label_positions, unescaped
 
 _EXAMPLE_MARKET = "survey.csv --costs costs.csv"
 _EXAMPLE_PRODUCT = "--set price=899 --set ram_gb=16 --set screen=OLED"
@@ -127,7 +127,7 @@ def _with_names(results: pd.DataFrame, products: pd.DataFrame) -> pd.DataFrame:
     for label, cells in products.items():
         is_text = cells.dtype.kind == "O" and products.index.is_unique
         if is_text and not label_positions([*results.columns, "price"], label):
-            results.insert(0, label, cells.loc[results.index])
+            results.insert(0, unescaped(label), cells.loc[results.index].map(unescaped))
             break
     return results
 

@@ -13,7 +13,7 @@ from mixopt_pandas import data
 from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import flag, print_to_stderr, show
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, made_folder
 from mixopt_pandas.market import Market
 
 
@@ -61,6 +61,8 @@ _CONJOINT = Demo(
         ("A report", "report", "-o conjoint_report.html"),
     ),
 )
+#: Characters that PowerShell, cmd.exe, bash or zsh acts on even between double quotes.
+_EXPANDED_IN_QUOTES = set('$`%!"“”„')
 
 
 def register(subparsers: Any) -> None:
@@ -74,7 +76,8 @@ def register(subparsers: Any) -> None:
 def run_demo(args: argparse.Namespace) -> None:
     demo = _CONJOINT if args.conjoint else _SURVEY
     if args.save:
-        _save_files([demo.table, *demo.tables.values(), *demo.other_files], Path(args.save))
+        files = [demo.table, *demo.tables.values(), *demo.other_files]
+        _save_files(files, made_folder(args.save))
     table = pd.read_csv(demo.table)
     tables: dict[str, Any] = {name: pd.read_csv(file) for name, file in demo.tables.items()}
     product = Market(table, qualities=tables.pop("costs"), **tables, **demo.keywords).best_product()
@@ -89,13 +92,15 @@ def _next_steps(demo: Demo, folder: str | None) -> str:
     if folder is None:
         saving = f"{demo.command} --save FOLDER"
         return f'Run "{saving}" to see its files, and "mixopt --help" for the rest.'
+    # Shells disagree on how to quote such a name, so it is kept out of the commands.
+    folder, where = (".", ", in that folder") if _EXPANDED_IN_QUOTES & set(folder) else (folder, "")
     market = [
         f'"{Path(folder, demo.table.name)}"',
         *(f'{flag(name)} "{Path(folder, file.name)}"' for name, file in demo.tables.items()),
         *(f"{flag(name)} {value}" for name, value in demo.keywords.items()),
     ]
     return "\n".join(
-        f"{meaning}:\n  mixopt {command} {' '.join(market)} {own}".rstrip()
+        f"{meaning}{where}:\n  mixopt {command} {' '.join(market)} {own}".rstrip()
         for meaning, command, own in [
             ("The same answer from the files", "best", ""),
             *demo.next_steps,
@@ -105,13 +110,9 @@ def _next_steps(demo: Demo, folder: str | None) -> str:
 
 def _save_files(sources: Iterable[Path], folder: Path) -> None:
     contents = {folder / source.name: source.read_bytes() for source in sources}
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-        for target, content in contents.items():
-            if target.exists() and target.read_bytes() != content:
-                raise MixoptError(f"{target} exists and has been changed; choose another folder.")
-    except OSError as error:
-        raise MixoptError(f"Cannot use the folder {folder}: {error.strerror}.") from error
+    for target, content in contents.items():
+        if target.exists() and target.read_bytes() != content:
+            raise MixoptError(f"{target} exists and has been changed; choose another folder.")
     for target, content in contents.items():
         with atomic_write(target) as temporary:
             temporary.write_bytes(content)

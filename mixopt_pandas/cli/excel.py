@@ -9,6 +9,7 @@ from typing import Any
 
 from mixopt_pandas.cli.shared_options import add_command
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import expanded
 
 NOT_READY = 1
 _EXCEL_EXAMPLES = """\
@@ -100,7 +101,7 @@ def run_build(args: argparse.Namespace) -> None:
     from excel_addin.building import build
     from excel_addin.command import checked_interpreter
 
-    path = os.path.join(args.path, paths.FILE_NAME) if os.path.isdir(args.path) else args.path
+    path = os.path.join(args.path, paths.FILE_NAME) if expanded(args.path).is_dir() else args.path
     here = (paths.interpreter() or sys.executable) if paths.on_windows() else "python.exe"
     interpreter = here if args.python is None else checked_interpreter(args.python)
     build(path, interpreter)

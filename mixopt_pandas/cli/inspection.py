@@ -11,6 +11,7 @@ import pandas as pd
 from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import destination
 from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.validation.conjoint.cost_template import draft_costs
 from mixopt_pandas.validation.conjoint.groups import holds_part_worths
@@ -88,7 +89,7 @@ def run_costs(args: argparse.Namespace) -> None:
         print(as_csv(sheet), end="")
         return
     path = args.output or f"{Path(args.file).stem}_costs.csv"
-    if Path(path).exists() and not args.force:
+    if destination(path).exists() and not args.force:
         raise MixoptError(f"{path} exists already; add --force to replace it, or -o for another.")
     write_table(sheet, path, args)
     print(f"Wrote {path}. Fill in its costs, and delete the rows of what is not a quality.")

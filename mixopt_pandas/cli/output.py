@@ -7,7 +7,6 @@ import contextlib
 import csv
 import io
 import json
-import os
 import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from typing import Any
@@ -16,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write, checked_suffix
+from mixopt_pandas.files import atomic_write, checked_suffix, destination, is_same_file
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.notes import Mention, Note
 from mixopt_pandas.reports.display import printable
-from mixopt_pandas.tables.cost_sheet import escaped
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
+from mixopt_pandas.tables.labels import escaped
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
 _FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
@@ -143,15 +142,9 @@ def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> Non
             temporary.write_bytes(_as_workbook(frame))
 
 
-def is_same_file(one: str | None, other: str) -> bool:
-    try:
-        return one is not None and os.path.samefile(one, other)
-    except (OSError, ValueError):  # One of them is not there.
-        return False
-
-
 def refuse_to_replace_input(path: str, args: argparse.Namespace) -> None:
-    if any(is_same_file(getattr(args, name, None), path) for name in _FILE_OPTIONS):
+    target = destination(path)
+    if any(is_same_file(getattr(args, name, None), target) for name in _FILE_OPTIONS):
         raise MixoptError(f"{path} is one of the input files; choose another name.")
 
 

@@ -3,15 +3,13 @@
 from __future__ import annotations
 
 import argparse
-import os
 from collections.abc import Hashable
-from pathlib import Path
 from typing import Any
 
 from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import options_renamed, print_to_stderr, refuse_to_replace_input
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, made_folder
 from mixopt_pandas.market import data_of
 from mixopt_pandas.reports import templates
 from mixopt_pandas.tables.labels import label_positions, quote
@@ -92,11 +90,7 @@ def _labels(texts: list[str], columns: list[Hashable]) -> dict[str, str]:
 
 
 def run_templates(args: argparse.Namespace) -> None:
-    folder = Path(os.path.expanduser(args.folder))
-    try:
-        folder.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise MixoptError(f"Cannot use the folder {folder}: {error.strerror}.") from error
+    folder = made_folder(args.folder)
     for name in templates.BUILT_IN:
         for suffix in templates.SUFFIXES:
             target = folder / f"{name}{suffix}"

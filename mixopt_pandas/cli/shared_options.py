@@ -10,9 +10,10 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.cli import option_values
-from mixopt_pandas.cli.output import flag, is_same_file, options_renamed
+from mixopt_pandas.cli.output import flag, options_renamed
 from mixopt_pandas.cli.row_filter import rows_where
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.files import is_same_file
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS

@@ -10,7 +10,7 @@ from typing import Any
 
 from mixopt_pandas.analysis.segments import segment_columns
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import atomic_write
+from mixopt_pandas.files import atomic_write, destination, expanded, is_same_file
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
@@ -76,7 +76,7 @@ def _checked(data: MarketData, request: Request) -> Request:
 def _path(value: Any, name: str) -> Path:
     if not isinstance(value, str | os.PathLike):
         raise bad_option(name, "a file's name", value)
-    return Path(os.path.expanduser(value))
+    return expanded(value)
 
 
 def _read_template(template: Any, kind: str, target: Path) -> bytes:
@@ -91,9 +91,9 @@ def _read_template(template: Any, kind: str, target: Path) -> bytes:
         )
     if makes != kind:
         raise MixoptError(f"The template {template} makes a {makes} file; name the report so too.")
+    if is_same_file(source, destination(target)):
+        raise MixoptError(f"The report would replace its template {template}; rename it.")
     try:
-        if target.exists() and source.samefile(target):
-            raise MixoptError(f"The report would replace its template {template}; rename it.")
         return source.read_bytes()
     except OSError as error:
         raise MixoptError(f"Cannot read the template {template}: {error.strerror}.") from error

@@ -15,7 +15,7 @@ from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.cost_labels import labels_in
-from mixopt_pandas.tables.labels import fold, nearest, quote
+from mixopt_pandas.tables.labels import fold, nearest, quote, unescaped
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
@@ -32,7 +32,6 @@ _OTHER_HEADINGS = {
     "columns": "column",
 }
 _NOTE_HEADINGS = ("note", "notes", "comment", "comments")
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 _RULES = {
     **dict.fromkeys(("atleast", ">=", "≥", "min", "minimum"), "at least"),
     **dict.fromkeys(("atmost", "<=", "≤", "max", "maximum"), "at most"),
@@ -110,16 +109,6 @@ def all_of_labels(frame: pd.DataFrame, customers: TableReader) -> list[Hashable]
             entries = read_cost_sheet(frame, customers).entries
             return [entry.label for entry in entries if entry.rule == "all of"]
     return []
-
-
-def escaped(value: Any) -> Any:
-    """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
-    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
-
-
-def unescaped(value: Any) -> Any:
-    is_escaped = isinstance(value, str) and value[:1] == "'" and value[1:2] in _FORMULA_STARTS
-    return value[1:] if is_escaped else value
 
 
 def heading_of(label: Hashable) -> str:
@@ -224,7 +213,6 @@ def _first_spelling(name: Hashable, seen: dict[str, Hashable]) -> Hashable:
 
 
 def _column_named(name: Hashable, customers: TableReader, names: Column, row: int) -> Hashable:
-    name = unescaped(name)
     try:
         return customers.labels[customers.find(name, "the customers' table")]
     except MixoptError as error:

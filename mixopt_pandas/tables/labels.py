@@ -15,10 +15,24 @@ from mixopt_pandas.notes import Mention, option, private
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def escaped(value: Any) -> Any:
+    """Text that a spreadsheet would run as a formula, behind the apostrophe that stops it."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_FORMULA_STARTS) else value
+
+
+def unescaped(value: Any) -> Any:
+    """A cell without the apostrophe that `escaped`, or a survey tool, put before it."""
+    is_escaped = isinstance(value, str) and value[:1] == "'" and value[1:2] in _FORMULA_STARTS
+    return value[1:] if is_escaped else value
 
 
 def fold(text: str) -> str:
-    """Text with case, stray spaces and typographic variants taken out."""
+    """Text with case, stray spaces, typographic variants and a formula's escape taken out."""
+    if text[:1] == "'":
+        text = unescaped(text)
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
     return " ".join(text.casefold().split())

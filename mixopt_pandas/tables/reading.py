@@ -10,6 +10,7 @@ from pathlib import Path
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError, prefixed
+from mixopt_pandas.files import expanded
 from mixopt_pandas.notes import python_only, setting
 from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.archives import unpacked
@@ -105,7 +106,8 @@ def read_table(
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFrame:
     stored, provenance = _read_bytes(path), Provenance()
-    with prefixed(Path(path).name):
+    file = expanded(path)
+    with prefixed(file.name):
         data = unpacked(stored)
         if is_workbook(data):
             rows = read_sheet(data, options.sheet, options.expected, provenance.notes)
@@ -124,7 +126,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFram
             frame = frame_under(rows, 0, 0, options, provenance)  # SPSS numbers cases from 1.
         else:
             _refuse_other_formats(data)
-            on_disk = os.path.abspath(path) if data is stored and os.path.isfile(path) else None
+            on_disk = str(file.absolute()) if data is stored and file.is_file() else None
             frame = read_delimited(data, on_disk, options, provenance)
     return provenance.attach(convert_text_columns(frame, options, provenance))
 
@@ -134,7 +136,7 @@ def _read_bytes(path: str | os.PathLike[str]) -> bytes:
         raise MixoptError(
             python_only("read_table", "This"), f" needs a file's path, not a {type(path).__name__}."
         )
-    file = Path(os.path.expanduser(path))
+    file = expanded(path)
     try:
         if file.is_dir():
             raise MixoptError(f"{path} is a folder; give the name of a file in it.")

@@ -14,7 +14,7 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
-from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote
+from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote, unescaped
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
@@ -166,7 +166,7 @@ def _names(model: Model, rows: KeptRows) -> pd.Index[Any]:
         cells = rows.column(at).cells
         if cells.dtype.kind == "O" and not label_positions(used, label):
             if pd.api.types.infer_dtype(cells) == "string" and cells.nunique() == len(cells):
-                names: pd.Index[Any] = pd.Index(cells, name=label)
+                names: pd.Index[Any] = pd.Index(cells.map(unescaped), name=unescaped(label))
                 return names
             break
     return table.frame.index if rows.mask is None else table.frame.index[rows.mask]

@@ -58,7 +58,7 @@ def summary_rows(frame: pd.DataFrame, *, unlabelled: bool) -> tuple[list[int], l
     for row, (at, word) in sorted(labelled.items()):
         name = f"row {quote(frame.index[row])} ({quote(word.strip())})"
         which = private(name, "a row labelled like a total")
-        if at >= 0 and _is_level(frame, body, at, word):
+        if at >= 0 and (_is_level(frame, body, at, word) or _is_result(frame.iloc[row])):
             continue
         if _NEVER_A_NAME.match(fold(word)) or _sums_up(body, frame.iloc[row], at):
             found.append(row)
@@ -104,6 +104,11 @@ def _is_level(frame: pd.DataFrame, body: pd.DataFrame, at: int, word: str) -> bo
         return True
     above = body.iloc[:, at].astype(str).unique()
     return fold(word) in {fold(text) for text in above if isinstance(text, str)}
+
+
+def _is_result(row: pd.Series[Any]) -> bool:
+    """Whether a row is a product in a table that we wrote. A total would have no unit cost."""
+    return {"unit_cost", "demand", "profit"} <= set(row.index) and not row.map(is_empty).any()
 
 
 def _numbers(cells: pd.Series[Any]) -> Any:

@@ -47,12 +47,16 @@ class Checklist:
     commas_are_text
         Whether the customers' cells have another separator, so that "Salt, pepper" is one option
         even if "Salt" and "Pepper" are options too.
+    from_lone_level
+        Whether it is a tick box only because its costs list one level. The user may instead have
+        meant that every product has that level.
     """
 
     column: Hashable
     options: tuple[Any, ...]
     labels: tuple[Hashable, ...]
     commas_are_text: bool = False
+    from_lone_level: bool = False
 
     @property
     def is_tick_box(self) -> bool:

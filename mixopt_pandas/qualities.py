@@ -39,7 +39,8 @@ class _Ordered:
 class AtLeast(_Ordered):
     """A quality where more is better, such as memory: a level must reach the requirement.
 
-    A bare cost in ``qualities`` means the same, so this is needed only to set limits.
+    A bare cost in ``qualities`` means the same, so this is needed only to set limits, or to say
+    that a lone level is in every product and is not the label of a tick box.
 
     Parameters
     ----------

@@ -11,7 +11,7 @@ import numpy as np
 from mixopt_pandas.choice.protocol import ChoiceModel, Outcome
 from mixopt_pandas.formatting import amount, percent
 from mixopt_pandas.model import Model
-from mixopt_pandas.notes import Note, option, passing, private, with_code
+from mixopt_pandas.notes import Note, option, passing, private, python_only, with_code
 from mixopt_pandas.tables.labels import listing, quote
 from mixopt_pandas.tables.values.units import is_money
 
@@ -35,6 +35,7 @@ def messages(choice: ChoiceModel, sold: Sequence[Outcome], notes: Sequence[Note]
     model = choice.model
     found = [*model.notes, *notes, *_prices_as_qualities(model), *_negative_costs(sold)]
     found += [*_prices_as_choice_codes(model), *_one_row_decides(choice, sold)]
+    found += _lone_levels_left_out(model, sold)
     return Messages(
         notes=tuple(note for note in found if not note.code.startswith("caution")),
         cautions=tuple(note for note in found if note.code.startswith("caution")),
@@ -51,6 +52,19 @@ def _negative_costs(sold: Sequence[Outcome]) -> Iterator[Note]:
             ".",
             code="caution_negative_cost",
         )
+
+
+def _lone_levels_left_out(model: Model, sold: Sequence[Outcome]) -> Iterator[Note]:
+    """A lone level beside blanks is read as an extra, though it may be the only colour there is."""
+    for at, quality in enumerate(model.qualities):
+        box = quality.checklist
+        if box and box.from_lone_level and any(each.design.keys[at] == 0 for each in sold):
+            yield Note(
+                f"Column {quote(box.column)} was read as a tick box, and its only level, ",
+                f"{quote(box.options[0])}, is left out and not paid for. If every product must ",
+                ("have it, give it the rule 'one of'", python_only(" (OneOf)"), "."),
+                code="caution_level_left_out",
+            )
 
 
 def _one_row_decides(choice: ChoiceModel, sold: Sequence[Outcome]) -> Iterator[Note]:

@@ -38,7 +38,8 @@ def rows_where(frame: pd.DataFrame, conditions: list[str]) -> pd.DataFrame:
     notes = [*table.provenance.notes, Note(text, code="rows_kept")]
     # The rows left out may be the ones that show the decimal mark.
     shown = table.shown_mark() or table.provenance.shown
-    return replace(table.provenance, notes=notes, shown=shown).attach(frame[kept])
+    clues = [list(clue) for clue in table.clues()]
+    return replace(table.provenance, notes=notes, shown=shown, clues=clues).attach(frame[kept])
 
 
 def _split(condition: str, table: TableReader) -> tuple[str, str]:

@@ -95,7 +95,8 @@ class Source:
         if self.keywords.get("qualities") is None:  # So that the notes can name what was skipped.
             frame = frame.reindex(columns=self.empty.columns)
         self._refuse_totals()
-        replace(self._survey, shown=self._marks_elsewhere(frame), trimmed=True).attach(frame)
+        shown, clues = self._marks_elsewhere(frame)
+        replace(self._survey, shown=shown, clues=clues, trimmed=True).attach(frame)
         return frame, build_model(frame, **self.keywords, copies=rows.tally.copies)
 
     @cached_property
@@ -123,8 +124,8 @@ class Source:
         parts = self.whole[labels].to_delayed() if labels else []
         return set().union(*dask.compute(*map(dask.delayed(find), parts)))
 
-    def _marks_elsewhere(self, frame: pd.DataFrame) -> str:
-        """The decimal marks that unused columns prove, if a column in use leaves it in doubt."""
+    def _marks_elsewhere(self, frame: pd.DataFrame) -> tuple[str, list[list[Any]]]:
+        """The marks that unused columns prove, and their clues, if a column in use needs them."""
         used = self._texts(self.columns().columns)
         sorted_cells = (
             classify_cells(Column(frame[label], label).distinct().values) for label in used
@@ -135,14 +136,17 @@ class Source:
             for cells in sorted_cells
         )
         if not in_doubt or self.keywords.get("decimal"):
-            return ""
+            return "", []
         unused = [label for label in self._texts(self.empty.columns) if label not in used]
         found = self._union(unused, _evidence)
         marks = {item for item in found if isinstance(item, str)}
+        clues: list[list[Any]] = []
         for label in unused:
             cells = [item[1] for item in found - marks if item[0] == label]
-            marks |= TableReader.proved_by(Column(pd.Series(cells, dtype=object), label))
-        return "".join(sorted(marks))
+            proved, own = TableReader.evidence_in(Column(pd.Series(cells, dtype=object), label))
+            marks |= proved
+            clues += map(list, own)
+        return "".join(sorted(marks)), clues
 
     def _refuse_totals(self) -> None:
         """A total must not pass for a customer, and Dask's labels repeat too often to drop it."""
@@ -186,7 +190,7 @@ def _evidence(frame: pd.DataFrame) -> set[Any]:
         with contextlib.suppress(MixoptError):  # Cells that are not single values prove nothing.
             distinct = column.distinct()
             if len(distinct.values) > _MAX_COLLECTED_CELLS:
-                found |= TableReader.proved_by(column)
+                found |= TableReader.evidence_in(column)[0]
             else:
                 blank = [None] if cells.hasnans else []
                 found |= {(label, value) for value in distinct.values + blank}

@@ -8,6 +8,7 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.notes import with_code
 from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions
 from mixopt_pandas.tables.layout.grid import compact, with_columns
 from mixopt_pandas.tables.provenance import Provenance
@@ -15,12 +16,13 @@ from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.cells import ClassifiedCells, classify_cells
 from mixopt_pandas.tables.values.column import Column, Distinct
-from mixopt_pandas.tables.values.lists import CodeLists, code_lists, codes_in, marks_shown
+from mixopt_pandas.tables.values.lists import CodeLists, code_lists, codes_in
+from mixopt_pandas.tables.values.marks import Clue, best_clue, mark_evidence
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_classified
 
 _TRIAL_CELLS = 100
 #: pandas copies ``attrs`` at every step, so the text of no more cells than this is kept there.
-_MAX_LISTS = 500
+_MAX_TEXTS = 500
 
 
 def convert_text_columns(
@@ -38,22 +40,21 @@ def convert_text_columns(
         for at, cells in enumerate(columns)
         if at not in kept and (found := _classified(Column(cells, labels[at])))
     }
-    marks = {at: marks_shown(cells, distinct) for at, (distinct, cells) in candidates.items()}
-    proved = set(provenance.shown).union(*marks.values())
-    provenance.shown_by += [str(labels[at]) for at in marks if marks[at]]
-    provenance.shown = "".join(sorted(proved))
-    shown = provenance.shown if len(proved) == 1 else ""
-    hints = DecimalHints(options.decimal, lambda: shown, provenance.likely)
-    provenance.likely = options.decimal or provenance.likely
-    uses_commas = (options.decimal or shown or provenance.likely) == ","
-    for at, (distinct, cells) in candidates.items():
-        likeness = code_lists(distinct.values)
+    hints = _hints(candidates, labels, options, provenance)
+    uses_commas = (hints.given or hints.shown() or hints.likely) == ","
+    likenesses = {at: code_lists(distinct.values) for at, (distinct, _) in candidates.items()}
+    # Those most like lists come last, when it is known whether the others have a decimal comma.
+    for at in sorted(candidates, key=likenesses.__getitem__):
+        (distinct, cells), likeness = candidates[at], likenesses[at]
         if likeness is CodeLists.LIKELY and not uses_commas:
             continue  # "1,3" is options 1 and 3.
         try:
             numbers = read_classified(Column(columns[at], labels[at]), distinct, cells, hints)
         except MixoptError:
             continue  # It may be a column of levels, or one that no market uses.
+        if with_code(numbers.notes, "caution_thousands"):
+            continue  # If it is the price, the market must refuse it.
+        uses_commas |= numbers.guessed and numbers.style.decimal == ","
         if units.has_multiplier(numbers.style.unit):
             continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
         if options.plain_only and (numbers.style.unit or numbers.guessed or cells.blank_words):
@@ -71,22 +72,49 @@ def convert_text_columns(
         }
         if written:
             recorded |= {"written": written, "doubted": not options.decimal}
+        if with_code(numbers.notes, "caution_decimal_guessed"):
+            recorded["guessed_from"] = _texts(distinct, cells)
         if any(recorded.values()):
             provenance.columns[str(labels[at])] = recorded
     return with_columns(frame, columns)
 
 
-def _as_written(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
-    """The text of each number, if all could be lists of codes and no two became one number."""
-    if len(distinct.values) > _MAX_LISTS:
+def _hints(
+    candidates: dict[int, tuple[Distinct, ClassifiedCells]],
+    labels: list[Any],
+    options: ReadOptions,
+    provenance: Provenance,
+) -> DecimalHints:
+    """Gather what the columns show of the decimal mark, and record it in ``provenance``."""
+    proved = set(provenance.shown)
+    for at, (distinct, cells) in candidates.items():
+        marks, clues = mark_evidence(labels[at], cells, distinct)
+        proved |= marks
+        if marks:
+            provenance.shown_by.append(str(labels[at]))
+        provenance.clues += map(list, clues)
+    provenance.shown = "".join(sorted(proved))
+    provenance.likely = options.decimal or provenance.likely
+    shown = provenance.shown if len(proved) == 1 else ""
+    clue = best_clue([Clue(*fields) for fields in provenance.clues])
+    return DecimalHints(options.decimal, lambda: shown, provenance.likely, lambda: clue)
+
+
+def _texts(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
+    """The text of each number; nothing if there are too many, or two became one number."""
+    if len(distinct.values) > _MAX_TEXTS:
         return {}
     pairs = zip(cells.values.tolist(), distinct.values, strict=True)
     numbers = [(number, value) for number, value in pairs if not math.isnan(number)]
-    lists = [codes_in(value) or [] for _, value in numbers]
-    written = {repr(n): value if isinstance(value, str) else f"{n:g}" for n, value in numbers}
-    could_be = all(codes or n == 0 for codes, (n, _) in zip(lists, numbers, strict=True))
-    is_exact = len(written) == len({str(value) for _, value in numbers})
-    return written if could_be and is_exact and max(map(len, lists)) > 1 else {}
+    texts = {repr(n): value if isinstance(value, str) else f"{n:.15g}" for n, value in numbers}
+    return texts if len(texts) == len({str(value) for _, value in numbers}) else {}
+
+
+def _as_written(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
+    """The same, but only if every number could be a list of codes."""
+    texts = _texts(distinct, cells)
+    lists = [codes_in(text) or [] for number, text in texts.items() if float(number) != 0]
+    return texts if all(lists) and max(map(len, lists), default=0) > 1 else {}
 
 
 def _classified(column: Column) -> tuple[Distinct, ClassifiedCells] | None:

@@ -47,6 +47,7 @@ class CostEntry:
 
     ``levels`` is None for a cost per unit, which is then the only one in ``costs``. The cost of a
     forbidden level is infinity. ``columns`` names the column of each level's part-worths.
+    ``is_explicit`` says that the rule was given as an object, such as `AtLeast`.
     """
 
     label: Hashable
@@ -57,6 +58,17 @@ class CostEntry:
     max: Column | None = None
     caption: str = ""
     columns: Column | None = None
+    is_explicit: bool = False
+
+    @property
+    def may_be_tick_label(self) -> bool:
+        """Whether it is one level under the default rule, as the label of a tick box is given.
+
+        A sheet's "at least" counts as the default, since ``mixopt costs`` writes it for tick boxes.
+        """
+        is_lone = self.levels is not None and len(self.costs) == 1
+        has_limits = self.min is not None or self.max is not None
+        return is_lone and self.rule == "at least" and not self.is_explicit and not has_limits
 
 
 @dataclass(eq=False)

@@ -32,6 +32,7 @@ class Provenance:
         For each text column that became numbers: its ``unit``, ``decimal``, whether that was
         ``guessed``, its ``notes`` and the ``blank_words`` it held. If it may be lists of codes
         such as "1,3": how each number was ``written``, and whether its comma is ``doubted``.
+        If the mark hangs on one of the ``clues``: the text that each number was ``guessed_from``.
     trimmed
         Whether totals have already been looked for.
     from_survey
@@ -41,6 +42,8 @@ class Provenance:
         added by itself. Both go by the text of the column's label.
     shown_by
         The columns that prove ``shown``.
+    clues
+        The fields of a `Clue` to the mark, for each column that may be lists or a tick box.
     """
 
     notes: list[Note] = field(default_factory=list)
@@ -52,6 +55,7 @@ class Provenance:
     questions: dict[str, str] = field(default_factory=dict)
     metadata: list[str] = field(default_factory=list)
     shown_by: list[str] = field(default_factory=list)
+    clues: list[list[Any]] = field(default_factory=list)
 
     def column(self, label: Hashable) -> dict[str, Any]:
         return self.columns.get(str(label), {})

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -11,15 +11,16 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import located, python_only
-from mixopt_pandas.tables.labels import label_positions
+from mixopt_pandas.notes import Note, Part, located, private, python_only
+from mixopt_pandas.tables.labels import label_positions, quote
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.questions import find_question
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
-from mixopt_pandas.tables.values.lists import marks_shown
+from mixopt_pandas.tables.values.marks import Clue, best_clue, mark_evidence
 from mixopt_pandas.tables.values.numbers import (
+    MARK_NAMES,
     DecimalHints,
     Role,
     check_amounts,
@@ -38,6 +39,11 @@ class TableReader:
         How messages name the table, such as "the competitors". Empty for the customers.
     likely
         The decimal mark of a related table, for columns that this table cannot settle.
+
+    Attributes
+    ----------
+    number_columns
+        Finds the labels of the columns that will be read as numbers. Whoever knows them sets it.
     """
 
     def __init__(
@@ -49,11 +55,14 @@ class TableReader:
         self.provenance = provenance_of(frame)
         self.notes = [located(note, where) for note in self.provenance.notes]
         self.decimal_hints = DecimalHints(
-            decimal, self.shown_mark, likely or self.provenance.likely
+            decimal, self.shown_mark, likely or self.provenance.likely, self._best_clue
         )
+        self.number_columns: Callable[[], list[Hashable]] = list
         self._related = likely
         self._shown: str | None = None
+        self._clues = [Clue(*fields) for fields in self.provenance.clues]
         self._lists: list[Hashable] = []
+        self._first_marked: tuple[Column, str] | None = None
 
     def set_aside(self, lists: list[Hashable]) -> None:
         """Take no evidence for a decimal mark from these columns, whose commas separate options.
@@ -86,11 +95,42 @@ class TableReader:
 
     def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
         """Read a column. If it was text in a file, restore the unit and notes recorded then."""
+        column = self._before_guess(column)
         numbers = read_numbers(column, self.decimal_hints, role, bands=bands)
         if holds_numbers(column.cells.dtype) and (recorded := self.provenance.column(column.label)):
             numbers = self._recall(column, numbers, recorded, role)
+        if caution := self._on_second_mark(column, numbers.style.decimal):
+            numbers = replace(numbers, notes=(*numbers.notes, caution))
         self.notes += numbers.notes
         return numbers
+
+    def _before_guess(self, column: Column) -> Column:
+        """A column's text, if `read_table` had to guess at what the market may know better.
+
+        A column that has been changed since then is left as it is.
+        """
+        texts = self.provenance.column(column.label).get("guessed_from")
+        if not texts or not holds_numbers(column.cells.dtype):
+            return column
+        cells = column.cells.astype(float).map({float(n): text for n, text in texts.items()})
+        return replace(column, cells=cells) if cells.count() == column.cells.count() else column
+
+    def _on_second_mark(self, column: Column, mark: str) -> Note | None:
+        """A caution, if a column's decimal mark is not that of the first column to have one."""
+        if not mark:
+            return None
+        first, first_mark = self._first_marked = self._first_marked or (column, mark)
+        if mark == first_mark:
+            return None
+        return Note(
+            (column.name, f" was read with a decimal {MARK_NAMES[mark]}", _example(column)),
+            (
+                f", but {quote(first.label)} with a decimal {MARK_NAMES[first_mark]}",
+                _example(first),
+            ),
+            ". If either is misread, write the whole table with one mark.",
+            code="caution_two_marks",
+        )
 
     def _recall(
         self, column: Column, numbers: Numbers, recorded: dict[str, Any], role: Role
@@ -118,20 +158,35 @@ class TableReader:
             proved = set(self.provenance.shown)
             for at, label in enumerate(self.labels):
                 if label not in self._lists:
-                    proved |= self.proved_by(self.column(at))
+                    marks, clues = self.evidence_in(self.column(at))
+                    proved |= marks
+                    self._clues += clues
             self._shown = proved.pop() if len(proved) == 1 else ""
         return self._shown
 
+    def clues(self) -> list[Clue]:
+        """The clues of the columns that are not set aside, with those found in the table's file."""
+        self.shown_mark()
+        lists = set(map(str, self._lists))
+        return [clue for clue in self._clues if clue.label not in lists]
+
+    def _best_clue(self) -> Clue | None:
+        clues = self.clues()
+        used = set(map(str, self.number_columns() if clues else ()))
+        return best_clue([clue._replace(in_use=clue.label in used) for clue in clues])
+
     @staticmethod
-    def proved_by(column: Column) -> set[str]:
+    def evidence_in(column: Column) -> tuple[set[str], list[Clue]]:
+        """`mark_evidence`, for any column."""
         if column.cells.dtype.kind not in "OU":
-            return set()
+            return set(), []
         try:
             distinct = column.distinct()
         except MixoptError:
-            return set()
+            return set(), []
         cells = classify_cells(distinct.values)
-        return marks_shown(cells, distinct) if looks_numeric(cells, distinct.values) else set()
+        is_numeric = looks_numeric(cells, distinct.values)
+        return mark_evidence(column.label, cells, distinct) if is_numeric else (set(), [])
 
     def empty_rows(self, among: Mask) -> Mask:
         """Which of some rows hold nothing in any column."""
@@ -145,3 +200,10 @@ class TableReader:
         found = np.zeros(len(among), dtype=bool)
         found[rows] = True
         return found
+
+
+def _example(column: Column) -> Part:
+    """A cell in brackets: if there is one, the first that has a point or a comma."""
+    marked = column.cells.astype(str).str.contains(r"\d[.,]\d", na=False) & column.cells.notna()
+    rows = marked if marked.any() else column.cells.notna()
+    return private(f" ({column.cell(int(np.argmax(rows.to_numpy(dtype=bool))))})", "")

@@ -22,7 +22,12 @@ from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
 from mixopt_pandas.validation.conjoint.build import read_study
 from mixopt_pandas.validation.conjoint.groups import holds_part_worths
-from mixopt_pandas.validation.cost_entries import default_entries, keyword_entries, list_columns
+from mixopt_pandas.validation.cost_entries import (
+    default_entries,
+    keyword_entries,
+    list_columns,
+    number_columns,
+)
 from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given, read_choice
 from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
@@ -75,6 +80,7 @@ def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Model
     price, qualities, weight, copies = given.price, given.qualities, given.weight, given.copies
     customers = CustomerTable(table, given.decimal, given.missing)
     customers.set_aside(list_columns(qualities, customers))
+    customers.number_columns = partial(number_columns, given, customers.frame)
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
     price_at = ladder.positions if ladder else (price_position(customers, price),)
     weight_at = None if weight is None else customers.find(weight)

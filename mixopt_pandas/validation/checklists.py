@@ -11,9 +11,9 @@ import numpy as np
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Checklist, Floats, Mask, Quality
-from mixopt_pandas.notes import Note, passing, python_only
+from mixopt_pandas.notes import Note, passing, private, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import label_positions, listing, quote
+from mixopt_pandas.tables.labels import label_positions, quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values import number_text, units
 from mixopt_pandas.tables.values.cells import amount_of
@@ -43,12 +43,13 @@ def read_entry(
         clear = has_clear_separators(written.distinct().values, options)
         checklist = Checklist(column.label, options, _labels(column.label, options, taken), clear)
     elif (label := _tick_box_label(table, column, entry)) is not None:
-        checklist = Checklist(column.label, (label,), (column.label,))
+        is_level = entry.levels is not None
+        checklist = Checklist(column.label, (label,), (column.label,), from_lone_level=is_level)
         text = f" is a tick box: {quote(label)} is yes and a blank is no, so it can be left out."
         table.notes.append(Note(column.name, text, code="tick_box"))
     else:
         if entry.levels is None:
-            _refuse_code_lists(table, column)
+            _doubt_code_lists(table, column)
         quality = reader.read(column, entry)
         table.notes += _on_numbered_label(column, quality)
         return [quality]
@@ -113,13 +114,13 @@ def only_label(column: Column) -> Any | None:
 
 def _tick_box_label(table: TableReader, column: Column, entry: CostEntry) -> Any | None:
     """What a ticked cell says, if this column and its cost are a tick box's."""
-    has_limits = entry.min is not None or entry.max is not None
-    if entry.rule == "at most" or len(entry.costs) != 1 or has_limits:
-        return None
     if entry.levels is None:
-        label = _per_unit_label(table, column) if entry.rule == "at least" else None
+        is_plain = entry.rule == "at least" and entry.min is None and entry.max is None
+        label = _per_unit_label(table, column) if is_plain else None
         # Survey tools write a tick as 1. In any other table, that may be an amount.
         return None if label == 1 and not table.provenance.from_survey else label
+    if not entry.may_be_tick_label:
+        return None
     check_levels(entry, entry.levels)
     level = tidy_name(entry.levels.cells.iloc[0])
     # A lone level that costs nothing is the only colour or size, and no extra to leave out.
@@ -182,8 +183,8 @@ def _on_numbered_label(column: Column, quality: Quality) -> Iterator[Note]:
         )
 
 
-def _refuse_code_lists(table: TableReader, column: Column) -> None:
-    """Stop "2,3" from being built as 2.3. The less likely that it is a list, the less is said."""
+def _doubt_code_lists(table: TableReader, column: Column) -> None:
+    """Say so if "2,3" may be a list and not 2.3. Beside "1,2,3" it is one, and is refused."""
     recorded, hints = table.provenance.column(column.label), table.decimal_hints
     if holds_numbers(column.cells.dtype):
         values = list(recorded.get("written", {}).values()) if recorded.get("doubted") else []
@@ -202,13 +203,14 @@ def _refuse_code_lists(table: TableReader, column: Column) -> None:
         ("give it the rule 'all of'", python_only(" (AllOf)"), " and a cost for each option"),
         () if words else (", or ", passing("decimal", ","), " if they are decimals"),
     )
-    if words or (likeness is CodeLists.LIKELY and not uses_commas):
-        column = as_written(column, recorded)
-        at = int(np.argmax(column.cells.isin((words or lists)[:1])))
+    column = as_written(column, recorded)
+    at = int(np.argmax(column.cells.isin(words[:1] or lists)))
+    if words:
         problem = "looks like a list of options, not one number; keep one number in each cell, or "
         raise column.error(at, (problem, remedy))
     if likeness is CodeLists.LIKELY or not uses_commas:
-        text = f" was read as decimals, but {listing(lists, 2)} may be lists of options; if so, "
+        cell = private(column.cell(at), "a cell")
+        text = (" was read as decimals, but ", cell, " may be a list of options; if so, ")
         table.notes.append(Note(column.name, text, remedy, ".", code="caution_code_lists"))
 
 

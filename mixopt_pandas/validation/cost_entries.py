@@ -15,7 +15,12 @@ from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import FORBIDDEN, Mask
 from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
-from mixopt_pandas.tables.cost_sheet import CostEntry, all_of_labels, costs_or_forbidden
+from mixopt_pandas.tables.cost_sheet import (
+    CostEntry,
+    all_of_labels,
+    costs_or_forbidden,
+    read_cost_sheet,
+)
 from mixopt_pandas.tables.labels import (
     bad_option,
     fold,
@@ -28,7 +33,9 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, given_values
 from mixopt_pandas.tables.values.numbers import holds_numbers
+from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.tables.values.words import is_forbidden
+from mixopt_pandas.validation.given import Given
 from mixopt_pandas.validation.keywords import KeywordReader, warn
 
 _ID_LABEL = re.compile(
@@ -73,6 +80,26 @@ def list_columns(qualities: Any, table: TableReader) -> list[Hashable]:
     return found
 
 
+def number_columns(given: Given, frame: pd.DataFrame) -> list[Hashable]:
+    """The columns that a market reads as numbers. Faults are left for when they are read."""
+    table = TableReader(frame)
+    if given.qualities is None:
+        return table.labels
+    named = [] if isinstance(given.price, Mapping) else [given.price or "price"]
+    named += [] if given.weight is None else [given.weight]
+    found = []
+    with contextlib.suppress(MixoptError):
+        if isinstance(given.qualities, pd.DataFrame):
+            entries = read_cost_sheet(given.qualities, table).entries
+        else:
+            keywords = KeywordReader(table.decimal_hints, Style(), [])
+            entries = keyword_entries(given.qualities, table, keywords)
+        ordered = [entry for entry in entries if entry.rule in ("at least", "at most")]
+        named += [entry.label for entry in ordered if not entry.may_be_tick_label]
+        found = [table.labels[table.find(label)] for label in named]
+    return found
+
+
 def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
     rule = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
     name = quote(label)
@@ -93,6 +120,7 @@ def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
         entry = CostEntry(label, rule.rule, [FORBIDDEN])
     else:
         entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
+    entry.is_explicit = rule is given
     if not isinstance(rule, OneOf | AllOf):
         entry.min = None if rule.min is None else given_values([rule.min], f"The min of {name}")
         entry.max = None if rule.max is None else given_values([rule.max], f"The max of {name}")

@@ -207,7 +207,10 @@ def level_names(levels: Column, customers: TableReader, *, from_sheet: bool) -> 
     if from_sheet:
         names = [tidy_name(name) for name in names]
     if not all(isinstance(name, str) and not is_number(name) for name in names):
-        mark = hints.given or hints.shown() or hints.likely
+        mark = hints.given or hints.shown()
+        if not mark:
+            clue = hints.clue()
+            mark = clue.mark if clue and clue.in_use else hints.likely
     matcher = LevelNames(names, mark)
     for name in names:
         if len(found := matcher.matches(name)) > 1:

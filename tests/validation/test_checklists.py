@@ -1,6 +1,7 @@
 """Columns that list options, and tick boxes. All the tables are synthetic."""
 
 import random
+import re
 from pathlib import Path
 
 import dask
@@ -143,13 +144,15 @@ def test_a_cost_per_unit_or_a_limit_is_refused():
             Market(table_of(["Lid"]), qualities=qualities)
 
 
-def test_codes_are_read_as_lists_and_never_built_as_decimals(load):
+def test_codes_are_read_as_lists_and_never_built_as_decimals_in_silence(load):
     table = load(CODES)
     best = table.mixopt.best_product(qualities={"extras": AllOf({1: 5, 2: 5, 3: 5})})
     assert (best.price, best.profit, codes(best)) == (50, 105, set())
     for qualities in ({"extras": 5}, None):
-        with pytest.raises(MixoptError, match=r"'1,3' looks like a list of options.*'all of'"):
-            table.mixopt.best_product(qualities=qualities)
+        (caution,) = table.mixopt.best_product(qualities=qualities).cautions
+        assert re.search(r"'1,3' in row \d may be a list of options.*'all of'", caution)
+        with pytest.raises(MixoptError, match=r"'1,2,3' looks like a list of options.*'all of'"):
+            load(CODES + '70,"1,2,3"\n').mixopt.best_product(qualities=qualities)
     decimals = table.mixopt.best_product(qualities={"extras": 5}, decimal=",")
     assert decimals.qualities["extras"] == 2.3
 
@@ -210,13 +213,12 @@ def test_decimals_that_could_be_lists_are_doubted_only_without_other_decimal_com
 
 
 @pytest.mark.parametrize("label", ["Lid", "Lid, screw-on", "x", "1", "Yes"])
-@pytest.mark.parametrize("form", ["per unit", "level", "one of", "sheet"])
+@pytest.mark.parametrize("form", ["per unit", "level", "sheet"])
 def test_a_tick_box_can_be_left_out(load, label, form):
     table = load(f'price,lid\n30,"{label}"\n30,\n30,\n30,\n')
     qualities = {
         "per unit": {"lid": 10},
         "level": {"lid": {label: 10}},
-        "one of": {"lid": OneOf({label: 10})},
         "sheet": pd.DataFrame({"quality": ["lid"], "level": label, "cost": 10}),
     }[form]
     market = table.mixopt.market(qualities=qualities)

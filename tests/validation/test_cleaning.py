@@ -115,10 +115,9 @@ def test_codes_in_weights_and_levels_but_not_in_rivals():
     [
         ("price", [2, 3, "2.50", "50 cents"]),
         ("price", [20, 15, 18, "$200/year"]),
-        ("price", [20, 15, 18, 300, "$120 a year"]),
-        ("battery", [8, 10, 12, "2 days"]),
+        ("Monthly price", [20, 15, 18, 300, "$120 a year"]),
         ("battery_hours", [8, 10, 12, "9 days"]),
-        ("warranty", [1, 2, 3, "18 months"]),
+        ("Warranty (years)", [1, 2, 3, "18 months"]),
         ("price", ["EUR 640,50", "EUR 700", "EUR 1,250"]),
         ("price", ["$640.50", "700", "$1.250"]),
     ],
@@ -147,8 +146,34 @@ def test_the_same_scale_still_reads_with_no_caution(load, name, cells, last):
     assert "caution_unit" not in notes(found)
 
 
-def test_a_unit_that_may_be_another_is_a_caution(load):
-    assert "'9 days'" in notes(model(load(price=[1, 2, 3], life=[8, 10, "9 days"])))["caution_unit"]
+@pytest.mark.parametrize(
+    ("name", "cells", "last"),
+    [
+        ("life", [8, 10, "9 days"], 9),
+        ("life", [8, 10, 12, "2 days"], 2),
+        ("contract", [12, 24, 36, "1 month"], 1),
+        ("warranty", [1, 2, 3, "18 months"], 18),
+        ("delivery", [12, 24, 48, "1 hour"], 1),
+        ("Battery on a travel day", [8, 12, "10 hours"], 10),
+        ("price", [10, 15, 20, "$5/month"], 5),
+        ("price", [25, 30, 50, "10 cents"], 10),
+        ("price", [20, 15, 18, 300, "$120 a year"], 120),
+    ],
+)
+def test_a_unit_that_may_be_another_is_a_caution(load, name, cells, last):
+    found = model(load(**{name: cells}), price=name)
+    assert found.wtp[-1] == last
+    assert f"{cells[-1]!r} in row" in notes(found)["caution_unit"]
+
+
+def test_a_cost_may_have_three_decimals_beside_far_larger_ones(load):
+    sheet = load(
+        quality=["ram", "screen", None], level=[None, "HD", "4K"], cost=["1.125", 40.5, 90]
+    )
+    table = pd.DataFrame({"price": [100], "ram": [8], "screen": ["HD"]})
+    assert table.mixopt.best_product(qualities=sheet).unit_cost == 49.5
+    (caution,) = table.mixopt.best_product(qualities=sheet.astype({"cost": str})).cautions
+    assert caution.code == "caution_thousands"
 
 
 def test_the_decimal_mark_settles_thousands(load):

@@ -25,7 +25,7 @@ from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.values.lists import code_lists
 from mixopt_pandas.tables.values.numbers import NEARER_THOUSANDS
-from mixopt_pandas.tables.values.style import LARGEST_EXACT
+from mixopt_pandas.tables.values.style import LARGEST_EXACT, all_whole
 
 _WHOLE = re.compile(r"(?:[-+]?[0-9]{1,15})?")
 _PLAIN_NUMBER = {
@@ -147,6 +147,10 @@ def read_in_bulk(
     if any(frame[at].dtype.kind == "f" for at in proved):
         provenance.shown = mark
         provenance.shown_by = [str(labels[at]) for at in sorted(proved)]
+    for at in proved | whole:
+        if frame[at].dtype.kind == "f" and not all_whole(frame[at].to_numpy()):
+            record = {"unit": "", "decimal": mark, "guessed": False, "notes": []}
+            provenance.columns[str(labels[at])] = record
     frame = with_columns(frame, [_tidied(cells, padded) for _, cells in frame.items()])
     frame.index = pd.RangeIndex(header + 2, header + 2 + len(frame))
     return finish(frame, labels, options, provenance)

@@ -11,8 +11,8 @@ from enum import IntEnum
 from typing import Any
 
 from mixopt_pandas.tables.labels import fold
-from mixopt_pandas.tables.values.cells import ClassifiedCells, plain_number
-from mixopt_pandas.tables.values.column import Distinct, is_empty
+from mixopt_pandas.tables.values.cells import plain_number
+from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.words import is_blank_word, truth
 
@@ -80,13 +80,3 @@ def code_lists(values: Iterable[Any]) -> CodeLists:
         return CodeLists.LIKELY if len(several) > 1 else CodeLists.POSSIBLE
     in_order = all(codes == sorted(codes) for codes in several.values())
     return CodeLists.POSSIBLE if in_order and top <= _MAX_USUAL_CODE else CodeLists.NO
-
-
-def marks_shown(cells: ClassifiedCells, distinct: Distinct) -> set[str]:
-    """The decimal marks that a column proves for the others. Lists and tick boxes prove none."""
-    marks = cells.proved_marks()
-    if not marks or code_lists(distinct.values):
-        return set()
-    labels = sum(not is_empty(value) for value in distinct.values[:3])
-    has_blanks = labels < len(distinct.values[:3]) or distinct.codes.min() < 0
-    return set() if labels == 1 and has_blanks else marks

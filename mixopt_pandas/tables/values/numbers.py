@@ -26,6 +26,7 @@ from mixopt_pandas.tables.values.cells import (
     problem_with,
 )
 from mixopt_pandas.tables.values.column import Column, Distinct, narrow_type
+from mixopt_pandas.tables.values.marks import Clue
 from mixopt_pandas.tables.values.number_text import values_of
 from mixopt_pandas.tables.values.style import (
     LARGEST_EXACT,
@@ -49,7 +50,7 @@ _MAX_DIAGNOSED = 5_000
 
 @dataclass(frozen=True)
 class DecimalHints:
-    """What is known of the decimal mark from outside a column, strongest first.
+    """What is known of the decimal mark from outside a column.
 
     Attributes
     ----------
@@ -59,11 +60,14 @@ class DecimalHints:
         Finds the mark that the table's other columns prove. Called only if it is needed.
     likely
         The mark that the file's separator, or a related table, suggests.
+    clue
+        Finds the table's best `Clue`, if it has any. Called only if it is needed.
     """
 
     given: str | None = None
     shown: Callable[[], str] = str
     likely: str = ""
+    clue: Callable[[], Clue | None] = lambda: None
 
 
 def check_decimal(decimal: object) -> None:
@@ -291,20 +295,36 @@ class _Reader:
         example = min(text for group in groups for text in group.texts)
         group = next(group for group in groups if example in group.texts)
         used = "," if "," in example[group.pattern.start : group.pattern.end] else "."
-        own = _OTHER[used] if self._suggests_thousands(groups, used, unit) else ""
-        shown = hints.shown()
-        mark = shown or own or hints.likely or "."
-        if not shown or (own and own != shown):
-            taken, other = (values_of([example], group.pattern, m)[0] for m in (mark, _OTHER[mark]))
+        thousands = self._suggests_thousands(groups, used, unit)
+        own = _OTHER[used] if thousands else ""
+        shown, usual = hints.shown(), hints.likely or "."
+        mark = shown or own or usual
+        clue = None if shown or own else hints.clue()
+        # Three decimals are rare, so even a doubtful clue can tip "1.200" to thousands.
+        tips = clue and clue.mark != used and thousands is None and not clue.like_lists
+        if clue and (clue.in_use or tips):
+            mark = clue.mark
+        if shown and own in ("", shown):
+            return mark
+        taken, other = (values_of([example], group.pattern, m)[0] for m in (mark, _OTHER[mark]))
+        reading = f" was read as {taken:.12g}, with a decimal {MARK_NAMES[mark]}"
+        remedy = passing("decimal", _OTHER[mark]), f" if it means {other:.12g}."
+        self._note(quote(example), reading, "; ", remedy, code="decimal_guessed")
+        if clue and not clue.in_use and clue.mark != usual:
+            row = self.distinct.first_row(int(group.positions[group.texts.index(example)]))
             self._note(
-                f"{quote(example)} was read as {taken:.12g}, with a decimal {MARK_NAMES[mark]}; ",
-                (passing("decimal", _OTHER[mark]), f" if it means {other:.12g}."),
-                code="decimal_guessed",
+                (private(self.column.cell(row), "a cell"), reading, ". Only cells such as "),
+                f"{quote(clue.cell)} in {quote(clue.label)} show a mark, and they may be labels ",
+                ("and not numbers; ", remedy),
+                code="caution_decimal_guessed",
             )
         return mark
 
-    def _suggests_thousands(self, groups: list[TextGroup], used: str, unit: str) -> bool:
-        """950 beside 1.200 suggests twelve hundred, and so does "1.200 €"."""
+    def _suggests_thousands(self, groups: list[TextGroup], used: str, unit: str) -> bool | None:
+        """950 beside 1.200 suggests twelve hundred, and so does "1.200 €". 2 beside it does not.
+
+        None if the column has nothing to go by.
+        """
         whole = [self.cells.values[self.cells.native]]
         whole += [
             values_of(group.texts, group.pattern, ".")
@@ -316,7 +336,9 @@ class _Reader:
             as_decimals = [np.abs(values_of(g.texts, g.pattern, used)) for g in groups]
             middle = np.log10(np.median(np.concatenate(as_decimals)))
             return bool(np.log10(np.median(sizes)) > middle + np.log10(NEARER_THOUSANDS))
-        return units.is_money(unit) and (used == "," or unit.split()[0] not in "$£")
+        if units.is_money(unit):
+            return used == "," or unit.split()[0] not in "$£"
+        return None
 
     def fill_in(self, mark: str) -> None:
         for group in self.cells.text_groups:
@@ -329,7 +351,10 @@ class _Reader:
                     raise self._error(int(group.positions[at]), TOO_LONG)
 
     def check_thousands(self, mark: str) -> None:
-        """Refuse "1,250" beside "640,50" and 700, where its comma is hardly a decimal mark."""
+        """Doubt "1,250" beside "640,50" and 700, where its comma is hardly a decimal mark.
+
+        Prices are refused, as they seldom have three decimals. Costs per unit and weights often do.
+        """
         doubtful, proofs = [], []
         for group in self.cells.text_groups:
             digits = group.texts[0][group.pattern.start : group.pattern.end]
@@ -351,7 +376,15 @@ class _Reader:
                 passing("decimal", mark),
                 " if all are decimals",
             )
-            raise self._mixture(what, int(odd.min()), min(proofs), remedy, odd)
+            if self.role in _PRICES:
+                raise self._mixture(what, int(odd.min()), min(proofs), remedy, odd)
+            cell = self.column.cell(self.distinct.first_row(int(odd.min())))
+            self._note(
+                (private(cell, "a cell"), f" was read with a decimal {MARK_NAMES[mark]}, which "),
+                "makes it far smaller than the others; if it means thousands, write it without ",
+                f"the {MARK_NAMES[mark]}.",
+                code="caution_thousands",
+            )
 
     def check_bare_numbers(self, unit: str) -> None:
         """Numbers with no unit take the column's, unless their size says otherwise."""

@@ -6,17 +6,19 @@ import itertools
 import math
 import statistics
 import time
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from benchmarks import conjoint_peers
 from benchmarks.harness import heading, row, run_sections, seconds, unit
 from benchmarks.markets import conjoint
 from benchmarks.peers import first_choice_programme
-from mixopt_pandas import Market
+from mixopt_pandas import DataWarning, Market
 
 SEEDS = range(100, 108)
 PEER_LIMIT = 20
@@ -81,6 +83,36 @@ def hard() -> None:
         row(f"{qualities} x 5", f"`{name}({given})`", rule, taken, f"{result.gap:.1%}")
 
 
+def time_limits() -> None:
+    heading(
+        "Seconds for a call with `time_limit=1`, on 8 x 5",
+        "Study",
+        "Rule",
+        "`best_product`, first call",
+        "again",
+        "`sensitivity`",
+        "`frontier`",
+        "`best_line(3)`",
+        "`bootstrap`",
+    )
+    _compile()
+    crowded, fine = conjoint(8, 5, 400_000, SEEDS[0]), conjoint(8, 5, 19_000, SEEDS[0])
+    random, tested = np.random.default_rng(0), list(fine["price"])
+    rivals = pd.DataFrame(random.integers(5, size=(40, 8)), columns=list(crowded["qualities"]))
+    studies = {
+        "400,000 respondents, 40 rivals": crowded
+        | {"competitors": rivals.assign(price=random.choice(tested, 40))},
+        "19,000 respondents, 1,000 prices": fine
+        | {"prices": np.linspace(tested[0], tested[-1], 1000)},
+    }
+    for (name, study), rule in itertools.product(studies.items(), RULES):
+        market = Market(**study, choice=rule)
+        calls = [market.best_product, market.best_product, market.sensitivity, market.frontier]
+        calls += [partial(market.best_line, 3), market.bootstrap]
+        with warnings.catch_warnings(action="ignore", category=DataWarning):
+            row(name, rule, *(_timed(partial(call, time_limit=1))[0] for call in calls))
+
+
 def _verdict(taken: float, result: tuple[float, bool], best: float) -> str:
     profit, proved = result
     assert profit <= best * (1 + 1e-6), "a peer beat the proved best"
@@ -140,4 +172,4 @@ def line_peers() -> None:
 
 
 if __name__ == "__main__":
-    run_sections([speed, lines, hard, peers, line_peers])
+    run_sections([speed, lines, hard, time_limits, peers, line_peers])

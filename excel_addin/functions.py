@@ -18,8 +18,10 @@ from excel_addin.request import FormulaRequest
 from excel_addin.settings import number, only
 from excel_addin.worksheet import worksheet_function
 from mixopt_pandas.analysis.products import noted_evaluations
+from mixopt_pandas.analysis.what_if import sensitivity
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import data_of
+from mixopt_pandas.options import Options
 from mixopt_pandas.results import Product
 
 # More would rarely finish within a time limit that Excel can wait for.
@@ -112,7 +114,8 @@ def MIXOPT_FRONTIER(request: FormulaRequest, shares: CellRange | None = None) ->
 @worksheet_function(product=_PRODUCT_HELP)
 def MIXOPT_SENSITIVITY(request: FormulaRequest, product: CellRange | None = None) -> Any:
     """Each quality moved to each of its levels in turn, with the price chosen afresh."""
-    return layouts.table(request.market.sensitivity(request.product(product)))
+    choice, options = data_of(request.market).choice, Options.checked(**request.search())
+    return layouts.table(*sensitivity(choice, request.product(product), options))
 
 
 @worksheet_function(

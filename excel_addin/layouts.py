@@ -66,12 +66,12 @@ def beside_rows(frame: pd.DataFrame, data: CellRange, header_row: int) -> Rows:
     return list(cells.tolist())
 
 
-def table(frame: pd.DataFrame) -> Rows:
+def table(frame: pd.DataFrame, notes: Sequence[str] = ()) -> Rows:
     """A row of names, then the rows. No two names differ only in case, which lookups ignore."""
     names: list[Hashable] = []
     for label in frame.columns:
         names.append(_distinct(str(label), names) if _folded([label]) & _folded(names) else label)
-    return _rectangle([names, *frame.itertuples(index=False, name=None)])
+    return _rectangle([names, *frame.itertuples(index=False, name=None)], notes)
 
 
 def evaluated(noted: NotedTable, products: pd.DataFrame) -> Rows:

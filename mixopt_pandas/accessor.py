@@ -423,7 +423,9 @@ class MixoptAccessor:
         2   none     NaN   0.25     NaN
         """
 
-    def price_curve(self, product: Any = None, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
+    def price_curve(
+        self, product: Any = None, **keywords: Unpack[FrontierKeywords]
+    ) -> pd.DataFrame:
         """Show what one product would earn at other prices. See `Market.price_curve`.
 
         Examples
@@ -438,7 +440,9 @@ class MixoptAccessor:
         2  1099.0     1.0   0.25   1099.0   693.0
         """
 
-    def sensitivity(self, product: Any = None, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
+    def sensitivity(
+        self, product: Any = None, **keywords: Unpack[FrontierKeywords]
+    ) -> pd.DataFrame:
         """Show what a product would earn at other levels. See `Market.sensitivity`.
 
         Examples

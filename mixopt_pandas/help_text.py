@@ -40,7 +40,7 @@ weights : "survey" or "counts", optional
     resampled alone. By default it is a survey, with a note if the weights could be counts.
 product : Product or dict or Series, optional
     The product to look at: a result, or its price and levels by column, as for `evaluate`. By
-    default it is the exact best product, which is searched for with no time limit.
+    default it is the best product. A plot searches for that exactly, and with no time limit.
 quality : column name, optional
     The quality to plot against price. By default, the one whose cost varies most between
     customers, or with part-worths the most important.

@@ -447,10 +447,19 @@ class Market:
         demands = partial(simulation.before_and_after, choice)
         return simulation.simulate(choice.model, products, demands)
 
-    def price_curve(self, product: Any = None) -> pd.DataFrame:
+    def price_curve(
+        self,
+        product: Any = None,
+        *,
+        eps: float = 0.0,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
         """Show what one product would earn at other prices, with its levels unchanged.
 
-        The price may be left out of ``product``.
+        The price may be left out of ``product``. Without a product, the best is searched for, and
+        a `DataWarning` says so if ``time_limit`` stops that search.
 
         Returns
         -------
@@ -486,9 +495,18 @@ class Market:
         1   950.0     2.0   0.50   1900.0  1088.0
         2  1100.0     1.0   0.25   1100.0   694.0
         """
-        return what_if.price_curve(self._data_for().choice, product)
+        options = Options.checked(eps, time_limit=time_limit, n_jobs=n_jobs, progress=progress)
+        return what_if.price_curve(self._data_for().choice, product, options).with_warnings()
 
-    def sensitivity(self, product: Any = None) -> pd.DataFrame:
+    def sensitivity(
+        self,
+        product: Any = None,
+        *,
+        eps: float = 0.0,
+        time_limit: float | None = None,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> pd.DataFrame:
         """Show what a product would earn if one quality moved to another level.
 
         The other levels stay as they are, and the best price is chosen afresh for each change, so
@@ -496,13 +514,17 @@ class Market:
         value that customers stated, or at 50 of them if there are more. A change that would make a
         forbidden product is left out.
 
+        Without a product, the best is searched for, in half of any ``time_limit``. A `DataWarning`
+        says so if that search was stopped, or if levels were left out for lack of time.
+
         Returns
         -------
         DataFrame
             A row for each level of each quality. It is empty if there is no product.
 
             - ``quality``, ``level``: the quality that was moved, and where to.
-            - ``price``: the best price at that level, or NaN if no price would pay.
+            - ``price``: the best price at that level. It is NaN, and nothing is sold, if no price
+              adds to profit after what the portfolio loses, and before the fixed cost.
             - ``unit_cost``, ``margin``, ``demand``, ``share``, ``revenue``, ``profit`` and, with a
               portfolio, ``cannibalised``: as in a `Product`, at that price.
             - ``change``: this profit, less that of the product's own levels at their best price.
@@ -530,7 +552,8 @@ class Market:
         1     ram    16   950.0  1088.0     0.0     True
         2     ram    64  1100.0   812.0  -276.0    False
         """
-        return what_if.sensitivity(self._data_for().choice, product)
+        options = Options.checked(eps, time_limit=time_limit, n_jobs=n_jobs, progress=progress)
+        return what_if.sensitivity(self._data_for().choice, product, options).with_warnings()
 
     def frontier(
         self,

@@ -22,6 +22,7 @@ from mixopt_pandas.arrays import Counts as Counts
 from mixopt_pandas.arrays import Floats as Floats
 from mixopt_pandas.arrays import Mask as Mask
 from mixopt_pandas.arrays import Positions as Positions
+from mixopt_pandas.arrays import sum_in_any_order
 from mixopt_pandas.notes import Note
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.values.style import Style
@@ -292,7 +293,7 @@ class Model:
 
     def demand_of(self, buys: Floats) -> float:
         """The same for customers who each buy with some probability."""
-        return math.fsum((self.weights * buys).data)
+        return sum_in_any_order(self.weights * buys)
 
     def answers(self) -> list[Floats]:
         """Columns that between them hold all that each customer said."""

@@ -87,8 +87,8 @@ class PartWorths:
     def subset(self, chosen: Positions) -> PartWorths:
         return replace(
             self,
-            levels=tuple(worths[:, chosen] for worths in self.levels),
-            prices=self.prices[:, chosen],
+            levels=tuple(worths.take(chosen, axis=1) for worths in self.levels),
+            prices=self.prices.take(chosen, axis=1),
             none=None if self.none is None else self.none[chosen],
             slope=None if self.slope is None else self.slope[chosen],
         )

@@ -207,14 +207,11 @@ def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
     return designs[0]
 
 
-def design_or_best(choice: ChoiceModel, product: Any) -> Design | None:
-    """A product's design, which need have no price; the best one's if ``product`` is None."""
-    if product is None:
-        outcome = choice.best_response(Options.checked()).outcome
-        return outcome and outcome.design
+def given_design(model: Model, product: Any) -> Design | None:
+    """A product's design, which need have no price. None for a result that holds no product."""
     if isinstance(product, Product) and np.isnan(product.price):
         return None
-    return read_design(choice.model, product, priced=False)
+    return read_design(model, product, priced=False)
 
 
 def evaluate(choice: ChoiceModel, product: Any) -> Product:

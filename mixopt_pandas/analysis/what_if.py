@@ -2,31 +2,69 @@
 
 from __future__ import annotations
 
-from typing import Any
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.analysis.products import design_or_best, figures
+from mixopt_pandas.analysis.products import figures, given_design
 from mixopt_pandas.choice.protocol import ChoiceModel, Curve
 from mixopt_pandas.model import FORBIDDEN, Design, Floats, Model, Quality
+from mixopt_pandas.notes import Note, option
+from mixopt_pandas.options import Options
+from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import tied
-from mixopt_pandas.solvers.problem import NOISE, TIE
+from mixopt_pandas.solvers.problem import NOISE
+from mixopt_pandas.validation.keywords import warn
 
 #: A per-unit quality with more stated values is tried at this many of them, evenly by rank.
 MAX_VALUES = 50
+_UNPROVED = Note(
+    "Time ran out, so this table is of the best product found by then, if any, which is not proved "
+    "best; raise ",
+    option("time_limit"),
+    ".",
+    code="time_ran_out",
+)
 
 
-def price_curve(choice: ChoiceModel, product: Any) -> pd.DataFrame:
+class WhatIf(NamedTuple):
+    """A table, and notes on what a time limit left unproved or undone in it."""
+
+    frame: pd.DataFrame
+    notes: list[Note]
+
+    def with_warnings(self) -> pd.DataFrame:
+        """The table alone. It has no place for notes, so each is raised as a warning."""
+        for note in self.notes:
+            warn(note)
+        return self.frame
+
+
+def _subject(
+    choice: ChoiceModel, product: Any, options: Options
+) -> tuple[Design | None, list[Note]]:
+    """The design to vary: that of ``product``, or without one the best found."""
+    if product is not None:
+        return given_design(choice.model, product), []
+    answer = choice.best_response(options)
+    return answer.outcome and answer.outcome.design, [
+        _UNPROVED
+    ] if answer.status == "stopped" else []
+
+
+def price_curve(choice: ChoiceModel, product: Any, options: Options) -> WhatIf:
     """A row for each allowed price point; without any, for each price at which demand changes."""
     model, prices, demand, gain = choice.model, *np.empty((3, 0))
-    if (design := design_or_best(choice, product)) is not None:
+    design, notes = _subject(choice, product, options)
+    if design is not None:
         curve = choice.pricing(design.price)(design.keys)
         listed = curve.is_step
         if model.part_worths is None:
             listed = listed | (curve.prices == design.price) | (model.price_points is not None)
         prices, demand, gain = curve.prices[listed], curve.demand[listed], curve.gain[listed]
-    return pd.DataFrame(
+    frame = pd.DataFrame(
         {
             "price": prices,
             "demand": demand,
@@ -35,45 +73,56 @@ def price_curve(choice: ChoiceModel, product: Any) -> pd.DataFrame:
             "profit": gain - model.fixed_cost + 0.0,
         }
     )
+    return WhatIf(frame, notes)
 
 
-def sensitivity(choice: ChoiceModel, product: Any) -> pd.DataFrame:
-    """A row for each quality and level, the others held and the price chosen afresh."""
-    model, design, curve_of = choice.model, design_or_best(choice, product), choice.pricing()
+def sensitivity(choice: ChoiceModel, product: Any, options: Options) -> WhatIf:
+    """A row for each quality and level, the others held and the price chosen afresh.
+
+    The search for the product gets half of a time limit. Levels that time runs out for get no row.
+    """
+    deadline = Deadline(options.time_limit)
+    searching = replace(options.within(deadline, 2), progress=options.progress)
+    design, notes = _subject(choice, product, searching)
+    model, curve_of = choice.model, choice.pricing()
 
     def repriced(keys: Floats) -> dict[str, float]:
-        price = _best_price(curve_of(keys), model.unit_cost(keys))
+        price = _best_price(curve_of(keys))
         if price is None:
             return {"price": np.nan} | figures(model, None) | {"unit_cost": model.unit_cost(keys)}
         return {"price": price} | figures(model, choice.outcome(Design(price, keys)))
 
-    labels, levels, rows = [], [], []
+    labels, levels, rows, untried = [], [], [], 0
     if design is not None:
-        present = repriced(design.keys)["profit"]
+        present = repriced(design.keys)
         for at, quality in enumerate(model.qualities):
             for key in allowed_moves(model, design, at, levels_to_try(quality, design.keys[at])):
-                keys = design.keys.copy()
+                keys, is_current = design.keys.copy(), key == design.keys[at]
+                if deadline.expired and not is_current:
+                    untried += 1
+                    continue
                 keys[at] = key
-                row = repriced(keys)
+                row = present if is_current else repriced(keys)
                 labels.append(quality.label)
                 levels.append(quality.shown(key))
                 rows.append(
-                    row | {"change": row["profit"] - present, "current": key == design.keys[at]}
+                    row | {"change": row["profit"] - present["profit"], "current": is_current}
                 )
+    if untried:
+        text = f"Time ran out with {untried:,} of {untried + len(rows):,} levels untried, and the "
+        remedy = "sensitivity table leaves those out; raise ", option("time_limit"), "."
+        notes.append(Note(text, remedy, code="not_reached"))
     frame = pd.DataFrame(rows, columns=["price", *figures(model, None), "change", "current"])
     frame = frame.astype(float).astype({"current": bool})
     frame.insert(0, "quality", pd.Series(labels, dtype=object))
     frame.insert(1, "level", pd.Series(levels, dtype=object))
-    return frame
+    return WhatIf(frame, notes)
 
 
-def _best_price(curve: Curve, unit_cost: float) -> float | None:
-    """The price that earns most, of those with a buyer, and a positive margin or a gain."""
+def _best_price(curve: Curve) -> float | None:
+    """The price that adds most to profit, before any fixed cost. None if no price adds to it."""
     prices, demand, gain, is_step = curve
-    pays = (prices - unit_cost > 2 * NOISE * np.abs(prices)) | (
-        gain > TIE * np.abs(prices) * demand
-    )
-    usable = np.flatnonzero(is_step & (demand > 0) & pays)
+    usable = np.flatnonzero(is_step & (gain > 2 * NOISE * np.abs(prices) * demand))
     if not len(usable):
         return None
     return float(prices[usable[tied(gain[usable], demand[usable], -prices[usable])[0]]])

@@ -14,8 +14,13 @@ from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
+from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.lines.selection import Effort, Selection
 from mixopt_pandas.solvers.problem import NOISE, TIE
+from mixopt_pandas.tables.labels import quote
+
+#: A margin can be as little as `NOISE` of a price, so this leaves room above `MIN_PROFIT` for that.
+_LEAST_STAKE = 1e20 * MIN_PROFIT
 
 
 class Outcome(NamedTuple):
@@ -187,6 +192,26 @@ def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0
         return choice.best_response(options, at_least)
     except UnreachableShareError as error:
         return Answer(None, 0.0, "no_product", options.method, (error.note,))
+
+
+def no_product(model: Model, more: Floats, method: str) -> Answer:
+    """The answer of a search that found nothing to gain `MIN_PROFIT`, which stands in for 0.
+
+    That proves that nothing gains only if each customer who could yield something could yield far
+    more than `MIN_PROFIT`. Otherwise the market is refused. ``more`` is the most that a new product
+    could add to the margin from each customer.
+    """
+    counted = np.flatnonzero((model.weights > 0) & (more > 0))
+    if len(tiny := counted[model.weights[counted] * more[counted] < _LEAST_STAKE]):
+        weight, margin = model.weights[tiny[0]], more[tiny[0]]
+        label = model.weight_label if weight < margin else model.price_label
+        raise MixoptError(
+            f"Column {quote(label)}, row {quote(model.index[model.kept][tiny[0]])}: a weight of "
+            f"{weight:g} times a margin of {margin:g} is too small to work out a profit; multiply "
+            f"the {'weights' if weight < margin else 'prices and costs'} by a large number.",
+            code="too_small",
+        )
+    return Answer(None, 0.0, "no_product", method)
 
 
 def pays(outcome: Outcome | None) -> bool:

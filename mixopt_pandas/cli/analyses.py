@@ -54,11 +54,13 @@ def register(subparsers: Any) -> None:
     own.add_argument("--prove", action="store_true", help="go on until it is proved best")
 
     design = "one of the product's levels; repeat for each (default: the best product)"
-    _add_product(add(run_curve, "show demand and profit at each price"), design)
-    _add_product(add(run_sensitivity, "show the profit if one quality were changed"), design)
+    unused = ("method", "min_share", "seed")
+    _add_product(add(run_curve, "show demand and profit at each price", without=unused), design)
+    summary = "show the profit if one quality were changed"
+    _add_product(add(run_sensitivity, summary, without=unused), design)
 
     summary = "show what each further point of share costs in profit"
-    own = add(run_frontier, summary, "--share 50%", without=("method", "min_share", "seed"))
+    own = add(run_frontier, summary, "--share 50%", without=unused)
     own.add_argument(
         "--share",
         action="append",
@@ -148,12 +150,14 @@ def run_line(args: argparse.Namespace) -> None:
 
 def run_curve(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
-    show_table(market.price_curve(_product(args)), market.check().notes, args)
+    table = market.price_curve(_product(args), **shared_options.solver_keywords(args))
+    show_table(table, market.check().notes, args)
 
 
 def run_sensitivity(args: argparse.Namespace) -> None:
     market = shared_options.market_from(args)
-    show_table(market.sensitivity(_product(args)), market.check().notes, args)
+    table = market.sensitivity(_product(args), **shared_options.solver_keywords(args))
+    show_table(table, market.check().notes, args)
 
 
 def run_frontier(args: argparse.Namespace) -> None:

@@ -113,15 +113,19 @@ class ReportData:
 
     @cached_property
     def design(self) -> Design | None:
-        return products.design_or_best(self.data.choice, self.product)
+        return products.given_design(self.model, self.product)
 
     @cached_property
     def price_curve(self) -> pd.DataFrame:
-        return what_if.price_curve(self.data.choice, self.product)
+        return what_if.price_curve(self.data.choice, self.product, self.options).frame
 
     @cached_property
+    def noted_sensitivity(self) -> what_if.WhatIf:
+        return what_if.sensitivity(self.data.choice, self.product, self.options)
+
+    @property
     def sensitivity(self) -> pd.DataFrame:
-        return what_if.sensitivity(self.data.choice, self.product).astype({"current": bool})
+        return self.noted_sensitivity.frame
 
     @cached_property
     def noted_frontier(self) -> NotedTable:

@@ -214,7 +214,8 @@ def sensitivity(report: ReportData, most: int | None = PAGE_LEVELS) -> Table:
     if len(rows) < len(whole):
         note += f" Shown are the {most} most profitable levels tried of each quality."
     if rows["price"].isna().any():
-        note += " A level with no price cannot be sold above its cost."
+        note += " A level with no price adds nothing to profit at any price."
+    note += "".join(f" {each}" for each in report.noted_sensitivity.notes)
     columns: list[TableColumn] = [
         ("Quality", [report.name(label) for label in rows["quality"]]),
         ("Level", [level(value) for value in rows["level"]]),

@@ -223,14 +223,16 @@ def price_curve(report: ReportData) -> str:
 def sensitivity(report: ReportData) -> str:
     table = report.sensitivity
     others = table[~table["current"] & table["price"].notna()]
+    is_whole = not report.noted_sensitivity.notes
     if others.empty:
-        return "No other level can be sold at a profit"
+        return f"No other level {'' if is_whole else 'tried in time '}can be sold at a profit"
     best = others.iloc[int(others["change"].argmax())]
     (move,), size = described(report, [best["quality"]], [best["level"]]), abs(best["change"])
     present = best["profit"] - best["change"]
     if _beats(report, best["profit"], present):
         return f"Changing to {move} would add {report.money(size)}{_under_minimum(report, best)}"
-    none = f"No single change {'tried ' * (report.product.status != 'optimal')}earns more"
+    is_proved = is_whole and report.product.status == "optimal"
+    none = f"No single change {'' if is_proved else 'tried '}earns more"
     if _beats(report, present, best["profit"]):
         return f"{none}; the closest is {move}, at {report.money(size)} less"
     return f"{none}; {move} earns the same"

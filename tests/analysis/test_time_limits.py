@@ -7,11 +7,14 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from mixopt_pandas import Market, OneOf
+from mixopt_pandas import DataWarning, Market, OneOf, data
+from mixopt_pandas.choice.conjoint import best_response as conjoint_response
 from mixopt_pandas.choice.limits import best_response, canonical
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.data.synthetic import synthetic
+from mixopt_pandas.solvers import deadline
 from mixopt_pandas.solvers.branch_and_bound import search
+from mixopt_pandas.solvers.conjoint import tree
 from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from tests.clock import ticking
 
@@ -111,3 +114,57 @@ def test_every_limit_stands_still_while_any_thread_compiles():
                 assert [outer.elapsed for _ in range(20)] == [before] * 20
             assert (outer.elapsed, inner.elapsed) == (before, 0)
         assert (outer.elapsed, inner.elapsed) == (before + 1, 2)
+
+
+@pytest.fixture(params=["first", "logit"])
+def study(request):
+    keywords = {"none": "none", "competitors": data.conjoint_competitors(), "base_cost": 310}
+    return Market(
+        data.conjoint_table(), qualities=data.conjoint_costs(), choice=request.param, **keywords
+    )
+
+
+def test_setting_up_a_search_of_part_worths_counts_against_its_limit(study, monkeypatch):
+    build = conjoint_response.CanonicalForm
+
+    def slowly(choice):
+        deadline.time.now += 100
+        return build(choice)
+
+    monkeypatch.setattr(conjoint_response, "CanonicalForm", slowly)
+    with ticking(1e-6):
+        assert study.best_product(time_limit=10).status == "stopped"
+        assert study.best_product(time_limit=1000).status == "optimal"
+
+
+def test_the_smaller_tables_of_a_short_limit_give_the_same_answer(study, monkeypatch):
+    best = study.best_product()
+    monkeypatch.setattr(tree, "_CELLS_A_SECOND", 1e-9)
+    limited = study.best_product(time_limit=1000)
+    assert (limited.status, limited.profit) == ("optimal", best.profit)
+
+
+@pytest.mark.parametrize("analysis", ["sensitivity", "price_curve"])
+def test_a_what_if_says_when_its_product_is_not_proved(study, analysis):
+    with ticking(0.1), pytest.warns(DataWarning) as caught:
+        getattr(study, analysis)(time_limit=0)
+    assert "not proved best; raise time_limit" in str(caught[0].message)
+    assert getattr(study, analysis)(time_limit=1000).equals(getattr(study, analysis)())
+
+
+def test_sensitivity_leaves_out_the_levels_that_it_has_no_time_for(study):
+    best = study.best_product()
+    whole = study.sensitivity(best).set_index(["quality", "level"])
+    with ticking(0.2), pytest.warns(DataWarning, match=f"of {len(whole)} levels untried") as caught:
+        part = study.sensitivity(best, time_limit=1).set_index(["quality", "level"])
+    assert len(best.qualities) == part["current"].sum() < len(part) < len(whole)
+    assert f"with {len(whole) - len(part)} of" in str(caught[0].message)
+    assert part.equals(whole.loc[part.index])
+
+
+def test_a_report_says_what_its_sensitivity_left_out(study, tmp_path):
+    with ticking(0.2):
+        study.report(tmp_path / "a.html", time_limit=1, frontier=False, recommend=False)
+    page = (tmp_path / "a.html").read_text(encoding="utf-8")
+    assert "levels untried" in page
+    assert "No single change earns more" not in page

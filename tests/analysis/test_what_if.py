@@ -66,9 +66,9 @@ def test_sensitivity(options):
             for row in rows.itertuples():
                 design = best | {name: row.level}
                 gains = [case.gain([p]) for p in viable if p == design | {"price": p["price"]}]
-                if not gains:
-                    assert (math.isnan(row.price), row.demand) == (True, 0)
-                elif max(gains) > 0:
+                if not any(gain > 1e-9 for gain in gains):
+                    assert (math.isnan(row.price), row.demand, row.profit) == (True, 0, 0)
+                else:
                     assert row.profit == close(float(max(gains)) - case.fixed_cost, case)
                     assert row.change == close(max(gains) - case.gain([best]), case)
 

@@ -142,8 +142,8 @@ def test_every_analysis_runs_on_it(data):
     assert products.evaluate(choice, {"price": 4, "q": 1}).profit == 12
     sold = simulation.simulate(data.model, best, partial(simulation.before_and_after, choice))
     assert sold["demand"].tolist() == [3, 1]
-    assert what_if.price_curve(choice, None)["profit"].tolist() == [12, 15, 24]
-    assert what_if.sensitivity(choice, None)["profit"].tolist() == [12, 24]
+    assert what_if.price_curve(choice, None, options).frame["profit"].tolist() == [12, 15, 24]
+    assert what_if.sensitivity(choice, None, options).frame["profit"].tolist() == [12, 24]
     assert frontier.frontier(choice, None, options)["profit"].tolist() == [24, 12]
     assert segments.best_by(data, "g", options)["profit"].tolist() == [8, 16]
     assert bootstrap.bootstrap(choice, 5, None, options).wins["value"][0] == 9

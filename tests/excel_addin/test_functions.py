@@ -262,6 +262,17 @@ def test_every_search_obeys_the_time_limit_and_says_so(excel, hard):
     assert excel("STABILITY", hard, options=options, n=2.0)[6][:2] == ["status", "stopped"]
 
 
+def test_sensitivity_notes_the_levels_that_it_had_no_time_for(excel, hard):
+    product = grid([hard[0], hard[1]])
+    whole = excel("SENSITIVITY", hard, product=product)
+    assert whole[-1][0] != "note"
+    *rows, note = excel("SENSITIVITY", hard, product=product, options=grid([["time_limit", 0]]))
+    assert len(rows) < len(whole)
+    assert all(row in whole for row in rows)
+    assert note[0] == "note"
+    assert "levels untried" in note[-1]
+
+
 def test_formulas_on_equal_contents_solve_once_and_agree(excel, survey, ranges):
     excel.run(windows.forget)
     before, ranges = excel.run(windows.solves), ranges | {"eps": 0.2}

@@ -43,7 +43,7 @@ def recommend(
     people, notes = respondents(choice.model, weights)
     with options.deadline("Recommending") as deadline:
         best = best or products.best_product(choice, options.within(deadline, 2))
-        if (design := products.design_or_best(choice, best)) is None:
+        if (design := products.given_design(choice.model, best)) is None:
             return Recommendation(best, 0.0, (0.0, 0.0), best, best.notes)
         # Merging takes a while on a large table, and serves only the work that needs time.
         sample = Sample(choice, people) if deadline.expired else Sample.of(choice, people)

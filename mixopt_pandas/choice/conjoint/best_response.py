@@ -8,7 +8,13 @@ import numpy as np
 
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
-from mixopt_pandas.choice.protocol import Answer, Widest, unless_out_of_reach, unsuitable
+from mixopt_pandas.choice.protocol import (
+    Answer,
+    Widest,
+    no_product,
+    unless_out_of_reach,
+    unsuitable,
+)
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
 from mixopt_pandas.solvers.deadline import Deadline
@@ -20,13 +26,13 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
     """The best new product, if any gains ``at_least``."""
     if options.method not in ("auto", "search"):
         raise unsuitable(options.method, "is for hard limits, and cannot use part-worths")
-    form = CanonicalForm(choice)
-    min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
-    problem, to_beat = replace(form.problem, min_demand=min_demand), max(at_least, MIN_PROFIT)
-    # Beside a portfolio, a share may be had only at a loss, and the least loss is then the answer.
-    if min_demand and problem.shelf.earned.any():
-        to_beat = -np.inf
     with options.deadline() as deadline:
+        form = CanonicalForm(choice)
+        min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
+        problem, to_beat = replace(form.problem, min_demand=min_demand), max(at_least, MIN_PROFIT)
+        # Beside a portfolio, a share may be had only at a loss. The least loss is then the answer.
+        if min_demand and problem.shelf.earned.any():
+            to_beat = -np.inf
         found = search(problem, options.settings(deadline), to_beat)
         outcome = None if found.levels is None else choice.outcome(form.design(found.levels))
         if outcome is not None and outcome.gain <= 0 < to_beat:  # The gain was only rounding.
@@ -35,7 +41,7 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
             bound = max(found.bound, outcome.gain if outcome else 0.0)
             return Answer(outcome, bound, "stopped", "search")
         if outcome is None:
-            answer = Answer(None, 0.0, "no_product", "search")
+            answer = no_product(choice.model, choice.own_margins - choice.earned, "search")
         elif options.eps >= MIN_EPS and outcome.gain > 0:
             answer = Answer(outcome, max(found.bound, outcome.gain), "within_eps", "search")
         else:

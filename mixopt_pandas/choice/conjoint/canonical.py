@@ -40,7 +40,8 @@ class CanonicalForm:
         named += [(list(enumerate([ours.price, *ours.keys])), FORBIDDEN) for ours in choice.ours]
         rules = [(row, cost) for levels, cost in named if (row := self._rule(levels)) is not None]
         self.problem = Problem(
-            tuple(each[:, rows] for each in worths),
+            # Indexing would store each result by columns, which slows every later pass fivefold.
+            tuple(each if len(rows) == model.size else each.take(rows, axis=1) for each in worths),
             (model.base_cost - choice.prices, *costs),
             np.array([row for row, _ in rules], dtype=np.intp).reshape(-1, len(worths)),
             np.array([cost for _, cost in rules]),

@@ -6,7 +6,6 @@ what-if sheet's formulas have copies in their own terms, which the tests hold eq
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,10 +13,11 @@ from typing import Self
 
 import numpy as np
 
+from mixopt_pandas.arrays import blocks, sum_in_any_order
 from mixopt_pandas.choice.protocol import Curve, Outcome
 from mixopt_pandas.model import Buys, Design, Floats, Model, Positions
 from mixopt_pandas.part_worths import PartWorths
-from mixopt_pandas.solvers.conjoint.problem import Shelf, chances
+from mixopt_pandas.solvers.conjoint.problem import Shelf, pulls
 
 #: First choice reads part-worths to so many digits of the respondent's largest. Sums of a hundred
 #: are then exact, so 0.1 + 0.2 ties with 0.3 and the order of the qualities cannot matter.
@@ -68,14 +68,18 @@ class ConjointRule:
         return [self.scaled(worths) for worths in self.study.levels]
 
     def price_worths(self, prices: Floats) -> Floats:
-        return self.scaled(self.study.at_prices(prices))
+        worths = np.empty((len(prices), self.model.size))
+        for some in blocks(*worths.shape):
+            worths[some] = self.scaled(self.study.at_prices(prices[some]))
+        return worths
 
     def utilities(self, designs: Sequence[Design]) -> Floats:
         """A row for each design."""
         total = self.price_worths(np.array([design.price for design in designs]))
         keys = np.array([design.keys for design in designs], dtype=np.intp)
-        for at, worths in enumerate(self.level_worths if designs else []):
-            total += worths[keys[:, at]]
+        for some in blocks(*total.shape):
+            for at, worths in enumerate(self.level_worths):
+                total[some] += worths[keys[some, at]]
         return total
 
     def margins(self, designs: Sequence[Design]) -> Floats:
@@ -119,7 +123,9 @@ class ConjointRule:
 
     def demands(self, among: Buys | None = None) -> Floats:
         """A new product takes from her options in proportion, so ``among`` may be its buyers."""
-        taken = chances(self.is_logit, self.options)
+        taken = (
+            pulls(self.is_logit, row - self.shelf.top) / self.shelf.mass for row in self.options
+        )
         return np.array(
             [self.model.demand_of(row if among is None else row * among) for row in taken]
         )
@@ -128,35 +134,50 @@ class ConjointRule:
         return self._sold(design, self.shelf.chances(self.utilities([design])[0]))
 
     def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
-        taken = chances(self.is_logit, np.vstack([self.utilities(designs), self.options]))
-        return list(map(self._sold, designs, taken))
+        utilities, shelf = self.utilities(designs), self.shelf
+        top = np.vstack([utilities, shelf.top]).max(axis=0)
+        drawn = pulls(self.is_logit, utilities - top)
+        mass = drawn.sum(axis=0) + shelf.mass * pulls(self.is_logit, shelf.top - top)
+        return list(map(self._sold, designs, drawn / mass))
 
     def _sold(self, design: Design, buys: Floats) -> Outcome:
         model = self.model
-        lost = math.fsum((model.weights * buys * self.earned).data) if self.ours else 0.0
+        lost = sum_in_any_order(model.weights * buys * self.earned) if self.ours else 0.0
         return Outcome(design, model.unit_cost(design.keys), buys, model.demand_of(buys), lost)
 
     def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
         """At a price that would make it a copy of one of ours, a design adds nothing."""
         prices = self.prices if np.isnan(also) else np.union1d(self.prices, [also])
         worths, weights = self.price_worths(prices), self.model.weights
+        earnings = weights * self.earned
 
         def curve(keys: Floats) -> Curve:
             levels = zip(self.level_worths, keys.astype(np.intp), strict=True)
-            buys = self.shelf.chances(sum((rows[key] for rows, key in levels), worths))
+            utility = sum(rows[key] for rows, key in levels)
+            demand, lost = np.empty((2, len(prices)))
+            for some in blocks(*worths.shape):
+                buys = self.shelf.chances(worths[some] + utility)
+                demand[some], lost[some] = buys @ weights, buys @ earnings
             copied = [ours.price for ours in self.ours if np.array_equal(ours.keys, keys)]
-            buys[is_copy := np.isin(prices, copied)] = 0.0
-            demand, lost = buys @ weights, buys @ (weights * self.earned)
+            is_copy = np.isin(prices, copied)
+            demand[is_copy] = lost[is_copy] = 0.0
             gain = (prices - self.model.unit_cost(keys)) * demand - lost
             return Curve(prices, demand, gain, ~is_copy)
 
         return curve
 
     def adding(self, designs: Sequence[Design]) -> Self:
-        return replace(self, ours=(*self.ours, *designs))
+        added = replace(self, ours=(*self.ours, *designs))
+        return self._sharing(added, "scale", "level_worths")
 
     def subset(self, chosen: Positions) -> Self:
         return replace(self, model=self.model.subset(chosen))
 
     def reweighted(self, weights: Floats) -> Self:
-        return replace(self, model=replace(self.model, weights=weights, weight_label="weight"))
+        other = replace(self, model=replace(self.model, weights=weights, weight_label="weight"))
+        return self._sharing(other, "scale", "level_worths", "options", "shelf", "top_price")
+
+    def _sharing(self, other: Self, *names: str) -> Self:
+        """``other``, given those of these cached properties that have been worked out here."""
+        vars(other).update({name: vars(self)[name] for name in names if name in vars(self)})
+        return other

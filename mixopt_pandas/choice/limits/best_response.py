@@ -10,7 +10,13 @@ import numpy as np
 from mixopt_pandas.choice.limits import min_share
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.choice.protocol import Answer, Outcome, unless_out_of_reach, unsuitable
+from mixopt_pandas.choice.protocol import (
+    Answer,
+    Outcome,
+    no_product,
+    unless_out_of_reach,
+    unsuitable,
+)
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.notes import Part, option
@@ -99,7 +105,8 @@ def _solve_form(
     if outcome is None or outcome.gain <= 0 < at_least:
         # A solver's bound is never under what it had to beat, so one of about that size is 0.
         if solution.finished or (at_least > 0 and solution.upper_bound < 1e9 * MIN_PROFIT):
-            return Answer(None, 0.0, "no_product", method)
+            choice = form.choice
+            return no_product(choice.model, choice.own_margins - choice.earned, method)
         return Answer(None, solution.upper_bound, "stopped", method)
     answer = Answer(outcome, outcome.gain, "optimal", method)
     if min_share.is_just_under(form, outcome.design):

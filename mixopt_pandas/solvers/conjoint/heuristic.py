@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.arrays import Floats, Positions, blocks
 from mixopt_pandas.solvers.conjoint.problem import Problem
 from mixopt_pandas.solvers.deadline import Deadline
 
@@ -29,12 +29,14 @@ def _climb(problem: Problem, product: Positions, deadline: Deadline) -> Position
         worths = problem.worths[at]
         moved = np.tile(product, (len(worths), 1))
         moved[:, at] = np.arange(len(worths))
-        utilities = worths + (utility - worths[product[at]])
-        lacking, score = _merits(problem, utilities, problem.margins(moved))
+        others, margins = utility - worths[product[at]], problem.margins(moved)
+        lacking, score = np.empty((2, len(worths)))
+        for some in blocks(*worths.shape):
+            lacking[some], score[some] = _merits(problem, worths[some] + others, margins[some])
         best, now = int(np.lexsort((-score, lacking))[0]), product[at]
         is_nearer = lacking[best] < lacking[now] * (1 - _BETTER)
         if is_nearer or score[best] - score[now] > _BETTER * abs(score[now]):
-            product, utility, idle = moved[best], utilities[best], 0
+            product, utility, idle = moved[best], worths[best] + others, 0
         idle += 1
     return product
 

@@ -29,15 +29,18 @@ SLICE = COMPILED_SLICE if compiler.COMPILED else 5_000
 def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
     """Find the best product that scores ``to_beat`` or more, or one within ``eps`` of it."""
     deadline, jobs = settings.deadline, settings.jobs if compiler.COMPILED else 1
+    layout = Layout(problem, max(deadline.limit, 0.0))
     if settings.slices:
         deadline, jobs = WorkLimit(settings.slices, deadline), 1
-    return _Search(problem, pruning_eps(settings.eps), deadline, to_beat).result(jobs)
+    return _Search(problem, layout, pruning_eps(settings.eps), deadline, to_beat).result(jobs)
 
 
 class _Search(ParallelSearch):
-    def __init__(self, problem: Problem, eps: float, deadline: Deadline, to_beat: float) -> None:
+    def __init__(
+        self, problem: Problem, layout: Layout, eps: float, deadline: Deadline, to_beat: float
+    ) -> None:
         super().__init__(Pool(), deadline)
-        self._problem, self._layout, self._eps = problem, Layout(problem), eps
+        self._problem, self._layout, self._eps = problem, layout, eps
         self._unit = self._layout.weight * (1.0 if problem.widest else self._layout.money)
         # No product, which loses every tie.
         self._found = np.array([to_beat / self._unit, -1.0, *np.full(1 + len(problem.costs), -1.0)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from itertools import accumulate
 
 import numpy as np
 
@@ -16,6 +17,9 @@ from mixopt_pandas.solvers.problem import NOISE
 _STEPS = 256
 #: The most respondents times rows in the table of budgets, and its rows for each product.
 _CELLS, _ROWS_A_PRODUCT = 2**25, 0.01
+#: Under a time limit the table is smaller, so that filling it takes about a tenth of the time. Its
+#: bounds are then looser, but just as true.
+_CELLS_A_SECOND = 2**23
 
 
 def power_of_two_above(size: float) -> float:
@@ -38,7 +42,7 @@ class Layout:
         Each respondent's lead before any level is chosen.
     """
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, time_limit: float = math.inf) -> None:
         self.order = _order(problem)
         worths = [problem.worths[at] for at in self.order]
         finite = problem.rule_costs[np.isfinite(problem.rule_costs)]
@@ -47,7 +51,8 @@ class Layout:
         self.weight = power_of_two_above(problem.weights.max())
         self.noise = 2 * NOISE * most / self.money
         costs = [problem.costs[at] / self.money for at in self.order]
-        self.step, steps = _steps(costs, len(problem.weights))
+        cells = min(_CELLS, _CELLS_A_SECOND * time_limit)
+        self.step, steps = _steps(costs, cells / len(problem.weights))
         firsts = np.cumsum([0, *map(len, costs)])
         rules, first_rules, rebates = _rules(problem, self.order, firsts, self.money)
 
@@ -73,8 +78,8 @@ class Layout:
             rules,
             np.ascontiguousarray(np.vstack(worths)),
             np.ascontiguousarray(np.vstack([weights, shelf.top, shelf.mass, earned, rests])),
-            singles(np.vstack(worths)),
-            singles(np.vstack(budgets)),
+            singles(*worths),
+            singles(*budgets),
             singles(worst - 2 * error),
             singles(np.array(people)),
         )
@@ -94,13 +99,13 @@ def _order(problem: Problem) -> Positions:
 
 def _from_each_depth(parts: list[Floats]) -> Floats:
     """For each depth, the last included, the sum of the parts from there on."""
-    return np.cumsum([0 * parts[0], *parts[::-1]], axis=0)[::-1].copy()
+    return np.array([*accumulate(parts[::-1], initial=0 * parts[0])][::-1])
 
 
-def _steps(costs: list[Floats], respondents: int) -> tuple[float, list[Positions]]:
+def _steps(costs: list[Floats], most_rows: float) -> tuple[float, list[Positions]]:
     """A unit, and each level's cost over its attribute's least in those units, rounded down."""
     extras = [0 * costs[0], *(each - each.min() for each in costs[1:])]
-    rows = min(_CELLS / respondents, _ROWS_A_PRODUCT * math.prod(float(len(c)) for c in costs))
+    rows = min(most_rows, _ROWS_A_PRODUCT * math.prod(float(len(c)) for c in costs))
     count = min(max(2 * rows // len(costs), 4), _STEPS)
     step = float(sum(each.max() for each in extras)) / count or 1.0
     return step, [(each / step).astype(np.intp) for each in extras]

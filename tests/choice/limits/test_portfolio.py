@@ -158,3 +158,14 @@ def test_a_gain_that_is_only_rounding_makes_no_share_reachable():
     )
     assert market.frontier()["status"].tolist() == ["no_product"]
     assert market.best_product(min_share=0.5).status == "no_product"
+
+
+def test_a_level_that_only_takes_from_the_portfolio_has_no_price():
+    table = pd.DataFrame({"price": [100, 60], "ram": [8, 4]})
+    ours = pd.DataFrame({"price": [100], "ram": [8]})
+    market = Market(table, qualities={"ram": {4: 10, 8: 20, 16: 30}}, portfolio=ours)
+    rows = market.sensitivity().set_index("level")
+    assert rows.loc[4, ["price", "profit"]].tolist() == [60, 50]
+    # With 16, a price of 60 has a margin of 30 on two buyers, but costs the portfolio 80.
+    assert pd.isna(rows.loc[16, "price"])
+    assert rows.loc[16, ["demand", "profit", "change"]].tolist() == [0, 0, -50]

@@ -24,14 +24,14 @@ LEAST_WEIGHT = 2.0**-60
 _LANES = 64
 
 
-def singles(values: Floats) -> Singles:
-    """A copy whose rows are filled up with zeros, and lie as vector instructions like them."""
-    *rows, size = values.shape
+def singles(*tables: Floats | Singles) -> Singles:
+    """The tables' rows in one copy, padded with zeros and aligned for vector instructions."""
+    *rows, size = (sum(map(len, tables)), *tables[0].shape[1:])
     shape = (*rows, -(-size // _LANES) * _LANES)
     memory = np.zeros(int(np.prod(shape)) + _LANES, dtype=np.float32)
     start = -memory.ctypes.data // 4 % _LANES
     copy = memory[start : start + len(memory) - _LANES].reshape(shape)
-    copy[..., :size] = values
+    np.concatenate(tables, out=copy[..., :size])
     return copy
 
 

@@ -184,8 +184,9 @@ class QualityReader:
                 f"{quote(entry.label)} has named levels, so it cannot have a min or max; "
                 "list only the levels that can be built."
             )
-        matcher = level_names(levels, self.customers, from_sheet=self.sheet is not None)
         recorded = self.customers.provenance.column(column.label)
+        mark, from_sheet = recorded.get("decimal", ""), self.sheet is not None
+        matcher = level_names(levels, self.customers, from_sheet=from_sheet, read_with=mark)
         for word in recorded.get("blank_words", ()):
             if matcher.matches(word):
                 raise MixoptError(
@@ -201,13 +202,18 @@ class QualityReader:
         return quality
 
 
-def level_names(levels: Column, customers: TableReader, *, from_sheet: bool) -> LevelNames:
-    """The levels of a quality whose keys are positions. No two may be the same."""
+def level_names(
+    levels: Column, customers: TableReader, *, from_sheet: bool, read_with: str = ""
+) -> LevelNames:
+    """The levels of a quality whose keys are positions. No two may be the same.
+
+    ``read_with`` is the decimal mark with which `read_table` made numbers of the quality's column.
+    """
     names, hints, mark = levels.cells.tolist(), customers.decimal_hints, ""
     if from_sheet:
         names = [tidy_name(name) for name in names]
     if not all(isinstance(name, str) and not is_number(name) for name in names):
-        mark = hints.given or hints.shown()
+        mark = hints.given or read_with or hints.shown()
         if not mark:
             clue = hints.clue()
             mark = clue.mark if clue and clue.in_use else hints.likely

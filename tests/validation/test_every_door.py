@@ -70,7 +70,7 @@ def solve(door, excel, capsys):
             for name, frame in {"table": table, "costs": sheet, **others}.items():
                 frame.to_csv(f"{name}.tsv", index=False, sep="\t")
             flags = [f"--{name}={name}.tsv" for name in ("costs", *others)]
-            flags += [f"--{name}={value}" for name, value in options.items()]
+            flags += [f"--{name.replace('_', '-')}={value}" for name, value in options.items()]
             assert main(["best", "table.tsv", "--json", *flags]) == 0
             found = json.loads(capsys.readouterr().out)
         else:
@@ -130,7 +130,23 @@ def test_two_marks_are_never_silent(solve, prices, price):
     assert "'price' with a decimal point" in best.cautions
 
 
-def test_nor_are_they_in_a_large_file():
+@every_door
+@pytest.mark.parametrize(("other", "price"), [(WEIGHTS[0], 950), ("ok", 1.2)], ids=str)
+def test_nor_is_a_column_whose_sizes_contradict_another_columns_mark(solve, other, price):
+    columns = {"price": ["1.200", "1.500", "950"], "size": ["13.3", "14", "15.6"], "other": other}
+    best = solve(columns, [["size", None, 0, None]], max_price=price)
+    assert best.profit == pytest.approx(3 * price)
+    assert "'1.200' in row" in best.cautions
+    assert f"was read as {1200 if price == 950 else 1.2}," in best.cautions
+
+
+def test_levels_are_read_with_the_mark_that_read_table_gave_their_column():
+    table = loaded("tab", pd.DataFrame({"price": [50, 60, 70], "rpm": ["1.000", "1.000", "500"]}))
+    best = table.mixopt.best_product(qualities={"rpm": OneOf({"1.000": 5, "500": 1})})
+    assert (best.qualities["rpm"], best.profit) == ("1.000", 90)
+
+
+def test_two_marks_in_a_large_file():
     Path("t.tsv").write_text("price\tsize\n" + "9.50\t13,3\n12\t15,6\n" * 30_000)
     best = read_table("t.tsv").mixopt.best_product(qualities={"size": 0})
     assert [caution.code for caution in best.cautions] == ["caution_two_marks"]

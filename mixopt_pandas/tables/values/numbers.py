@@ -298,26 +298,31 @@ class _Reader:
         thousands = self._suggests_thousands(groups, used, unit)
         own = _OTHER[used] if thousands else ""
         shown, usual = hints.shown(), hints.likely or "."
-        mark = shown or own or usual
-        clue = None if shown or own else hints.clue()
-        # Three decimals are rare, so even a doubtful clue can tip "1.200" to thousands.
-        tips = clue and clue.mark != used and thousands is None and not clue.like_lists
-        if clue and (clue.in_use or tips):
-            mark = clue.mark
         if shown and own in ("", shown):
-            return mark
+            return shown
+        mark, doubt = shown or own or usual, ""
+        clue = None if own and not shown else hints.clue()
+        if shown:
+            # The other columns overrule this one, unless a clue shows that they use both marks.
+            mark = own if clue and clue.mark == own else shown
+            doubt = "Its own values suggest one mark, and another column has the other"
+        elif clue:
+            # Three decimals are rare, so even a doubtful clue can tip "1.200" to thousands.
+            tips = clue.mark != used and thousands is None and not clue.like_lists
+            mark = clue.mark if clue.in_use or tips else mark
+            if not clue.in_use and clue.mark != usual:
+                doubt = (
+                    f"Only cells such as {quote(clue.cell)} in {quote(clue.label)} show a mark, "
+                )
+                doubt += "and they may be labels and not numbers"
         taken, other = (values_of([example], group.pattern, m)[0] for m in (mark, _OTHER[mark]))
         reading = f" was read as {taken:.12g}, with a decimal {MARK_NAMES[mark]}"
         remedy = passing("decimal", _OTHER[mark]), f" if it means {other:.12g}."
         self._note(quote(example), reading, "; ", remedy, code="decimal_guessed")
-        if clue and not clue.in_use and clue.mark != usual:
+        if doubt:
             row = self.distinct.first_row(int(group.positions[group.texts.index(example)]))
-            self._note(
-                (private(self.column.cell(row), "a cell"), reading, ". Only cells such as "),
-                f"{quote(clue.cell)} in {quote(clue.label)} show a mark, and they may be labels ",
-                ("and not numbers; ", remedy),
-                code="caution_decimal_guessed",
-            )
+            cell = private(self.column.cell(row), "a cell")
+            self._note(cell, f"{reading}. {doubt}; ", remedy, code="caution_decimal_guessed")
         return mark
 
     def _suggests_thousands(self, groups: list[TextGroup], used: str, unit: str) -> bool | None:
@@ -417,8 +422,11 @@ class _Reader:
         if verdict == "doubtful":
             cell = self.column.cell(self.distinct.first_row(int(marked.min())))
             self._note(
-                (private(cell, "a cell"), f" is in {unit}, and the numbers with no unit were "),
-                "taken to be so too; if they are not, write them all in one unit.",
+                (
+                    private(cell, "a cell"),
+                    f" has the unit {quote(unit)}, and the numbers with none ",
+                ),
+                "were taken to have it too; if they do not, write them all in one unit.",
                 code="caution_unit",
             )
         elif not units.is_money(unit):

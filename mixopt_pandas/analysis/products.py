@@ -19,7 +19,7 @@ from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.validation import read_products
-from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.amounts import warn
 from mixopt_pandas.validation.quality_notes import range_note
 
 NOT_REACHED = Note("Time ran out before this was reached.", code="not_reached")

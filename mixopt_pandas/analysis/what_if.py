@@ -16,7 +16,7 @@ from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE
-from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.amounts import warn
 
 #: A per-unit quality with more stated values is tried at this many of them, evenly by rank.
 MAX_VALUES = 50

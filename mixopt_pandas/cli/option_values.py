@@ -15,7 +15,7 @@ from mixopt_pandas.tables.labels import label_positions, quote
 from mixopt_pandas.tables.values.column import given_values
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
-from mixopt_pandas.validation.keywords import MAX_PRICE_POINTS
+from mixopt_pandas.validation.amounts import MAX_PRICE_POINTS
 
 
 def decimal_mark(text: str) -> str:

@@ -23,7 +23,7 @@ from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.labels import label_positions, listing, nearest, quote
-from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.amounts import warn
 from mixopt_pandas.version import __version__
 
 #: Where cautions go in a template that has no place for them: the first of these that it uses.

@@ -18,6 +18,7 @@ from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import described, likely_columns
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
+from mixopt_pandas.validation.amounts import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
 from mixopt_pandas.validation.conjoint.build import read_study
@@ -29,12 +30,11 @@ from mixopt_pandas.validation.cost_entries import (
     number_columns,
 )
 from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given, read_choice
-from mixopt_pandas.validation.keywords import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.ladder import Ladder, read_answers
-from mixopt_pandas.validation.limits import check_counts
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.quality import QualityReader
 from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
+from mixopt_pandas.validation.sizes import check_counts
 from mixopt_pandas.validation.terms import (
     completed,
     read_sheet,

@@ -22,7 +22,7 @@ from mixopt_pandas.tables.values.lists import CodeLists, code_lists, codes_in, i
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.tables.values.words import is_error_value, truth
-from mixopt_pandas.validation.keywords import frozen
+from mixopt_pandas.validation.amounts import frozen
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.option_lists import OptionLists, as_written, has_clear_separators
 from mixopt_pandas.validation.quality import QualityReader, check_levels, tidy_name

@@ -27,7 +27,7 @@ from mixopt_pandas.tables.questions import columns_meant
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.words import is_blank_word
-from mixopt_pandas.validation.keywords import check_currency, frozen
+from mixopt_pandas.validation.amounts import check_currency, frozen
 from mixopt_pandas.validation.level_names import not_listed
 from mixopt_pandas.validation.offers import level_keys, table_of_products
 from mixopt_pandas.validation.option_lists import OptionLists, as_written

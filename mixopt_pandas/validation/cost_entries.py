@@ -35,8 +35,8 @@ from mixopt_pandas.tables.values.column import Column, given_values
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.tables.values.words import is_forbidden
+from mixopt_pandas.validation.amounts import KeywordReader, warn
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.keywords import KeywordReader, warn
 
 _ID_LABEL = re.compile(
     r"(?:.*[ _.-])?id|id[ _].*|unnamed: \d+|index|row ?(?:names?|number)?|#|no\.?|nr\.?"

@@ -20,12 +20,12 @@ from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import NEVER
+from mixopt_pandas.validation.amounts import comparable, frozen, warn
 from mixopt_pandas.validation.checklists import product_keys
-from mixopt_pandas.validation.keywords import comparable, frozen, warn
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
-from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.quality import to_keys
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
+from mixopt_pandas.validation.sizes import check_magnitude
 
 #: Notes that an earlier release stored with a table have no code, so they may be any of these.
 _CHANGE_FIGURES = (

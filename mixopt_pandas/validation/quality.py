@@ -30,7 +30,7 @@ from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers, rea
 from mixopt_pandas.tables.values.style import Numbers, Style
 from mixopt_pandas.tables.values.words import is_error_value, truth
 from mixopt_pandas.validation import quality_notes
-from mixopt_pandas.validation.keywords import comparable, frozen
+from mixopt_pandas.validation.amounts import comparable, frozen
 from mixopt_pandas.validation.level_names import LevelNames
 
 MAX_LEVELS = 100_000

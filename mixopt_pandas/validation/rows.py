@@ -13,7 +13,7 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Numbers
 from mixopt_pandas.validation import quality_notes
-from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.amounts import warn
 
 
 class KeptRows:

@@ -15,14 +15,14 @@ from mixopt_pandas.tables.cost_sheet import CostSheet, read_cost_sheet
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Numbers, Style
+from mixopt_pandas.validation.amounts import KeywordReader
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.combinations import with_combinations
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.keywords import KeywordReader
-from mixopt_pandas.validation.limits import check_magnitude
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_own, read_rivals
 from mixopt_pandas.validation.rows import KeptRows
+from mixopt_pandas.validation.sizes import check_magnitude
 
 
 def required(rows: KeptRows, column: Column, numbers: Numbers | None) -> Numbers:

@@ -34,7 +34,7 @@ from mixopt_pandas.reports.xlsx_template.styles import Styles
 from mixopt_pandas.reports.xlsx_template.text import TemplateText, has_placeholder
 from mixopt_pandas.reports.xlsx_template.worksheet import TemplateSheet
 from mixopt_pandas.tables.labels import quote
-from mixopt_pandas.validation.keywords import warn
+from mixopt_pandas.validation.amounts import warn
 
 Fill = Callable[[Mapping[str, Any]], None]
 

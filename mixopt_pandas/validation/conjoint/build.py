@@ -17,6 +17,7 @@ from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.validation.amounts import frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint import cautions
 from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH, read_columns
@@ -30,7 +31,6 @@ from mixopt_pandas.validation.conjoint.headers import with_unique_labels
 from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
 from mixopt_pandas.validation.conjoint.prices import allowed_prices
 from mixopt_pandas.validation.given import Given, read_exponent
-from mixopt_pandas.validation.keywords import frozen
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.quality import (
     check_buildable,

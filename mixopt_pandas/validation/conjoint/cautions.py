@@ -12,10 +12,10 @@ from mixopt_pandas.notes import Note, passing, passing_with, private
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.labels import listing, named_rows, quote
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.validation.amounts import warn
 from mixopt_pandas.validation.conjoint.columns import REFERENCE, Attribute
 from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none
-from mixopt_pandas.validation.keywords import warn
 from mixopt_pandas.validation.rows import KeptRows
 
 _CODES = (99, 999, 9999, 99999, 999999)

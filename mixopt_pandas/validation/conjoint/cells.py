@@ -12,9 +12,9 @@ from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.units import is_money
+from mixopt_pandas.validation.amounts import frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint.columns import REFERENCE
-from mixopt_pandas.validation.keywords import frozen
 from mixopt_pandas.validation.rows import KeptRows
 
 LARGEST_WORTH = 1e6

@@ -12,6 +12,7 @@ from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet, is_price
 from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.style import Style
+from mixopt_pandas.validation.amounts import KeywordReader, check_currency
 from mixopt_pandas.validation.conjoint.columns import (
     Attribute,
     add_named,
@@ -21,12 +22,11 @@ from mixopt_pandas.validation.conjoint.headers import spelling
 from mixopt_pandas.validation.conjoint.prices import TestedPrices, read_tested
 from mixopt_pandas.validation.cost_entries import keyword_entries
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.keywords import KeywordReader, check_currency
-from mixopt_pandas.validation.limits import check_counts
 from mixopt_pandas.validation.quality import (
     check_levels,
     level_names,
 )
+from mixopt_pandas.validation.sizes import check_counts
 from mixopt_pandas.validation.terms import read_sheet
 
 

@@ -19,9 +19,9 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, given_values, is_empty
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 from mixopt_pandas.tables.values.style import Numbers, Style
+from mixopt_pandas.validation.amounts import frozen
 from mixopt_pandas.validation.conjoint.columns import Attribute, named_in_sheet
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.keywords import frozen
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.offers import untested
 from mixopt_pandas.validation.quality import tidy_name

@@ -81,7 +81,7 @@ def _addin(python: str | None) -> Finding:
 
 
 def _compiler() -> Finding:
-    from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+    from mixopt_pandas.solvers.jit.compiler import COMPILED
 
     remedy = "not working, so large markets will be slow; run: pip install --upgrade numba"
     return Finding("The compiler numba", "" if COMPILED else remedy)

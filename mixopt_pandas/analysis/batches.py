@@ -36,7 +36,7 @@ def run_all(
         remedy = "; for Dask, pass client.get_executor()"
         raise bad_option("executor", "a concurrent.futures executor", executor, remedy)
     with clock_stopped():
-        from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+        from mixopt_pandas.solvers.jit.compiler import COMPILED
     lanes = min(options.jobs, count) if executor is not None or COMPILED else 1
     in_time = takewhile(lambda pair: not (pair[0] and deadline.expired), enumerate(items))
 

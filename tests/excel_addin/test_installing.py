@@ -105,7 +105,7 @@ def test_doctor_follows_the_addins_life(computer, run, monkeypatch):
         assert status == bool(found)
         return " ".join(found)
 
-    monkeypatch.setattr("mixopt_pandas.solvers.branch_and_bound.kernels.compiler.COMPILED", True)
+    monkeypatch.setattr("mixopt_pandas.solvers.jit.compiler.COMPILED", True)
     monkeypatch.setattr(installing, "warm_solver", lambda: None)
     assert "not installed" in problems()
     run("install")
@@ -118,7 +118,7 @@ def test_doctor_follows_the_addins_life(computer, run, monkeypatch):
 
 @pytest.fixture
 def installed(computer, run, monkeypatch):
-    monkeypatch.setattr("mixopt_pandas.solvers.branch_and_bound.kernels.compiler.COMPILED", True)
+    monkeypatch.setattr("mixopt_pandas.solvers.jit.compiler.COMPILED", True)
     monkeypatch.setattr(installing, "warm_solver", lambda: None)
     assert run("install")[0] == 0
     return computer

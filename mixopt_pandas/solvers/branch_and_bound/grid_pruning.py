@@ -11,13 +11,14 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.branch_and_bound.kernels import compiler, state
+from mixopt_pandas.solvers.branch_and_bound.kernels import state
 from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
     MAX_GRID_DIMS,
     STEPS,
     PruningGrid,
     bound_cells,
 )
+from mixopt_pandas.solvers.jit import compiler
 from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
 
 #: A box with fewer undecided customers than this is quicker to halve.

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import entry_point
+from mixopt_pandas.solvers.jit.compiler import entry_point
 
 Slot = NDArray[np.uint32]
 #: The bins into which a slot's range of margins is cut.

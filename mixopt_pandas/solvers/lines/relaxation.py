@@ -23,7 +23,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.solvers.branch_and_bound.kernels import compiler
+from mixopt_pandas.solvers.jit import compiler
 from mixopt_pandas.solvers.lines import kernels
 from mixopt_pandas.solvers.lines.kernels import BINS, Slot
 from mixopt_pandas.solvers.lines.rankings import Rankings

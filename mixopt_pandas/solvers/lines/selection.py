@@ -65,7 +65,7 @@ def best_selection(rankings: Rankings, count: int, to_beat: float, effort: Effor
     if search.enumerate(np.arange(len(rankings)), _TO_ENUMERATE):
         return Selection(search.line, search.best, True)
     with clock_stopped():
-        from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+        from mixopt_pandas.solvers.jit.compiler import COMPILED
         from mixopt_pandas.solvers.lines.relaxation import Relaxation
     work, jobs = (effort.work, effort.jobs) if COMPILED else (effort.work / _SLOWER_AS_PYTHON, 1)
     # The root alone takes some dozens of passes over every slot.

@@ -9,7 +9,6 @@ import math
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     SAFETY,
     TINY,
@@ -18,6 +17,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Steps,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import kernel
 
 
 @kernel

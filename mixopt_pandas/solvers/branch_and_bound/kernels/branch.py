@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BOUND,
     CORNERS,
@@ -14,6 +13,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Steps,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.problem import Floats
 
 

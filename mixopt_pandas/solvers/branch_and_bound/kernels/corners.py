@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 from mixopt_pandas.solvers.branch_and_bound.kernels import menu_scan
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, MenuState, Task
+from mixopt_pandas.solvers.jit.compiler import kernel
 from mixopt_pandas.solvers.problem import (
     LOSSES,
     NOISE,

@@ -21,7 +21,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels import (
     menu_scan,
     scan,
 )
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BLOCK,
     BOUND,
@@ -42,6 +41,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Steps,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.problem import Floats
 
 #: With fewer dimensions open, balancing costs more time than it saves.

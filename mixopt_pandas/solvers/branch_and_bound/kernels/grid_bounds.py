@@ -15,12 +15,12 @@ from typing import Annotated
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import (
+from mixopt_pandas.solvers.branch_and_bound.kernels.state import BLOCK, IndexPerCustomer, Indices
+from mixopt_pandas.solvers.jit.compiler import (
     entry_point,
     kernel,
     reducing_kernel,
 )
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import BLOCK, IndexPerCustomer, Indices
 from mixopt_pandas.solvers.problem import WEIGHTS, Floats
 
 MAX_GRID_DIMS = 4

@@ -14,7 +14,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     ASKED,
     ENTANGLED,
@@ -30,6 +29,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     MenuState,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import kernel
 
 #: The rate is tried afresh at most this often for one bin.
 _RATES = 3

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.solvers.branch_and_bound.kernels import branch
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BOUND,
     CORNERS,
@@ -17,6 +16,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     MenuState,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import kernel
 from mixopt_pandas.solvers.problem import Floats
 
 #: A menu with more levels left than this is halved. Otherwise each level gets a box.

@@ -9,7 +9,6 @@ from __future__ import annotations
 
 import numpy as np
 
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     ASKED,
     CORNERS,
@@ -27,6 +26,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     MenuState,
     Task,
 )
+from mixopt_pandas.solvers.jit.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.menus import ANY
 from mixopt_pandas.solvers.problem import Floats
 

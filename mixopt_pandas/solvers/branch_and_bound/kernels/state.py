@@ -28,7 +28,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixopt_pandas.solvers import parallel
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import COMPILED
+from mixopt_pandas.solvers.jit.compiler import COMPILED
 from mixopt_pandas.solvers.problem import MAX_DIMS, Floats
 
 #: Customers scanned at a time: few enough to stay in the processor's first cache.

@@ -23,12 +23,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import (
-    entry_point,
-    kernel,
-    reducing_kernel,
-    stage,
-)
 from mixopt_pandas.solvers.conjoint.kernels.single import (
     CHUNK,
     ROUNDING,
@@ -36,6 +30,12 @@ from mixopt_pandas.solvers.conjoint.kernels.single import (
     Single,
     Singles,
     logistic,
+)
+from mixopt_pandas.solvers.jit.compiler import (
+    entry_point,
+    kernel,
+    reducing_kernel,
+    stage,
 )
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME
 from mixopt_pandas.solvers.problem import TIE

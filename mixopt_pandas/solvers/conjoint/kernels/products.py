@@ -12,10 +12,10 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.conjoint.kernels import single
 from mixopt_pandas.solvers.conjoint.kernels.single import ROUNDING, SLOP, Single, Singles
 from mixopt_pandas.solvers.conjoint.problem import ANY
+from mixopt_pandas.solvers.jit.compiler import entry_point, kernel, stage
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME
 from mixopt_pandas.solvers.problem import TIE
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.solvers.branch_and_bound.kernels.compiler import reducing_kernel
+from mixopt_pandas.solvers.jit.compiler import reducing_kernel
 
 Singles = NDArray[np.float32]
 Single = np.float32

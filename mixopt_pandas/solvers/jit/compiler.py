@@ -53,7 +53,7 @@ def entry_point(function: F) -> F:
     compiled: Any = _compile(function)
     if COMPILED:
         with suppress(Exception):
-            from mixopt_pandas.solvers.branch_and_bound.kernels import cache
+            from mixopt_pandas.solvers.jit import cache
 
             if folder := cache.cache_folder():
                 compiled._cache = cache.KernelCache(function.__name__, folder)

@@ -10,7 +10,7 @@ import numba
 import pytest
 
 from mixopt_pandas.solvers import problem
-from mixopt_pandas.solvers.branch_and_bound.kernels import cache, compiler
+from mixopt_pandas.solvers.jit import cache, compiler
 
 
 def treble(x):

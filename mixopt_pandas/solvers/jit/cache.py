@@ -23,7 +23,7 @@ import numba
 from numba.core import caching, compiler, serialize
 
 #: Every file that a kernel takes code or constants from is in this package.
-_SOURCES = Path(__file__).parents[2]
+_SOURCES = Path(__file__).parents[1]
 #: No name that numba writes is longer: "bound_cells.1.nbc.tmp." and 16 digits.
 _LONGEST_NAME = 40
 

@@ -8,8 +8,8 @@ import pytest
 from numba.core import caching, cpu
 from numba.core.compiler import CompileResult
 
-from mixopt_pandas.solvers.branch_and_bound import kernels
-from mixopt_pandas.solvers.branch_and_bound.kernels import cache, compiler
+from mixopt_pandas.solvers import jit
+from mixopt_pandas.solvers.jit import cache, compiler
 
 OPTIONS = cpu.CPUTargetOptions.__mro__[1]  # The class that holds one attribute for each option.
 
@@ -28,7 +28,7 @@ def fresh_cache(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
     monkeypatch.delitem(sys.modules, cache.__name__)
-    monkeypatch.delattr(kernels, "cache")
+    monkeypatch.delattr(jit, "cache")
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_the_cache_survives_a_change_to_what_numba_passes_it(tmp_path):
 @pytest.mark.slow
 def test_the_searches_give_their_answers_with_neither_the_cache_nor_the_options():
     program = """
-from mixopt_pandas.solvers.branch_and_bound.kernels import compiler
+from mixopt_pandas.solvers.jit import compiler
 from numba.core import caching
 del caching.IndexDataCacheFile
 compiler._is_known = lambda option: option not in compiler._PRIVATE_OPTIONS

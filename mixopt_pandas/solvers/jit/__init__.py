@@ -1,0 +1,1 @@
+"""Compiling the searches' kernels with numba, and keeping the result on disk."""

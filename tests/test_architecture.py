@@ -14,7 +14,7 @@ LAYERS = [
     ["cli", "dask", "__init__"],
     ["accessor"],
     ["market"],
-    ["reports"],
+    ["reports", "drafting"],
     ["analysis", "check"],
     ["market_data"],
     ["choice"],

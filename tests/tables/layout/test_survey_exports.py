@@ -12,10 +12,10 @@ from excel_addin import functions
 from mixopt_pandas import MixoptError, read_table
 from mixopt_pandas.cli import main
 from mixopt_pandas.dask.market import DaskMarket
+from mixopt_pandas.drafting.survey_costs import cost_template
 from mixopt_pandas.notes import anonymous, with_code
 from mixopt_pandas.tables.layout.grid import table_from_cells
 from mixopt_pandas.tables.layout.survey_tools import recognise
-from mixopt_pandas.validation.cost_template import cost_template
 
 CODES = ["Status", "Progress", "Finished", "Q1", "Q2"]
 QUESTIONS = ["Response Type", "Progress", "Finished"]

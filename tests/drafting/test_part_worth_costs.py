@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import MixoptError, data
-from mixopt_pandas.validation.conjoint.cost_template import draft_costs
+from mixopt_pandas.drafting.part_worth_costs import draft_costs
 from mixopt_pandas.validation.conjoint.groups import holds_part_worths
 from mixopt_pandas.validation.given import Given
 from tests.validation.conjoint.study import PRICE, RAM, market, table, worths

@@ -9,6 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.drafting.option_guessing import lists_of_codes, lists_of_names
+from mixopt_pandas.drafting.scales import amount_ranks, numbered_ranks, worded_ranks
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.cost_sheet import COST_HEADINGS
@@ -23,9 +25,7 @@ from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.checklists import bare_number, only_label
 from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
 from mixopt_pandas.validation.level_names import LevelNames
-from mixopt_pandas.validation.option_guessing import lists_of_codes, lists_of_names
 from mixopt_pandas.validation.option_lists import as_written
-from mixopt_pandas.validation.scales import amount_ranks, numbered_ranks, worded_ranks
 
 Rows = list[dict[str, Any]]
 

@@ -160,7 +160,7 @@ def as_csv(frame: pd.DataFrame) -> str:
 
 
 def _as_workbook(frame: pd.DataFrame) -> bytes:
-    from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
+    from mixopt_pandas.reports.sheets import BookWriter, SheetWriter
 
     book = BookWriter()
     sheet = SheetWriter(book, book.raw.add_worksheet("Sheet"))

@@ -5,7 +5,7 @@ import openpyxl
 import pandas as pd
 import pytest
 
-from mixopt_pandas.reports.workbook import respondent_sheet
+from mixopt_pandas.reports.what_if import respondent_sheet
 from tests.reports import studies
 from tests.reports.test_what_if import RESULTS, Trials
 

@@ -13,7 +13,7 @@ import pytest
 from mixopt_pandas import Market, read_table
 from mixopt_pandas.cli import main
 from mixopt_pandas.notes import Note, anonymous, private
-from mixopt_pandas.reports.workbook import customer_sheet
+from mixopt_pandas.reports.what_if import customer_sheet
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning"),

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import AtMost, Market
-from mixopt_pandas.reports.workbook import customer_sheet
+from mixopt_pandas.reports.what_if import customer_sheet
 from tests.cases import close, market_of, random_case
 from tests.reports import markets
 from tests.reports.programs import recalculated

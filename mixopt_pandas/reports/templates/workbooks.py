@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from mixopt_pandas.reports.workbook.sheet import BookWriter, SheetWriter
+from mixopt_pandas.reports.sheets import BookWriter, SheetWriter
 
 _PLOT_ROWS, _BELOW_ASSUMPTIONS = 19, 16
 _OTHER_FINDINGS = (

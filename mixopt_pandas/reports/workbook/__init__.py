@@ -10,17 +10,17 @@ from mixopt_pandas.reports import assumptions, tables, wording
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
-from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.reports.workbook import charts
-from mixopt_pandas.reports.workbook.analyses import TEXT_WIDTH, write_analyses
-from mixopt_pandas.reports.workbook.charts import ChartData
-from mixopt_pandas.reports.workbook.sheet import (
+from mixopt_pandas.reports.sheets import (
     PORTRAIT_WIDTH,
     BookWriter,
     SheetWriter,
     fitted,
 )
-from mixopt_pandas.reports.workbook.what_if import WhatIf
+from mixopt_pandas.reports.tables import Table
+from mixopt_pandas.reports.what_if.input_sheet import WhatIf
+from mixopt_pandas.reports.workbook import charts
+from mixopt_pandas.reports.workbook.analyses import TEXT_WIDTH, write_analyses
+from mixopt_pandas.reports.workbook.charts import ChartData
 
 _SUMMARY_CHART_PIXELS = 300
 #: In rows: a longer table of levels fills the summary's first printed page.

@@ -11,10 +11,10 @@ import numpy as np
 from mixopt_pandas.reports import display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sheets import LANDSCAPE_WIDTH, BookWriter, fitted
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.workbook import charts
 from mixopt_pandas.reports.workbook.charts import ChartData
-from mixopt_pandas.reports.workbook.sheet import LANDSCAPE_WIDTH, BookWriter, fitted
 
 #: In characters: the least that a sheet's text and chart are given.
 TEXT_WIDTH = 90

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 from mixopt_pandas.reports.display import excel_with_currency
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, RED
+from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.reports.workbook.sheet import SheetWriter
 
 #: In pixels.
 PIXELS_WIDE, PIXELS_HIGH = 600, 360

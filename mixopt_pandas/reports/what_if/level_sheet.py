@@ -18,8 +18,8 @@ from mixopt_pandas.model import Floats, Quality
 from mixopt_pandas.reports import assumptions, display
 from mixopt_pandas.reports.display import Cell
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sheets import SheetWriter, fitted
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.reports.workbook.sheet import SheetWriter, fitted
 
 LEVELS_SHEET = "Levels"
 _HEADINGS_ROW = 2

@@ -19,10 +19,10 @@ from mixopt_pandas.model import FORBIDDEN, Floats
 from mixopt_pandas.reports import display, tables
 from mixopt_pandas.reports.display import MISSING
 from mixopt_pandas.reports.report_data import ReportData
-from mixopt_pandas.reports.workbook import customer_sheet
-from mixopt_pandas.reports.workbook.customer_sheet import CUSTOMERS_SHEET, Inputs
-from mixopt_pandas.reports.workbook.level_sheet import DropDown
-from mixopt_pandas.reports.workbook.sheet import SheetWriter
+from mixopt_pandas.reports.sheets import SheetWriter
+from mixopt_pandas.reports.what_if import customer_sheet
+from mixopt_pandas.reports.what_if.customer_sheet import CUSTOMERS_SHEET, Inputs
+from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
 MAX_OTHER_PRODUCTS, MAX_PART_WORTHS = 100, 2_000
 #: The most part-worths in all, counting those that each product's formula adds up.

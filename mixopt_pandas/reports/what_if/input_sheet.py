@@ -17,13 +17,13 @@ from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
+from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading, option_names
-from mixopt_pandas.reports.workbook import customer_sheet, level_sheet
-from mixopt_pandas.reports.workbook.customer_sheet import Customers
-from mixopt_pandas.reports.workbook.level_sheet import DropDown, literal
-from mixopt_pandas.reports.workbook.respondent_sheet import Respondents
-from mixopt_pandas.reports.workbook.rule_rows import RuleFormulas, write_rules
-from mixopt_pandas.reports.workbook.sheet import SheetWriter
+from mixopt_pandas.reports.what_if import customer_sheet, level_sheet
+from mixopt_pandas.reports.what_if.combination_rows import RuleFormulas, write_rules
+from mixopt_pandas.reports.what_if.customer_sheet import Customers
+from mixopt_pandas.reports.what_if.level_sheet import DropDown, literal
+from mixopt_pandas.reports.what_if.respondent_sheet import Respondents
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50

@@ -14,9 +14,9 @@ from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import BLANK, Floats, Positions
 from mixopt_pandas.reports.display import excel_with_currency, printable
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading
-from mixopt_pandas.reports.workbook.level_sheet import DropDown
-from mixopt_pandas.reports.workbook.sheet import SheetWriter
+from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
 CUSTOMERS_SHEET = "Customers"
 MAX_CUSTOMER_ROWS = 50_000

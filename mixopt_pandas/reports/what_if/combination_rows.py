@@ -10,9 +10,9 @@ from xlsxwriter.utility import xl_range_abs
 from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import Table, cost_cell
-from mixopt_pandas.reports.workbook.level_sheet import LEVELS_SHEET, DropDown, literal
-from mixopt_pandas.reports.workbook.sheet import SheetWriter
+from mixopt_pandas.reports.what_if.level_sheet import LEVELS_SHEET, DropDown, literal
 
 _LEVELS, _APPLIES, _COST = 1, 2, 3
 

@@ -1,0 +1,1 @@
+"""A workbook's what-if sheet, and the hidden sheets that its formulas read."""

@@ -13,6 +13,7 @@ from excel_addin.cell_range import CellRange, Rows
 from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
+from mixopt_pandas.messages import rows_text
 from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.results import (
     FIGURES,
@@ -26,7 +27,7 @@ from mixopt_pandas.results import (
     proof,
 )
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
-from mixopt_pandas.tables.labels import label_positions, rows_text
+from mixopt_pandas.tables.labels import label_positions
 
 #: Longer text in an array has made Excel show #VALUE! for the whole of it.
 LONGEST_TEXT = 255

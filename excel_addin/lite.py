@@ -9,9 +9,9 @@ import numpy as np
 
 from excel_addin.cell_range import CellRange
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, passing
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.values.column import is_empty
 
 #: Excel's numbers for the first days of 1990 and 2100.

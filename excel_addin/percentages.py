@@ -9,10 +9,11 @@ from itertools import islice
 import numpy as np
 
 from excel_addin.cell_range import CellRange
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Floats, Model, Positions
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import format_unit
-from mixopt_pandas.tables.labels import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions
 
 #: Each cell's format takes a call to Excel.
 _MAX_CHECKED = 1_000

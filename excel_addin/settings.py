@@ -17,9 +17,10 @@ from mixopt_pandas.cli.option_values import (
 )
 from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS, PART_WORTH_KEYWORDS
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, quote
 from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
-from mixopt_pandas.tables.labels import bad_option, find_label, fold, quote
+from mixopt_pandas.tables.labels import find_label, fold
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.words import truth
 

@@ -24,12 +24,12 @@ from mixopt_pandas.analysis.recommend import recommend
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.help_text import documented
 from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.messages import listing
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import named, write_report
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
-from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.validation import read_market
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3

@@ -13,10 +13,10 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.notes import Part, option
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.problem import Settings
-from mixopt_pandas.tables.labels import bad_option, listing, quote
 
 METHODS = ("auto", "search", "sweep", "exhaustive", "sampling")
 #: Seconds. A small market is solved sooner than it is stopped, so a time limit is cut no finer.

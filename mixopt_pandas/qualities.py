@@ -9,7 +9,7 @@ from typing import Any, ClassVar
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.tables.labels import quote
+from mixopt_pandas.messages import quote
 
 
 def _own_copy(cost: Any) -> Any:

@@ -22,6 +22,7 @@ LAYERS = [
     ["model", "qualities"],
     ["tables", "part_worths"],
     ["solvers", "data", "files", "formatting"],
+    ["messages"],
     ["errors"],
     ["arrays", "notes", "version", "help_text"],
 ]

@@ -10,9 +10,9 @@ from dataclasses import replace
 from itertools import takewhile
 from typing import Any, TypeVar
 
+from mixopt_pandas.messages import bad_option
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
-from mixopt_pandas.tables.labels import bad_option
 
 T = TypeVar("T")
 R = TypeVar("R")

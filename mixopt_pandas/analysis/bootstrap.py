@@ -16,11 +16,11 @@ from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
 from mixopt_pandas.choice.protocol import ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, quote
 from mixopt_pandas.model import Counts, Design, Floats, Model
 from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability
-from mixopt_pandas.tables.labels import bad_option, quote
 
 MAX_RESAMPLES = 100_000
 #: An executor is sent the market once for each batch of resamples, so batches are few.

@@ -10,9 +10,9 @@ import numpy as np
 
 from mixopt_pandas.choice.protocol import ChoiceModel, Outcome
 from mixopt_pandas.formatting import amount, percent
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, option, passing, private, python_only, with_code
-from mixopt_pandas.tables.labels import listing, quote
 from mixopt_pandas.tables.values.units import is_money
 
 #: Among fewer customers than this, it is no surprise that one decides.

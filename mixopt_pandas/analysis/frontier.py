@@ -20,11 +20,11 @@ from mixopt_pandas.analysis.products import (
     table_of,
 )
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel
+from mixopt_pandas.messages import bad_option
 from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options, share
 from mixopt_pandas.results import figure_label
 from mixopt_pandas.solvers.problem import TIE
-from mixopt_pandas.tables.labels import bad_option
 
 INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="frontier_incomplete")
 

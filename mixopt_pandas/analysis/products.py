@@ -13,13 +13,13 @@ from mixopt_pandas.analysis.luck import rests_on_few
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, Outcome
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import amount, exact
+from mixopt_pandas.messages import warn
 from mixopt_pandas.model import BLANK, Buys, Design, Model, Quality, likely
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import FIGURES, Product, figure_label, product_frame
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.validation import read_products
-from mixopt_pandas.validation.amounts import warn
 from mixopt_pandas.validation.quality_notes import range_note
 
 NOT_REACHED = Note("Time ran out before this was reached.", code="not_reached")

@@ -22,10 +22,11 @@ from mixopt_pandas.analysis.products import (
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Design, Model, Offers, Positions
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
-from mixopt_pandas.tables.labels import fold, quote
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.words import is_error_value
 from mixopt_pandas.validation import find_column

@@ -10,13 +10,13 @@ import pandas as pd
 
 from mixopt_pandas.analysis.products import figures, given_design
 from mixopt_pandas.choice.protocol import ChoiceModel, Curve
+from mixopt_pandas.messages import warn
 from mixopt_pandas.model import FORBIDDEN, Design, Floats, Model, Quality
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import tied
 from mixopt_pandas.solvers.problem import NOISE
-from mixopt_pandas.validation.amounts import warn
 
 #: A per-unit quality with more stated values is tried at this many of them, evenly by rank.
 MAX_VALUES = 50

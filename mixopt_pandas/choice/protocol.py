@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol, Self
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Buys, Counts, Design, Floats, Mask, Model, Positions
 from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
@@ -17,7 +18,6 @@ from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.lines.selection import Effort, Selection
 from mixopt_pandas.solvers.problem import NOISE, TIE
-from mixopt_pandas.tables.labels import quote
 
 #: A margin can be as little as `NOISE` of a price, so this leaves room above `MIN_PROFIT` for that.
 _LEAST_STAKE = 1e20 * MIN_PROFIT

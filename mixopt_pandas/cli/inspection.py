@@ -14,7 +14,7 @@ from mixopt_pandas.drafting.part_worth_costs import draft_costs
 from mixopt_pandas.drafting.survey_costs import cost_template, odd_cells
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import destination
-from mixopt_pandas.tables.labels import listing
+from mixopt_pandas.messages import listing
 from mixopt_pandas.validation.conjoint.groups import holds_part_worths
 from mixopt_pandas.validation.given import Given
 from mixopt_pandas.validation.ladder import Ladder

@@ -10,8 +10,9 @@ from itertools import pairwise
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import option
-from mixopt_pandas.tables.labels import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.values.column import given_values
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers

@@ -11,8 +11,9 @@ from mixopt_pandas.cli.output import options_renamed, print_to_stderr, refuse_to
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write, made_folder
 from mixopt_pandas.market import data_of
+from mixopt_pandas.messages import quote
 from mixopt_pandas.reports import templates
-from mixopt_pandas.tables.labels import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions
 
 _REPORT_EXAMPLES = """\
 examples:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import label_positions, listing, quote
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.validation.level_names import LevelNames

@@ -16,9 +16,9 @@ from mixopt_pandas.dask.grouping import Tally, split
 from mixopt_pandas.dask.surveys import lazy_responses
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.layout.totals import summary_rows
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells

@@ -10,9 +10,10 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note, option, passing, passing_with, setting
 from mixopt_pandas.tables.cost_sheet import is_price
-from mixopt_pandas.tables.labels import fold, quote
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import amount_of

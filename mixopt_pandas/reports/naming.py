@@ -10,10 +10,11 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, quote
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.reports.display import currency_of, printable
-from mixopt_pandas.tables.labels import bad_option, find_label, quote
+from mixopt_pandas.tables.labels import find_label
 from mixopt_pandas.tables.values.units import currency
 
 #: In letters. A column's own name is shortened to the first, and a label to the second.

@@ -14,6 +14,7 @@ from jinja2.sandbox import ImmutableSandboxedEnvironment
 from matplotlib.axes import Axes
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing, quote, warn
 from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import assumptions, display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.display import amount
@@ -22,8 +23,7 @@ from mixopt_pandas.reports.plots import bars, curves, landscape
 from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
-from mixopt_pandas.tables.labels import label_positions, listing, nearest, quote
-from mixopt_pandas.validation.amounts import warn
+from mixopt_pandas.tables.labels import label_positions, nearest
 from mixopt_pandas.version import __version__
 
 #: Where cautions go in a template that has no place for them: the first of these that it uses.

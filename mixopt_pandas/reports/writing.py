@@ -12,11 +12,11 @@ from mixopt_pandas.analysis.segments import segment_columns
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write, destination, expanded, is_same_file
 from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.options import whole
 from mixopt_pandas.reports import templates
 from mixopt_pandas.reports.naming import checked_currency, checked_labels
 from mixopt_pandas.reports.report_data import ReportData, Request
-from mixopt_pandas.tables.labels import bad_option, listing, quote
 
 DEFAULT_RESAMPLES = 200
 _FORMATS = {".xlsx": ".xlsx", ".xlsm": ".xlsm", ".html": ".html", ".htm": ".html"}

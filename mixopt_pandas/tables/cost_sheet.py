@@ -13,9 +13,10 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.cost_labels import labels_in
-from mixopt_pandas.tables.labels import fold, nearest, quote, unescaped
+from mixopt_pandas.tables.labels import fold, nearest, unescaped
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty

@@ -1,4 +1,4 @@
-"""Labels and values as messages quote them, and labels matched regardless of case and spaces."""
+"""Labels matched regardless of case, spaces and typographic variants."""
 
 from __future__ import annotations
 
@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.notes import Mention, option, private
+from mixopt_pandas.messages import listing, quote
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
@@ -36,39 +36,6 @@ def fold(text: str) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).translate(_PUNCTUATION)
     return " ".join(text.casefold().split())
-
-
-def quote(value: Any) -> str:
-    """A value as a message shows it: short, and with no NumPy wrapping."""
-    if isinstance(value, np.generic) and not isinstance(value, np.datetime64 | np.timedelta64):
-        value = value.item()
-    if isinstance(value, str):
-        return repr(value if len(value) <= 60 else value[:57] + "...")
-    if isinstance(value, tuple):
-        return f"({', '.join(map(quote, value))})"
-    if isinstance(value, int) and value.bit_length() > 200:
-        return "a number of over 60 digits"
-    text = " ".join(str(value).split())
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def listing(values: Sequence[Any], most: int = 8) -> str:
-    """The first few of some values, and how many more there are."""
-    shown = ", ".join(quote(value) for value in values[:most])
-    return shown if len(values) <= most else f"{shown} and {len(values) - most:,} more"
-
-
-def bad_option(name: str, expected: str, value: Any, remedy: str = "") -> MixoptError:
-    return MixoptError(option(name), f" must be {expected}, not {quote(value)}{remedy}.")
-
-
-def rows_text(labels: Any) -> str:
-    return f"row{'' if len(labels) == 1 else 's'} {listing(labels, 5)}"
-
-
-def named_rows(labels: Any) -> Mention:
-    """The part of a note that names some rows. A report for outsiders only counts them."""
-    return private(rows_text(labels), f"{len(labels):,} row{'' if len(labels) == 1 else 's'}")
 
 
 def nearest(wanted: object, choices: Iterable[Any]) -> Any | None:

@@ -7,8 +7,9 @@ import re
 from collections.abc import Hashable, Mapping, Sequence
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import find_label, fold, label_positions, nearest, quote
+from mixopt_pandas.tables.labels import find_label, fold, label_positions, nearest
 
 #: The text of each question, by the text of its column's label, where that is only a code.
 Questions = Mapping[str, str]

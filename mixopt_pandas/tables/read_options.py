@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import option
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.values.numbers import check_decimal
 
 

@@ -11,13 +11,14 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.files import expanded
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import python_only, setting
 from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.archives import unpacked
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.spss import is_spss, spss_rows
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
-from mixopt_pandas.tables.labels import nearest, quote
+from mixopt_pandas.tables.labels import nearest
 from mixopt_pandas.tables.layout.grid import frame_under, locate_header
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions

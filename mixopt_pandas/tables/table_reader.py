@@ -11,8 +11,9 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note, Part, located, private, python_only
-from mixopt_pandas.tables.labels import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.questions import find_question

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-import sys
-import warnings
 from collections.abc import Iterable, Mapping
 from itertools import islice
 from typing import Any, TypeVar
@@ -12,10 +10,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Mention, Note, Part, option
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.other_libraries import is_table
 from mixopt_pandas.tables.values import units
 from mixopt_pandas.tables.values.column import Column, given_values
@@ -30,15 +28,6 @@ Array = TypeVar("Array", bound=NDArray[Any])
 def frozen(array: Array) -> Array:
     array.flags.writeable = False
     return array
-
-
-def warn(note: Note) -> Note:
-    """Raise a note as a warning that points at the user's own line, and return it."""
-    frame, depth = sys._getframe(), 1
-    while frame.f_back and frame.f_globals.get("__name__", "").startswith("mixopt_pandas."):
-        frame, depth = frame.f_back, depth + 1
-    warnings.warn(note, DataWarning, stacklevel=depth)
-    return note
 
 
 def comparable(column: Column, numbers: Numbers, customers: Style) -> Floats:

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Checklist, Floats, Mask, Quality
 from mixopt_pandas.notes import Note, passing, private, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import label_positions, quote
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values import number_text, units
 from mixopt_pandas.tables.values.cells import amount_of

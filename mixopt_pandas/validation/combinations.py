@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing, quote, rows_text
 from mixopt_pandas.model import (
     BLANK,
     FORBIDDEN,
@@ -22,7 +23,7 @@ from mixopt_pandas.model import (
 )
 from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.tables.cost_sheet import heading_of, read_costs
-from mixopt_pandas.tables.labels import fold, label_positions, listing, nearest, quote, rows_text
+from mixopt_pandas.tables.labels import fold, label_positions, nearest
 from mixopt_pandas.tables.questions import columns_meant
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, is_empty

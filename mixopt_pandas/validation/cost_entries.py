@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, listing, quote, warn
 from mixopt_pandas.model import FORBIDDEN, Mask
 from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
@@ -21,13 +22,7 @@ from mixopt_pandas.tables.cost_sheet import (
     costs_or_forbidden,
     read_cost_sheet,
 )
-from mixopt_pandas.tables.labels import (
-    bad_option,
-    fold,
-    label_positions,
-    listing,
-    quote,
-)
+from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.other_libraries import is_table, refuse_foreign
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
@@ -35,7 +30,7 @@ from mixopt_pandas.tables.values.column import Column, given_values
 from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.tables.values.words import is_forbidden
-from mixopt_pandas.validation.amounts import KeywordReader, warn
+from mixopt_pandas.validation.amounts import KeywordReader
 from mixopt_pandas.validation.given import Given
 
 _ID_LABEL = re.compile(

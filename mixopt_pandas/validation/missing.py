@@ -11,9 +11,10 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.model import Counts, Mask
 from mixopt_pandas.notes import Note, option
-from mixopt_pandas.tables.labels import bad_option, fold, listing, quote
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import classify_cells, plain_number
 from mixopt_pandas.tables.values.column import Column, given_values, is_empty, narrow_type

@@ -12,15 +12,16 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
+from mixopt_pandas.messages import listing, quote, warn
 from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
-from mixopt_pandas.tables.labels import find_label, label_positions, listing, quote, unescaped
+from mixopt_pandas.tables.labels import find_label, label_positions, unescaped
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import columns_meant, described
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import NEVER
-from mixopt_pandas.validation.amounts import comparable, frozen, warn
+from mixopt_pandas.validation.amounts import comparable, frozen
 from mixopt_pandas.validation.checklists import product_keys
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.quality import to_keys

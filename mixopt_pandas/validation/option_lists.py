@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.model import Checklist, Mask
 from mixopt_pandas.notes import Note, Part, python_only
-from mixopt_pandas.tables.labels import fold, listing, nearest, quote
+from mixopt_pandas.tables.labels import fold, nearest
 from mixopt_pandas.tables.values.cells import ERROR_VALUE, plain_number
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.lists import CLEAR_SEPARATORS, SEPARATOR, is_no_option

@@ -9,10 +9,11 @@ from typing import Any, cast
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Quality, Rule
 from mixopt_pandas.notes import python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import quote, unescaped
+from mixopt_pandas.tables.labels import unescaped
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import (

@@ -7,10 +7,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from mixopt_pandas.formatting import exact
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import BLANK, FORBIDDEN, Quality
 from mixopt_pandas.notes import Note, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Numbers, Style

@@ -5,15 +5,14 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote, rows_text, warn
 from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located, private
-from mixopt_pandas.tables.labels import quote, rows_text
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Numbers
 from mixopt_pandas.validation import quality_notes
-from mixopt_pandas.validation.amounts import warn
 
 
 class KeptRows:

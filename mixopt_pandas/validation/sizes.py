@@ -7,10 +7,10 @@ import math
 import numpy as np
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import FORBIDDEN, Model, Offers, Quality
 from mixopt_pandas.notes import Part, option, passing_with
 from mixopt_pandas.tables.cost_sheet import CostEntry
-from mixopt_pandas.tables.labels import quote
 
 MAX_QUALITIES = 100
 #: Leaves room below the largest float for the sums and squares that the analyses take.

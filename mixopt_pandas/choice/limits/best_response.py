@@ -18,6 +18,7 @@ from mixopt_pandas.choice.protocol import (
     unsuitable,
 )
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.notes import Part, option
 from mixopt_pandas.options import Options
@@ -28,7 +29,6 @@ from mixopt_pandas.solvers.paper.exhaustive import exhaustive
 from mixopt_pandas.solvers.paper.sampling import sampling
 from mixopt_pandas.solvers.paper.sweep import NotParetoOptimalError, sweep
 from mixopt_pandas.solvers.problem import TIE, Solution
-from mixopt_pandas.tables.labels import quote
 
 _SOLVERS = {"search": search, "sweep": sweep, "exhaustive": exhaustive, "sampling": sampling}
 #: The paper's methods take no menus, so they solve a market once for each way of choosing on them.

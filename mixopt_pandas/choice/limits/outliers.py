@@ -16,9 +16,9 @@ import numpy as np
 from mixopt_pandas.arrays import Counts, Floats, Mask
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.messages import quote, rows_text
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, passing, private
-from mixopt_pandas.tables.labels import quote, rows_text
 from mixopt_pandas.tables.values.style import Style
 
 #: 99, 998, 9997, 777, 8888 and so on; or below zero, those and -1, -7, -8 and -9.

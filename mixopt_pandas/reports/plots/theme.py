@@ -12,13 +12,13 @@ from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.naming import told_apart
 from mixopt_pandas.reports.palette import FAINT, GREY, INK, MUTED, RED
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.wording import NO_PRODUCT
-from mixopt_pandas.tables.labels import quote
 
 SIZE = (7.4, 4.4)
 SMALL = 9

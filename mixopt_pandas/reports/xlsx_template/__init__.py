@@ -15,6 +15,7 @@ from typing import Any
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from mixopt_pandas.errors import MixoptError, prefixed
+from mixopt_pandas.messages import quote, warn
 from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.report_data import ReportData
@@ -33,8 +34,6 @@ from mixopt_pandas.reports.xlsx_template.placing import fill_cell, runs_of
 from mixopt_pandas.reports.xlsx_template.styles import Styles
 from mixopt_pandas.reports.xlsx_template.text import TemplateText, has_placeholder
 from mixopt_pandas.reports.xlsx_template.worksheet import TemplateSheet
-from mixopt_pandas.tables.labels import quote
-from mixopt_pandas.validation.amounts import warn
 
 Fill = Callable[[Mapping[str, Any]], None]
 

@@ -9,8 +9,8 @@ import zlib
 from pathlib import PurePosixPath
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing
 from mixopt_pandas.tables.files.sheets import MAX_UNPACKED_BYTES
-from mixopt_pandas.tables.labels import listing
 
 _TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".parquet"}
 #: Workbooks and other office documents are zip files too, and have one of these.

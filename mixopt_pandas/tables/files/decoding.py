@@ -6,8 +6,8 @@ import codecs
 import re
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note, passing, setting
-from mixopt_pandas.tables.labels import quote
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (

@@ -10,10 +10,10 @@ from collections import Counter
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import named_rows, quote
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.files.decoding import to_utf8
 from mixopt_pandas.tables.files.large_csv import Body, read_in_bulk
-from mixopt_pandas.tables.labels import named_rows, quote
 from mixopt_pandas.tables.layout.grid import frame_under, locate_header
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_name
 from mixopt_pandas.tables.provenance import Provenance

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.notes import Note, passing
 from mixopt_pandas.tables.files.number_formats import ShownUnits
-from mixopt_pandas.tables.labels import find_label, is_cost_sheet, label_positions, listing, quote
+from mixopt_pandas.tables.labels import find_label, is_cost_sheet, label_positions
 from mixopt_pandas.tables.layout.header import filled_rows, find_header, is_numeric, labels_of
 
 MAX_UNPACKED_BYTES = 400_000_000

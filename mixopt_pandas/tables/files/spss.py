@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_CELLS, CellRows
-from mixopt_pandas.tables.labels import listing
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.values.words import is_blank_word
 

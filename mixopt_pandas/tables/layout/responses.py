@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Mask
+from mixopt_pandas.messages import rows_text
 from mixopt_pandas.notes import Note, private
-from mixopt_pandas.tables.labels import fold, rows_text
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.layout.survey_tools import QUALTRICS, Export, recognise
 from mixopt_pandas.tables.provenance import Provenance, provenance_of
 from mixopt_pandas.tables.values.column import is_empty

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import named_rows, quote
 from mixopt_pandas.notes import Mention, Note, private
-from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions, named_rows, quote
+from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.messages import named_rows
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import fold, named_rows
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.layout.header import is_name, is_numeric, row_spacing
 from mixopt_pandas.tables.layout.responses import relabel_and_find
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows

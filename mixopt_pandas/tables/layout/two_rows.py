@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from itertools import zip_longest
 from typing import Any
 
-from mixopt_pandas.tables.labels import fold, is_cost_sheet, quote
+from mixopt_pandas.messages import quote
+from mixopt_pandas.tables.labels import fold, is_cost_sheet
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 

@@ -12,8 +12,8 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Mention, Part
-from mixopt_pandas.tables.labels import quote
 
 
 @dataclass(frozen=True, eq=False)

@@ -12,8 +12,8 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.notes import Note, Part, passing, private, setting
-from mixopt_pandas.tables.labels import bad_option, listing, quote
 from mixopt_pandas.tables.values import stray_units, units
 from mixopt_pandas.tables.values.cells import (
     INFINITE,

@@ -7,12 +7,11 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.messages import listing, named_rows, quote, warn
 from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Note, passing, passing_with, private
 from mixopt_pandas.part_worths import PartWorths
-from mixopt_pandas.tables.labels import listing, named_rows, quote
 from mixopt_pandas.tables.table_reader import TableReader
-from mixopt_pandas.validation.amounts import warn
 from mixopt_pandas.validation.conjoint.columns import REFERENCE, Attribute
 from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none

@@ -9,15 +9,9 @@ from typing import Any
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError, prefixed
+from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.notes import Part, option, python_only
-from mixopt_pandas.tables.labels import (
-    bad_option,
-    find_label,
-    fold,
-    label_positions,
-    listing,
-    quote,
-)
+from mixopt_pandas.tables.labels import find_label, fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.validation.conjoint.headers import (

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet, is_price
-from mixopt_pandas.tables.labels import quote
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.amounts import KeywordReader, check_currency

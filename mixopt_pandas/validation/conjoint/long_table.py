@@ -11,10 +11,11 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.model import Positions
 from mixopt_pandas.notes import Note, option, python_only
 from mixopt_pandas.tables.cost_sheet import heading_of
-from mixopt_pandas.tables.labels import fold, label_positions, listing, quote
+from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.messages import listing, named_rows, quote
 from mixopt_pandas.model import FORBIDDEN, Floats, Model
 from mixopt_pandas.notes import Note, setting
 from mixopt_pandas.part_worths import PartWorths
-from mixopt_pandas.tables.labels import listing, named_rows, quote
 
 #: A part-worth is odd if it is this many times the size of nine in ten of its quality's.
 _OUTLYING = 20

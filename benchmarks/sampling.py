@@ -12,9 +12,10 @@ import numpy as np
 from benchmarks.harness import heading, row, run_sections, seconds
 from benchmarks.markets import FAMILIES, synthetic
 from mixopt_pandas import Market
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.paper import sampling
-from mixopt_pandas.solvers.problem import Floats, Problem, Settings
+from mixopt_pandas.solvers.problem import Problem, Settings
 
 ROWS, EPS, RUNS = 100_000, 0.3, 200
 

@@ -9,8 +9,9 @@ from itertools import islice
 import numpy as np
 
 from excel_addin.cell_range import CellRange
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Floats, Model, Positions
+from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.files.number_formats import format_unit
 from mixopt_pandas.tables.labels import label_positions

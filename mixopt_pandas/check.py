@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.formatting import aligned, plain
 from mixopt_pandas.messages import named_rows, quote, rows_text
-from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Model, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, Model, Quality
 from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.conjoint import summary
 

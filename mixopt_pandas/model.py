@@ -18,11 +18,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from mixopt_pandas.arrays import Counts as Counts
-from mixopt_pandas.arrays import Floats as Floats
-from mixopt_pandas.arrays import Mask as Mask
-from mixopt_pandas.arrays import Positions as Positions
-from mixopt_pandas.arrays import sum_in_any_order
+from mixopt_pandas.arrays import Counts, Floats, Mask, Positions, sum_in_any_order
 from mixopt_pandas.notes import Note
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.values.style import Style

@@ -14,10 +14,11 @@ import pandas as pd
 
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.products import best_product, figures, labels_of, shown, table_of
+from mixopt_pandas.arrays import Counts, Floats
 from mixopt_pandas.choice.protocol import ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option, quote
-from mixopt_pandas.model import Counts, Design, Floats, Model
+from mixopt_pandas.model import Design, Model
 from mixopt_pandas.notes import Note, option, passing
 from mixopt_pandas.options import Options, whole
 from mixopt_pandas.results import Stability

@@ -19,11 +19,12 @@ from mixopt_pandas.analysis.products import (
     notes_on,
     table_of,
 )
+from mixopt_pandas.arrays import Positions
 from mixopt_pandas.choice.protocol import Answer, ChoiceModel, best_if_reachable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Design, Model, Offers, Positions
+from mixopt_pandas.model import Design, Model, Offers
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.labels import fold

@@ -11,8 +11,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.products import labels_of, read_design, value_of
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import ChoiceModel
-from mixopt_pandas.model import BLANK, Design, Floats, Model, Offers
+from mixopt_pandas.model import BLANK, Design, Model, Offers
 from mixopt_pandas.results import Line, Product, figure_label, product_frame
 from mixopt_pandas.validation import read_products
 

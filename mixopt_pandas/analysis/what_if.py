@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.products import figures, given_design
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import ChoiceModel, Curve
 from mixopt_pandas.messages import warn
-from mixopt_pandas.model import FORBIDDEN, Design, Floats, Model, Quality
+from mixopt_pandas.model import FORBIDDEN, Design, Model, Quality
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline

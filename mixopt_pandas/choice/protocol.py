@@ -8,9 +8,10 @@ from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
+from mixopt_pandas.arrays import Counts, Floats, Mask, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Buys, Counts, Design, Floats, Mask, Model, Positions
+from mixopt_pandas.model import Buys, Design, Model
 from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status

@@ -11,7 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from mixopt_pandas.model import BLANK, Floats, Mask, Model, Quality
+from mixopt_pandas.arrays import Floats, Mask
+from mixopt_pandas.model import BLANK, Model, Quality
 
 
 class Box(NamedTuple):

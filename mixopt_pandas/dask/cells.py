@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Counts, Floats, Mask, Positions
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.limits.rule import Purchases
 from mixopt_pandas.dask.boxes import Box
@@ -22,7 +23,7 @@ from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS_KEY
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Counts, Floats, Mask, Model, Positions, Quality
+from mixopt_pandas.model import Model, Quality
 
 #: Bits in a cell's place on the Z-order curve: in all, and for one dimension.
 _BITS, _BITS_A_DIM = 62, 16

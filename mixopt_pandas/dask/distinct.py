@@ -15,8 +15,8 @@ import dask
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.dask.grouping import Groups, Tally, reduced
-from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.numbers import DecimalHints, holds_numbers
 from mixopt_pandas.validation.missing import MissingCodes

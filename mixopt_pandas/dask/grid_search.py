@@ -10,6 +10,7 @@ import dask
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.protocol import Answer, out_of_reach
 from mixopt_pandas.dask.cells import with_customers
@@ -18,7 +19,7 @@ from mixopt_pandas.dask.narrowing import MAX_PASSES, Narrowing, ShareNarrowing
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS_KEY, weighted
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.model import Design
 from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status

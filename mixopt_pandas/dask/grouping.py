@@ -10,7 +10,7 @@ import dask
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.model import Counts, Floats, Positions
+from mixopt_pandas.arrays import Counts, Floats, Positions
 
 T = TypeVar("T")
 

@@ -16,6 +16,7 @@ import pandas as pd
 
 from mixopt_pandas.accessor import MarketKeywords, MixoptAccessor, with_market_keywords
 from mixopt_pandas.analysis import products, simulation
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.check import Check
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.dask import grid_search
@@ -24,7 +25,7 @@ from mixopt_pandas.dask.source import Source
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
-from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.model import Design, Model
 from mixopt_pandas.notes import Note, option, setting, with_code
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Recommendation, Stability

@@ -15,13 +15,14 @@ from typing import Any, NamedTuple, Self
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.protocol import Outcome, best_if_reachable
 from mixopt_pandas.dask.boxes import Box
 from mixopt_pandas.dask.cells import Cells, Gathering
 from mixopt_pandas.dask.grouping import reduced
 from mixopt_pandas.dask.partition import PartitionReader
-from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.model import Design, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT, tied

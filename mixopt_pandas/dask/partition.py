@@ -10,8 +10,9 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.analysis.lines.plans import assignment_of
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import Design, Floats, Model
+from mixopt_pandas.model import Design, Model
 from mixopt_pandas.tables.values.cells import classify_prices
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.number_text import values_of

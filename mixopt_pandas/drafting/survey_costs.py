@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.drafting.option_guessing import lists_of_codes, lists_of_names
 from mixopt_pandas.drafting.scales import amount_ranks, numbered_ranks, worded_ranks
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.cost_sheet import COST_HEADINGS
 from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader

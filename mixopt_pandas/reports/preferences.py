@@ -6,8 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Floats, Model
+from mixopt_pandas.model import Model
 from mixopt_pandas.notes import passing
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.reports import display, wording

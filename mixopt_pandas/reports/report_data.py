@@ -15,10 +15,11 @@ from mixopt_pandas.analysis import bootstrap, frontier, lines, products, segment
 from mixopt_pandas.analysis.luck import is_a_sample
 from mixopt_pandas.analysis.products import NotedTable, labels_of
 from mixopt_pandas.analysis.recommend import recommend
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market_data import MarketData
-from mixopt_pandas.model import Design, Floats, Model, Positions
+from mixopt_pandas.model import Design, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.naming import Names

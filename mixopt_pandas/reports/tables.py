@@ -13,8 +13,9 @@ import pandas as pd
 
 from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.analysis.simulation import before_and_after
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.formatting import percent_up
-from mixopt_pandas.model import FORBIDDEN, Floats, Model, Quality
+from mixopt_pandas.model import FORBIDDEN, Model, Quality
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, Number, amount, amounts, level, share

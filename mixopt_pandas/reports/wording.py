@@ -10,7 +10,8 @@ import pandas as pd
 
 from mixopt_pandas import formatting, results
 from mixopt_pandas.analysis.what_if import allowed_moves
-from mixopt_pandas.model import FORBIDDEN, Combination, Floats, Model
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.model import FORBIDDEN, Combination, Model
 from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.display import amount, level, printable, share, with_currency
 from mixopt_pandas.reports.report_data import ReportData

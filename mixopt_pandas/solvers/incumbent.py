@@ -5,7 +5,8 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.problem import TIE, TRACE, Candidate, Floats, Problem, Solution
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.solvers.problem import TIE, TRACE, Candidate, Problem, Solution
 
 #: The profit to beat when any positive profit will do.
 MIN_PROFIT = 1e-150

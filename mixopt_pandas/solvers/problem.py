@@ -24,8 +24,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.arrays import Floats as Floats
-from mixopt_pandas.arrays import Mask as Mask
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.menus import Menus
 

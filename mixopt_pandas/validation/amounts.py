@@ -10,9 +10,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Mention, Note, Part, option
 from mixopt_pandas.tables.other_libraries import is_table
 from mixopt_pandas.tables.values import units

@@ -10,9 +10,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.model import BLANK, Model, Quality
 from mixopt_pandas.notes import Note, passing_with
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.other_libraries import refuse_foreign

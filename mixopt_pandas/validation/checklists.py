@@ -9,9 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Checklist, Floats, Mask, Quality
+from mixopt_pandas.model import Checklist, Quality
 from mixopt_pandas.notes import Note, passing, private, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import label_positions

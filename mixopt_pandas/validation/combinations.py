@@ -9,18 +9,10 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import listing, quote, rows_text
-from mixopt_pandas.model import (
-    BLANK,
-    FORBIDDEN,
-    Checklist,
-    Combination,
-    Floats,
-    Mask,
-    Model,
-    Quality,
-)
+from mixopt_pandas.model import BLANK, FORBIDDEN, Checklist, Combination, Model, Quality
 from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.tables.cost_sheet import heading_of, read_costs
 from mixopt_pandas.tables.labels import fold, label_positions, nearest

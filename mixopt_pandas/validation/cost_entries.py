@@ -11,9 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option, listing, quote, warn
-from mixopt_pandas.model import FORBIDDEN, Mask
+from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.notes import Note, option, passing, python_only
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
 from mixopt_pandas.tables.cost_sheet import (

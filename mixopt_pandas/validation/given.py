@@ -6,9 +6,9 @@ from collections.abc import Hashable
 from dataclasses import dataclass
 from typing import Any, Literal
 
+from mixopt_pandas.arrays import Counts
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option
-from mixopt_pandas.model import Counts
 from mixopt_pandas.notes import option, passing, setting
 from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.values.cells import amount_of

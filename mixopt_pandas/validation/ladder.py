@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Floats, Mask
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE, plain_number

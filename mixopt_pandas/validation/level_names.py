@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.messages import listing, quote
-from mixopt_pandas.model import BLANK, Floats
+from mixopt_pandas.model import BLANK
 from mixopt_pandas.tables.labels import fold, nearest
 from mixopt_pandas.tables.values import number_text
 from mixopt_pandas.tables.values.cells import ERROR_VALUE, plain_number

@@ -10,9 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Counts, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option, listing, quote
-from mixopt_pandas.model import Counts, Mask
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.table_reader import TableReader

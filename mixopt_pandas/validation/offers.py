@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.messages import listing, quote, warn
-from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Model, Offers, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, Model, Offers, Quality
 from mixopt_pandas.notes import Note, with_code
 from mixopt_pandas.tables.labels import find_label, label_positions, unescaped
 from mixopt_pandas.tables.other_libraries import refuse_foreign

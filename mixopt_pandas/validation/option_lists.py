@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.messages import listing, quote
-from mixopt_pandas.model import Checklist, Mask
+from mixopt_pandas.model import Checklist
 from mixopt_pandas.notes import Note, Part, python_only
 from mixopt_pandas.tables.labels import fold, nearest
 from mixopt_pandas.tables.values.cells import ERROR_VALUE, plain_number

@@ -8,9 +8,10 @@ from typing import Any, cast
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import BLANK, FORBIDDEN, Floats, Mask, Quality, Rule
+from mixopt_pandas.model import BLANK, FORBIDDEN, Quality, Rule
 from mixopt_pandas.notes import python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import unescaped

@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Counts, Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote, rows_text, warn
-from mixopt_pandas.model import Counts, Floats, Mask
 from mixopt_pandas.notes import Note, located, private
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
 from mixopt_pandas.tables.table_reader import TableReader

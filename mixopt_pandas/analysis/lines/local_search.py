@@ -7,8 +7,9 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.analysis.lines.plans import Plan, better, plan_of
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import ChoiceModel
-from mixopt_pandas.model import Design, Floats
+from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 

@@ -11,8 +11,9 @@ import math
 import numpy as np
 
 from mixopt_pandas.analysis.recommend.sample import Sample
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import ChoiceModel
-from mixopt_pandas.model import BLANK, FORBIDDEN, Design, Floats
+from mixopt_pandas.model import BLANK, FORBIDDEN, Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.problem import NOISE, TIE
 

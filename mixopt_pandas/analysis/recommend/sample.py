@@ -7,8 +7,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Counts, Floats
 from mixopt_pandas.choice.protocol import ChoiceModel
-from mixopt_pandas.model import Counts, Design, Floats
+from mixopt_pandas.model import Design
 
 #: Any large odd number: it mixes one column's hash into those of the columns before.
 _MIXER = np.uint64(0x9E3779B97F4A7C15)

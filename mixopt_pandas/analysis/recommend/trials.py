@@ -12,8 +12,9 @@ import numpy as np
 from mixopt_pandas.analysis.batches import run_all
 from mixopt_pandas.analysis.recommend.climbing import climb
 from mixopt_pandas.analysis.recommend.sample import Sample
+from mixopt_pandas.arrays import Counts, Floats
 from mixopt_pandas.choice.protocol import ChoiceModel, UnreachableShareError
-from mixopt_pandas.model import Counts, Design, Floats
+from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 

@@ -13,9 +13,9 @@ from typing import Self
 
 import numpy as np
 
-from mixopt_pandas.arrays import blocks, sum_in_any_order
+from mixopt_pandas.arrays import Floats, Positions, blocks, sum_in_any_order
 from mixopt_pandas.choice.protocol import Curve, Outcome
-from mixopt_pandas.model import Buys, Design, Floats, Model, Positions
+from mixopt_pandas.model import Buys, Design, Model
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.solvers.conjoint.problem import Shelf, pulls
 

@@ -15,9 +15,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Candidates
-from mixopt_pandas.model import Design, Floats, Model, Positions, Quality
+from mixopt_pandas.model import Design, Model, Quality
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.rankings import Rankings
 from mixopt_pandas.solvers.lines.selection import MAX_PLACES, best_selection

@@ -11,7 +11,8 @@ from itertools import pairwise
 
 import numpy as np
 
-from mixopt_pandas.model import Floats, Mask, Positions, Quality
+from mixopt_pandas.arrays import Floats, Mask, Positions
+from mixopt_pandas.model import Quality
 from mixopt_pandas.solvers.problem import TRACE
 
 #: Levels of one cost are told apart by rounding errors, as long as those stay this many at most.

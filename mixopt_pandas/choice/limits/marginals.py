@@ -12,7 +12,7 @@ from statistics import NormalDist
 
 import numpy as np
 
-from mixopt_pandas.model import Counts, Floats
+from mixopt_pandas.arrays import Counts, Floats
 
 #: The normal distribution as a table, to interpolate in either direction.
 _SCORES = np.linspace(-6, 6, 2401)

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Model, Positions, Quality
+from mixopt_pandas.model import BLANK, Model, Quality
 
 #: Customers times distinct products times qualities: about a minute's work at worst.
 MAX_COMPARISONS = 10**12

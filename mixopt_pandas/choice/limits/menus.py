@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import CostLevels
-from mixopt_pandas.model import BLANK, Combination, Floats, Mask, Positions, Quality
+from mixopt_pandas.model import BLANK, Combination, Quality
 from mixopt_pandas.solvers.menus import ANY, Menus
 
 

@@ -14,10 +14,11 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import cost_levels
 from mixopt_pandas.choice.limits.matching import first_suitable
 from mixopt_pandas.choice.protocol import Curve, Outcome
-from mixopt_pandas.model import Buys, Design, Floats, Mask, Model, Positions, buyers_of_each, likely
+from mixopt_pandas.model import Buys, Design, Model, buyers_of_each, likely
 from mixopt_pandas.solvers.problem import NOISE
 
 #: Two margins are equal if they differ by less than this part of the price plus the margin.

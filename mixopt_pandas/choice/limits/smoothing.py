@@ -14,9 +14,10 @@ from typing import TypeVar
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Counts, Floats, Positions
 from mixopt_pandas.choice.limits.marginals import Marginal
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import BLANK, Counts, Floats, Model, Positions, Quality
+from mixopt_pandas.model import BLANK, Model, Quality
 
 Rule = TypeVar("Rule", bound=LimitsRule)
 

@@ -10,8 +10,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.formatting import rough
-from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import theme

@@ -9,8 +9,8 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display, tables, wording
 from mixopt_pandas.reports.palette import BLUE, GREY
 from mixopt_pandas.reports.plots import theme

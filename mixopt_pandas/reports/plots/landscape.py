@@ -9,7 +9,8 @@ from matplotlib import colormaps
 from matplotlib.axes import Axes
 
 from mixopt_pandas.analysis.what_if import allowed_moves
-from mixopt_pandas.model import Design, Floats, Quality
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.model import Design, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import FAINT
 from mixopt_pandas.reports.plots import theme

@@ -11,8 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
 from mixopt_pandas.analysis.products import value_of
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.model import BLANK, Model, Quality
 from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.preferences import importance
 from mixopt_pandas.tables.labels import find_label

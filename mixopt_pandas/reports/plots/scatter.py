@@ -7,7 +7,8 @@ from collections.abc import Hashable
 import numpy as np
 from matplotlib.axes import Axes
 
-from mixopt_pandas.model import BLANK, Design, Floats, Model, Offers, Positions, Quality
+from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.model import BLANK, Design, Model, Offers, Quality
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import BLUE, GREEN, GREY, INK, PALE_BLUE, RED
 from mixopt_pandas.reports.plots import theme, worths

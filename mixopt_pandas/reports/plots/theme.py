@@ -11,9 +11,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis
 from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Floats
 from mixopt_pandas.reports import display
 from mixopt_pandas.reports.naming import told_apart
 from mixopt_pandas.reports.palette import FAINT, GREY, INK, MUTED, RED

@@ -7,7 +7,7 @@ from collections.abc import Hashable
 import numpy as np
 from matplotlib.axes import Axes
 
-from mixopt_pandas.model import Floats
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.reports import preferences, wording
 from mixopt_pandas.reports.palette import BLUE, GREY
 from mixopt_pandas.reports.plots import theme

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from xlsxwriter.utility import xl_range_abs
 
-from mixopt_pandas.model import Floats
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter

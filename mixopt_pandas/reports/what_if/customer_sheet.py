@@ -9,9 +9,10 @@ import numpy as np
 import pandas as pd
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs
 
+from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import BLANK, Floats, Positions
+from mixopt_pandas.model import BLANK
 from mixopt_pandas.reports.display import excel_with_currency, printable
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter

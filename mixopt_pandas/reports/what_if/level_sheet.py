@@ -14,7 +14,8 @@ import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 
 from mixopt_pandas.analysis.what_if import levels_to_try
-from mixopt_pandas.model import Floats, Quality
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.model import Quality
 from mixopt_pandas.reports import assumptions, display
 from mixopt_pandas.reports.display import Cell
 from mixopt_pandas.reports.report_data import ReportData

@@ -13,9 +13,10 @@ from functools import cached_property
 import numpy as np
 from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import FORBIDDEN, Floats
+from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.reports import display, tables
 from mixopt_pandas.reports.display import MISSING
 from mixopt_pandas.reports.report_data import ReportData

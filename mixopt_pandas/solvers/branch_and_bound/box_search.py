@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound import heuristic
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import CORNERS
 from mixopt_pandas.solvers.branch_and_bound.worker import BoxWorker, root_box
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
-from mixopt_pandas.solvers.problem import Floats, Problem
+from mixopt_pandas.solvers.problem import Problem
 
 
 class BoxSearch(ParallelSearch):

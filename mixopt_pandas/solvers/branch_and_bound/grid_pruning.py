@@ -11,6 +11,7 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels import state
 from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
     MAX_GRID_DIMS,
@@ -19,7 +20,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
     bound_cells,
 )
 from mixopt_pandas.solvers.jit import compiler
-from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
+from mixopt_pandas.solvers.problem import NOISE, Problem
 
 #: A box with fewer undecided customers than this is quicker to halve.
 MIN_LIST = 5_000

@@ -10,8 +10,9 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.menus import ANY, Menus
-from mixopt_pandas.solvers.problem import LOSSES, WEIGHTS, Floats, Problem
+from mixopt_pandas.solvers.problem import LOSSES, WEIGHTS, Problem
 
 _SAMPLE = 8192
 _PRICES = 96

@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 from numpy.typing import NDArray
 
-from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.solvers.problem import WEIGHTS, Problem
 
 _MIN_ROWS = 1000
 

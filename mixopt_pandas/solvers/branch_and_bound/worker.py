@@ -6,13 +6,14 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound import grid_pruning
 from mixopt_pandas.solvers.branch_and_bound.kernels import state
 from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
 from mixopt_pandas.solvers.jit import compiler
 from mixopt_pandas.solvers.menus import Menus
 from mixopt_pandas.solvers.parallel import Worker
-from mixopt_pandas.solvers.problem import NOISE, Floats, Problem
+from mixopt_pandas.solvers.problem import NOISE, Problem
 
 #: Values read in one slice: a millisecond or two, compiled or not.
 _COMPILED_SLICE = 400_000

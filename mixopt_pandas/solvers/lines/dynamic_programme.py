@@ -11,8 +11,8 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
-from mixopt_pandas.arrays import Positions
-from mixopt_pandas.solvers.problem import TIE, Floats
+from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.solvers.problem import TIE
 
 
 def best_runs(

@@ -12,18 +12,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import setting
 from mixopt_pandas.solvers.incumbent import Incumbent
-from mixopt_pandas.solvers.problem import (
-    LOSSES,
-    TIE,
-    Floats,
-    Problem,
-    Settings,
-    Solution,
-    Subproblems,
-)
+from mixopt_pandas.solvers.problem import LOSSES, TIE, Problem, Settings, Solution, Subproblems
 
 MAX_SECONDS = 3600
 _CELLS_AT_ONCE = 2**18

@@ -12,11 +12,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import option, setting
 from mixopt_pandas.solvers.branch_and_bound.search import search
 from mixopt_pandas.solvers.incumbent import Incumbent
-from mixopt_pandas.solvers.problem import WEIGHTS, Floats, Problem, Settings, Solution, Subproblems
+from mixopt_pandas.solvers.problem import WEIGHTS, Problem, Settings, Solution, Subproblems
 
 MIN_SAMPLING_EPS = 0.001
 

@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 from sortedcontainers import SortedList
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.incumbent import Incumbent
-from mixopt_pandas.solvers.problem import TIE, Floats, Problem, Settings, Solution, Subproblems
+from mixopt_pandas.solvers.problem import TIE, Problem, Settings, Solution, Subproblems
 
 
 class NotParetoOptimalError(Exception):

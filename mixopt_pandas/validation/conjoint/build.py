@@ -10,8 +10,9 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Floats, Model, Quality
+from mixopt_pandas.model import BLANK, Model, Quality
 from mixopt_pandas.notes import Note, option, passing, passing_with, python_only, setting
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.cost_sheet import CostEntry

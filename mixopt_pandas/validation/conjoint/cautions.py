@@ -7,8 +7,8 @@ from collections.abc import Collection, Iterator, Sequence
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.messages import listing, named_rows, quote, warn
-from mixopt_pandas.model import Floats
 from mixopt_pandas.notes import Note, passing, passing_with, private
 from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.table_reader import TableReader

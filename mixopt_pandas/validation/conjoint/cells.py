@@ -7,8 +7,8 @@ from functools import partial
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.units import is_money

@@ -13,8 +13,8 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Floats
 from mixopt_pandas.tables.cost_sheet import is_price
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import read_numbers

@@ -10,9 +10,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import listing, quote
-from mixopt_pandas.model import Positions
 from mixopt_pandas.notes import Note, option, python_only
 from mixopt_pandas.tables.cost_sheet import heading_of
 from mixopt_pandas.tables.labels import fold, label_positions

@@ -9,10 +9,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.messages import bad_option, quote
-from mixopt_pandas.model import Floats, Model
+from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, option, passing_with, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet
 from mixopt_pandas.tables.table_reader import TableReader

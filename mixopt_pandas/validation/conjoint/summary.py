@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.messages import listing, named_rows, quote
-from mixopt_pandas.model import FORBIDDEN, Floats, Model
+from mixopt_pandas.model import FORBIDDEN, Model
 from mixopt_pandas.notes import Note, setting
 from mixopt_pandas.part_worths import PartWorths
 

@@ -9,9 +9,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import Bins, Box, Shares, Steps
 from mixopt_pandas.solvers.jit.compiler import kernel
-from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BOUND,
     CORNERS,
@@ -14,7 +15,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Task,
 )
 from mixopt_pandas.solvers.jit.compiler import kernel, reducing_kernel
-from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel

@@ -2,18 +2,11 @@
 
 from __future__ import annotations
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels import menu_scan
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import SAFETY, MenuState, Task
 from mixopt_pandas.solvers.jit.compiler import kernel
-from mixopt_pandas.solvers.problem import (
-    LOSSES,
-    NOISE,
-    TIE,
-    TIE_MARGINS,
-    TIE_PRICES,
-    WEIGHTS,
-    Floats,
-)
+from mixopt_pandas.solvers.problem import LOSSES, NOISE, TIE, TIE_MARGINS, TIE_PRICES, WEIGHTS
 
 
 @kernel

@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels import (
     balance,
     bounds,
@@ -42,7 +43,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Task,
 )
 from mixopt_pandas.solvers.jit.compiler import entry_point, kernel, stage
-from mixopt_pandas.solvers.problem import Floats
 
 #: With fewer dimensions open, balancing costs more time than it saves.
 _DIMS_TO_BALANCE = 10

@@ -15,13 +15,14 @@ from typing import Annotated
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import BLOCK, IndexPerCustomer, Indices
 from mixopt_pandas.solvers.jit.compiler import (
     entry_point,
     kernel,
     reducing_kernel,
 )
-from mixopt_pandas.solvers.problem import WEIGHTS, Floats
+from mixopt_pandas.solvers.problem import WEIGHTS
 
 MAX_GRID_DIMS = 4
 #: Steps across a cell. A customer counts as lying at the start of hers.

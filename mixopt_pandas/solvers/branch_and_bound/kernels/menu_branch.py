@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels import branch
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     BOUND,
@@ -17,7 +18,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Task,
 )
 from mixopt_pandas.solvers.jit.compiler import kernel
-from mixopt_pandas.solvers.problem import Floats
 
 #: A menu with more levels left than this is halved. Otherwise each level gets a box.
 _MOST_PARTS = 8

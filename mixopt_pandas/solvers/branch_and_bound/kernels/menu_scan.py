@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     ASKED,
     CORNERS,
@@ -28,7 +29,6 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
 )
 from mixopt_pandas.solvers.jit.compiler import kernel, reducing_kernel
 from mixopt_pandas.solvers.menus import ANY
-from mixopt_pandas.solvers.problem import Floats
 
 
 @kernel

@@ -9,6 +9,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     MAX_BINS,
     OUTSIDE,
@@ -19,7 +20,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.state import (
     Box,
 )
 from mixopt_pandas.solvers.jit.compiler import kernel, reducing_kernel
-from mixopt_pandas.solvers.problem import LOSSES, TIE_MARGINS, TIE_PRICES, WEIGHTS, Floats
+from mixopt_pandas.solvers.problem import LOSSES, TIE_MARGINS, TIE_PRICES, WEIGHTS
 
 
 @kernel

@@ -27,9 +27,10 @@ from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_type
 import numpy as np
 from numpy.typing import NDArray
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers import parallel
 from mixopt_pandas.solvers.jit.compiler import COMPILED
-from mixopt_pandas.solvers.problem import MAX_DIMS, Floats
+from mixopt_pandas.solvers.problem import MAX_DIMS
 
 #: Customers scanned at a time: few enough to stay in the processor's first cache.
 BLOCK = 512

@@ -72,7 +72,7 @@ def MIXOPT_BUYERS(request: FormulaRequest, product: CellRange | None = None) -> 
     if not (isinstance(chosen, Product) and math.isnan(chosen.price)):
         sold = request.market.evaluate(chosen)
         frame["buys"], frame["probability"] = sold.buyers.to_numpy(), sold.probability.to_numpy()
-    shown = frame[["buys"]] if request.model.part_worths is None else frame
+    shown = frame if data_of(request.market).choice.traits.divides else frame[["buys"]]
     return layouts.beside_rows(shown, request.data, loaded.header_row)
 
 

@@ -13,19 +13,9 @@ from excel_addin.cell_range import CellRange, Rows
 from mixopt_pandas.analysis.products import NotedTable
 from mixopt_pandas.check import Check
 from mixopt_pandas.formatting import plain
-from mixopt_pandas.messages import rows_text
 from mixopt_pandas.notes import Note, with_code
-from mixopt_pandas.results import (
-    FIGURES,
-    Line,
-    Product,
-    Recommendation,
-    Stability,
-    cautions_of,
-    explanation,
-    figure_label,
-    proof,
-)
+from mixopt_pandas.printing import cautions_of, explanation, proof, unservable
+from mixopt_pandas.results import FIGURES, Line, Product, Recommendation, Stability, figure_label
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.labels import label_positions
 
@@ -43,10 +33,12 @@ def best(
     figures = _beside(labels, {name: getattr(product, name) for name in names})
     proved = []
     if product.status != "optimal":
-        proved.append(proof(product.status, product.upper_bound, product.gap))
+        proved.append(proof(product))
     if product.status == "stopped":
         proved.append(f"The time_limit of {time_limit:g} s is an option; raise it, or eps.")
     notes = [*proved, *_marked(product.cautions), *product.notes, *more_notes]
+    if product.status == "optimal" and product._scope:  # The status alone would claim too much.
+        notes.append(proof(product))
     return _rectangle([(price, product.price), *levels, *figures], notes, labels)
 
 
@@ -163,7 +155,7 @@ def check(result: Check, more_notes: Sequence[str]) -> Rows:
     }
     notes = list(result.notes)
     if len(result.unservable):
-        notes.append(f"Requiring more than can be built: {rows_text(result.unservable)}.")
+        notes.append(unservable(result))
     if result.dominated is None:
         notes.append("dominated_share is estimated from a sample.")
     columns = result.to_frame()

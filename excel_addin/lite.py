@@ -53,11 +53,11 @@ def _is_zero(value: object) -> bool:
 
 def on_dates(model: Model) -> Iterator[Note]:
     """For a market with no cost sheet, in which every column of numbers became a quality."""
-    for quality in model.qualities:
-        stated = quality.needs[np.isfinite(quality.needs)]
-        if ((stated >= _FIRST_DATE) & (stated < _LAST_DATE)).all():
+    for label, values, quality in model.bare_numbers():
+        stated = values[np.isfinite(values)]
+        if quality and ((stated >= _FIRST_DATE) & (stated < _LAST_DATE)).all():
             yield Note(
-                f"Column {quote(quality.label)} may hold dates, which xlwings Lite sends as "
+                f"Column {quote(label)} may hold dates, which xlwings Lite sends as "
                 "numbers, but was used as a quality; ",
                 (passing("qualities"), " to choose the columns."),
                 code="possible_dates",

@@ -26,14 +26,11 @@ def on_columns(model: Model, data: CellRange, header_row: int, rows: Positions) 
     ``rows`` are the sheet's numbers for the model's index.
     """
     on_column = partial(_on_column, data, header_row, rows[model.kept])
-    if not model.price_style.unit and not model.ladder and model.part_worths is None:
-        yield from on_column(model.price_label, model.wtp, "")
+    for label, values, quality in model.bare_numbers():  # The text "15%" is 15 in a formula too.
+        effect = ", so the cost is per 100 points" if quality and quality.per_unit else ""
+        yield from on_column(label, values, effect)
     if model.weight_label is not None and data.number_format:
         yield from on_column(model.weight_label, model.weights, "")
-    for quality in model.qualities:
-        if not quality.named and not quality.style.unit:  # The text "15%" is 15 in a formula too.
-            effect = ", so the cost is per 100 points" if quality.per_unit else ""
-            yield from on_column(quality.label, quality.needs, effect)
 
 
 def _on_column(

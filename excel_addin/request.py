@@ -12,19 +12,21 @@ import pandas as pd
 from excel_addin import lite, percentages
 from excel_addin.cache import Cache
 from excel_addin.cell_range import CellRange, Rows
-from excel_addin.settings import CLEANING, LAYOUT, MARKET, SEARCH, only, read_settings
+from excel_addin.settings import CLEANING, LAYOUT, MARKET, only, read_settings
 from mixopt_pandas.arrays import Positions
-from mixopt_pandas.cli.option_values import price_columns
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import percent_up
+from mixopt_pandas.keywords import SEARCH_KEYWORDS
 from mixopt_pandas.market import Market, data_of
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, passing, setting, with_code
+from mixopt_pandas.option_values import price_columns
 from mixopt_pandas.results import Product
 from mixopt_pandas.tables import table_from_cells
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.header import find_header
 from mixopt_pandas.tables.values.column import is_empty
+from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.validation.conjoint.long_table import first_rows
 
 # Sizes are in cells. Answers have a cache of their own, so they stay after their market is dropped.
@@ -68,7 +70,7 @@ class FormulaRequest:
 
     def search(self, *without: str) -> dict[str, Any]:
         """The keywords for a search, less those that an analysis does not take."""
-        names = tuple(name for name in SEARCH if name not in without)
+        names = tuple(name for name in SEARCH_KEYWORDS if name not in without)
         return only(self.settings, names) | {"progress": False}
 
     @property
@@ -191,8 +193,10 @@ class FormulaRequest:
         if len(rows[0]) != 2:
             return False
         known = ["price", *(quality.label for quality in self.model.qualities)]
-        if self.model.part_worths is None:  # Columns of part-worths may be named after levels.
-            known += list(self.loaded.table.columns)
+        # A column of part-worths may be named after a level or a price, which is a value here.
+        levels = [name for quality in self.model.qualities for name in quality.names]
+        named = (label for label in self.loaded.table.columns if not is_number(str(label)))
+        known += [label for label in named if not label_positions(levels, label)]
         down = sum(bool(label_positions(known, row[0])) for row in rows)
         across = sum(bool(label_positions(known, cell)) for cell in rows[0])
         return down > across or (down == across > 0 and isinstance(rows[0][1], float))

@@ -8,17 +8,17 @@ import re
 from typing import Any
 
 from excel_addin.cell_range import CellRange
-from mixopt_pandas.cli.option_values import (
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.keywords import MARKET_KEYWORDS, PART_WORTH_KEYWORDS, SEARCH_KEYWORDS
+from mixopt_pandas.messages import bad_option, quote
+from mixopt_pandas.notes import Mention
+from mixopt_pandas.option_values import (
     decimal_mark,
     fraction,
     ladder_step,
     missing_codes,
     price_points,
 )
-from mixopt_pandas.cli.shared_options import MARKET_KEYWORDS, PART_WORTH_KEYWORDS
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.messages import bad_option, quote
-from mixopt_pandas.notes import Mention
 from mixopt_pandas.options import Options
 from mixopt_pandas.tables.labels import find_label, fold
 from mixopt_pandas.tables.values.column import is_empty
@@ -28,9 +28,16 @@ from mixopt_pandas.tables.values.words import truth
 TIME_LIMIT = 10.0
 
 LAYOUT = ("header_row", "keep_totals")
-SEARCH = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")
 CLEANING = ("missing", "no_qualities")
-NAMES = (*MARKET_KEYWORDS, *SEARCH, "weights", *LAYOUT, *CLEANING, "prove", *PART_WORTH_KEYWORDS)
+NAMES = (
+    *MARKET_KEYWORDS,
+    *SEARCH_KEYWORDS,
+    "weights",
+    *LAYOUT,
+    *CLEANING,
+    "prove",
+    *PART_WORTH_KEYWORDS,
+)
 #: The options that `Market` takes as they are.
 MARKET = (*MARKET_KEYWORDS, "missing", *PART_WORTH_KEYWORDS)
 
@@ -71,7 +78,7 @@ def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str,
         if given.setdefault("eps", value) != value:
             raise MixoptError("eps has one value in the formula and another in options; keep one.")
     given.setdefault("time_limit", TIME_LIMIT)
-    if Options.checked(**only(given, SEARCH)).eps:
+    if Options.checked(**only(given, SEARCH_KEYWORDS)).eps:
         # With eps, several threads may find a different product each time. One thread always finds
         # the same, so a new formula agrees with the values saved in the workbook.
         given.setdefault("n_jobs", 1)

@@ -1,8 +1,8 @@
 """``df.mixopt``: each `Market` method, taking the market's keywords as well.
 
-Editors and mypy read only source, so each method is declared here with its types and an example,
-but no body. On import, `_forward` gives it the behaviour, the signature and the rest of the
-help of the `Market` or `Plots` method of the same name.
+Editors and mypy read only source, so each method is declared here with its types, but no body. On
+import, `_forward` gives it the behaviour, the signature and the help of the `Market` or `Plots`
+method of the same name.
 """
 
 # mypy: disable-error-code="empty-body"
@@ -11,6 +11,7 @@ from __future__ import annotations
 
 import inspect
 import os
+import re
 from collections.abc import Callable, Hashable, Iterable, Mapping
 from concurrent.futures import Executor
 from functools import wraps
@@ -135,8 +136,18 @@ def _forwarded(method: Any, declared: Any) -> Any:
         own.bind(self, *args, **keywords)  # A mistyped keyword is told before its effects are.
         return getattr(self._market_for_one_call(for_market), method.__name__)(*args, **keywords)
 
-    complete(call, {}, Examples=sections(declared.__doc__).get("Examples", ""))
+    examples = _on_the_accessor(sections(method.__doc__).get("Examples", ""))
+    complete(call, {}, Examples=sections(declared.__doc__).get("Examples", examples))
     return with_market_keywords(call)
+
+
+def _on_the_accessor(examples: str) -> str:
+    """A `Market` method's examples, with ``market.check()`` as ``df.mixopt.check(**options)``."""
+    examples = examples.replace("market = Market(df, ", "options = dict(")
+    call, count = re.compile(r"\bmarket\.([\w.]+)\(((?:[^()]|\([^()]*\))*)\)"), 1
+    while count:  # One call may be another's argument.
+        examples, count = call.subn(r"df.mixopt.\1(\2, **options)", examples)
+    return examples.replace("(, **", "(**")
 
 
 def _forward(accessor: type, source: type) -> None:
@@ -166,130 +177,40 @@ class PlotAccessor:
         return self._accessor._market_for_one_call(keywords).plot
 
     def market(self, product: Any = None, **keywords: Unpack[QualityPlotKeywords]) -> Axes:
-        """Draw who buys and who does not, by willingness to pay and one requirement.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.market(quality="ram", qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("market.png")
-        """
+        """Draw who buys and who does not, by willingness to pay and one requirement."""
 
     __call__ = market
 
     def price_curve(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw one product's profit at each price.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.price_curve(qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("price_curve.png")
-        """
+        """Draw one product's profit at each price."""
 
     def landscape(self, product: Any = None, **keywords: Unpack[QualityPlotKeywords]) -> Axes:
-        """Draw profit over price and one quality.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.landscape(quality="ram", qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("landscape.png")
-        """
+        """Draw profit over price and one quality."""
 
     def sensitivity(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw the change in profit when one quality moves to another level.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.sensitivity(qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("sensitivity.png")
-        """
+        """Draw the change in profit when one quality moves to another level."""
 
     def frontier(
         self, frontier: pd.DataFrame | None = None, **keywords: Unpack[PlotKeywords]
     ) -> Axes:
-        """Draw the most profit that can be had at each market share.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.frontier(qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("frontier.png")
-        """
+        """Draw the most profit that can be had at each market share."""
 
     def line(self, line: Line | int, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw what each product of a line earns.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.line(2, qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("line.png")
-        """
+        """Draw what each product of a line earns."""
 
     def stability(self, stability: Stability | int = 200, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw how often each price and level is best, over resamples of the customers.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.stability(50, qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("stability.png")
-        """
+        """Draw how often each price and level is best, over resamples of the customers."""
 
     def recommendation(
         self, recommendation: Recommendation | None = None, **keywords: Unpack[PlotKeywords]
     ) -> Axes:
-        """Draw the recommended product's expected profit, beside the profits on the table.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ax = df.mixopt.plot.recommendation(qualities={"ram": 6}, base_cost=310)
-        >>> ax.figure.savefig("recommendation.png")
-        """
+        """Draw the recommended product's expected profit, beside the profits on the table."""
 
     def importance(self, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw how much each quality and the price matter to a conjoint study's respondents.
-
-        Examples
-        --------
-        >>> from mixopt_pandas import data
-        >>> df, costs = data.conjoint_table(), data.conjoint_costs()  # synthetic
-        >>> ax = df.mixopt.plot.importance(choice="first", qualities=costs, **data.CONJOINT_OPTIONS)
-        >>> ax.figure.savefig("importance.png")
-        """
+        """Draw how much each quality and the price matter to a conjoint study's respondents."""
 
     def sources(self, product: Any = None, **keywords: Unpack[PlotKeywords]) -> Axes:
-        """Draw where a product's share comes from.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> rivals = pd.DataFrame({"price": [1000], "ram": [16]})
-        >>> ax = df.mixopt.plot.sources(qualities={"ram": 6}, base_cost=310, competitors=rivals)
-        >>> ax.figure.savefig("sources.png")
-        """
+        """Draw where a product's share comes from."""
 
 
 @pd.api.extensions.register_dataframe_accessor("mixopt")
@@ -371,17 +292,7 @@ class MixoptAccessor:
         **keywords: Unpack[MarketKeywords],
     ) -> Product: ...
     def evaluate(self, product: Any, **keywords: Unpack[MarketKeywords]) -> Product | pd.DataFrame:
-        """Work out what a product of your own choosing would earn. See `Market.evaluate`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> idea = {"price": 899, "ram": 16}
-        >>> df.mixopt.evaluate(idea, qualities={"ram": 6}, base_cost=310).profit
-        986.0
-        """
+        """Work out what a product of your own choosing would earn. See `Market.evaluate`."""
 
     def best_line(
         self,
@@ -392,150 +303,39 @@ class MixoptAccessor:
         prove: bool = False,
         **keywords: Unpack[SearchKeywords],
     ) -> Line:
-        """Find the best line of at most ``k`` products. See `Market.best_line`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> line = df.mixopt.best_line(2, qualities={"ram": 6}, base_cost=310)
-        >>> line.products[["price", "ram", "demand", "profit"]]
-            price  ram  demand  profit
-        0   950.0   16     2.0  1088.0
-        1  1400.0   64     1.0   706.0
-        """
+        """Find the best line of at most ``k`` products. See `Market.best_line`."""
 
     def simulate(self, products: Any, **keywords: Unpack[MarketKeywords]) -> pd.DataFrame:
-        """Put several products of your own on sale together. See `Market.simulate`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> ours = [{"price": 699, "ram": 8}, {"price": 1099, "ram": 16}]
-        >>> sold = df.mixopt.simulate(ours, qualities={"ram": 6}, base_cost=310)
-        >>> sold[["source", "price", "share", "profit"]]
-          source   price  share  profit
-        0    new   699.0   0.50   682.0
-        1    new  1099.0   0.25   693.0
-        2   none     NaN   0.25     NaN
-        """
+        """Put several products of your own on sale together. See `Market.simulate`."""
 
     def price_curve(
         self, product: Any = None, **keywords: Unpack[FrontierKeywords]
     ) -> pd.DataFrame:
-        """Show what one product would earn at other prices. See `Market.price_curve`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> df.mixopt.price_curve(qualities={"ram": 6}, base_cost=310, prices=[699, 899, 1099])
-            price  demand  share  revenue  profit
-        0   699.0     3.0   0.75   2097.0   879.0
-        1   899.0     2.0   0.50   1798.0   986.0
-        2  1099.0     1.0   0.25   1099.0   693.0
-        """
+        """Show what one product would earn at other prices. See `Market.price_curve`."""
 
     def sensitivity(
         self, product: Any = None, **keywords: Unpack[FrontierKeywords]
     ) -> pd.DataFrame:
-        """Show what a product would earn at other levels. See `Market.sensitivity`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> table = df.mixopt.sensitivity(qualities={"ram": 6}, base_cost=310)
-        >>> table[["quality", "level", "price", "change"]]
-          quality level   price  change
-        0     ram     8   700.0  -404.0
-        1     ram    16   950.0     0.0
-        2     ram    64  1100.0  -276.0
-        """
+        """Show what a product would earn at other levels. See `Market.sensitivity`."""
 
     def frontier(
         self, shares: Iterable[float] | None = None, **keywords: Unpack[FrontierKeywords]
     ) -> pd.DataFrame:
-        """Show what more market share costs in profit. See `Market.frontier`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> frontier = df.mixopt.frontier(qualities={"ram": 6}, base_cost=310)
-        >>> frontier[["share", "price", "ram", "profit_given_up"]]
-           share  price  ram  profit_given_up
-        0   0.50  950.0   16              0.0
-        1   0.75  700.0   16            206.0
-        2   1.00  700.0   64           1064.0
-        """
+        """Show what more market share costs in profit. See `Market.frontier`."""
 
     def best_by(
         self, by: Any, eps: float = 0.0, **keywords: Unpack[SegmentKeywords]
     ) -> pd.DataFrame:
-        """Find the best product for each segment. See `Market.best_by`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> df["use"] = ["home", "home", "work", "work"]
-        >>> segments = df.mixopt.best_by("use", qualities={"ram": 6}, base_cost=310)
-        >>> segments[["price", "ram", "profit"]]
-               price  ram  profit
-        use
-        home   700.0    8   684.0
-        work  1100.0   64   812.0
-        """
+        """Find the best product for each segment. See `Market.best_by`."""
 
     def bootstrap(self, n: int = 200, **keywords: Unpack[BootstrapKeywords]) -> Stability:
-        """Measure how much of the answer is the luck of the sample. See `Market.bootstrap`.
-
-        Examples
-        --------
-        >>> from mixopt_pandas import data
-        >>> df = data.demo_table()  # synthetic
-        >>> stability = df.mixopt.bootstrap(
-        ...     50, weights="survey", qualities=data.demo_costs(), **data.DEMO_OPTIONS
-        ... )
-        >>> low, high = stability.profit_interval
-        >>> low < stability.holdout_profit < stability.product.profit < high
-        True
-        """
+        """Measure how much of the answer is the luck of the sample. See `Market.bootstrap`."""
 
     def recommend(self, **keywords: Unpack[RecommendKeywords]) -> Recommendation:
-        """Find the product expected to earn most beyond the sample. See `Market.recommend`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> df.mixopt.recommend(qualities={"ram": 6}, base_cost=310).product.price
-        950.0
-        """
+        """Find the product expected to earn most beyond the sample. See `Market.recommend`."""
 
     def check(self, **keywords: Unpack[MarketKeywords]) -> Check:
-        """Show how the table was understood, and what is odd in it. See `Market.check`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> df.mixopt.check(qualities={"ram": 6}).to_frame()[["role", "lowest", "highest"]]
-                    role lowest highest
-        column
-        price      price    700    1400
-        ram     at least      8      64
-        """
+        """Show how the table was understood, and what is odd in it. See `Market.check`."""
 
     def report(
         self,
@@ -543,16 +343,7 @@ class MixoptAccessor:
         template: str | os.PathLike[str] | None = None,
         **keywords: Unpack[ReportKeywords],
     ) -> Path:
-        """Write the recommendation as an Excel workbook or a web page. See `Market.report`.
-
-        Examples
-        --------
-        >>> import pandas as pd
-        >>> import mixopt_pandas
-        >>> df = pd.DataFrame({"price": [700, 950, 1100, 1400], "ram": [8, 8, 16, 64]})  # synthetic
-        >>> df.mixopt.report("laptops.xlsx", line=2, qualities={"ram": 6}, base_cost=310).name
-        'laptops.xlsx'
-        """
+        """Write the recommendation as an Excel workbook or a web page. See `Market.report`."""
 
     @property
     def plot(self) -> PlotAccessor:

@@ -9,20 +9,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Floats, Mask
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
-from mixopt_pandas.formatting import aligned, plain
-from mixopt_pandas.messages import named_rows, quote, rows_text
-from mixopt_pandas.model import BLANK, FORBIDDEN, Model, Quality
+from mixopt_pandas import printing
+from mixopt_pandas.choice.protocol import ChoiceModel
+from mixopt_pandas.formatting import plain
 from mixopt_pandas.notes import Note
-from mixopt_pandas.validation.conjoint import summary
 
-#: Dominated rows are counted exactly up to this many customers, and from a sample beyond.
-EXACT_CUSTOMERS = 5_000
-_SAMPLED_PAIRS = 25_000_000
-_MIN_SAMPLED = 100
-_OUTLYING = 20
 _HEADINGS = ("role", "blanks", "lowest", "highest", "unit", "cost", "unservable")
+_LEVEL_HEADINGS = ("quality", "level")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -73,10 +66,16 @@ class Check:
     dominated: pd.Index[Any] | None
     notes: tuple[str, ...]
     _columns: pd.DataFrame = field(repr=False)
+    _why_unservable: str
+    _shows_dominated: bool
 
-    @property
-    def _of_part_worths(self) -> bool:
-        return "level" in self._columns
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Releases 0.1 and 0.2 stored neither of the last two fields."""
+        has_levels = "level" in state["_columns"]
+        why = "require more than can be built"
+        if has_levels:
+            why = "prefer what is on sale, or nothing, to any product at any allowed price"
+        vars(self).update({"_why_unservable": why, "_shows_dominated": not has_levels} | state)
 
     def to_frame(self) -> pd.DataFrame:
         """Give what was found in each column, as a table.
@@ -149,42 +148,14 @@ class Check:
         }
 
     def __repr__(self) -> str:
-        weight = f"{self.total_weight:,.12g}"
-        lines = [f"{self.customers:,} customers in {self.rows:,} rows, total weight {weight}", ""]
-        lines += [*_aligned(self._columns), ""]
-        if len(self.left_out):
-            lines.append(f"Left out: {len(self.left_out):,} ({rows_text(self.left_out)}).")
-        if len(self.unservable):
-            why = "require more than can be built"
-            if self._of_part_worths:
-                why = "prefer what is on sale, or nothing, to any product at any allowed price"
-            lines.append(
-                f"Unservable: {len(self.unservable):,} {why} ({rows_text(self.unservable)})."
-            )
-        if not self._of_part_worths:
-            about = "about " if self.dominated is None else ""
-            lines.append(
-                f"Dominated: {about}{self.dominated_share:.0%} would pay more than someone who "
-                "requires at least as much. That is usual, and does no harm."
-            )
-        return "\n".join([*lines, *(f"Note: {note}" for note in self.notes)]).rstrip()
+        return printing.check_text(self)
 
 
-def check(model: Model, table: pd.DataFrame) -> Check:
-    """Describe a model and the table it was built from."""
-    customers = model.index[model.kept]
-    if (study := model.part_worths) is not None:
-        unservable = ConjointRule.of(model).top_price == -np.inf
-        dominated, exact = np.zeros(len(customers), dtype=bool), True
-        odd = list(summary.oddities(model, study))
-        columns = _frame(table, summary.roles(model, study), (*_HEADINGS, "quality", "level"))
-    else:
-        beyond = {quality.label: _beyond_reach(quality) for quality in model.qualities}
-        unservable = np.zeros(len(customers), dtype=bool)
-        for mask in beyond.values():
-            unservable |= mask
-        dominated, exact = _dominated(model)
-        odd, columns = _oddities(model, customers), _frame(table, _roles(model, beyond), _HEADINGS)
+def check(choice: ChoiceModel, table: pd.DataFrame) -> Check:
+    """Describe a market and the table that it was built from."""
+    model, (columns, unservable, odd, dominated) = choice.model, choice.findings()
+    customers, states_prices = model.rows(), dominated is not None
+    dominated = np.zeros(model.size, dtype=bool) if dominated is None else dominated
     if weightless := np.count_nonzero(model.weights == 0):
         text = f"Customers with a weight of 0, who count for nothing: {weightless:,}."
         odd.append(Note(text, code="zero_weights"))
@@ -195,61 +166,18 @@ def check(model: Model, table: pd.DataFrame) -> Check:
         left_out=model.index[~model.kept],
         unservable=customers[unservable],
         dominated_share=float(dominated.mean()) if len(dominated) else 0.0,
-        dominated=customers[dominated] if exact else None,
+        dominated=customers[dominated] if len(dominated) == model.size else None,
         notes=(*model.notes, *odd),
-        _columns=columns,
+        _columns=_frame(table, columns),
+        _why_unservable=choice.traits.unservable,
+        _shows_dominated=states_prices,
     )
 
 
-def _beyond_reach(quality: Quality) -> Mask:
-    if quality.rule == "one of":
-        return ~np.isin(quality.needs, [BLANK, *quality.buildable()])
-    return quality.needs > (quality.highest if quality.per_unit else quality.buildable()[-1])
-
-
-def _dominated(model: Model) -> tuple[Mask, bool]:
-    """For each customer, or each of a sample, whether a cheaper product suits her.
-
-    That product is another customer's requirements at that customer's price.
-    """
-    count = model.size
-    exact = count <= EXACT_CUSTOMERS
-    chosen = np.arange(count)
-    if not exact:
-        size = max(_SAMPLED_PAIRS // count, _MIN_SAMPLED)
-        chosen = np.random.default_rng(0).choice(count, size, replace=False)
-    found, has_price = np.zeros(len(chosen), dtype=bool), np.isfinite(model.wtp)
-    for at, customer in enumerate(chosen):
-        suits = (model.wtp < model.wtp[customer]) & has_price
-        for quality in model.qualities:
-            if (need := quality.needs[customer]) != BLANK:
-                suits &= (
-                    quality.needs == need if quality.rule == "one of" else quality.needs >= need
-                )
-        found[at] = suits.any()
-    return found, exact
-
-
-def _roles(model: Model, beyond: dict[Hashable, Mask]) -> dict[Hashable, dict[str, Any]]:
-    rows: dict[Hashable, dict[str, Any]] = {label: {"role": "price"} for label in model.ladder}
-    if not model.ladder:
-        rows[model.price_label] = _amounts("price", model.wtp) | {"unit": model.price_style.unit}
-    if model.weight_label is not None:
-        rows[model.weight_label] = _amounts("weight", model.weights)
-    for quality in model.qualities:
-        rows[quality.label] = _requirements(quality) | {"unservable": beyond[quality.label].sum()}
-    for checklist in model.checklists:
-        options = f"{len(checklist.options)} option{'s' * (len(checklist.options) > 1)}"
-        rows.setdefault(checklist.column, {"role": "all of", "cost": options})
-        rows[checklist.column]["unservable"] = np.any(
-            [beyond[label] for label in checklist.labels], axis=0
-        ).sum()
-    return rows
-
-
-def _frame(
-    table: pd.DataFrame, rows: dict[Hashable, dict[str, Any]], headings: tuple[str, ...]
-) -> pd.DataFrame:
+def _frame(table: pd.DataFrame, rows: dict[Hashable, dict[str, Any]]) -> pd.DataFrame:
+    """A row for each of the table's columns. Headings that only ``rows`` have come last."""
+    own = {heading for row in rows.values() for heading in row}
+    headings = [*_HEADINGS, *(_LEVEL_HEADINGS if own & set(_LEVEL_HEADINGS) else ())]
     described = [
         {"role": "not used", "blanks": cells.isna().sum()} | rows.get(label, {})
         for label, cells in table.items()
@@ -260,70 +188,8 @@ def _frame(
     return frame
 
 
-def _amounts(role: str, values: Floats) -> dict[str, Any]:
-    stated = values[np.isfinite(values)]
-    return {"role": role} | (
-        {"lowest": stated.min(), "highest": stated.max()} if len(stated) else {}
-    )
-
-
-def _requirements(quality: Quality) -> dict[str, Any]:
-    stated = quality.needs[quality.needs != BLANK]
-    row = {"role": quality.rule, "blanks": len(quality.needs) - len(stated)}
-    ends: list[Any] = [stated.min(), stated.max()] if len(stated) else []
-    if quality.named:
-        ends = [quality.names[int(end)] for end in ends if quality.rule != "one of"]
-    elif quality.rule == "at most":
-        ends = [0.0 - end for end in reversed(ends)]
-    cost = f"{len(quality.names)} level{'s' * (len(quality.names) > 1)}"
-    if forbidden := np.count_nonzero(quality.costs == FORBIDDEN):
-        cost += f", {forbidden} forbidden"
-    if quality.per_unit:
-        rate = 0.0 - quality.rate if quality.rule == "at most" else quality.rate
-        cost = f"{rate:.12g} per unit"
-    described = dict(zip(("lowest", "highest"), ends, strict=False))
-    return row | described | {"unit": quality.style.unit, "cost": cost}
-
-
-def _oddities(model: Model, customers: pd.Index[Any]) -> list[Note]:
-    """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
-    notes: list[Note] = []
-    columns = {model.price_label: model.wtp}
-    columns |= {
-        quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
-        for quality in model.qualities
-        if not quality.named
-    }
-    for label, values in columns.items():
-        stated = np.isfinite(values)
-        if not stated.any():
-            continue
-        low, high = np.quantile(values[stated], [0.25, 0.9], method="lower")
-        for odd, what in (
-            ((values < 0) & (low >= 0), "negative"),
-            ((values > _OUTLYING * high) & (high > 0), f"over {_OUTLYING} times most others"),
-        ):
-            if (odd := odd & stated).any():
-                start, rows = f"Column {quote(label)} is {what} in ", named_rows(customers[odd])
-                notes.append(Note(start, rows, ".", code="odd_values"))
-    return notes
-
-
 def _plain(value: Any) -> Any:
     value = value.item() if isinstance(value, np.generic) else value
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         return int(value)
     return None if isinstance(value, str) and not value else plain(value)
-
-
-def _aligned(columns: pd.DataFrame) -> list[str]:
-    shown = columns.dropna(axis="columns", how="all")
-    first = [name for name in ("role", "quality", "level") if name in shown]
-    shown = shown[[*first, *shown.columns.drop(first)]]
-    rows = [["column", *shown.columns]]
-    rows += [["" if cell is None else _text(cell) for cell in row] for row in shown.itertuples()]
-    return aligned(rows)
-
-
-def _text(cell: Any) -> str:
-    return f"{cell:,.12g}" if type(cell) in (int, float) else str(cell)

@@ -24,6 +24,10 @@ def amount(value: float) -> str:
     return f"{value + 0.0:,.2f}".removesuffix(".00")
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
 def rough(value: float) -> float:
     """An estimate to three significant digits, since more would claim a precision that it lacks.
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Hashable, Iterable, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any, Literal, overload
@@ -23,6 +24,7 @@ from mixopt_pandas.analysis import (
 from mixopt_pandas.analysis.recommend import recommend
 from mixopt_pandas.check import Check, check
 from mixopt_pandas.help_text import documented
+from mixopt_pandas.kinds import read_market
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.messages import listing
 from mixopt_pandas.options import Options
@@ -30,7 +32,6 @@ from mixopt_pandas.reports.plots import Plots
 from mixopt_pandas.reports.report_data import Request
 from mixopt_pandas.reports.writing import named, write_report
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
-from mixopt_pandas.validation import read_market
 
 _COPY_ON_WRITE = int(pd.__version__.partition(".")[0]) >= 3
 
@@ -192,9 +193,8 @@ class Market:
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]
-        table, model = read_market(**arguments)
-        snapshot = table.copy(deep=not _COPY_ON_WRITE)
-        self._data = MarketData(snapshot, model, qualities is None)
+        data = read_market(**arguments)
+        self._data = replace(data, table=data.table.copy(deep=not _COPY_ON_WRITE))
 
     def __setattr__(self, name: str, value: Any) -> None:
         if not name.startswith("_"):
@@ -823,7 +823,7 @@ class Market:
         ram     at least      8      64  6 per unit
         """
         data = self._data_for()
-        return check(data.model, data.table)
+        return check(data.choice, data.table)
 
     @property
     def plot(self) -> Plots:
@@ -954,8 +954,7 @@ class BorrowedMarket(Market):
     """A market on a table that will not change while it is in use, and so needs no copy."""
 
     def __init__(self, table: pd.DataFrame, **keywords: Any) -> None:
-        table, model = read_market(table, **keywords)
-        self._data = MarketData(table, model, keywords.get("qualities") is None)
+        self._data = read_market(table, **keywords)
 
 
 def data_of(market: Market) -> MarketData:

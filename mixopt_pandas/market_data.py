@@ -2,15 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any, NamedTuple
 
 import pandas as pd
 
-from mixopt_pandas.choice.conjoint.choice_model import ConjointChoice
-from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.protocol import ChoiceModel
 from mixopt_pandas.model import Model
+
+
+class Kind(NamedTuple):
+    """All that depends on the kind of table. `mixopt_pandas.kinds` has one for each.
+
+    ``choice`` makes the `ChoiceModel` of a model, and ``description`` the `Description` for a
+    report.
+    """
+
+    choice: Callable[[Any], ChoiceModel]
+    description: Callable[[Any, Any], Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,10 +30,9 @@ class MarketData:
 
     table: pd.DataFrame
     model: Model
+    kind: Kind
     default_qualities: bool
 
     @cached_property
     def choice(self) -> ChoiceModel:
-        """The rule for who buys on this market. This is the one place that picks it."""
-        rule = LimitsChoice if self.model.part_worths is None else ConjointChoice
-        return rule.of(self.model)
+        return self.kind.choice(self.model)

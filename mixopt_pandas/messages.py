@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.notes import Mention, Note, option, private
 
 
@@ -43,7 +44,7 @@ def rows_text(labels: Any) -> str:
 
 def named_rows(labels: Any) -> Mention:
     """The part of a note that names some rows. A report for outsiders only counts them."""
-    return private(rows_text(labels), f"{len(labels):,} row{'' if len(labels) == 1 else 's'}")
+    return private(rows_text(labels), counted(len(labels), "row"))
 
 
 def warn(note: Note) -> Note:

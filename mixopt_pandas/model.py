@@ -1,4 +1,7 @@
-"""A validated market: what is left of a table once every cell has been read and checked.
+"""What every market has, once its table has been read and checked: weights, costs and products.
+
+What the customers said depends on the kind of table, and is added by `LimitsModel` and
+`ConjointModel`.
 
 Requirements and levels are held as *keys*: floats that grow as a level gets more demanding. A key
 is the user's own number under "at least", its negation under "at most", and the position in the
@@ -9,10 +12,11 @@ the user's own values.
 from __future__ import annotations
 
 import math
+from abc import ABC, abstractmethod
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -20,7 +24,6 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Counts, Floats, Mask, Positions, sum_in_any_order
 from mixopt_pandas.notes import Note
-from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.tables.values.style import Style
 
 Rule = Literal["at least", "at most", "one of"]
@@ -63,12 +66,10 @@ class Checklist:
 
 @dataclass(frozen=True, eq=False)
 class Quality:
-    """One quality: what each customer requires, what can be built, and at what cost.
+    """One quality: what can be built, and at what cost.
 
     Attributes
     ----------
-    needs
-        Each customer's requirement as a key, exactly as she stated it, or ``BLANK``.
     levels, costs, names
         A level table: its keys, strictly ascending; their costs, in any order of size; and the
         user's own value for each. All are empty when the cost is per unit. A cost may be
@@ -91,7 +92,6 @@ class Quality:
 
     label: Hashable
     rule: Rule
-    needs: Floats
     levels: Floats = field(default_factory=lambda: np.empty(0))
     costs: Floats = field(default_factory=lambda: np.empty(0))
     names: tuple[Any, ...] = ()
@@ -114,19 +114,9 @@ class Quality:
         """Whether ``lowest`` comes from the customers' answers, and not from the user's limit."""
         return self.per_unit and self.floor < self.lowest
 
-    def met_by(self, key: float) -> Mask:
-        """Which customers a product at this level satisfies."""
-        if self.rule == "one of":
-            matched: Mask = (self.needs == key) | (self.needs == BLANK)
-            return matched
-        return self.needs <= key
-
     def buildable(self) -> Floats:
-        """The keys worth building: each listed level that is allowed, or each value stated."""
-        if not self.per_unit:
-            return self.levels[self.costs < FORBIDDEN]
-        stated = np.maximum(self.needs[self.needs <= self.highest], self.lowest)
-        return np.unique(np.append(stated, self.lowest))
+        """The keys worth building: each listed level that is not forbidden."""
+        return self.levels[self.costs < FORBIDDEN]
 
     def cost(self, key: float) -> float:
         """What a listed level, or one within the limits, adds to the unit cost."""
@@ -188,18 +178,23 @@ class Offers:
         return [Design(*pair) for pair in zip(self.prices.tolist(), self.keys, strict=True)]
 
 
-@dataclass(frozen=True, eq=False)
-class Model:
+class NumberColumn(NamedTuple):
+    """A column in use that held numbers with no unit. ``quality`` is None for the price."""
+
+    label: Hashable
+    values: Floats
+    quality: Quality | None
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Model(ABC):
     """The customers, costs and constraints of one market. Its arrays are never written to.
 
     Attributes
     ----------
     index, kept
-        The table's whole index, and which of its rows are customers. ``wtp``, ``weights`` and
-        each quality's ``needs`` hold the kept rows only.
-    wtp
-        Each customer's willingness to pay: the highest price that she accepts. It is minus
-        infinity if she accepts none; she then counts in the market's size, and never buys.
+        The table's whole index, and which of its rows are customers. Every other array that has
+        an entry for each customer holds the kept rows only.
     weight_label
         None when the table has no weight column; every weight is then 1.
     price_points
@@ -211,20 +206,15 @@ class Model:
         rounding took from the sum of their weights.
     questions
         The question behind each column that is named by a code, by the text of that code.
-    ladder
-        The columns from which ``wtp`` was worked out, if there is none called ``price_label``.
+    known_prices
+        The lowest and the highest price at which the table can say who buys.
     combinations
         The rules between qualities. Every quality that they name has a level table.
-    part_worths
-        A conjoint study's utilities. Its respondents have no hard limits: ``wtp`` is infinite and
-        every requirement is blank. Each quality is "one of" with named levels, so a key is a row of
-        its part-worths, and ``price_points`` holds just the prices within the limits.
     """
 
     index: pd.Index[Any]
     kept: Mask
     price_label: Hashable
-    wtp: Floats
     weight_label: Hashable | None
     weights: Floats
     qualities: tuple[Quality, ...]
@@ -234,7 +224,6 @@ class Model:
     min_price: float = -np.inf
     max_price: float = np.inf
     competitors: Offers | None = None
-    undercut: float = 0.0
     portfolio: Offers | None = None
     notes: tuple[Note, ...] = ()
     price_style: Style = field(default_factory=Style)
@@ -243,9 +232,8 @@ class Model:
     copies: Counts | None = None
     residues: Floats | None = None
     questions: dict[str, str] = field(default_factory=dict)
-    ladder: tuple[Hashable, ...] = ()
+    known_prices: tuple[float, float] = (-np.inf, np.inf)
     combinations: tuple[Combination, ...] = ()
-    part_worths: PartWorths | None = None
 
     @property
     def size(self) -> int:
@@ -291,11 +279,13 @@ class Model:
         """The same for customers who each buy with some probability."""
         return sum_in_any_order(self.weights * buys)
 
+    @abstractmethod
     def answers(self) -> list[Floats]:
         """Columns that between them hold all that each customer said."""
-        if self.part_worths is not None:
-            return list(self.part_worths.rows())
-        return [self.wtp, *(quality.needs for quality in self.qualities)]
+
+    def bare_numbers(self) -> list[NumberColumn]:
+        """The prices and requirements that a spreadsheet may have shown as percentages or dates."""
+        return []
 
     @cached_property
     def total_weight(self) -> float:
@@ -312,12 +302,9 @@ class Model:
             prices = np.where(prices >= self.min_price, prices, -np.inf)
         return prices
 
-    def satisfied(self, keys: Floats) -> Mask:
-        """Which customers have every requirement met by these levels."""
-        met = np.ones(self.size, dtype=bool)
-        for quality, key in zip(self.qualities, keys, strict=True):
-            met &= quality.met_by(key)
-        return met
+    def rows(self, chosen: Any = slice(None)) -> Any:
+        """The table's labels for some customers, or for one."""
+        return self.index[self._table_rows[chosen]]
 
     def on_table(self, values: NDArray[Any], missing: Any) -> NDArray[Any]:
         """Spread one value per customer over the whole table's rows."""
@@ -325,23 +312,23 @@ class Model:
         spread[self.kept] = values
         return spread
 
-    def subset(self, chosen: Positions) -> Model:
+    def subset(self, chosen: Positions) -> Self:
         """A market of some of the customers alone. What can be built does not change."""
         return replace(
             self,
-            index=self.index[self._table_rows[chosen]],
+            index=self.rows(chosen),
             kept=np.ones(len(chosen), dtype=bool),
-            wtp=self.wtp[chosen],
             weights=self.weights[chosen],
             copies=None if self.copies is None else self.copies[chosen],
             residues=None if self.residues is None else self.residues[chosen],
-            qualities=tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities),
-            part_worths=self.part_worths and self.part_worths.subset(chosen),
         )
 
     @cached_property
     def _table_rows(self) -> Positions:
         return np.flatnonzero(self.kept)
+
+
+AnyModel = TypeVar("AnyModel", bound=Model)
 
 
 def effective_size(weights: Floats, people: Counts | None) -> float:
@@ -361,10 +348,3 @@ def effective_size(weights: Floats, people: Counts | None) -> float:
 def likely(buys: Buys) -> Mask:
     """Who is at least as likely to buy as not."""
     return buys.view(np.bool_) if buys.dtype == bool else buys >= 0.5 - 1e-12
-
-
-def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:
-    """Some customers, grouped by the product that they buy. Those who buy none are left out."""
-    rows = np.flatnonzero(among & (product >= 0))
-    rows = rows[np.argsort(product[rows])]
-    return np.split(rows, np.flatnonzero(np.diff(product[rows])) + 1) if len(rows) else []

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
-from typing import Literal
+from typing import Literal, Self
 
 import numpy as np
 
-from mixopt_pandas.arrays import Floats, Mask, Positions
+from mixopt_pandas.arrays import Floats, Positions
+from mixopt_pandas.model import Model
 
 #: Raw part-worths of one quality are a few units apart, and zero-centred diffs 100 on average.
 _WIDE_RANGE, _ZERO_CENTRED_RANGE = 20.0, 100.0
@@ -50,13 +51,8 @@ class PartWorths:
     none_column: Hashable | None = None
     slope_column: Hashable | None = None
 
-    def covers(self, prices: Floats) -> Mask:
-        """At which of these prices the study says anything."""
-        within: Mask = (prices >= self.tested[0]) & (prices <= self.tested[-1])
-        return within | (self.slope is not None)
-
     def at_prices(self, prices: Floats) -> Floats:
-        """A row for each of some prices that it `covers`, on a straight line between the tested."""
+        """A row for each price, which is read off a straight line between the tested prices."""
         if self.slope is not None:
             return np.outer(prices - self.centre, self.slope)
         below = np.searchsorted(self.tested, prices, side="right") - 1
@@ -92,3 +88,21 @@ class PartWorths:
             none=None if self.none is None else self.none[chosen],
             slope=None if self.slope is None else self.slope[chosen],
         )
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class ConjointModel(Model):
+    """A market whose respondents have part-worths.
+
+    Each quality is "one of" with named levels, so a key is a row of its part-worths.
+    ``price_points`` holds the prices that are tried: the allowed ones within the limits.
+    """
+
+    price_points: Floats = field()  # Without field(), it would inherit the default of None.
+    part_worths: PartWorths
+
+    def answers(self) -> list[Floats]:
+        return list(self.part_worths.rows())
+
+    def subset(self, chosen: Positions) -> Self:
+        return replace(super().subset(chosen), part_worths=self.part_worths.subset(chosen))

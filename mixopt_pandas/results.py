@@ -1,4 +1,4 @@
-"""What the analyst gets back: small frozen objects that print as answers."""
+"""What the analyst gets back: small frozen objects. Stored pickles name this module."""
 
 from __future__ import annotations
 
@@ -8,20 +8,13 @@ from typing import Any, Literal
 
 import pandas as pd
 
-from mixopt_pandas import formatting
-from mixopt_pandas.formatting import amount, exact, percent, percent_up, plain, records, rough
-from mixopt_pandas.notes import Note, python_only
+from mixopt_pandas import formatting, printing
+from mixopt_pandas.formatting import plain, records
+from mixopt_pandas.printing import Page
 
 Status = Literal["optimal", "within_eps", "stopped", "approximate", "evaluated", "no_product"]
-Page = tuple[str, list[Sequence[str]], list[str]]
 
 FIGURES = ("unit_cost", "margin", "demand", "share", "revenue", "profit")
-OVERSTATED = Note(
-    "Few respondents buy it, so its profit is likely overstated; see ",
-    python_only("recommend()", '"mixopt recommend"'),
-    ".",
-    code="overstated",
-)
 
 
 def figure_label(name: str, taken: Iterable[Hashable]) -> str:
@@ -48,24 +41,8 @@ def product_frame(
     return frame
 
 
-def proof(status: Status, upper_bound: float | str, gap: float, noun: str = "product") -> str:
-    """What a status promises, in words. ``upper_bound`` may be given as it is to be shown."""
-    most = upper_bound if isinstance(upper_bound, str) else amount(upper_bound)
-    bound = f"no {noun} earns more than {most}"
-    within = f"{bound}, so this is within {percent_up(gap)} of the best" if gap < 1 else bound
-    return {
-        "optimal": f"Proved: no {noun} earns more.",
-        "within_eps": f"Proved: {within}.",
-        "stopped": f"Time ran out, and this is the best found. Proved: {within}.",
-        "approximate": f"This is the best found, but a better may exist. Proved: {within}.",
-        "evaluated": "This product was evaluated as given; another may earn more.",
-        "no_product": "Proved: no product that can be built and sold would add to profit.",
-    }[status]
-
-
 class _Printable:
     def _page(self) -> Page:
-        """A title, the rows of a table, and paragraphs."""
         raise NotImplementedError
 
     def __repr__(self) -> str:
@@ -175,6 +152,7 @@ class Product(_Printable):
     cautions: tuple[str, ...] = ()  # The default also serves results pickled without it.
     _overstated: bool = False
     _probability: pd.Series[float] | None = None
+    _scope: str = ""
 
     @property
     def probability(self) -> pd.Series[float]:
@@ -259,46 +237,7 @@ class Product(_Printable):
         }
 
     def _page(self) -> Page:
-        paragraphs = [
-            proof(self.status, self.upper_bound, self.gap),
-            *_noted((), self.cautions),
-            *[str(OVERSTATED)] * self._overstated,
-            *_noted(self.notes, ()),
-        ]
-        if pd.isna(self.price):
-            return "No product to recommend", [], paragraphs
-        width = max((len(str(label)) for label in self.qualities.index), default=0)
-        rows: list[Sequence[str]] = [
-            ("" if at else "Build", f"{label!s:{width}}  {exact(level)}")
-            for at, (label, level) in enumerate(self.qualities.items())
-        ]
-        earnings = f"cost {amount(self.unit_cost)}, margin {amount(self.margin)}"
-        rows.append(("Price", f"{exact(self.price)}  ({earnings})"))
-        count, sold = self._buying_rows, f"{amount(self.demand)}  ({percent(self.share)}"
-        weighted = "" if count == self.demand else f"; {count:,.0f} row{'s' * (count != 1)}"
-        rows.append(("Buyers", f"{sold} of the market{weighted})"))
-        rows += self._sources()
-        deductions = {
-            "fixed cost": self.fixed_cost,
-            "lost on our other products": self.cannibalised,
-        }
-        after = " and ".join(f"{amount(size)} {name}" for name, size in deductions.items() if size)
-        rows.append(("Profit", amount(self.profit) + (f"  (after {after})" if after else "")))
-        return "This product" if self.status == "evaluated" else "Best product", rows, paragraphs
-
-    def _sources(self) -> list[Sequence[str]]:
-        if (self.taken_from["source"] == "nobody").all():
-            return []
-        lines = [
-            f"{amount(demand)} who buy nothing now"
-            if source == "nobody"
-            else f"{amount(demand)} from {'our' if source == 'portfolio' else source} "
-            f"{product if isinstance(product, str) else f'row {product}'} (at {exact(price)})"
-            for source, product, price, demand in self.taken_from.head(5).itertuples(index=False)
-        ]
-        if len(rest := self.taken_from["demand"].iloc[5:]):
-            lines.append(f"{amount(rest.sum())} from {len(rest):,} more")
-        return [("", line) for line in lines]
+        return printing.product_page(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -368,6 +307,7 @@ class Line(_Printable):
     _design_columns: int
     cautions: tuple[str, ...] = ()
     _probability: pd.DataFrame | None = None
+    _scope: str = ""
 
     @property
     def probability(self) -> pd.DataFrame:
@@ -437,20 +377,7 @@ class Line(_Printable):
         return {"products": records(self.products), **figures, **_messages(self)}
 
     def _page(self) -> Page:
-        paragraphs = [
-            proof(self.status, self.upper_bound, self.gap, "line"),
-            *_noted(self.notes, self.cautions),
-        ]
-        if self.products.empty:
-            return "No product to recommend", [], paragraphs
-        rows: list[Sequence[str]] = [["product", *map(str, self.products.index)]]
-        for at, (label, values) in enumerate(self.products.items()):
-            figure = percent if str(label).startswith("share") else amount
-            show = exact if at < self._design_columns else figure
-            rows.append([str(label), *map(show, values.tolist())])
-        total = f"Profit {amount(self.profit)}, from {percent(self.share)} of the market."
-        count = len(self.products)
-        return f"Best line: {count} product{'s' * (count > 1)}", rows, [total, *paragraphs]
+        return printing.line_page(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -557,19 +484,7 @@ class Stability(_Printable):
         }
 
     def _page(self) -> Page:
-        low, high = map(amount, self.profit_interval)
-        rows: list[Sequence[str]] = [
-            ("Profit on this table", amount(self.product.profit)),
-            ("Profit on unseen customers", amount(self.holdout_profit)),
-            ("95% interval", f"{low} to {high}"),
-        ]
-        winners: dict[Hashable, list[str]] = {}
-        for column, value, frequency in self.wins.itertuples(index=False):
-            winners.setdefault(column, []).append(f"{exact(value)} ({frequency:.0%})")
-        for column, shown in winners.items():
-            rows.append((f"Best {column}", ", ".join(shown[:4]) + ", ..." * (len(shown) > 4)))
-        paragraphs = _noted(self.notes, self.product.cautions)
-        return f"Stability over {len(self.resamples):,} resamples", rows, paragraphs
+        return printing.stability_page(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -670,58 +585,12 @@ class Recommendation(_Printable):
         }
 
     def _page(self) -> Page:
-        pair, noted = (self.product, self.best), _noted(self.notes, cautions_of(self))
-        if pd.isna(self.product.price):
-            verdict = proof(self.best.status, self.best.upper_bound, self.best.gap)
-            return "No product to recommend", [], [f"On this table: {verdict}", *noted]
-        levels = zip(self.product.qualities.index, *(each.qualities for each in pair), strict=True)
-        low, high = (amount(rough(end)) for end in self.profit_interval)
-        rows: list[Sequence[str]] = [
-            ("", "Recommended", "Best on this table"),
-            *((str(label), *map(exact, both)) for label, *both in levels),
-            ("Price", *(exact(each.price) for each in pair)),
-            ("Unit cost", *(amount(each.unit_cost) for each in pair)),
-            ("Share of this table", *(percent(each.share) for each in pair)),
-            ("Profit on this table", *(amount(each.profit) for each in pair)),
-            ("Expected profit", amount(rough(self.expected_profit)), ""),
-            ("95% interval", f"{low} to {high}", ""),
-        ]
-        return "Recommended product", rows, [*explanation(self), *noted]
+        return printing.recommendation_page(self)
 
 
 def _column_for_each(bought: pd.Series[Any], products: int) -> pd.DataFrame:
     numbers = bought.to_numpy(dtype=float, na_value=-1)
     return pd.DataFrame(1.0 * (numbers[:, None] == range(products)), index=bought.index)
-
-
-def is_the_tables_best(advice: Recommendation) -> bool:
-    product, best = advice.product, advice.best
-    return product.price == best.price and product.qualities.equals(best.qualities)
-
-
-def cautions_of(advice: Recommendation) -> list[str]:
-    """Both products' cautions. A doubtful cell behind either one may have swayed the choice."""
-    return list(dict.fromkeys([*advice.product.cautions, *advice.best.cautions]))
-
-
-def explanation(advice: Recommendation) -> list[str]:
-    """Why the recommended product is or is not the table's best, and what its profit means."""
-    why = (
-        "The two differ because the table's best is fitted to the very answers of those who were "
-        "asked, and owes some of its profit to their luck. The recommended product does better on "
-        "customers who are like them but not the same."
-    )
-    if is_the_tables_best(advice):
-        why = "The two are the same: nothing was found that should do better on other customers."
-    meaning = (
-        "The expected profit is for a market of the table's size, made up of customers who were "
-        "not surveyed. It is an estimate, not a proof."
-    )
-    return [why, meaning]
-
-
-def _noted(notes: Iterable[str], cautions: Iterable[str]) -> list[str]:
-    return [*(f"Caution: {text}" for text in cautions), *(f"Note: {text}" for text in notes)]
 
 
 def _messages(result: Product | Line) -> dict[str, list[str]]:

@@ -1,4 +1,4 @@
-"""Imports point down the layers and never up."""
+"""Imports point down the layers, and only the dispatch asks which kind a market is."""
 
 import ast
 import functools
@@ -6,28 +6,31 @@ import graphlib
 import re
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 #: From the top down. Parts on one line may not import each other.
 LAYERS = [
     ["__main__"],
-    ["excel_addin"],
-    ["cli", "dask", "__init__"],
+    ["cli", "excel_addin", "dask", "__init__"],
     ["accessor"],
     ["market"],
+    ["kinds", "option_values"],
     ["reports", "drafting"],
     ["analysis", "check"],
     ["market_data"],
     ["choice"],
     ["validation", "results", "options"],
+    ["printing", "hard_limits", "part_worths"],
     ["model", "qualities"],
-    ["tables", "part_worths"],
-    ["solvers", "data", "files", "formatting"],
+    ["tables"],
+    ["solvers", "data", "files"],
     ["messages"],
-    ["errors"],
-    ["arrays", "notes", "version", "help_text"],
+    ["errors", "formatting"],
+    ["arrays", "notes", "version", "help_text", "keywords"],
 ]
-#: Allowed inside a function only: the command "mixopt excel".
-DEFERRED = {("cli", "excel_addin")}
+#: Allowed inside a function, or for annotations: the command "mixopt excel", and what is printed.
+DEFERRED = {("cli", "excel_addin"), ("printing", "results"), ("printing", "check")}
 DEPTH = {part: depth for depth, parts in enumerate(LAYERS) for part in parts}
 
 
@@ -43,6 +46,10 @@ def imports(node, deferred=False):
     )
     for child in ast.iter_child_nodes(node):
         yield from imports(child, deferred or waits)
+
+
+def module(path):
+    return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
 
 
 def part_of(names):
@@ -83,22 +90,85 @@ def test_solvers_know_no_pandas_and_only_the_compiler_knows_numba():
     assert users["numba"] == {"compiler.py", "cache.py"}
 
 
-def test_analyses_know_who_buys_only_through_the_protocol():
+#: What belongs to one kind of table. A name stands for a module or a whole package.
+OF_ONE_KIND = (
+    *("hard_limits", "choice.limits", "validation.build", "validation.quality"),
+    *("validation.checklists", "validation.quality_notes", "drafting.survey_costs", "dask"),
+    *("reports.descriptions.limits", "reports.plots.scatter", "reports.what_if.customer_sheet"),
+    *("part_worths", "choice.conjoint", "validation.conjoint", "drafting.part_worth_costs"),
+    *("reports.descriptions.conjoint", "reports.what_if.respondent_sheet"),
+)
+#: The dispatch, and the reading of the keyword ``choice`` that comes before it.
+BUILDING = ("kinds", "validation.given", "cli.shared_options")
+#: What only one kind's model or choice model has.
+TELLTALE_TYPES = {"LimitsModel", "Requirement", "LimitsChoice", "LimitsRule", "LimitsDescription"}
+TELLTALE_TYPES |= {"ConjointModel", "ConjointChoice", "ConjointRule", "ConjointDescription"}
+TELLTALE_TYPES |= {"HARD_LIMITS", "PART_WORTHS", "Customers", "Respondents"}
+TELLTALE_ATTRIBUTES = {"wtp", "needs", "ladder", "part_worths", "is_logit", "caps", "purchases"}
+CHOICES = {"limits", "first", "logit"}
+
+
+def questions_of_kind(source):
+    """Each expression that tells one kind of market from another, or works for only one."""
+    for node in ast.walk(ast.parse(source)):
+        inner = list(ast.walk(node)) if isinstance(node, ast.Compare | ast.Match | ast.Call) else []
+        texts = {each.value for each in inner if isinstance(each, ast.Constant)}
+        if isinstance(node, ast.Call):
+            is_probe = ast.unparse(node.func) in ("hasattr", "getattr")
+            asks = is_probe and texts & TELLTALE_ATTRIBUTES
+        else:
+            asks = texts & CHOICES
+        names = {getattr(node, field, None) for field in ("id", "attr", "name")}
+        reads = isinstance(node, ast.Attribute) and (
+            node.attr in TELLTALE_ATTRIBUTES or ast.unparse(node).endswith("data.kind")
+        )
+        if asks or reads or names & TELLTALE_TYPES:
+            yield ast.unparse(node)
+
+
+def test_only_the_dispatch_asks_which_kind_a_market_is():
+    asking = {}
+    for path in {path for path, *_ in every_import()}:
+        name = module(path).removeprefix("mixopt_pandas.")
+        if not any(f"{name}.".startswith(f"{own}.") for own in (*OF_ONE_KIND, *BUILDING)):
+            asking[name] = sorted(questions_of_kind(path.read_text(encoding="utf-8")))
+    assert {"check", "reports.wording", "excel_addin.functions"} <= set(asking)
+    expected = {"reports.report_data": ["self.data.kind"]}  # It calls the kind, unseen.
+    assert {name: found for name, found in asking.items() if found} == expected
+
+
+@pytest.mark.parametrize(
+    "branch",
+    [
+        "if model.part_worths is None: pass",
+        "text = 'a' if isinstance(choice, ConjointRule) else 'b'",
+        "if getattr(model, 'part_worths', None): pass",
+        "if hasattr(model, 'wtp'): pass",
+        "if given.choice in ('first', 'logit'): pass",
+        "if report.data.kind is kinds.HARD_LIMITS: pass",
+        "match study.choice:\n case 'logit': pass",
+        "from mixopt_pandas.hard_limits import LimitsModel as Other",
+    ],
+)
+def test_a_branch_on_the_kind_is_noticed(branch):
+    assert list(questions_of_kind(branch))
+
+
+def test_analyses_and_check_know_who_buys_only_through_the_protocol():
     used = {
         names[2]
         for _, own, names, _ in every_import()
-        if own == "analysis" and "choice" in names[:2]
+        if own in ("analysis", "check") and "choice" in names[:2]
     }
     assert used == {"protocol"}
 
 
 def test_no_two_modules_import_each_other_even_indirectly():
-    def module(path):
-        return ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__")
-
     found = list(every_import())
     graph = {module(path): set() for path, *_ in found}
-    for path, _, names, _ in found:
+    for path, own, names, deferred in found:
+        if deferred and own == "printing":  # It names the results only in annotations.
+            continue
         target = next((m for m in (".".join(names), ".".join(names[:-1])) if m in graph), None)
         if target not in (None, module(path)):
             graph[module(path)].add(target)

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas.check import check
+from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.errors import DataWarning
 from mixopt_pandas.qualities import AtLeast, AtMost, OneOf
 from mixopt_pandas.validation import build_model
@@ -22,7 +23,7 @@ def test_roles_blanks_and_oddities():
     )
     with pytest.warns(DataWarning):
         model = build_model(table, qualities={"ram": AtLeast(2, max=32), "kg": AtMost({1.5: 0})})
-    found = check(model, table)
+    found = check(LimitsChoice.of(model), table)
     assert (found.rows, found.customers) == (6, 5)
     assert (found.left_out.tolist(), found.unservable.tolist()) == ([2], [1, 3, 5])
     assert found.to_frame().to_numpy().tolist() == [
@@ -51,12 +52,12 @@ def test_dominated_rows_match_a_pairwise_count(monkeypatch):
             for y in rows
         )
     ]
-    assert check(model, table).dominated.tolist() == expected
+    assert check(LimitsChoice.of(model), table).dominated.tolist() == expected
 
-    module = importlib.import_module("mixopt_pandas.check")
+    module = importlib.import_module("mixopt_pandas.choice.limits.findings")
     monkeypatch.setattr(module, "EXACT_CUSTOMERS", 10)
     monkeypatch.setattr(module, "_SAMPLED_PAIRS", 10)
-    sampled = check(model, table)
+    sampled = check(LimitsChoice.of(model), table)
     assert sampled.dominated is None
     assert sampled.dominated_share == pytest.approx(len(expected) / 150, abs=0.1)
     assert "about" in repr(sampled)

@@ -116,7 +116,7 @@ def respondents(model: Model, weights: Any) -> tuple[Counts, list[Note]]:
         if fractional.any():
             at = int(fractional.argmax())
             raise MixoptError(
-                f"Column {quote(model.weight_label)}, row {quote(model.index[model.kept][at])}: "
+                f"Column {quote(model.weight_label)}, row {quote(model.rows(at))}: "
                 f"{quote(model.weights[at])} is not a count of customers; ",
                 (passing("weights", "survey"), "."),
             )

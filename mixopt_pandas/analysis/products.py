@@ -98,8 +98,7 @@ def table_of(
 
 def best_product(choice: ChoiceModel, options: Options) -> Product:
     answer = choice.best_response(options)
-    doubts = choice.doubtful_values([] if answer.outcome is None else [answer.outcome])
-    return product_of(choice, answer, [*notes_on(choice, answer), *doubts])
+    return product_of(choice, answer, notes_on(choice, answer))
 
 
 def notes_on(choice: ChoiceModel, answer: Answer) -> list[Note]:
@@ -163,6 +162,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
         _buying_rows=float(rows),
         _probability=None if buys.dtype == bool else on_table(buys, "probability"),
         _overstated=answer.status != "evaluated" and rests_on_few(model, buys),
+        _scope=choice.traits.scope,
         **numbers,
         **assurance(model, answer),
     )
@@ -198,7 +198,7 @@ def read_design(model: Model, product: Any, *, priced: bool = True) -> Design:
     if not priced and isinstance(product, Mapping | pd.Series):
         given = list(product.keys())
         if not label_positions(given, model.price_label) and not label_positions(given, "price"):
-            any_price = 0 if model.part_worths is None else model.part_worths.tested[0]
+            any_price = float(np.clip(0, *model.known_prices))
             design = read_design(model, {**dict(product.items()), model.price_label: any_price})
             return design._replace(price=np.nan)
     designs = read_products(model, product).designs()
@@ -221,7 +221,7 @@ def evaluate(choice: ChoiceModel, product: Any) -> Product:
         text = f"The price {exact(design.price)} is not among those allowed in this market."
         notes.append(Note(text, code="price_not_allowed"))
     outcome = choice.outcome(design)
-    notes += [*_outside_ranges(model, outcome), *choice.doubtful_values([outcome])]
+    notes += _outside_ranges(model, outcome)
     return product_of(choice, Answer(outcome, np.nan, "evaluated", "evaluate"), notes)
 
 

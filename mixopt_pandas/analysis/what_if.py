@@ -61,9 +61,7 @@ def price_curve(choice: ChoiceModel, product: Any, options: Options) -> WhatIf:
     design, notes = _subject(choice, product, options)
     if design is not None:
         curve = choice.pricing(design.price)(design.keys)
-        listed = curve.is_step
-        if model.part_worths is None:
-            listed = listed | (curve.prices == design.price) | (model.price_points is not None)
+        listed = curve.is_listed
         prices, demand, gain = curve.prices[listed], curve.demand[listed], curve.gain[listed]
     frame = pd.DataFrame(
         {
@@ -122,7 +120,7 @@ def sensitivity(choice: ChoiceModel, product: Any, options: Options) -> WhatIf:
 
 def _best_price(curve: Curve) -> float | None:
     """The price that adds most to profit, before any fixed cost. None if no price adds to it."""
-    prices, demand, gain, is_step = curve
+    prices, demand, gain, is_step, _ = curve
     usable = np.flatnonzero(is_step & (gain > 2 * NOISE * np.abs(prices) * demand))
     if not len(usable):
         return None

@@ -2,26 +2,20 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Iterator, Sequence
-from typing import NamedTuple, Protocol, Self
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats, Mask, Positions
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Buys, Design, Model
-from mixopt_pandas.notes import Note, Part, option, setting
+from mixopt_pandas.notes import Note
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.deadline import Deadline
-from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.lines.selection import Effort, Selection
 from mixopt_pandas.solvers.problem import NOISE, TIE
-
-#: A margin can be as little as `NOISE` of a price, so this leaves room above `MIN_PROFIT` for that.
-_LEAST_STAKE = 1e20 * MIN_PROFIT
 
 
 class Outcome(NamedTuple):
@@ -72,12 +66,18 @@ class Widest(NamedTuple):
 
 
 class Curve(NamedTuple):
-    """One design's demand and gain at each of some ascending prices."""
+    """One design's demand and gain at each of some ascending prices.
+
+    ``is_step`` marks the prices that could be this design's best. Under hard limits, those are the
+    ones that are the most that some customer whom it suits will pay. ``is_listed`` marks the prices
+    that a table of the curve shows.
+    """
 
     prices: Floats
     demand: Floats
     gain: Floats
-    is_step: Mask  # whether the price could be the best: under hard limits, if it is someone's most
+    is_step: Mask
+    is_listed: Mask
 
 
 class Candidates(NamedTuple):
@@ -98,6 +98,49 @@ class LineBound(NamedTuple):
     each: float
 
 
+class Traits(NamedTuple):
+    """How one way of choosing differs from another, in what every door shows.
+
+    Attributes
+    ----------
+    divides
+        Whether a customer's purchase can be shared among products, so that ``buys`` is fractional.
+    unservable
+        Why no product can win some customers. It completes "Customers who ...".
+    scope
+        What a proof is limited to, if the market's own limits do not say it: "at the prices tried".
+    interval_notes
+        What an interval for the profit leaves out.
+    """
+
+    divides: bool
+    unservable: str
+    scope: str = ""
+    interval_notes: tuple[Note, ...] = ()
+
+
+class Findings(NamedTuple):
+    """What `Market.check` shows of the customers' answers.
+
+    Attributes
+    ----------
+    columns
+        For each column in use, by its label: its cells in `Check.to_frame`, by heading.
+    unservable
+        Which customers no product can win.
+    oddities
+        Notes on answers that are allowed, but look like mistakes.
+    dominated
+        For each customer, or each of a sample if they are many: whether she would pay more than
+        someone who requires as much. None if customers state no price.
+    """
+
+    columns: dict[Hashable, dict[str, Any]]
+    unservable: Mask
+    oddities: list[Note]
+    dominated: Mask | None = None
+
+
 class UnreachableShareError(MixoptError):
     """Some product is profitable, but none reaches the share asked for."""
 
@@ -110,6 +153,9 @@ class ChoiceModel(Protocol):
 
     @property
     def model(self) -> Model: ...
+
+    @property
+    def traits(self) -> Traits: ...
 
     @property
     def earned(self) -> Floats:
@@ -158,6 +204,15 @@ class ChoiceModel(Protocol):
         to gain from smoothing returns itself.
         """
 
+    def climb_starts(self, keys: Floats, levels: Sequence[Floats]) -> list[Floats]:
+        """Some designs like ``keys`` that may suit these customers, to start a local search from.
+
+        ``levels`` lists the keys to choose among, for each quality.
+        """
+
+    def findings(self) -> Findings:
+        """How the table was understood, and what is odd in it."""
+
     def best_response(self, options: Options, at_least: float = 0.0) -> Answer:
         """The best new product, if one gains more than 0 and at least ``at_least``.
 
@@ -173,7 +228,7 @@ class ChoiceModel(Protocol):
         """Notes on prices and levels that were not searched, if one there might beat ``gain``."""
 
     def doubtful_values(self, sold: Sequence[Outcome]) -> Iterator[Note]:
-        """Cautions for cells that look like mistakes, and on which these outcomes depend."""
+        """Cautions on what may have been mistyped or misread, and bears on these outcomes."""
 
     def exact_lines(self) -> Iterator[list[Design]] | None:
         """The best lines of 1, 2, ... products, if this market has a direct method for them."""
@@ -193,57 +248,3 @@ def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0
         return choice.best_response(options, at_least)
     except UnreachableShareError as error:
         return Answer(None, 0.0, "no_product", options.method, (error.note,))
-
-
-def no_product(model: Model, more: Floats, method: str) -> Answer:
-    """The answer of a search that found nothing to gain `MIN_PROFIT`, which stands in for 0.
-
-    That proves that nothing gains only if each customer who could yield something could yield far
-    more than `MIN_PROFIT`. Otherwise the market is refused. ``more`` is the most that a new product
-    could add to the margin from each customer.
-    """
-    counted = np.flatnonzero((model.weights > 0) & (more > 0))
-    if len(tiny := counted[model.weights[counted] * more[counted] < _LEAST_STAKE]):
-        weight, margin = model.weights[tiny[0]], more[tiny[0]]
-        label = model.weight_label if weight < margin else model.price_label
-        raise MixoptError(
-            f"Column {quote(label)}, row {quote(model.index[model.kept][tiny[0]])}: a weight of "
-            f"{weight:g} times a margin of {margin:g} is too small to work out a profit; multiply "
-            f"the {'weights' if weight < margin else 'prices and costs'} by a large number.",
-            code="too_small",
-        )
-    return Answer(None, 0.0, "no_product", method)
-
-
-def pays(outcome: Outcome | None) -> bool:
-    """Whether a product has a positive margin, or gains without one."""
-    return outcome is not None and (outcome.has_margin or outcome.gain > 0)
-
-
-def unless_out_of_reach(answer: Answer, options: Options, widest: Callable[[], Widest]) -> Answer:
-    """Any share can be bought by giving the product away, so one must be had that `pays`."""
-    if not options.min_share or answer.status == "stopped" or pays(answer.outcome):
-        return answer
-    most, proved, _ = widest()
-    if answer.outcome is not None and (most >= options.min_share * (1 - TIE) or not proved):
-        return answer
-    if proved and not most:
-        return Answer(None, 0.0, "no_product", answer.method)
-    how = "that can be reached" if proved else "found in the time allowed"
-    raise out_of_reach(options.min_share, most, how)
-
-
-def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:
-    # Rounded down, so that the figure given can itself be asked for.
-    shown = math.floor(most * (1 + TIE / 2) * 1e6) / 1e6 or most
-    return UnreachableShareError(
-        f"No product with a positive margin reaches a share of {100 * share:.6g}%. "
-        f"The most {how} is {100 * shown:.6g}%; ",
-        ("lower ", option("min_share"), f" to {shown:.6g} or less."),
-        code="share_out_of_reach",
-    )
-
-
-def unsuitable(method: str, obstacle: Part, where: str = "") -> MixoptError:
-    remedy = (". Use ", setting("method", "search"), f", which is exact{where}.")
-    return MixoptError(setting("method", method), " ", obstacle, remedy, code="method_unsuitable")

@@ -8,7 +8,8 @@ from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.cli import option_values, shared_options
+from mixopt_pandas import option_values
+from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import options_renamed, print_to_stderr, show, show_table, write_table
 from mixopt_pandas.cli.shared_options import SOLVER_KEYWORDS
 from mixopt_pandas.errors import MixoptError

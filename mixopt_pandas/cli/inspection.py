@@ -6,19 +6,12 @@ import argparse
 from pathlib import Path
 from typing import Any
 
-import pandas as pd
-
 from mixopt_pandas.cli import shared_options
 from mixopt_pandas.cli.output import as_csv, show, write_table
-from mixopt_pandas.drafting.part_worth_costs import draft_costs
-from mixopt_pandas.drafting.survey_costs import cost_template, odd_cells
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import destination
-from mixopt_pandas.messages import listing
-from mixopt_pandas.validation.conjoint.groups import holds_part_worths
+from mixopt_pandas.kinds import draft_costs
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.ladder import Ladder
-from mixopt_pandas.validation.missing import CustomerTable
 
 
 def register(subparsers: Any) -> None:
@@ -52,39 +45,12 @@ def run_check(args: argparse.Namespace) -> None:
     show(shared_options.market_from(args).check(), args)
 
 
-def _draft_for_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, list[str]]:
-    """Missing codes and a ladder's columns play no part in it."""
-    reader, price = CustomerTable(table, given.decimal, given.missing), given.price
-    table = reader.cleared() if reader.codes else table
-    if isinstance(price, dict):
-        table, price = table.drop(columns=list(Ladder.of(price, reader).labels)), None
-    sheet, skipped = cost_template(table, price=price, weight=given.weight, decimal=given.decimal)
-    left_out = f"Left out as ids, dates, survey records, blanks or free text: {listing(skipped)}."
-    return sheet, odd_cells(sheet) + [left_out] * bool(skipped)
-
-
-def _draft(args: argparse.Namespace) -> tuple[pd.DataFrame, list[str]]:
-    """The sheet, and what to say of it. Part-worths are recognised unless ``--choice`` is given."""
+def run_costs(args: argparse.Namespace) -> None:
     table = shared_options.customers_from(args)
     names = ("weight", "decimal", "choice", "none", "respondent")
     keywords = {name: getattr(args, name) for name in names}
-    given = Given(**keywords, **shared_options.column_keywords(args, table))
-    if args.choice is None:
-        names_a_column = isinstance(given.price, str)  # As a rule, that of willingness to pay.
-        is_conjoint = (
-            args.none or args.respondent or (not names_a_column and holds_part_worths(table))
-        )
-    else:
-        given.check()
-        is_conjoint = args.choice != "limits"
-    if not is_conjoint:
-        return _draft_for_limits(table, given)
-    sheet, skipped, advice = draft_costs(table, given)
-    return sheet, [*advice, *[f"Left out of the sheet: {listing(skipped)}."] * bool(skipped)]
-
-
-def run_costs(args: argparse.Namespace) -> None:
-    sheet, remarks = _draft(args)
+    keywords |= shared_options.column_keywords(args, table)
+    sheet, _, remarks = draft_costs(table, Given(**keywords))
     if args.output == "-":
         print(as_csv(sheet), end="")
         return

@@ -9,11 +9,12 @@ from typing import Any
 
 import pandas as pd
 
-from mixopt_pandas.cli import option_values
+from mixopt_pandas import option_values
 from mixopt_pandas.cli.output import flag, options_renamed
 from mixopt_pandas.cli.row_filter import rows_where
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import is_same_file
+from mixopt_pandas.keywords import MARKET_KEYWORDS, PART_WORTH_KEYWORDS, SEARCH_KEYWORDS
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS
@@ -22,13 +23,6 @@ from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.reading import read_file
 
 _READING = ("header_row", "last_row", "keep_totals", "sheet", "encoding", "separator", "decimal")
-#: The market's keywords whose values are not tables. Excel's options are these too.
-MARKET_KEYWORDS = (
-    *("price", "weight", "base_cost", "fixed_cost", "prices", "min_price", "max_price"),
-    *("undercut", "decimal", "bands"),
-)
-#: Those that describe a table of conjoint part-worths. The cost sheet stands in for ``columns``.
-PART_WORTH_KEYWORDS = ("choice", "exponent", "none", "price_centre", "respondent")
 #: For each keyword: how to read its value, and the value's name and meaning in the help.
 _SOLVER_VALUES: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "eps": (option_values.fraction, "SHARE", "accept a product this close to the best: 0.05"),
@@ -38,7 +32,7 @@ _SOLVER_VALUES: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "seed": (int, "N", "for whatever is drawn at random (default: 0)"),
     "n_jobs": (int, "N", "threads (default: one for each core)"),
 }
-SOLVER_KEYWORDS = (*_SOLVER_VALUES, "progress")
+SOLVER_KEYWORDS = (*SEARCH_KEYWORDS, "progress")
 
 
 def add_command(

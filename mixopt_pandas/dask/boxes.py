@@ -12,7 +12,8 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
-from mixopt_pandas.model import BLANK, Model, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.model import BLANK
 
 
 class Box(NamedTuple):
@@ -23,7 +24,7 @@ class Box(NamedTuple):
     ordered: Mask
 
     @classmethod
-    def whole(cls, model: Model) -> Box:
+    def whole(cls, model: LimitsModel) -> Box:
         ends = [(-model.max_price, -model.min_price)]
         for q in model.qualities:
             ends.append((q.lowest, q.highest) if q.per_unit else (q.levels[0], q.levels[-1]))
@@ -50,7 +51,7 @@ class Box(NamedTuple):
         """
         return np.maximum(points, np.where(self.ordered, self.low, BLANK)[:, None])
 
-    def limiting(self, model: Model) -> Model:
+    def limiting(self, model: LimitsModel) -> LimitsModel:
         """The market in which only these products can be built."""
         qualities = tuple(map(_limited, model.qualities, self.low[1:], self.high[1:]))
         rules = tuple(
@@ -62,7 +63,7 @@ class Box(NamedTuple):
         return replace(model, qualities=qualities, combinations=rules)
 
 
-def _limited(quality: Quality, low: float, high: float) -> Quality:
+def _limited(quality: Requirement, low: float, high: float) -> Requirement:
     if quality.per_unit:
         return replace(quality, lowest=float(low), highest=float(high))
     kept = np.flatnonzero((low <= quality.levels) & (quality.levels <= high))

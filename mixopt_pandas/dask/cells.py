@@ -23,7 +23,7 @@ from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS_KEY
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Model, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
 
 #: Bits in a cell's place on the Z-order curve: in all, and for one dimension.
 _BITS, _BITS_A_DIM = 62, 16
@@ -46,11 +46,11 @@ class Cells(NamedTuple):
         """For each dimension, the cells that it may keep from some products of a box, not all."""
         return (self.most > box.low[:, None]) & box.serves(self.least)
 
-    def earned(self, model: Model) -> Floats:
+    def earned(self, model: LimitsModel) -> Floats:
         """The margin that each cell's customers yield today."""
         return _on_sale(model)[1][self.held]
 
-    def market(self, model: Model, box: Box, at_least: Mask | bool) -> LimitsChoice:
+    def market(self, model: LimitsModel, box: Box, at_least: Mask | bool) -> LimitsChoice:
         """The market for a box, with these cells at their ``least`` and the rest at ``most``."""
         points = np.where(at_least, self.least, self.most)
         rows = np.flatnonzero(box.serves(points))
@@ -67,7 +67,7 @@ class Cells(NamedTuple):
         return LimitsChoice(market, market.wtp, None, tuple(model.portfolio.designs()), purchases)
 
 
-def _on_sale(model: Model) -> tuple[Floats, Floats]:
+def _on_sale(model: LimitsModel) -> tuple[Floats, Floats]:
     """The prices and margins of the portfolio's products, and last those of buying none."""
     ours = [] if model.portfolio is None else model.portfolio.designs()
     prices = np.array([*(design.price for design in ours), np.inf])
@@ -75,7 +75,7 @@ def _on_sale(model: Model) -> tuple[Floats, Floats]:
     return prices, margins
 
 
-def with_customers(model: Model, points: Floats, weights: Floats) -> Model:
+def with_customers(model: LimitsModel, points: Floats, weights: Floats) -> LimitsModel:
     pairs = zip(model.qualities, points[1:], strict=True)
     return replace(
         model,
@@ -146,7 +146,7 @@ class Gathering:
         )
 
 
-def _needs(quality: Quality) -> Floats:
+def _needs(quality: Requirement) -> Floats:
     """Requirements, with those between two listed levels raised to the better."""
     if quality.per_unit or quality.rule == "one of":
         return quality.needs

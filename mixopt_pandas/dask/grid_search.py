@@ -12,7 +12,8 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
-from mixopt_pandas.choice.protocol import Answer, out_of_reach
+from mixopt_pandas.choice.protocol import Answer
+from mixopt_pandas.choice.status import out_of_reach
 from mixopt_pandas.dask.cells import with_customers
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.narrowing import MAX_PASSES, Narrowing, ShareNarrowing

@@ -8,7 +8,7 @@ import math
 from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import replace
 from functools import cached_property, partial, wraps
-from typing import Any, Self, Unpack
+from typing import Any, Self, Unpack, cast
 
 import dask
 import numpy as np
@@ -23,9 +23,10 @@ from mixopt_pandas.dask import grid_search
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import Source
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.market import Market
 from mixopt_pandas.market_data import MarketData
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.model import Design
 from mixopt_pandas.notes import Note, option, setting, with_code
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
@@ -55,7 +56,7 @@ class DaskMarket(Market):
 
     def checked(self) -> Self:
         """Make the pass over the table now, so that bad input is told at once."""
-        assert self._reader is not None
+        _ = self._reader
         return self
 
     def __repr__(self) -> str:
@@ -67,8 +68,12 @@ class DaskMarket(Market):
         return self._source.distinct()
 
     @cached_property
-    def _decided(self) -> Model:
-        return self._source.outline() if self._distinct is None else self._distinct.model
+    def _decided(self) -> LimitsModel:
+        return (
+            self._source.outline()
+            if self._distinct is None
+            else cast(LimitsModel, self._distinct.model)
+        )
 
     @cached_property
     def _reader(self) -> PartitionReader:

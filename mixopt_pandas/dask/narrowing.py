@@ -22,7 +22,8 @@ from mixopt_pandas.dask.boxes import Box
 from mixopt_pandas.dask.cells import Cells, Gathering
 from mixopt_pandas.dask.grouping import reduced
 from mixopt_pandas.dask.partition import PartitionReader
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.hard_limits import LimitsModel
+from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT, tied
@@ -132,7 +133,7 @@ class Narrowing:
         design = answer.outcome and answer.outcome.design
         return Solved(design, answer.upper_bound, answer.status != "stopped")
 
-    def _worth(self, outcome: Outcome, model: Model) -> float:
+    def _worth(self, outcome: Outcome, model: LimitsModel) -> float:
         return outcome.gain
 
     def _exactly(self) -> Options:
@@ -212,5 +213,5 @@ class ShareNarrowing(Narrowing):
         share, proved, design = market.widest(self._exactly(), self._deadline.silent())
         return Solved(design, share if proved else 1.0, proved)
 
-    def _worth(self, outcome: Outcome, model: Model) -> float:
+    def _worth(self, outcome: Outcome, model: LimitsModel) -> float:
         return outcome.demand / model.total_weight

@@ -12,7 +12,8 @@ import pandas as pd
 from mixopt_pandas.analysis.lines.plans import assignment_of
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import Design, Model
+from mixopt_pandas.hard_limits import LimitsModel
+from mixopt_pandas.model import Design
 from mixopt_pandas.tables.values.cells import classify_prices
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.number_text import values_of
@@ -29,7 +30,7 @@ from mixopt_pandas.validation.quality import to_keys
 class PartitionReader:
     """What workers are sent: a model without customers, and how its weights were written."""
 
-    model: Model
+    model: LimitsModel
     weight: Hashable | None
     bands: bool
     ladder: Ladder | None
@@ -38,7 +39,7 @@ class PartitionReader:
     @classmethod
     def of(
         cls,
-        model: Model,
+        model: LimitsModel,
         weight: Hashable | None,
         bands: bool,
         ladder: Ladder | None,
@@ -66,7 +67,7 @@ class PartitionReader:
         steps = (Column(frame[label], label) for label in self.ladder.labels)
         return self.ladder.limits(map(read_answers, steps))[0]
 
-    def read(self, frame: pd.DataFrame) -> Model:
+    def read(self, frame: pd.DataFrame) -> LimitsModel:
         model, frame = self.model, self._cleared(frame) if self.codes else frame
         prices = self._prices(frame)
         weights = np.ones(len(frame))

@@ -15,9 +15,10 @@ from mixopt_pandas.dask.distinct import DistinctRows, Reduction
 from mixopt_pandas.dask.grouping import Tally, split
 from mixopt_pandas.dask.surveys import lazy_responses
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.hard_limits import LimitsModel
+from mixopt_pandas.kinds import HARD_LIMITS
 from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Model
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.layout.totals import summary_rows
 from mixopt_pandas.tables.table_reader import TableReader
@@ -72,9 +73,11 @@ class Source:
         if self.weight is not None and not summable:
             high, low = split(model.weights, float(model.weights @ tally.copies))
             tally = Tally(tally.copies, high * tally.copies, low * tally.copies)
-        return MarketData(frame, weighted(model, tally), self.keywords.get("qualities") is None)
+        return MarketData(
+            frame, weighted(model, tally), HARD_LIMITS, self.keywords.get("qualities") is None
+        )
 
-    def outline(self) -> Model:
+    def outline(self) -> LimitsModel:
         """A model with every decision that the whole table leads to, but few of its customers."""
         steps = self.ladder.labels if self.ladder else ()
         lists = list_columns(self.keywords.get("qualities"), TableReader(self.empty))
@@ -90,7 +93,7 @@ class Source:
             )
         return self._read(rows)[1]
 
-    def _read(self, rows: DistinctRows) -> tuple[pd.DataFrame, Model]:
+    def _read(self, rows: DistinctRows) -> tuple[pd.DataFrame, LimitsModel]:
         frame = rows.frame.copy()
         if self.keywords.get("qualities") is None:  # So that the notes can name what was skipped.
             frame = frame.reindex(columns=self.empty.columns)
@@ -161,7 +164,7 @@ class Source:
             )
 
 
-def weighted(model: Model, tally: Tally) -> Model:
+def weighted(model: LimitsModel, tally: Tally) -> LimitsModel:
     weights, residues = tally.rounded()
     label = "rows" if model.weight_label is None else model.weight_label
     return replace(

@@ -5,12 +5,13 @@ from __future__ import annotations
 import re
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import pandas as pd
 
+from mixopt_pandas.drafting.draft import Draft
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.messages import quote
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.notes import Note, option, passing, passing_with, setting
 from mixopt_pandas.tables.cost_sheet import is_price
 from mixopt_pandas.tables.labels import fold
@@ -38,17 +39,9 @@ _PRICE_NOTE = "the tested prices; they have no cost"
 _NUMBERED_NOTE = "write the price that each column stands for as its level; they have no cost"
 
 
-class Draft(NamedTuple):
-    """The sheet, the columns that it leaves out, and what the user must do beside the costs."""
-
-    sheet: pd.DataFrame
-    skipped: list[Hashable]
-    advice: list[Note]
-
-
 def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
     """A row for each level and tested price. Of ``given``, only those that name columns count."""
-    advice = [
+    advice: list[str] = [
         Note(
             "These are conjoint part-worths, so ",
             CHOOSE_A_RULE,
@@ -110,6 +103,8 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
             Note(passing("none", name), " for buying nothing.", code="draft_none")
             for name in nones[-1:]
         ]
+    if skipped:
+        advice.append(f"Left out of the sheet: {listing(skipped)}.")
     return Draft(pd.DataFrame(rows, columns=list(_HEADINGS), dtype=object), skipped, advice)
 
 

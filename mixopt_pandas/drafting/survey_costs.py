@@ -3,17 +3,18 @@
 from __future__ import annotations
 
 import contextlib
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Floats
+from mixopt_pandas.drafting.draft import Draft
 from mixopt_pandas.drafting.option_guessing import lists_of_codes, lists_of_names
 from mixopt_pandas.drafting.scales import amount_ranks, numbered_ranks, worded_ranks
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.messages import quote
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.tables.cost_sheet import COST_HEADINGS
 from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
@@ -25,7 +26,10 @@ from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, tru
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.checklists import bare_number, only_label
 from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
+from mixopt_pandas.validation.given import Given
+from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.level_names import LevelNames
+from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.option_lists import as_written
 
 Rows = list[dict[str, Any]]
@@ -41,15 +45,17 @@ _LEVELS_NOTE = "if some levels are better, write 'at least' and list them worst 
 _NUMBERS_NOTE = "cost per unit; if less is better, write 'at most' and a negative cost"
 
 
-def cost_template(
-    frame: pd.DataFrame,
-    *,
-    price: Hashable | None = None,
-    weight: Hashable | None = None,
-    decimal: str | None = None,
-) -> tuple[pd.DataFrame, list[Hashable]]:
-    """The sheet, and the columns it leaves out as ids, dates or free text."""
-    table = TableReader(frame, decimal=decimal)
+def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
+    """Ids, dates and free text are left out. Missing codes and a ladder's columns play no part."""
+    reader, price, weight = (
+        CustomerTable(frame, given.decimal, given.missing),
+        given.price,
+        given.weight,
+    )
+    frame = reader.cleared() if reader.codes else frame
+    if isinstance(price, dict):
+        frame, price = frame.drop(columns=list(Ladder.of(price, reader).labels)), None
+    table = TableReader(frame, decimal=given.decimal)
     taken = {table.find(weight)} if weight is not None else set()
     prices = None
     if price is not None or label_positions(table.labels, "price"):
@@ -67,7 +73,12 @@ def cost_template(
             skipped += [] if found else [label]
     if not rows:
         raise MixoptError("The table has no column that could be a quality.")
-    return pd.DataFrame(rows, columns=[*COST_HEADINGS, "note"], dtype=object), skipped
+    sheet = pd.DataFrame(rows, columns=[*COST_HEADINGS, "note"], dtype=object)
+    advice = _odd_cells(sheet)
+    if skipped:
+        kinds = "ids, dates, survey records, blanks or free text"
+        advice.append(f"Left out as {kinds}: {listing(skipped)}.")
+    return Draft(sheet, skipped, advice)
 
 
 def _rows_for(table: TableReader, column: Column, prices: Floats | None) -> Rows:
@@ -214,7 +225,7 @@ def _naming(column: Column, odd: list[Any], note: str, remedy: str = "correct th
     return f"{_ODD_CELLS}{named}{more}; {remedy}. Then: {note}"
 
 
-def odd_cells(sheet: pd.DataFrame) -> list[str]:
+def _odd_cells(sheet: pd.DataFrame) -> list[str]:
     """A sentence for each quality of a draft whose note names odd cells."""
     return [
         f"Column {quote(label)} has {note.partition('. Then: ')[0]}."

@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import math
 
-import numpy as np
-
 from mixopt_pandas.analysis.products import value_of
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.model import FORBIDDEN, Offers, Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
@@ -23,22 +22,27 @@ def assumptions(report: ReportData) -> Table:
     if model.weight_label is not None:
         weight = report.name(model.weight_label)
         customers += f" rows, standing for {amount(check.total_weight)} by {weight}"
-    unserved = "whom no product wins" if model.part_worths else "asking more than can be built"
+    description, rivals, competition = (
+        report.description,
+        model.competitors,
+        "None are allowed for.",
+    )
+    if rivals is not None:
+        competition = f"{counted(len(rivals.prices), 'product')}, assumed not to react."
+        competition = f"{competition} {description.competition()}".rstrip()
     rows = {
         "Customers": customers,
-        **_rule(report),
+        **description.who_buys(),
         "Rows left out": len(check.left_out) and f"{len(check.left_out):,}",
         "Cannot be served": len(check.unservable)
-        and f"{wording.counted(len(check.unservable), 'row')}, {unserved}. "
+        and f"{counted(len(check.unservable), 'row')}: customers who {check._why_unservable}. "
         "They count in the market's size.",
         "Base cost": f"{report.price(model.base_cost)} a unit",
         "Fixed cost": f"{report.price(model.fixed_cost)} a product",
         "Design rules": _design_rules(report),
-        "Allowed prices": _allowed_prices(report),
-        "Competitors": _competition(report),
-        "Our other products": report.has("portfolio")
-        and "They stay on sale. Profit is the gain over selling them alone."
-        + " An exact copy of one is not a new product." * bool(model.part_worths),
+        "Allowed prices": description.allowed_prices(),
+        "Competitors": competition,
+        "Our other products": report.has("portfolio") and description.phrases.portfolio,
         "Minimum share": options.min_share and f"{100 * options.min_share:.6g}%",
         "Tolerance": options.eps and f"Within {100 * options.eps:.6g}% of the best was accepted.",
         "Time limit": options.time_limit is not None
@@ -108,29 +112,6 @@ def span(quality: Quality) -> str:
     return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
 
 
-def _rule(report: ReportData) -> dict[str, str]:
-    if (study := report.model.part_worths) is None:
-        price = report.name(report.model.price_label)
-        return {
-            "Who buys": f"A customer considers a product that costs no more than her {price} and "
-            "meets all her requirements. She buys one unit of the cheapest that she considers."
-        }
-    rule = "First choice. She buys the option of highest utility, and a tie is split evenly."
-    if study.rule == "logit":
-        rule = (
-            f"Logit (share of preference), with an exponent of {study.exponent:g}. Her purchase is "
-            "shared among all the options, and one of higher utility gets more."
-        )
-    none = "Buying nothing is one of the options."
-    if study.none is None:
-        none = "Buying nothing is not an option, so everyone buys some product."
-    return {
-        "Who buys": f"{rule} {none} Demand may be fractional.",
-        "Part-worths": "A product's utility is the sum of her part-worths for its levels and "
-        "price. They are taken as exact, and every product as known and available to everyone.",
-    }
-
-
 def _design_rules(report: ReportData) -> str:
     model = report.model
     forbidden = sum(rule.cost == FORBIDDEN for rule in model.combinations)
@@ -139,33 +120,4 @@ def _design_rules(report: ReportData) -> str:
         (forbidden, "forbidden combination"),
         (len(model.combinations) - forbidden, "costed combination"),
     ]
-    return "; ".join(wording.counted(count, noun) for count, noun in counts if count)
-
-
-def _allowed_prices(report: ReportData) -> str:
-    model, parts = report.model, []
-    if (study := model.part_worths) is not None:
-        tried = wording.prices_tried(model)
-        text = f"Tried: {wording.listed_prices(report, tried)}."
-        if study.slope is not None:
-            centre = report.price(study.centre)
-            return f"{text} Utility is a straight line in price, centred on {centre}."
-        tested = wording.listed_prices(report, study.tested)
-        text += f" The study tested {'these' if np.array_equal(tried, study.tested) else tested}"
-        return f"{text}. Part-worths are interpolated between tested prices, and unknown outside."
-    if model.price_points is not None:
-        parts.append(wording.listed_prices(report, model.price_points))
-    limits = {"at least": model.min_price, "at most": model.max_price}
-    parts += [f"{name} {report.price(at)}" for name, at in limits.items() if math.isfinite(at)]
-    return "; ".join(parts) or "Any"
-
-
-def _competition(report: ReportData) -> str:
-    model = report.model
-    if model.competitors is None:
-        return "None are allowed for."
-    rule = "At an equal price the customer buys ours."
-    if model.undercut:
-        rule = f"We must be cheaper by {report.price(model.undercut)} to win their customers."
-    count = wording.counted(len(model.competitors.prices), "product")
-    return f"{count}, assumed not to react." + ("" if model.part_worths else f" {rule}")
+    return "; ".join(counted(count, noun) for count, noun in counts if count)

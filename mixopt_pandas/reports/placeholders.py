@@ -20,7 +20,6 @@ from mixopt_pandas.reports import assumptions, display, preferences, recommended
 from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
-from mixopt_pandas.reports.plots import scatter as market_plot
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.tables.labels import label_positions, nearest
@@ -64,7 +63,7 @@ VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "fixed_cost": lambda report: amount(report.model.fixed_cost, report.currency),
     "customers": lambda report: amount(report.model.size),
     "market_size": lambda report: amount(report.model.total_weight),
-    "basis": wording.basis,
+    "basis": lambda report: report.description.basis(),
 }
 FINDINGS: Mapping[str, Callable[[ReportData], str]] = {
     "market": wording.market,
@@ -112,7 +111,7 @@ def _plot(
 
 
 PLOTS: Mapping[str, Callable[[ReportData], Picture]] = {
-    "market": _plot(market_plot.draw, "product"),
+    "market": _plot(lambda report, ax: report.description.draw_market(ax, None), "product"),
     "price_curve": _plot(curves.draw_price_curve, "price_curve"),
     "landscape": _plot(landscape.draw, "product"),
     "sensitivity": _plot(bars.draw_sensitivity, "sensitivity"),

@@ -7,10 +7,6 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Model
-from mixopt_pandas.notes import passing
-from mixopt_pandas.part_worths import PartWorths
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import Cell, Number
 from mixopt_pandas.reports.report_data import ReportData, spread_over
@@ -40,27 +36,14 @@ class Worths(NamedTuple):
     own: float
 
 
-def study_of(model: Model) -> PartWorths:
-    if model.part_worths is None:
-        raise MixoptError(
-            "Importance is worked out from a conjoint study's part-worths, and this market holds "
-            "hard limits. The sensitivity plot shows what each level is worth to you. If the table "
-            "does hold part-worths, ",
-            passing("choice", "first"),
-            ".",
-            code="needs_part_worths",
-        )
-    return model.part_worths
-
-
 def names(report: ReportData, most: int = 80) -> list[str]:
     """Each quality's name, and last the price's, as in the rows of `PartWorths.ranges`."""
     return [*(report.name(label, most) for label in report.labels[1:]), "Price"]
 
 
-def importance(model: Model) -> Floats:
+def importance(report: ReportData) -> Floats:
     """Each quality's, and last the price's. A respondent who cares about nothing is left out."""
-    ranges = study_of(model).ranges()
+    model, ranges = report.model, report.description.study().ranges()
     totals = ranges.sum(axis=0)
     weighted: Floats = ranges[:, totals > 0] / totals[totals > 0] @ model.weights[totals > 0]
     return weighted / (weighted.sum() or 1)
@@ -68,7 +51,7 @@ def importance(model: Model) -> Floats:
 
 def ranked(report: ReportData, most: int = 80) -> tuple[list[str], Floats]:
     """Names of at most so many letters, and their importance, the largest first."""
-    parts, texts = importance(report.model), names(report, most)
+    parts, texts = importance(report), names(report, most)
     order = np.argsort(-parts, kind="stable")
     return [texts[at] for at in order], parts[order]
 
@@ -78,7 +61,7 @@ def worths(report: ReportData, at: int) -> Worths:
 
     Each respondent's are centred on 0, so that it does not matter how the study was coded.
     """
-    model, study, design = report.model, study_of(report.model), report.design
+    model, study, design = report.model, report.description.study(), report.design
     if at < len(model.qualities):
         levels, values = list(model.qualities[at].names), study.levels[at]
         own = np.nan if design is None else design.keys[at]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable, Mapping
 
 from mixopt_pandas.formatting import rough
+from mixopt_pandas.printing import explanation, is_the_tables_best
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table, heading
-from mixopt_pandas.results import Recommendation, explanation, is_the_tables_best
+from mixopt_pandas.results import Recommendation
 
 #: The members of the placeholder ``recommended``, from the result and the currency.
 FIGURES: Mapping[str, Callable[[Recommendation, str], Cell]] = {

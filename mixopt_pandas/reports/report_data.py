@@ -22,6 +22,7 @@ from mixopt_pandas.market_data import MarketData
 from mixopt_pandas.model import Design, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.reports import display
+from mixopt_pandas.reports.descriptions.protocol import Description
 from mixopt_pandas.reports.naming import Names
 from mixopt_pandas.results import Line, Product, Recommendation, Stability, figure_label
 
@@ -57,6 +58,11 @@ class ReportData:
     @property
     def model(self) -> Model:
         return self.data.model
+
+    @cached_property
+    def description(self) -> Description:
+        found: Description = self.data.kind.description(self, self.data.choice)
+        return found
 
     @property
     def labels(self) -> list[Hashable]:
@@ -161,7 +167,7 @@ class ReportData:
 
     @cached_property
     def check(self) -> Check:
-        return check(self.model, self.data.table)
+        return check(self.data.choice, self.data.table)
 
     def without_customers_names(self) -> ReportData:
         """The same report, but rivals are numbered if their names are those of customers."""
@@ -183,18 +189,17 @@ class ReportData:
         if part == "recommend":
             return request.recommend and self.design is not None and is_a_sample(model)
         if part in ("importance", "part_worths"):
-            return model.part_worths is not None
+            return self.description.has(part)
         if part == "costs":
             return bool(model.qualities)
         if part == "sensitivity" and model.combinations:  # They may forbid every change.
             return not self.sensitivity["current"].all()
         if part in ("market", "assumptions", "notes", "names"):
             return True
-        is_ordered = any(quality.rule != "one of" for quality in model.qualities)
         can_change = any(len(quality.buildable()) > 1 for quality in model.qualities)
         has_others = model.competitors is not None or model.portfolio is not None
         return self.design is not None and {
-            "landscape": can_change if model.part_worths else is_ordered,
+            "landscape": self.description.has("landscape"),
             "sensitivity": can_change,
             "frontier": request.frontier,
             "line": request.line is not None,

@@ -14,7 +14,7 @@ import pandas as pd
 from mixopt_pandas.analysis.frontier import INCOMPLETE
 from mixopt_pandas.analysis.simulation import before_and_after
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.formatting import percent_up
+from mixopt_pandas.formatting import counted, percent_up
 from mixopt_pandas.model import FORBIDDEN, Model, Quality
 from mixopt_pandas.notes import Note, joined
 from mixopt_pandas.reports import display, wording
@@ -98,7 +98,7 @@ def product(report: ReportData) -> Table:
     levels = [*map(level, best.qualities), "", ""]
     if rules := model.combinations_in(report.design.keys):
         names.insert(-2, "Combinations")
-        levels.insert(-2, wording.counted(len(rules), "rule"))
+        levels.insert(-2, counted(len(rules), "rule"))
         costs.append(sum(rule.cost for rule in rules))
     money = amounts([*costs, model.base_cost, best.unit_cost], report.currency)
     rows = zip(names, levels, money, strict=True)
@@ -154,9 +154,9 @@ def _option(model: Model, at: int) -> tuple[str, float]:
 def shares(report: ReportData) -> Table:
     """The market without the product and with it. Those who lose most to it come first."""
     assert report.design is not None
-    model, study = report.model, report.model.part_worths
+    model = report.model
     both = before_and_after(report.data.choice, [report.design]) / model.total_weight
-    others = both[:, 1 : -1 if study and study.none is None else None]
+    others = both[:, 1 : None if report.description.has_none else -1]
     shown, rest = np.split(np.argsort(others[1] - others[0], kind="stable"), [_MAX_SOURCES])
     named = [("New product", report.design.price), *(_option(model, at) for at in shown)]
     named += [(f"{len(rest):,} more", np.nan)] * bool(len(rest))
@@ -253,10 +253,7 @@ def frontier(report: ReportData) -> Table:
 
 def line(report: ReportData, *, name_rows: bool = False) -> Table:
     best = report.line
-    note = "Each customer buys the cheapest product that suits her. "
-    if report.model.part_worths:
-        note = "Each product's figures are with the whole line on sale. "
-    note += wording.proof_of(report, best, "line")
+    note = f"{report.description.phrases.in_a_line} {wording.proof_of(report, best, 'line')}"
     if report.options.min_share:
         note += " The minimum share does not apply to the line."
     table = Table.of(_products(report, best.products, "margin", "demand", "share", "profit"), note)
@@ -294,9 +291,9 @@ def risk(report: ReportData) -> Table:
         "95% interval, high end": stability.profit_interval[1],
     }
     note = (
-        f"From {wording.counted(len(stability.resamples), 'resample')} of the customers. This "
+        f"From {counted(len(stability.resamples), 'resample')} of the customers. This "
         "allows for the luck of the sample, and not for errors in costs or in "
-        f"{'part-worths' if report.model.part_worths else 'stated prices'}."
+        f"{report.description.phrases.answers}."
     )
     values = amounts(profits.values(), report.currency)
     return Table.of([("Profit", list(profits)), ("Value", values)], note)

@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas import formatting, results
+from mixopt_pandas import formatting, printing
 from mixopt_pandas.analysis.what_if import allowed_moves
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.model import FORBIDDEN, Combination, Model
+from mixopt_pandas.formatting import counted
+from mixopt_pandas.model import FORBIDDEN, Combination
 from mixopt_pandas.notes import anonymous
 from mixopt_pandas.reports.display import amount, level, printable, share, with_currency
 from mixopt_pandas.reports.report_data import ReportData
@@ -28,10 +29,6 @@ _OVERSTATED = (
 
 def joined(parts: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(parts[:-1]), *parts[-1:]]))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
 def described(report: ReportData, labels: Iterable[Hashable], levels: Iterable[Any]) -> list[str]:
@@ -83,9 +80,7 @@ def recommendation(report: ReportData) -> str:
     if report.design is None:
         if product.status == "stopped":
             return "Time ran out before any product was found. Allow more time."
-        if report.model.part_worths:
-            return "Nothing that can be built adds to profit at any of the prices tried."
-        return "Nothing that can be built sells at a price that adds to profit."
+        return report.description.phrases.no_product
     levels = joined(described(report, product.qualities.index, product.qualities))
     what = f"a product with {levels}" if levels else "the product"
     price = report.price(product.price)
@@ -104,7 +99,7 @@ def outcome(report: ReportData) -> str:
     }
     after = joined([f"{money(size)} {name}" for name, size in deductions.items() if size])
     return (
-        f"It sells {amount(product.demand)} unit{'s' * (product.demand != 1)}, "
+        f"It sells {amount(product.demand)} {'unit' if product.demand == 1 else 'units'}, "
         f"to {share(product.share)} of the market. "
         f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
         f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
@@ -122,31 +117,7 @@ def proof(report: ReportData) -> str:
 
 def proof_of(report: ReportData, best: Product | Line, noun: str) -> str:
     bound = with_currency(formatting.amount(best.upper_bound), report.currency)
-    text = results.proof(best.status, bound, best.gap, noun)
-    if report.model.part_worths:
-        return text.replace("Proved:", "Proved, at the prices tried:")
-    return text
-
-
-def basis(report: ReportData) -> str:
-    """What the answer rests on, for a report with no room for the assumptions."""
-    model, study = report.model, report.model.part_worths
-    if study is None:
-        return (
-            f"Based on {model.size:,} customers' stated prices and requirements, and on the costs "
-            "given."
-        )
-    rule = "first choice" if study.rule == "first" else f"logit with exponent {study.exponent:g}"
-    return (
-        f"Based on the part-worths of {counted(model.size, 'respondent')}, taken as exact, and on "
-        f"the costs given. Shares are by {rule}, {'without' if study.none is None else 'with'} the "
-        f"option to buy nothing. Prices tried: {listed_prices(report, prices_tried(model))}."
-    ) + " Competitors are assumed not to react." * report.has("competitors")
-
-
-def prices_tried(model: Model) -> Floats:
-    assert model.price_points is not None
-    return model.price_points
+    return printing.proof(best, noun, bound)
 
 
 def listed_prices(report: ReportData, points: Floats) -> str:
@@ -212,7 +183,7 @@ def price_curve(report: ReportData) -> str:
     peak = curve.iloc[int(curve["profit"].argmax())]
     own = f"{report.money(product.profit)} at a price of {report.price(product.price)}"
     if not _beats(report, peak["profit"], product.profit):
-        if report.model.part_worths and product.price == curve["price"].max():
+        if report.description.tries_some_prices and product.price == curve["price"].max():
             return f"Profit is {own}, the {'highest' if len(curve) > 1 else 'only one'} tried"
         return f"Profit peaks at {own}"
     return (

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from typing import Self, TypeVar
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.notes import Part
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.validation.rows import KeptRows
@@ -65,4 +66,4 @@ class BadCells:
 
 
 def _line(error: MixoptError, count: int) -> Part:
-    return error.note, f" ({count:,} such cell{'s' * (count > 1)})" if count else ""
+    return error.note, f" ({counted(count, 'such cell')})" if count else ""

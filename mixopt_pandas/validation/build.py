@@ -1,4 +1,4 @@
-"""Build a `Model`: the one place where a table and its keywords are checked."""
+"""Build the model of a survey of hard limits."""
 
 from __future__ import annotations
 
@@ -12,9 +12,10 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import BLANK, Model, Quality
-from mixopt_pandas.notes import Note, passing_with
+from mixopt_pandas.model import BLANK
+from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import described, likely_columns
@@ -23,7 +24,6 @@ from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
 from mixopt_pandas.validation.amounts import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
-from mixopt_pandas.validation.conjoint.build import read_study
 from mixopt_pandas.validation.conjoint.groups import holds_part_worths
 from mixopt_pandas.validation.cost_entries import (
     default_entries,
@@ -31,18 +31,19 @@ from mixopt_pandas.validation.cost_entries import (
     list_columns,
     number_columns,
 )
-from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given, read_choice
+from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given
 from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.missing import CustomerTable
+from mixopt_pandas.validation.offers import read_rivals
 from mixopt_pandas.validation.quality import QualityReader
 from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
-from mixopt_pandas.validation.sizes import check_counts
+from mixopt_pandas.validation.sizes import LARGEST_PROFIT, check_counts, too_large
 from mixopt_pandas.validation.terms import (
     completed,
+    read_amounts,
     read_sheet,
     read_weights,
     required,
-    with_amounts,
 )
 
 
@@ -53,22 +54,13 @@ def find_column(table: pd.DataFrame, label: Hashable) -> Hashable:
     return reader.labels[reader.find(label)]
 
 
-def build_model(table: pd.DataFrame, **keywords: Any) -> Model:
-    """Read and check a market. The keywords are those of `Given`."""
-    return read_market(table, **keywords)[1]
+def build_model(table: pd.DataFrame, **keywords: Any) -> LimitsModel:
+    """Read and check a market of hard limits. The keywords are those of `Given`."""
+    return read_limits(table, Given(**keywords).checked(table))[1]
 
 
-def read_market(table: pd.DataFrame, **keywords: Any) -> tuple[pd.DataFrame, Model]:
-    """The same, after the table that the model's rows and labels refer to.
-
-    That is the user's own unless it is a survey tool's raw export, or holds part-worths in long
-    form or under repeated names.
-    """
-    given = Given(**keywords)
-    _check_table(table)
-    given.check()
-    if (choice := read_choice(given.choice)) != "limits":
-        return read_study(table, given, choice)
+def read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, LimitsModel]:
+    """The table without a survey tool's extra rows, and its model."""
     try:
         return _read_limits(table, given)
     except MixoptError as error:
@@ -78,7 +70,7 @@ def read_market(table: pd.DataFrame, **keywords: Any) -> tuple[pd.DataFrame, Mod
         raise MixoptError(error.note, "\n" if "\n" in error.note else " ", hint) from None
 
 
-def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Model]:
+def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, LimitsModel]:
     price, qualities, weight, copies = given.price, given.qualities, given.weight, given.copies
     customers = CustomerTable(table, given.decimal, given.missing)
     customers.set_aside(list_columns(qualities, customers))
@@ -99,7 +91,8 @@ def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Model
         reserved = _namesakes(customers, roles) if ladder else {}
         roles |= reserved
         read = _read_qualities(rows, bad, qualities, roles, keywords, weights)
-    model = Model(
+    amounts, points = read_amounts(given, keywords)
+    model = LimitsModel(
         index=table.index,
         kept=frozen(rows.kept()),
         price_label="price" if ladder else customers.labels[price_at[0]],
@@ -113,20 +106,31 @@ def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Model
         questions=customers.provenance.questions,
         copies=None if copies is None else copies[rows.kept()],
         ladder=ladder.labels if ladder else (),
+        undercut=_read_undercut(given, keywords),
+        price_points=points,
+        **amounts,
     )
-    model = with_amounts(model, given, keywords)
     customers.note_codes([at for at in roles if at not in reserved], copies)
-    own_rivals = given.competitors is table
-    return customers.frame, completed(model, given, customers, own_rivals=own_rivals)
+    are_customers = given.competitors is table
+    rivals = customers.cleared() if are_customers and customers.codes else given.competitors
+    read_them = partial(
+        read_rivals,
+        rivals=rivals,
+        notes=customers.notes,
+        bands=bool(given.bands),
+        are_customers=are_customers,
+    )
+    return customers.frame, completed(model, given, customers.notes, read_them)
 
 
-def _check_table(table: Any) -> None:
-    if not isinstance(table, pd.DataFrame):
-        requirement = "The customers must be a pandas DataFrame"
-        refuse_foreign(table, requirement)
-        raise MixoptError(f"{requirement}, not a {type(table).__name__}.")
-    if table.empty:
-        raise MixoptError("The table is empty; it needs a row for each customer, with her price.")
+def _read_undercut(given: Given, keywords: KeywordReader) -> float:
+    name = option("undercut")
+    if (undercut := keywords.amount(given.undercut, name, signed=False)) > LARGEST_PROFIT:
+        raise too_large((name, " is"))
+    if undercut and given.competitors is None:
+        text = " has no effect, as there are no competitors."
+        keywords.notes.append(Note(name, text, code="option_unused"))
+    return undercut
 
 
 def price_position(table: TableReader, price: Hashable | None) -> int:
@@ -193,7 +197,7 @@ def _read_qualities(
     roles: dict[int, str],
     keywords: KeywordReader,
     weights: Floats,
-) -> tuple[Quality, ...]:
+) -> tuple[Requirement, ...]:
     table, sheet = rows.table, None
     if qualities is None:
         entries = default_entries(table, set(roles), rows.mask)
@@ -207,7 +211,7 @@ def _read_qualities(
     check_counts(entries)
     has_weight = None if weights.all() else weights > 0
     reader = QualityReader(table, None if sheet is None else sheet.table, has_weight)
-    read: list[Quality] = []
+    read: list[Requirement] = []
     for entry in entries:
         at = table.find(entry.label)
         if at in roles:
@@ -223,7 +227,7 @@ def _read_qualities(
     return tuple(read)
 
 
-def _note_blanks(qualities: list[Quality], rows: KeptRows) -> None:
+def _note_blanks(qualities: list[Requirement], rows: KeptRows) -> None:
     counts = [
         f"{rows.count(quality.needs == BLANK):,} in {quote(quality.label)}"
         for quality in qualities

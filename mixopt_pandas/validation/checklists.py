@@ -11,8 +11,9 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.messages import quote
-from mixopt_pandas.model import Checklist, Quality
+from mixopt_pandas.model import Checklist
 from mixopt_pandas.notes import Note, passing, private, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.labels import label_positions
@@ -36,7 +37,7 @@ _TWO_NUMBERS = re.compile(r"\d\D*[/;|,]\D*\d")
 
 def read_entry(
     reader: QualityReader, column: Column, entry: CostEntry, taken: list[Hashable]
-) -> list[Quality]:
+) -> list[Requirement]:
     """The qualities that one column gives. New labels are made to differ from those ``taken``."""
     table = reader.customers
     if entry.rule == "all of":
@@ -59,10 +60,10 @@ def read_entry(
     ticks = lists.ticks(column, table.provenance.column(column.label))
     table.notes += lists.notes
     return [
-        Quality(
+        Requirement(
             label,
             "at least",
-            frozen(needs.astype(np.float64)),
+            needs=frozen(needs.astype(np.float64)),
             levels=frozen(np.array([0.0, 1.0])),
             costs=frozen(np.array([0.0, cost])),
             names=(False, True),
@@ -172,7 +173,7 @@ def bare_number(value: Any) -> float | None:
     return amount[0] if amount and not amount[1] else None
 
 
-def _on_numbered_label(column: Column, quality: Quality) -> Iterator[Note]:
+def _on_numbered_label(column: Column, quality: Requirement) -> Iterator[Note]:
     """Beside blanks, "2 handles" may be a tick box's label and not two units of something."""
     style = quality.style
     is_word = style.unit and not units.is_known_unit(style.unit) and not units.is_money(style.unit)

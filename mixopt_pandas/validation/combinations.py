@@ -12,7 +12,7 @@ import numpy as np
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import listing, quote, rows_text
-from mixopt_pandas.model import BLANK, FORBIDDEN, Checklist, Combination, Model, Quality
+from mixopt_pandas.model import BLANK, FORBIDDEN, AnyModel, Checklist, Combination, Model, Quality
 from mixopt_pandas.notes import Note, option, with_code
 from mixopt_pandas.tables.cost_sheet import heading_of, read_costs
 from mixopt_pandas.tables.labels import fold, label_positions, nearest
@@ -33,7 +33,7 @@ _COMMENT = re.compile(
 _OTHER_COST_HEADINGS = ("extra cost", "extra_cost", "cost_")
 
 
-def with_combinations(model: Model, given: Any, notes: list[Note]) -> Model:
+def with_combinations(model: AnyModel, given: Any, notes: list[Note]) -> AnyModel:
     """The model with these rules, and with a level table for each quality that they name."""
     table = table_of_products(model, given, "combinations")
     if table.frame.empty:

@@ -4,13 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Self
+
+import pandas as pd
 
 from mixopt_pandas.arrays import Counts
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option
 from mixopt_pandas.notes import option, passing, setting
 from mixopt_pandas.tables.labels import fold
+from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.values.cells import amount_of
 from mixopt_pandas.tables.values.numbers import check_decimal
 
@@ -51,6 +54,19 @@ class Given:
     price_centre: Any = None
     respondent: Any = None
     copies: Counts | None = None
+
+    def checked(self, table: Any) -> Self:
+        """These keywords, once they and the type of the customers' table have been checked."""
+        if not isinstance(table, pd.DataFrame):
+            requirement = "The customers must be a pandas DataFrame"
+            refuse_foreign(table, requirement)
+            raise MixoptError(f"{requirement}, not a {type(table).__name__}.")
+        if table.empty:
+            raise MixoptError(
+                "The table is empty; it needs a row for each customer, with her price."
+            )
+        self.check()
+        return self
 
     def check(self) -> None:
         """Refuse a keyword that is malformed, or that belongs to the other kind of table."""

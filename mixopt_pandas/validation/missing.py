@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Counts, Mask
+from mixopt_pandas.arrays import Counts, Floats, Mask
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.notes import Note, option
@@ -125,3 +125,22 @@ class CustomerTable(TableReader):
 
 def _short(number: float) -> float:
     return int(number) if float(number).is_integer() else number
+
+
+def _usual_codes() -> Floats:
+    """99, 998, 9997, 777, 8888, 999.99 and so on; and below zero, those and -1, -7, -8 and -9."""
+    sizes = []
+    for digits in range(2, 16):
+        sizes += ["9" * (digits - 1) + last for last in "789"] + ["7" * digits, "8" * digits]
+        sizes += ["9" * whole + "." + "9" * (digits - whole) for whole in range(2, digits)]
+    codes = np.array([*sizes, *("6" * digits for digits in range(3, 16))], dtype=float)
+    return np.unique([*codes, *-codes, -1, -7, -8, -9])
+
+
+_USUAL_CODES = _usual_codes()
+
+
+def looks_like_code(values: Floats | float) -> Mask:
+    """Which values are among those that surveys often write for "no answer"."""
+    found: Mask = _USUAL_CODES.take(_USUAL_CODES.searchsorted(values), mode="clip") == values
+    return found

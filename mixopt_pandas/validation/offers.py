@@ -62,7 +62,7 @@ def read_products(
 
 
 def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named: bool) -> Offers:
-    offers = _read_in_full(model, products, what, notes, named=named)
+    offers = read_in_full(model, products, what, notes, named=named)
     single = isinstance(products, Mapping | pd.Series)
     if model.has_rules:
         for name, row in zip(offers.index, offers.keys, strict=True):
@@ -71,7 +71,7 @@ def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named
     return offers
 
 
-def _read_in_full(
+def read_in_full(
     model: Model, products: Any, what: str, notes: list[Note], *, named: bool
 ) -> Offers:
     """Products that each have a price and a known level of every quality, forbidden or not."""
@@ -92,8 +92,8 @@ def _read_in_full(
     if numbers.has_blanks:
         raise price.error(int(np.argmax(np.isnan(numbers.values))), "is not a price; fill one in")
     prices = comparable(price, numbers, model.price_style)
-    if (study := model.part_worths) is not None and not (covered := study.covers(prices)).all():
-        raise price.error(int(np.argmin(covered)), untested(study.tested))
+    if (unknown := prices != prices.clip(*model.known_prices)).any():
+        raise price.error(int(np.argmax(unknown)), untested(*model.known_prices))
     keys = np.empty((len(prices), len(model.qualities)))
     for at, quality in _read_checklists(model, table, column, keys):
         levels = column(_position(model, table, quality.label))
@@ -106,10 +106,10 @@ def _read_in_full(
     return offers
 
 
-def untested(tested: Floats) -> str:
-    """What is wrong with a price at which part-worths say nothing."""
-    low, high = exact(float(tested[0])), exact(float(tested[-1]))
-    if len(tested) == 1:
+def untested(lowest: float, highest: float) -> str:
+    """What is wrong with a price outside those that a study tested."""
+    low, high = exact(float(lowest)), exact(float(highest))
+    if lowest == highest:
         return f"is not {low}, the only price tested; the study says nothing of any other"
     return f"is outside the tested prices, {low} to {high}; keep to that range"
 
@@ -117,9 +117,7 @@ def untested(tested: Floats) -> str:
 def read_rivals(
     model: Model, rivals: Any, notes: list[Note], *, bands: bool, are_customers: bool
 ) -> Offers:
-    """Read competitors, whose levels we need not be able to build."""
-    if model.part_worths is not None:  # A rival's utility needs its price and every level.
-        return _read_in_full(model, rivals, "competitors", notes, named=True)
+    """Read competitors under hard limits. Their levels may be blank, or none of ours."""
     table = table_of_products(model, rivals, "competitors")
     rows = KeptRows(table)
     rows.drop_totals()

@@ -10,6 +10,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.messages import quote
 from mixopt_pandas.model import BLANK, FORBIDDEN, Quality, Rule
 from mixopt_pandas.notes import python_only
@@ -59,7 +60,7 @@ class QualityReader:
         self.customers, self.sheet, self.has_weight = customers, sheet, has_weight
         self.notes = customers.notes
 
-    def read(self, column: Column, entry: CostEntry) -> Quality:
+    def read(self, column: Column, entry: CostEntry) -> Requirement:
         if entry.levels is None:
             return self._per_unit(column, entry)
         check_levels(entry, entry.levels)
@@ -67,7 +68,7 @@ class QualityReader:
         check_buildable(quality, entry)
         return quality
 
-    def _listed_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
+    def _listed_levels(self, column: Column, entry: CostEntry, levels: Column) -> Requirement:
         if entry.rule == "one of":
             return self._named_levels(column, entry, levels)
         try:
@@ -113,7 +114,7 @@ class QualityReader:
             )
         return (0.0 - high, 0.0 - low) if entry.rule == "at most" else (low, high)
 
-    def _per_unit(self, column: Column, entry: CostEntry) -> Quality:
+    def _per_unit(self, column: Column, entry: CostEntry) -> Requirement:
         rate = _rate(entry)
         numbers = self.customers.numbers(column)
         style, at_most = numbers.style, entry.rule == "at most"
@@ -135,10 +136,10 @@ class QualityReader:
             )
         self.notes += quality_notes.on_per_unit(column, numbers, entry)
         needs = frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks))
-        return Quality(
+        return Requirement(
             column.label,
             cast(Rule, entry.rule),
-            needs,
+            needs=needs,
             rate=rate,
             lowest=lowest,
             highest=highest,
@@ -149,7 +150,7 @@ class QualityReader:
 
     def _numeric_levels(
         self, column: Column, entry: CostEntry, levels: Column, listed: Numbers
-    ) -> Quality:
+    ) -> Requirement:
         self.notes += listed.notes
         numbers = self.customers.numbers(column)
         self.notes += quality_notes.on_percentages(column, numbers.style, listed.style)
@@ -166,10 +167,10 @@ class QualityReader:
             raise MixoptError(
                 f"No level of {quote(entry.label)} lies between its min and max; widen them."
             )
-        quality = Quality(
+        quality = Requirement(
             column.label,
             cast(Rule, entry.rule),
-            frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks)),
+            needs=frozen(to_keys(numbers.values, entry.rule, has_blanks=numbers.has_blanks)),
             levels=frozen(keys[order]),
             costs=frozen(np.array(entry.costs)[order]),
             names=tuple(names[at] for at in order),
@@ -180,7 +181,7 @@ class QualityReader:
         self.notes += quality_notes.on_order(quality)
         return quality
 
-    def _named_levels(self, column: Column, entry: CostEntry, levels: Column) -> Quality:
+    def _named_levels(self, column: Column, entry: CostEntry, levels: Column) -> Requirement:
         if entry.min is not None or entry.max is not None:
             raise MixoptError(
                 f"{quote(entry.label)} has named levels, so it cannot have a min or max; "
@@ -197,7 +198,8 @@ class QualityReader:
                     code="level_read_as_blank",
                 )
         needs = frozen(matcher.keys(column, unit=recorded.get("unit", "")))
-        quality = named_quality(column.label, cast(Rule, entry.rule), needs, matcher, entry.costs)
+        listed = named_quality(column.label, cast(Rule, entry.rule), matcher, entry.costs)
+        quality = Requirement(**vars(listed), needs=needs)
         if not self.customers.provenance.trimmed:
             self.notes += quality_notes.on_lost_levels(column, quality)
         self.notes += quality_notes.on_order(quality)
@@ -226,13 +228,10 @@ def level_names(
     return matcher
 
 
-def named_quality(
-    label: Hashable, rule: Rule, needs: Floats, levels: LevelNames, costs: list[float]
-) -> Quality:
+def named_quality(label: Hashable, rule: Rule, levels: LevelNames, costs: list[float]) -> Quality:
     return Quality(
         label,
         rule,
-        needs,
         levels=frozen(np.arange(len(costs), dtype=np.float64)),
         costs=frozen(np.array(costs)),
         names=tuple(levels.names),

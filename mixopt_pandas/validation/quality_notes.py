@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from mixopt_pandas.formatting import exact
+from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.messages import quote
 from mixopt_pandas.model import BLANK, FORBIDDEN, Quality
 from mixopt_pandas.notes import Note, python_only
@@ -37,7 +38,7 @@ def on_percentages(column: Column, own: Style, beside: Style | None = None) -> I
         yield Note(column.name, ": 15% is read as 15, not 0.15.", code="percent")
 
 
-def on_lost_levels(column: Column, quality: Quality) -> Iterator[Note]:
+def on_lost_levels(column: Column, quality: Requirement) -> Iterator[Note]:
     """``pandas.read_csv`` turns the level "None" into a blank before we ever see it."""
     for key, name in enumerate(quality.names):
         is_missing = str(name) in _BLANK_TO_PANDAS and not (quality.needs == key).any()
@@ -65,7 +66,7 @@ def on_order(quality: Quality) -> Iterator[Note]:
     )
 
 
-def range_note(qualities: list[Quality], consequence: str) -> Note:
+def range_note(qualities: Sequence[Quality], consequence: str) -> Note:
     """Where the inferred ranges of some qualities of one rule end, and how to widen them."""
     ends = ", ".join(f"{exact(q.shown(q.lowest))} for {quote(q.label)}" for q in qualities)
     extent, rule, limit = "lower than the least that any customer requires", "AtLeast", "min"

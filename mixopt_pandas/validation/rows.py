@@ -6,6 +6,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats, Mask
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.messages import quote, rows_text, warn
 from mixopt_pandas.notes import Note, located, private
 from mixopt_pandas.tables.layout.totals import MIN_SUMMED, summary_rows
@@ -63,13 +64,13 @@ class KeptRows:
         self.mask = kept & ~blank
         if len(named):
             among = "among them " if count > len(named) else ""
-            counted = (
-                f"Left out {count:,} row{'' if count == 1 else 's'} "
+            summary = (
+                f"Left out {counted(count, 'row')} "
                 f"{self.table.where and 'of ' + self.table.where + ' '}"
                 f"with a blank {quote(column.label)}"
             )
             which = private(f": {among}{rows_text(named)}", "")
-            note = Note(counted, which, ".", code="blank_rows_left_out")
+            note = Note(summary, which, ".", code="blank_rows_left_out")
             self.table.notes.append(warn(note) if warns else note)
         return numbers
 

@@ -49,7 +49,6 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
         f"The prices in {quote(model.price_label)} are": max(abs(float(p)) for p in prices),
         (option("base_cost"), " is"): abs(model.base_cost),
         (option("fixed_cost"), " is"): abs(model.fixed_cost),
-        (option("undercut"), " is"): model.undercut,
         "The costs of the combinations are": sum(
             abs(rule.cost) for rule in model.combinations if rule.cost < FORBIDDEN
         ),
@@ -60,6 +59,9 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
         demand = float(model.size if model.weight_label is None else model.weights.sum())
     if max(sum(sizes.values()), 1.0) * max(demand, 1.0) > LARGEST_PROFIT:
         sizes[f"The weights in {quote(model.weight_label)} are"] = demand
-        culprit = max(sizes, key=sizes.__getitem__)
-        problem = " too large to work out a profit; use a larger unit."
-        raise MixoptError(culprit, problem, code="too_large")
+        raise too_large(max(sizes, key=sizes.__getitem__))
+
+
+def too_large(culprit: Part) -> MixoptError:
+    problem = " too large to work out a profit; use a larger unit."
+    return MixoptError(culprit, problem, code="too_large")

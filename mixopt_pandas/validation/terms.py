@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import TypedDict
 
 import numpy as np
 import pandas as pd
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import Model
+from mixopt_pandas.model import AnyModel, Offers
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.tables.cost_sheet import CostSheet, read_cost_sheet
 from mixopt_pandas.tables.table_reader import TableReader
@@ -19,8 +22,7 @@ from mixopt_pandas.validation.amounts import KeywordReader
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.combinations import with_combinations
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.missing import CustomerTable
-from mixopt_pandas.validation.offers import read_own, read_rivals
+from mixopt_pandas.validation.offers import read_own
 from mixopt_pandas.validation.rows import KeptRows
 from mixopt_pandas.validation.sizes import check_magnitude
 
@@ -61,24 +63,31 @@ def read_sheet(
     return read_cost_sheet(frame, None if part_worths else table, likely=likely)
 
 
-def with_amounts(model: Model, given: Given, keywords: KeywordReader) -> Model:
-    """The model with the keywords that are amounts of money. ``prices`` replaces its own points."""
-    points = given.prices
-    model = replace(
-        model,
+class Amounts(TypedDict):
+    """The fields of a `Model` that come from keywords which are amounts of money."""
+
+    base_cost: float
+    fixed_cost: float
+    min_price: float
+    max_price: float
+
+
+def read_amounts(
+    given: Given, keywords: KeywordReader, usual_prices: Floats | None = None
+) -> tuple[Amounts, Floats | None]:
+    """Those fields, and the price points: ``prices`` if it is given, or else ``usual_prices``."""
+    amounts = Amounts(
         base_cost=keywords.amount(given.base_cost, option("base_cost")),
         fixed_cost=keywords.amount(given.fixed_cost, option("fixed_cost"), signed=False),
-        price_points=model.price_points if points is None else keywords.price_points(points),
         min_price=keywords.price_limit(given.min_price, option("min_price"), -np.inf),
         max_price=keywords.price_limit(given.max_price, option("max_price"), np.inf),
-        undercut=keywords.amount(given.undercut, option("undercut"), signed=False),
     )
-    _check_price_limits(model)
-    return model
+    points = usual_prices if given.prices is None else keywords.price_points(given.prices)
+    _check_price_limits(amounts["min_price"], amounts["max_price"], points)
+    return amounts, points
 
 
-def _check_price_limits(model: Model) -> None:
-    low, high, points = model.min_price, model.max_price, model.price_points
+def _check_price_limits(low: float, high: float, points: Floats | None) -> None:
     least, most = option("min_price"), option("max_price")
     if low > high:
         raise MixoptError(least, f" ({low:g}) is above ", most, f" ({high:g}); swap them.")
@@ -87,23 +96,14 @@ def _check_price_limits(model: Model) -> None:
 
 
 def completed(
-    model: Model, given: Given, customers: CustomerTable, *, own_rivals: bool = False
-) -> Model:
-    """The model with its combinations, competitors and portfolio, and all the notes.
-
-    ``own_rivals`` says that the competitors are the customers' own table.
-    """
-    notes = customers.notes
+    model: AnyModel, given: Given, notes: list[Note], read_rivals: Callable[[AnyModel], Offers]
+) -> AnyModel:
+    """The model with its combinations, competitors and portfolio, and all the notes."""
     if given.combinations is not None:
         model = with_combinations(model, given.combinations, notes)
     check_magnitude(model)
     if given.competitors is not None:
-        table = customers.cleared() if own_rivals and customers.codes else given.competitors
-        rivals = read_rivals(model, table, notes, bands=bool(given.bands), are_customers=own_rivals)
-        model = replace(model, competitors=rivals)
-    elif model.undercut:
-        text = " has no effect, as there are no competitors."
-        notes.append(Note(option("undercut"), text, code="option_unused"))
+        model = replace(model, competitors=read_rivals(model))
     if given.portfolio is not None:
         ours = read_own(model, given.portfolio, "portfolio", notes, named=True)
         model = replace(model, portfolio=ours)

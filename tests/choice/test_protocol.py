@@ -18,8 +18,9 @@ from mixopt_pandas.analysis import (
     what_if,
 )
 from mixopt_pandas.analysis.recommend import recommend
+from mixopt_pandas.check import check
 from mixopt_pandas.choice import protocol
-from mixopt_pandas.market_data import MarketData
+from mixopt_pandas.market_data import Kind, MarketData
 from mixopt_pandas.model import Design, Model
 from mixopt_pandas.options import Options
 from mixopt_pandas.validation import build_model
@@ -34,6 +35,7 @@ class MostSurplus:
 
     model: Model
     ours: tuple = ()
+    traits = protocol.Traits(divides=False, unservable="never buy")
 
     def _bought(self, designs):
         surplus = [self.model.wtp * design.keys[0] - design.price for design in designs]
@@ -73,7 +75,7 @@ class MostSurplus:
         def curve(keys):
             sold = [self.outcome(Design(price, keys)) for price in PRICES]
             demand, gain = np.array([(each.demand, each.gain) for each in sold]).T
-            return protocol.Curve(PRICES, demand, gain, np.ones(len(PRICES), dtype=bool))
+            return protocol.Curve(PRICES, demand, gain, *np.ones((2, len(PRICES)), dtype=bool))
 
         return curve
 
@@ -91,6 +93,12 @@ class MostSurplus:
         wtp = copies.wtp * random.normal(1, 0.1 * strength, size)
         weights = copies.weights * self.model.total_weight / copies.total_weight
         return replace(self, model=replace(copies, wtp=wtp)).reweighted(weights)
+
+    def climb_starts(self, keys, levels):
+        return [keys]
+
+    def findings(self):
+        return protocol.Findings({"price": {"role": "taste"}}, self.top_price < PRICES[0], [])
 
     def best_response(self, options, at_least=0.0):
         needed = options.min_share * self.model.total_weight
@@ -120,11 +128,26 @@ class MostSurplus:
         yield protocol.LineBound(self.model.weights @ self.own_margins, 0.0)
 
 
-@pytest.fixture
-def data(monkeypatch):
-    table = pd.DataFrame({"price": [2, 4.5, 5, 6], "q": 1, "g": list("aabb")})
-    monkeypatch.setattr(MarketData, "choice", property(lambda data: MostSurplus(data.model)))
-    return MarketData(table, build_model(table, qualities={"q": {1: 0, 2: 1}}), False)
+class Hesitant(MostSurplus):
+    """The same, but she goes through with a purchase only four times in ten."""
+
+    traits = protocol.Traits(divides=True, unservable="never buy", scope="on the menu")
+
+    @property
+    def earned(self):
+        return 0.4 * super().earned
+
+    def outcomes(self, designs):
+        return [
+            each._replace(buys=0.4 * each.buys, demand=0.4 * each.demand)
+            for each in super().outcomes(designs)
+        ]
+
+
+def data_with(rule, prices=(2, 4.5, 5, 6)):
+    table = pd.DataFrame({"price": prices, "q": 1, "g": list("aabb")})
+    model = build_model(table, qualities={"q": {1: 0, 2: 1}})
+    return MarketData(table, model, Kind(rule, None), default_qualities=False)
 
 
 def test_the_stand_in_has_the_protocols_members_and_no_others():
@@ -134,7 +157,8 @@ def test_the_stand_in_has_the_protocols_members_and_no_others():
     assert public(MostSurplus) - {"ours"} == public(protocol.ChoiceModel) - {"model"}
 
 
-def test_every_analysis_runs_on_it(data):
+def test_every_analysis_runs_on_it():
+    data = data_with(MostSurplus)
     choice, options = data.choice, Options(seed=1)
     best = products.best_product(choice, options)
     # Hard limits would never charge 9, which is more than anyone states.
@@ -149,6 +173,22 @@ def test_every_analysis_runs_on_it(data):
     assert bootstrap.bootstrap(choice, 5, None, options).wins["value"][0] == 9
     line = lines.best_line(choice, 2, options)
     assert (line.profit, line.upper_bound, line.status) == (24, 36, "approximate")
+
+
+def test_check_runs_on_it():
+    data = data_with(MostSurplus, prices=(1, 4.5, 5, 6))
+    found = check(data.choice, data.table)
+    assert found.to_frame()["role"].tolist() == ["taste", "not used", "not used"]
+    assert "Unservable: 1 never buy (row 0)." in repr(found)
+
+
+def test_fractional_purchases_reach_the_results():
+    choice, options = data_with(Hesitant).choice, Options()
+    best, line = products.best_product(choice, options), lines.best_line(choice, 2, options)
+    assert best.probability.tolist() == line.probability[0].tolist() == [0, 0.4, 0.4, 0.4]
+    assert best.profit == line.profit == pytest.approx(0.4 * 24)
+    assert line.assignment.isna().all()  # Nobody is likelier to buy than not.
+    assert "Proved, on the menu: no product earns more." in repr(best)
 
 
 @pytest.mark.usefixtures("quick_recommend")

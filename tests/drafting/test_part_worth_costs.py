@@ -31,7 +31,7 @@ def test_the_demo():
     assert sheet[["quality", "level"]].to_numpy().tolist() == expected
     assert sheet["cost"].isna().all()
     assert skipped == ["id", "segment", "households", "RLH", "none"]
-    assert advice[-1] == 'Pass none="none" for buying nothing.'
+    assert advice[-2] == 'Pass none="none" for buying nothing.'
 
 
 @pytest.mark.parametrize("form", ["ram_{}", "ram: {}", "ram.{}", "ram {}", "ram[{}]", "ram{}"])

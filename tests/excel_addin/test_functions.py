@@ -169,7 +169,7 @@ def test_check(excel, ranges, survey, keywords):
     assert " ".join(rows[7]) == "column role blanks lowest highest unit cost unservable"
     assert rows[7:16] == spilled(check.to_frame().reset_index())
     sheet_row = survey.index[survey["battery_h"] > 20][0] + 2
-    notes = [*check.notes, f"Requiring more than can be built: row {sheet_row}."]
+    notes = [*check.notes, f"Unservable: 1 require more than can be built (row {sheet_row})."]
     assert [(row[0], row[-1]) for row in rows[16:]] == [("note", note) for note in notes]
 
 

@@ -13,7 +13,7 @@ import pytest
 from mixopt_pandas import Market, read_table
 from mixopt_pandas.cli import main
 from mixopt_pandas.notes import Note, anonymous, private
-from mixopt_pandas.reports.what_if import customer_sheet
+from mixopt_pandas.reports.what_if import buyer_sheet
 
 pytestmark = [
     pytest.mark.filterwarnings("ignore::mixopt_pandas.DataWarning"),
@@ -72,7 +72,7 @@ def test_rows_are_named_only_if_the_what_if_sheet_is_there(market, tmp_path, mon
     named = f"Left out 1 row with a blank 'price': row 'person3@{DOMAIN}'."
     assert named in market.best_product().notes
     assert named in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
-    monkeypatch.setattr(customer_sheet, "MAX_CUSTOMER_ROWS", 5)
+    monkeypatch.setattr(buyer_sheet, "MAX_CUSTOMER_ROWS", 5)
     assert DOMAIN not in text_of(market.report(tmp_path / "r.xlsx", frontier=False))
 
 

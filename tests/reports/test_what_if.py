@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 
 from mixopt_pandas import AtMost, Market
-from mixopt_pandas.reports.what_if import customer_sheet
+from mixopt_pandas.reports.what_if import buyer_sheet
 from tests.cases import close, market_of, random_case
 from tests.reports import markets
 from tests.reports.programs import recalculated
@@ -73,7 +73,7 @@ def laptop(price, ram, battery, screen, kg, colour):
 
 def many_alike():
     random = np.random.default_rng(0)
-    count = customer_sheet.MAX_CUSTOMER_ROWS + 1
+    count = buyer_sheet.MAX_CUSTOMER_ROWS + 1
     table = pd.DataFrame(
         {
             "price": random.integers(10, 30, count),
@@ -253,7 +253,7 @@ def test_drop_downs_list_the_levels_and_keep_text_as_text(tmp_path):
 
 
 def test_too_many_different_customers_leave_the_sheet_out_with_a_note(tmp_path):
-    table = pd.DataFrame({"price": np.arange(customer_sheet.MAX_CUSTOMER_ROWS + 1.0)})
+    table = pd.DataFrame({"price": np.arange(buyer_sheet.MAX_CUSTOMER_ROWS + 1.0)})
     book = openpyxl.load_workbook(Market(table).report(tmp_path / "r.xlsx", frontier=False))
     assert not {"What if", "Customers", "Levels"} & set(book.sheetnames)
     assert "50,001 different customers" in book["Summary"]["A6"].value

@@ -51,7 +51,7 @@ TOO_MANY = Note(
 def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
     """Lines of 1, 2, ... ``k`` products are found in turn, so profit never falls as ``k`` grows."""
     k = whole(k, "k", least=1)
-    if choice.model.part_worths is None:  # Under hard limits no customer is divided among products.
+    if not choice.traits.divides:  # Each product then needs a customer of its own.
         k = min(k, choice.model.size)
     if k > MAX_PRODUCTS:
         problem = f" is {k:,} and the limit is {MAX_PRODUCTS} products; ask for fewer."
@@ -192,8 +192,9 @@ def _line(choice: ChoiceModel, standing: Standing, method: str, k: int, advice: 
         gap=(bound - profit) / before_fixed if before_fixed else 0.0,
         status=status,
         method=method,
-        **cautions.messages(choice, sold, [*advice, *notes, *choice.doubtful_values(sold)]),
+        **cautions.messages(choice, sold, [*advice, *notes]),
         assignment=assignment_of(model, sold),
         _design_columns=1 + len(model.qualities),
-        _probability=probabilities_of(model, sold),
+        _probability=probabilities_of(model, sold) if choice.traits.divides else None,
+        _scope=choice.traits.scope,
     )

@@ -32,21 +32,17 @@ def assignment_of(model: Model, sold: Sequence[Outcome]) -> pd.Series[Any]:
 
     One who may buy any of several is given the likeliest, if she is `likely` to buy at all.
     """
-    bought = np.full(model.size, -1, dtype=np.int64)
-    if model.part_worths is None:
-        for at, outcome in enumerate(sold):
-            bought[likely(outcome.buys)] = at
-    elif sold:
-        chances = np.array([outcome.buys for outcome in sold])
-        bought = np.where(likely(chances.sum(axis=0)), chances.argmax(axis=0), -1)
-    bought = model.on_table(bought, -1)
+    bought, (best, total) = np.full(model.size, -1, dtype=np.int64), np.zeros((2, model.size))
+    for at, outcome in enumerate(sold):
+        bought[outcome.buys > best] = at
+        np.maximum(best, outcome.buys, out=best)
+        total += outcome.buys
+    bought = model.on_table(np.where(likely(total), bought, -1), -1)
     return pd.Series(pd.arrays.IntegerArray(bought, bought < 0), index=model.index, name="product")
 
 
-def probabilities_of(model: Model, sold: Sequence[Outcome]) -> pd.DataFrame | None:
-    """A column for each product, unless each customer either buys it or does not."""
-    if model.part_worths is None:
-        return None
+def probabilities_of(model: Model, sold: Sequence[Outcome]) -> pd.DataFrame:
+    """How likely each row of the table is to buy each product."""
     columns = {at: model.on_table(outcome.buys, 0.0) for at, outcome in enumerate(sold)}
     return pd.DataFrame(columns, index=model.index, columns=pd.RangeIndex(len(sold)))
 

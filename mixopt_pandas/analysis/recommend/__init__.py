@@ -62,8 +62,7 @@ def recommend(
 
     sold = choice.outcome(found)
     answer = Answer(sold, math.nan, "evaluated", "evaluate")
-    doubts = [*products.notes_on(choice, answer), *choice.doubtful_values([sold])]
-    product = products.product_of(choice, answer, doubts)
+    product = products.product_of(choice, answer, products.notes_on(choice, answer))
     # On average no product earns more in the population than the table's best does on the table.
     gain = min(
         expected_gain(sample, trials, sold.gain), max(choice.outcome(design).gain, sold.gain)
@@ -73,9 +72,7 @@ def recommend(
         ends = min(ends[0], sold.gain), max(ends[1], sold.gain)
     expected, low, high = (each - choice.model.fixed_cost for each in (gain, *ends))
     notes += _remarks(product, expected, options, is_few=is_few, cut_short=cut_short)
-    if choice.model.part_worths is not None:
-        text = "The interval takes the part-worths as exact, and leaves out the error in them."
-        notes.append(Note(text, code="part_worths_taken_as_exact"))
+    notes += choice.traits.interval_notes
     return Recommendation(product, expected, (low, high), best, (*product.notes, *notes))
 
 

@@ -13,13 +13,10 @@ import numpy as np
 from mixopt_pandas.analysis.recommend.sample import Sample
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import ChoiceModel
-from mixopt_pandas.model import BLANK, FORBIDDEN, Design
+from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
-#: Besides the design given, a climb starts from the best of those that meet these parts of the
-#: requirements in every quality.
-_STARTS = (0.3, 0.5, 0.7, 0.85, 0.95, 0.99)
 #: How many levels up or down a quality is moved. A "one of" quality is tried at every level.
 _STEPS = np.array([-27, -9, -3, -1, 1, 3, 9, 27])
 _MAX_ROUNDS = 12
@@ -38,7 +35,7 @@ def climb(smooth: ChoiceModel, sample: Sample, start: Design, options: Options) 
     ``start`` must be one of those, and is the answer if no other is found.
     """
     climber = _Climber(smooth, sample, options)
-    other = max((climber.meeting(part, start.keys) for part in _STARTS), key=climber.merit)
+    other = max(sample.choice.climb_starts(start.keys, climber.levels), key=climber.merit)
     keys = max(map(climber.peak_from, (start.keys, other)), key=climber.merit)
     if climber.merit(keys) is _USELESS:
         return start
@@ -54,19 +51,8 @@ class _Climber:
         self.needed = options.min_share * table.model.total_weight * (1 - TIE)
         self._curve = smooth.pricing()
         self._table_curve = table.pricing() if self.needed else None
-        self._levels = [quality.buildable() for quality in smooth.model.qualities]
-        self._table, self._known = table.model, dict[bytes, _Merit]()
-
-    def meeting(self, part: float, keys: Floats) -> Floats:
-        """Levels that each meet a part of the table's requirements. "One of" levels stay."""
-        keys = keys.copy()
-        for at, (quality, levels) in enumerate(
-            zip(self._table.qualities, self._levels, strict=True)
-        ):
-            if quality.rule != "one of" and (quality.needs > BLANK).any():
-                need = np.sort(quality.needs)[int(part * len(quality.needs))]
-                keys[at] = levels[min(int(np.searchsorted(levels, need)), len(levels) - 1)]
-        return keys
+        self.levels = [quality.buildable() for quality in smooth.model.qualities]
+        self._known: dict[bytes, _Merit] = {}
 
     def peak_from(self, keys: Floats) -> Floats:
         for _ in range(_MAX_ROUNDS):
@@ -80,7 +66,7 @@ class _Climber:
         return keys
 
     def _neighbours(self, keys: Floats, at: int) -> Floats:
-        levels = self._levels[at]
+        levels = self.levels[at]
         if self._model.qualities[at].rule != "one of":
             places = np.searchsorted(levels, keys[at]) + _STEPS
             levels = np.unique(levels.take(places, mode="clip"))
@@ -96,7 +82,7 @@ class _Climber:
     def _at_best_price(self, keys: Floats) -> _Merit:
         if self._model.unit_cost(keys) == FORBIDDEN:
             return _USELESS
-        prices, demand, gain, _ = self._curve(keys)
+        prices, demand, gain, *_ = self._curve(keys)
         usable = (gain > NOISE * np.abs(prices) * demand) & (demand >= self._least)
         if self._table_curve is not None:
             # Demand need not fall with price. A price that the table's curve lacks sells as the

@@ -8,15 +8,9 @@ import numpy as np
 
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    Widest,
-    no_product,
-    unless_out_of_reach,
-    unsuitable,
-)
+from mixopt_pandas.choice.protocol import Answer, Widest
+from mixopt_pandas.choice.status import graded, no_product, unless_out_of_reach, unsuitable
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.problem import TIE
@@ -37,15 +31,13 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
         outcome = None if found.levels is None else choice.outcome(form.design(found.levels))
         if outcome is not None and outcome.gain <= 0 < to_beat:  # The gain was only rounding.
             outcome = None
-        if not found.finished:
-            bound = max(found.bound, outcome.gain if outcome else 0.0)
-            return Answer(outcome, bound, "stopped", "search")
-        if outcome is None:
-            answer = no_product(choice.model, choice.own_margins - choice.earned, "search")
-        elif options.eps >= MIN_EPS and outcome.gain > 0:
-            answer = Answer(outcome, max(found.bound, outcome.gain), "within_eps", "search")
-        else:
+        if outcome is not None:
             answer = Answer(outcome, outcome.gain, "optimal", "search")
+            answer = graded(answer, found.bound, finished=found.finished, eps=options.eps)
+        elif found.finished:
+            answer = no_product(choice.model, choice.own_margins - choice.earned, "search")
+        else:
+            answer = Answer(None, max(found.bound, 0.0), "stopped", "search")
         return unless_out_of_reach(answer, options, lambda: widest(choice, options, deadline))
 
 

@@ -8,19 +8,21 @@ from dataclasses import replace
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.protocol import Candidates, LineBound
 from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
 from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
-from mixopt_pandas.solvers.problem import NOISE
+from mixopt_pandas.solvers.problem import NOISE, Settings
 
 #: A candidate's utility for one respondent is held in several copies, and counts as so many cells.
 _CELLS_A_UTILITY = 8
-#: Subgradient steps; the slices of work for each one's search; and for one more after them.
-_ROUNDS, _TO_STEP, _TO_BOUND = 20, 6, 600
+#: Subgradient steps, and the slices of work for each one's search.
+_ROUNDS, _SLICES = 20, 6
 #: The first step moves a multiplier by about an eighth of its range, and later steps by less.
 _FIRST_STEP = 8
 #: The bound need not be exact, and this tolerance makes each of its searches far quicker.
@@ -55,37 +57,25 @@ def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Can
 def lagrangian_bounds(
     choice: ConjointRule, line: Sequence[Design], k: int, options: Options, deadline: Deadline
 ) -> Iterator[LineBound]:
-    """Bounds that relax "she buys only one", with a multiplier ``u`` for each respondent.
+    """See `mixopt_pandas.choice.lagrangian`.
 
-    If ``u`` is at least what she yields today, then with a line she yields at most ``u`` plus, for
-    each product, ``max(margin - u, 0)`` times her chance of taking it if it were the only new one.
-    The search finds the product for which that sum is greatest, and subgradient steps move ``u``.
+    Here a product earns ``max(margin - u, 0)`` above a respondent's multiplier ``u``, times her
+    chance of taking it if it were the only new product. In a line, that chance is no higher.
     """
     form = CanonicalForm(choice)
-    problem, rows, earned = form.problem, form.rows, form.problem.shelf.earned
-    most = np.maximum(choice.own_margins[rows], earned)
-    yield LineBound(float(problem.weights @ (most - earned)), 0.0)
-    multipliers, direction = earned, np.zeros(len(rows))
-    for done in range(_ROUNDS + 1):
-        if deadline.expired:
-            return
-        settings = options.settings(options.within(deadline, 2).deadline())._replace(
-            eps=max(options.eps, _BOUND_EPS), slices=_TO_STEP if done < _ROUNDS else _TO_BOUND
-        )
-        relaxed = replace(
-            problem, shelf=problem.shelf._replace(earned=multipliers), gains_only=True
-        )
-        found = search(relaxed, settings, MIN_PROFIT)
-        each = 0.0 if found.finished and found.levels is None else found.bound
-        yield LineBound(float(problem.weights @ (multipliers - earned)), each)
+    problem, shelf, earned = form.problem, form.problem.shelf, form.problem.shelf.earned
+    most = np.maximum(choice.own_margins[form.rows], earned)
+
+    def relaxed(multipliers: Floats, settings: Settings) -> Relaxed:
+        above = replace(problem, shelf=shelf._replace(earned=multipliers), gains_only=True)
+        found = search(above, settings, MIN_PROFIT)
         if found.levels is None:
-            return
+            return Relaxed(0.0 if found.finished else found.bound, None)
         product = found.levels[None]
-        counted = problem.shelf.chances(problem.utilities(product)[0]) * (
-            problem.margins(product) > multipliers
-        )
-        # The subgradient, averaged with its past so that the multipliers do not zigzag.
-        direction += (k * counted - 1.0 - direction) / 2
-        multipliers = np.clip(
-            multipliers + (most - earned) * direction / (_FIRST_STEP + done), earned, most
-        )
+        buys = shelf.chances(problem.utilities(product)[0])
+        return Relaxed(found.bound, buys * (problem.margins(product) > multipliers))
+
+    relaxation = Relaxation(problem.weights, earned, earned, most, relaxed)
+    yield relaxation.bound(most)
+    steps = Steps(_ROUNDS, _SLICES, _BOUND_EPS, most - earned, _FIRST_STEP)
+    yield from relaxation.improving_bounds(earned, steps, k, options, deadline)

@@ -15,8 +15,8 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions, blocks, sum_in_any_order
 from mixopt_pandas.choice.protocol import Curve, Outcome
-from mixopt_pandas.model import Buys, Design, Model
-from mixopt_pandas.part_worths import PartWorths
+from mixopt_pandas.model import Buys, Design
+from mixopt_pandas.part_worths import ConjointModel, PartWorths
 from mixopt_pandas.solvers.conjoint.problem import Shelf, pulls
 
 #: First choice reads part-worths to so many digits of the respondent's largest. Sums of a hundred
@@ -31,16 +31,15 @@ class ConjointRule:
     Utilities here are scaled: times the exponent under logit, and otherwise to whole numbers.
     """
 
-    model: Model
+    model: ConjointModel
     ours: tuple[Design, ...] = ()
 
     @classmethod
-    def of(cls, model: Model) -> Self:
+    def of(cls, model: ConjointModel) -> Self:
         return cls(model, () if model.portfolio is None else tuple(model.portfolio.designs()))
 
     @property
     def study(self) -> PartWorths:
-        assert self.model.part_worths is not None
         return self.model.part_worths
 
     @property
@@ -50,7 +49,6 @@ class ConjointRule:
     @property
     def prices(self) -> Floats:
         """Those that we may charge, ascending."""
-        assert self.model.price_points is not None
         return self.model.price_points
 
     @cached_property
@@ -162,7 +160,7 @@ class ConjointRule:
             is_copy = np.isin(prices, copied)
             demand[is_copy] = lost[is_copy] = 0.0
             gain = (prices - self.model.unit_cost(keys)) * demand - lost
-            return Curve(prices, demand, gain, ~is_copy)
+            return Curve(prices, demand, gain, ~is_copy, ~is_copy)
 
         return curve
 

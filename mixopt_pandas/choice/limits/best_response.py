@@ -10,19 +10,14 @@ import numpy as np
 from mixopt_pandas.choice.limits import min_share
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.choice.protocol import (
-    Answer,
-    Outcome,
-    no_product,
-    unless_out_of_reach,
-    unsuitable,
-)
+from mixopt_pandas.choice.protocol import Answer, Outcome
+from mixopt_pandas.choice.status import graded, no_product, unless_out_of_reach, unsuitable
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
 from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.notes import Part, option
 from mixopt_pandas.options import Options
-from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS, search
+from mixopt_pandas.solvers.branch_and_bound.search import search
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT, Incumbent, tied
 from mixopt_pandas.solvers.paper.exhaustive import exhaustive
@@ -112,16 +107,11 @@ def _solve_form(
     if min_share.is_just_under(form, outcome.design):
         outcome, limit, note = min_share.a_step_under(form.choice, outcome)
         answer = Answer(outcome, limit, "approximate", method, (note,))
-    # The search takes no eps off a gain of 0 or less, and only rounding off one that is rounding.
-    pruned_by_eps = method == "search" and options.eps >= MIN_EPS and answer.upper_bound > 0
-    if not solution.finished or method == "sampling" or pruned_by_eps:
+    if method == "sampling":  # It never proves its product best, and its bound is its own.
         bound = max(solution.upper_bound, answer.upper_bound)
         answer = answer._replace(upper_bound=bound, status="approximate")
-    if not solution.finished:
-        return answer._replace(status="stopped")
-    if pruned_by_eps and answer.gain >= (1 - options.eps) * answer.upper_bound:
-        return answer._replace(status="within_eps")
-    return answer
+    eps = options.eps if method == "search" else 0.0
+    return graded(answer, solution.upper_bound, finished=solution.finished, eps=eps)
 
 
 def _settle(form: CanonicalForm, solution: Solution) -> Outcome | None:

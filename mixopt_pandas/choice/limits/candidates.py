@@ -18,7 +18,8 @@ from numpy.typing import NDArray
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Candidates
-from mixopt_pandas.model import Design, Model, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.model import Design
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.rankings import Rankings
 from mixopt_pandas.solvers.lines.selection import MAX_PLACES, best_selection
@@ -117,7 +118,7 @@ def _reach(kinds: LimitsRule, tops: Floats, prices: Floats, margins: Floats) -> 
 
 
 def _needed_designs(
-    model: Model, most_cost: Floats, most_cells: int, deadline: Deadline
+    model: LimitsModel, most_cost: Floats, most_cells: int, deadline: Deadline
 ) -> _Designs | None:
     """The designs that are the cheapest to serve their customers at some price, cheapest first.
 
@@ -127,7 +128,7 @@ def _needed_designs(
     named = sorted(model.in_rules)
     order = [*named, *(at for at in range(len(model.qualities)) if at not in named)]
     levels = [quality.buildable() for quality in model.qualities]
-    level_costs = list(map(Quality.costs_at, model.qualities, levels))
+    level_costs = list(map(Requirement.costs_at, model.qualities, levels))
     everyone = np.packbits(np.ones((1, model.size), dtype=bool), axis=1)
     designs = _Designs(
         np.zeros((1, len(order))), np.full(1, model.base_cost), everyone, np.zeros(1, int)

@@ -8,15 +8,17 @@ from functools import cached_property
 from mixopt_pandas.choice.limits import (
     best_response,
     candidates,
+    cautions,
     inferred_range,
     lines,
     min_share,
-    outliers,
 )
+from mixopt_pandas.choice.limits.findings import findings
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.limits.smoothing import smoothed
-from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.model import Quality
+from mixopt_pandas.choice.limits.starts import climb_starts
+from mixopt_pandas.choice.protocol import Outcome, Traits
+from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.quality_notes import range_note
 
@@ -24,10 +26,14 @@ from mixopt_pandas.validation.quality_notes import range_note
 class LimitsChoice(LimitsRule):
     """Each search is a function of the rule, in a module of its own."""
 
+    traits = Traits(divides=False, unservable="require more than can be built")
+
     best_response = best_response.best_response
     widest = min_share.widest
     smoothed = smoothed
-    doubtful_values = outliers.cautions
+    climb_starts = climb_starts
+    findings = findings
+    doubtful_values = cautions.doubtful_values
     exact_lines = lines.by_dynamic_programme
     line_candidates = candidates.candidates
     line_bounds = lines.lagrangian_bounds
@@ -46,5 +52,5 @@ class LimitsChoice(LimitsRule):
         ]
 
     @cached_property
-    def _gains_beyond_ranges(self) -> dict[Quality, float]:
+    def _gains_beyond_ranges(self) -> dict[Requirement, float]:
         return inferred_range.gains_beyond(self)

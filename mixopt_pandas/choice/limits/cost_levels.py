@@ -12,7 +12,7 @@ from itertools import pairwise
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
-from mixopt_pandas.model import Quality
+from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.solvers.problem import TRACE
 
 #: Levels of one cost are told apart by rounding errors, as long as those stay this many at most.
@@ -27,7 +27,7 @@ class CostLevels:
     ``costs`` is its cost. With no keys, every value within the quality's limits can be built.
     """
 
-    quality: Quality
+    quality: Requirement
     keys: Floats | None = None
     built: Floats | None = None
     costs: Floats | None = None
@@ -53,7 +53,9 @@ class CostLevels:
         return float(self.built[np.searchsorted(self.keys, need)])
 
 
-def cost_levels(quality: Quality, *, selective: bool, in_rules: bool = False) -> list[CostLevels]:
+def cost_levels(
+    quality: Requirement, *, selective: bool, in_rules: bool = False
+) -> list[CostLevels]:
     """The lists of levels that between them hold a best one.
 
     Parameters

@@ -11,10 +11,11 @@ import numpy as np
 
 from mixopt_pandas.choice.limits.canonical import quick_bound
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import BLANK, Quality
+from mixopt_pandas.hard_limits import Requirement
+from mixopt_pandas.model import BLANK
 
 
-def gains_beyond(choice: LimitsRule) -> dict[Quality, float]:
+def gains_beyond(choice: LimitsRule) -> dict[Requirement, float]:
     """For each such range, the most that a product beyond it could gain.
 
     That product sells only to those who left the quality blank, which gives a quick bound for

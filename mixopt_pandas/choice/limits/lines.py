@@ -6,6 +6,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mixopt_pandas.arrays import Floats
+from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import LineBound
@@ -15,11 +17,12 @@ from mixopt_pandas.solvers.branch_and_bound.search import search
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.lines.dynamic_programme import best_runs
+from mixopt_pandas.solvers.problem import Settings
 
 #: Subgradient steps. Each is a search, so a large market gets few.
 _ROUNDS, _ROUNDS_IF_LARGE, _LARGE = 30, 3, 50_000
-#: The slices of work for a step's search; and for one more, if the last of those was cut short.
-_TO_STEP, _TO_BOUND = 12, 600
+#: The slices of work for a step's search.
+_SLICES = 12
 #: A customer's first multiplier is these parts of the margin that the line found earns from her,
 #: and of the most that she could yield. Any start gives a true bound; a good one saves steps.
 _OF_EARNED, _OF_MOST = 0.15, 0.25
@@ -57,37 +60,24 @@ def by_dynamic_programme(choice: LimitsRule) -> Iterator[list[Design]] | None:
 def lagrangian_bounds(
     choice: LimitsRule, line: Sequence[Design], k: int, options: Options, deadline: Deadline
 ) -> Iterator[LineBound]:
-    """Bounds that relax "she buys only one", with a multiplier ``u >= 0`` for each customer.
-
-    The margin ``m`` that she yields is at most ``u + max(m - u, 0)``. So a line of k products earns
-    at most the sum of the multipliers, plus k times the most that one product earns above them,
-    which the search finds. Multipliers of 0 give k times the best product, and each customer's own
-    margin gives the sum of those. Subgradient steps look for better ones between the two.
-    """
-    model, earned = choice.model, choice.earned
-    least = np.maximum(earned, 0.0)
+    """See `mixopt_pandas.choice.lagrangian`."""
+    model, least = choice.model, np.maximum(choice.earned, 0.0)
     most = np.maximum(choice.own_margins, least)
-    yield LineBound(float(model.weights @ (most - earned)), 0.0)
-    if deadline.expired:
-        return
-    multipliers = np.clip(_OF_EARNED * choice.adding(line).earned + _OF_MOST * most, least, most)
-    direction = np.zeros(model.size)
-    rounds, finished = _ROUNDS if model.size <= _LARGE else _ROUNDS_IF_LARGE, True
-    for done in range(rounds + 1):
-        if deadline.expired or (done == rounds and finished):
-            return
-        form, part = CanonicalForm(choice, multipliers=multipliers), options.within(deadline, 2)
-        settings = part.settings(part.deadline())._replace(
-            eps=max(options.eps, _BOUND_EPS), slices=_TO_STEP if done < rounds else _TO_BOUND
-        )
+
+    def relaxed(multipliers: Floats, settings: Settings) -> Relaxed:
+        form = CanonicalForm(choice, multipliers=multipliers)
         solution = search(form.subproblems(), settings, Incumbent())
-        yield LineBound(float(model.weights @ (multipliers - earned)), solution.upper_bound)
-        finished = solution.finished
         if not solution.candidates:
-            return
+            return Relaxed(solution.upper_bound, None)
         price, keys = form.design(solution.candidates[0])
         counted = model.satisfied(keys) & (choice.top_price >= price)
         counted &= price - model.unit_cost(keys) > multipliers
-        # The subgradient, averaged with its past so that the multipliers do not zigzag.
-        direction += (k * counted - 1.0 - direction) / 2
-        multipliers = np.clip(multipliers + most * direction / (_FIRST_STEP + done), least, most)
+        return Relaxed(solution.upper_bound, counted, is_final=solution.finished)
+
+    relaxation = Relaxation(model.weights, choice.earned, least, most, relaxed)
+    yield relaxation.bound(most)
+    if not deadline.expired:
+        start = np.clip(_OF_EARNED * choice.adding(line).earned + _OF_MOST * most, least, most)
+        rounds = _ROUNDS if model.size <= _LARGE else _ROUNDS_IF_LARGE
+        steps = Steps(rounds, _SLICES, _BOUND_EPS, most, _FIRST_STEP)
+        yield from relaxation.improving_bounds(start, steps, k, options, deadline)

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Model, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.model import BLANK
 
 #: Customers times distinct products times qualities: about a minute's work at worst.
 MAX_COMPARISONS = 10**12
@@ -17,7 +18,7 @@ _WORD_BITS = 64
 _FEW_PRODUCTS = 8
 
 
-def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) -> Positions:
+def first_suitable(model: LimitsModel, budgets: Floats, prices: Floats, keys: Floats) -> Positions:
     """For each customer, the first product that she considers, or -1. Prices must ascend.
 
     Products are taken 64 at a time. A quality gives her one word with a bit for each product that
@@ -58,7 +59,7 @@ def first_suitable(model: Model, budgets: Floats, prices: Floats, keys: Floats) 
 class _Finder:
     """One quality's requirements and products' levels, as ranks among those levels."""
 
-    def __init__(self, quality: Quality, keys: Floats) -> None:
+    def __init__(self, quality: Requirement, keys: Floats) -> None:
         levels = np.unique(np.append(keys, BLANK))
         self._exact = quality.rule == "one of"
         self._offered = np.searchsorted(levels, keys)

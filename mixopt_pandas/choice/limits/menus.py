@@ -9,7 +9,8 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import CostLevels
-from mixopt_pandas.model import BLANK, Combination, Quality
+from mixopt_pandas.hard_limits import Requirement
+from mixopt_pandas.model import BLANK, Combination
 from mixopt_pandas.solvers.menus import ANY, Menus
 
 
@@ -17,7 +18,7 @@ from mixopt_pandas.solvers.menus import ANY, Menus
 class Menu:
     """The levels of one quality that are worth trying: ascending keys, and their costs."""
 
-    quality: Quality
+    quality: Requirement
     keys: Floats
     costs: Floats
 

@@ -6,7 +6,8 @@ import math
 
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.choice.protocol import Outcome, Widest, pays
+from mixopt_pandas.choice.protocol import Outcome, Widest
+from mixopt_pandas.choice.status import pays
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.model import Design
 from mixopt_pandas.notes import Note, passing_with

@@ -6,7 +6,6 @@ such cell can set the price or a level.
 
 from __future__ import annotations
 
-import re
 from collections.abc import Hashable, Iterator, Sequence
 from itertools import pairwise
 from typing import NamedTuple
@@ -16,13 +15,12 @@ import numpy as np
 from mixopt_pandas.arrays import Counts, Floats, Mask
 from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.messages import quote, rows_text
-from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, passing, private
 from mixopt_pandas.tables.values.style import Style
+from mixopt_pandas.validation.missing import looks_like_code
 
-#: 99, 998, 9997, 777, 8888 and so on; or below zero, those and -1, -7, -8 and -9.
-_CODE = re.compile(r"-?(9+[789]|77+|88+|666+|9{2,}\.9+)|-[1789]")
 #: How many times the next value down a value must be, to stand apart. Prices often end in 99, so
 #: even one that looks like a code needs a gap.
 _FAR, _FAR_FOR_A_CODE = 10, 3
@@ -63,7 +61,7 @@ def cautions(choice: LimitsRule, sold: Sequence[Outcome]) -> Iterator[Note]:
                 yield _caution(model, quality.label, values, found, "It rules out a sale.")
 
 
-def _outliers(model: Model, keys: Floats, sign: float, style: Style) -> list[Outliers]:
+def _outliers(model: LimitsModel, keys: Floats, sign: float, style: Style) -> list[Outliers]:
     """The outliers among ``sign * keys``. Most columns are cleared without being read.
 
     More values can only close the gaps between those of a sample and the column's two ends. So if
@@ -72,11 +70,11 @@ def _outliers(model: Model, keys: Floats, sign: float, style: Style) -> list[Out
     """
     sample = sorted((sign * keys[:: len(keys) // _SAMPLE + 1]).tolist())
     upper = [value for value in sample if 0 < value < np.inf] + [style.high]
-    if not _is_code(style.high):  # Codes can be so common that they are most of a column.
+    if not looks_like_code(style.high):  # Codes can be so common that they are most of a column.
         upper = upper[len(upper) // 4 :]
-    ratio = _FAR_FOR_A_CODE if _is_code(style.high) else _FAR
+    ratio = _FAR_FOR_A_CODE if looks_like_code(style.high) else _FAR
     gap = any(above >= ratio * below > 0 for below, above in pairwise(upper))
-    sunken = style.low < 0 and (_is_code(style.low) or -style.low >= _FAR * style.high > 0)
+    sunken = style.low < 0 and (looks_like_code(style.low) or -style.low >= _FAR * style.high > 0)
     if not gap and not sunken:
         return []
     stated = np.isfinite(keys) & (model.weights > 0)
@@ -92,9 +90,9 @@ def _above(values: Floats, counts: Counts) -> Outliers | None:
     for at in (np.flatnonzero(values[1:] >= _FAR_FOR_A_CODE * values[:-1]) + 1).tolist():
         ordinary, beyond = counts[:at].sum(), counts[at:].sum()
         is_far = values[at] >= _FAR * values[at - 1]
-        is_code = _is_code(values[at]) and (is_far or beyond < ordinary)
+        is_code = looks_like_code(values[at]) and (is_far or beyond < ordinary)
         if below + ordinary >= _MIN_ORDINARY and (is_code or (is_far and 3 * beyond <= ordinary)):
-            return Outliers(float(values[at]), is_code)
+            return Outliers(float(values[at]), bool(is_code))
     return None
 
 
@@ -105,17 +103,15 @@ def _below(values: Floats, counts: Counts) -> Outliers | None:
     if not len(negative) or ordinary < _MIN_ORDINARY:
         return None
     # A scale from -1 to 1 is no code.
-    is_code = all(map(_is_code, negative[:10].tolist())) and (top > 1 or negative[-1] < -1)
+    is_code = looks_like_code(negative[:10]).all() and (top > 1 or negative[-1] < -1)
     is_far = -negative[-1] >= _FAR * top > 0 and 3 * counts[: len(negative)].sum() <= ordinary
-    return Outliers(float(negative[-1]), is_code) if is_code or is_far else None
+    return Outliers(float(negative[-1]), bool(is_code)) if is_code or is_far else None
 
 
-def _is_code(value: float) -> bool:
-    return _CODE.fullmatch(f"{value:.15g}") is not None
-
-
-def _caution(model: Model, label: Hashable, values: Floats, found: Outliers, effect: str) -> Note:
-    rows = model.index[model.kept][found.holds(values)]
+def _caution(
+    model: LimitsModel, label: Hashable, values: Floats, found: Outliers, effect: str
+) -> Note:
+    rows = model.rows(found.holds(values))
     where = private(f" in {rows_text(rows)}", "")
     start = f"Column {quote(label)} has {found.edge:.15g}", where
     if found.is_code:

@@ -18,7 +18,8 @@ from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import cost_levels
 from mixopt_pandas.choice.limits.matching import first_suitable
 from mixopt_pandas.choice.protocol import Curve, Outcome
-from mixopt_pandas.model import Buys, Design, Model, buyers_of_each, likely
+from mixopt_pandas.hard_limits import LimitsModel, buyers_of_each
+from mixopt_pandas.model import Buys, Design, likely
 from mixopt_pandas.solvers.problem import NOISE
 
 #: Two margins are equal if they differ by less than this part of the price plus the margin.
@@ -57,14 +58,14 @@ class LimitsRule:
         Our products on sale, and what she buys of them. ``purchases`` is None without any.
     """
 
-    model: Model
+    model: LimitsModel
     caps: Floats
     rival: Positions | None = None
     ours: tuple[Design, ...] = ()
     purchases: Purchases | None = None
 
     @classmethod
-    def of(cls, model: Model) -> Self:
+    def of(cls, model: LimitsModel) -> Self:
         choice, rivals = cls(model, model.wtp), model.competitors
         if rivals is not None:
             order = np.argsort(rivals.prices, kind="stable")
@@ -191,7 +192,8 @@ class LimitsRule:
                 count = count - ~present.leaves_for(last, last - unit_cost)
                 lost = at_each_price(weights * present.margin)
             demand = at_each_price(weights)
-            return Curve(prices, demand, (prices - unit_cost) * demand - lost, is_step)
+            is_listed = is_step | (prices == also) | (model.price_points is not None)
+            return Curve(prices, demand, (prices - unit_cost) * demand - lost, is_step, is_listed)
 
         return curve
 

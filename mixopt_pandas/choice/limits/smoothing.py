@@ -17,7 +17,8 @@ import pandas as pd
 from mixopt_pandas.arrays import Counts, Floats, Positions
 from mixopt_pandas.choice.limits.marginals import Marginal
 from mixopt_pandas.choice.limits.rule import LimitsRule
-from mixopt_pandas.model import BLANK, Model, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.model import BLANK
 
 Rule = TypeVar("Rule", bound=LimitsRule)
 
@@ -71,7 +72,12 @@ class _Copier:
     """Makes noisy copies of a sample's rows. Tables of scores have a column for each customer."""
 
     def __init__(
-        self, sample: Model, people: Counts, strength: float, size: int, random: np.random.Generator
+        self,
+        sample: LimitsModel,
+        people: Counts,
+        strength: float,
+        size: int,
+        random: np.random.Generator,
     ) -> None:
         self._sample, self._people, self._random = sample, people, random
         self._shares = sample.weights / sample.weights.sum()
@@ -155,12 +161,12 @@ class _Copier:
         return centred
 
 
-def _is_scale(quality: Quality) -> bool:
+def _is_scale(quality: Requirement) -> bool:
     """Whether copies keep to the values stated. A free quality has no others to build."""
     return quality.named or (quality.per_unit and not quality.rate)
 
 
-def _groups(sample: Model, people: Counts) -> Floats:
+def _groups(sample: LimitsModel, people: Counts) -> Floats:
     """A row of 0 and 1 for each answer that copies keep: a blank, or a "one of" level."""
     found = []
     for quality in sample.qualities:
@@ -171,7 +177,7 @@ def _groups(sample: Model, people: Counts) -> Floats:
     return np.reshape(found, (len(found), sample.size)).astype(float)
 
 
-def _cost(model: Model, needs: Floats) -> Floats:
+def _cost(model: LimitsModel, needs: Floats) -> Floats:
     """Roughly what each customer's requirements cost. It serves only to predict her price."""
     total = np.zeros(needs.shape[1])
     for quality, keys in zip(model.qualities, needs, strict=True):

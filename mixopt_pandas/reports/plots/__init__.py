@@ -69,9 +69,7 @@ class Plots:
         >>> market = Market(df, qualities={"ram": 6}, base_cost=310)
         >>> market.plot.market(quality="ram").figure.savefig("market.png")
         """
-        from mixopt_pandas.reports.plots.scatter import draw
-
-        return _drawn(draw, self._solved(product), ax, quality)
+        return _drawn(self._solved(product).description.draw_market, ax, quality)
 
     __call__ = market
 

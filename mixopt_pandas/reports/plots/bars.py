@@ -11,7 +11,7 @@ from matplotlib.axes import Axes
 from matplotlib.ticker import PercentFormatter
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.formatting import rough
+from mixopt_pandas.formatting import counted, rough
 from mixopt_pandas.reports import display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, ORANGE
 from mixopt_pandas.reports.plots import theme
@@ -89,7 +89,7 @@ def draw_stability(report: ReportData, ax: Axes | None, stability: Stability) ->
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     theme.name_axis(ax.xaxis, "How often it was best")
     detail = (
-        f"The best price and levels in {wording.counted(len(stability.resamples), 'resample')} of "
+        f"The best price and levels in {counted(len(stability.resamples), 'resample')} of "
         "the customers. Blue is the best on the table as it is."
     )
     return theme.title(ax, wording.risk(report, stability), detail, margin=max(map(len, names)))

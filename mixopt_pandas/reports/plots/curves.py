@@ -31,7 +31,7 @@ def draw_price_curve(report: ReportData, ax: Axes | None) -> Axes:
     theme.money_axis(ax.xaxis, "Price", report)
     theme.tick_prices_tried(ax.xaxis, report, prices)
     detail = f"The same levels at each price. A unit costs {report.money(product.unit_cost)}."
-    if report.model.part_worths and 1 < len(prices) <= _MAX_MARKERS:
+    if report.description.tries_some_prices and 1 < len(prices) <= _MAX_MARKERS:
         curve.set_linestyle(":")
         detail += " Only the prices at the dots were tried."
     return theme.title(ax, wording.price_curve(report), detail)

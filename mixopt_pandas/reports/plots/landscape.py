@@ -21,7 +21,7 @@ _MAX_PRICES, _MAX_DRAWN_LEVELS = 120, 36
 
 
 def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
-    model, at = report.model, chosen_quality(report.model, label)
+    model, at = report.model, chosen_quality(report, label)
     ax, design, quality = theme.axes(ax, grid=None), report.design, model.qualities[at]
     if design is None:
         return theme.nothing(ax)
@@ -29,7 +29,8 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     prices, gains = _grid(report, design, at, keys)
     scale, profits = QualityScale(quality, keys), gains - model.fixed_cost
     # Under hard limits a price has the buyers of those a little under it, but not of those over it.
-    rows = _edges(prices) if model.part_worths else np.append(_edges(prices)[0], prices)
+    is_centred = report.description.tries_some_prices
+    rows = _edges(prices) if is_centred else np.append(_edges(prices)[0], prices)
     mesh = ax.pcolormesh(
         _edges(scale.place(keys)),
         rows,

@@ -13,9 +13,9 @@ from matplotlib.ticker import MaxNLocator
 from mixopt_pandas.analysis.products import value_of
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Model, Quality
+from mixopt_pandas.model import BLANK, Quality
 from mixopt_pandas.reports.plots import theme
-from mixopt_pandas.reports.preferences import importance
+from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.tables.labels import find_label
 
 #: A numeric quality with no more values than this is drawn as a column for each.
@@ -24,29 +24,15 @@ _MAX_COLUMNS = 14
 _NARROWEST = 8
 
 
-def chosen_quality(model: Model, label: Hashable | None) -> int:
-    """The quality named, or else the ordered one whose cost varies most between customers.
-
-    With part-worths, it is the most important of those in which we have a choice.
-    """
-    labels = [quality.label for quality in model.qualities]
+def chosen_quality(report: ReportData, label: Hashable | None) -> int:
+    """The position of the quality named, or else of the one that makes the most telling plot."""
+    labels = report.labels[1:]
     if label is not None:
         return find_label(labels, label, "the market's qualities")
     if not labels:
         raise MixoptError("This plot needs a quality, and the market has none.")
-    if model.part_worths is None:
-        merits = [(q.rule != "one of", _cost_spread(q)) for q in model.qualities]
-    else:
-        pairs = zip(model.qualities, importance(model).tolist(), strict=False)
-        merits = [(len(q.buildable()) > 1, part) for q, part in pairs]
+    merits = report.description.plot_merits()
     return merits.index(max(merits))
-
-
-def _cost_spread(quality: Quality) -> float:
-    if quality.per_unit:
-        return float(quality.rate * np.clip(quality.needs, quality.lowest, quality.highest).std())
-    levels = quality.buildable()
-    return float(quality.costs_at(levels[np.searchsorted(levels[:-1], quality.needs)]).std())
 
 
 class QualityScale:

@@ -8,10 +8,11 @@ import numpy as np
 from matplotlib.axes import Axes
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.model import BLANK, Design, Model, Offers, Quality
+from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.model import BLANK, Design, Offers
 from mixopt_pandas.reports import wording
 from mixopt_pandas.reports.palette import BLUE, GREEN, GREY, INK, PALE_BLUE, RED
-from mixopt_pandas.reports.plots import theme, worths
+from mixopt_pandas.reports.plots import theme
 from mixopt_pandas.reports.plots.quality_axis import QualityScale, chosen_quality
 from mixopt_pandas.reports.report_data import ReportData
 
@@ -20,11 +21,9 @@ MAX_DOTS = 3_000
 _MAX_OFFERS, _MAX_NAMED = 150, 8
 
 
-def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
-    model, design = report.model, report.design
-    if model.part_worths is not None:
-        return worths.draw(report, ax, label)
-    at = chosen_quality(model, label) if model.qualities or label is not None else None
+def draw(report: ReportData, model: LimitsModel, ax: Axes | None, label: Hashable | None) -> Axes:
+    design = report.design
+    at = chosen_quality(report, label) if model.qualities or label is not None else None
     ax = theme.axes(ax)
     priced = np.flatnonzero(np.isfinite(model.wtp))
     rows = priced[_sample(len(priced), MAX_DOTS)]
@@ -33,11 +32,11 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     def keys_of(offers: Offers) -> Floats:
         return np.full(len(offers.prices), BLANK) if at is None else offers.keys[:, at]
 
-    blank = Quality("", "at least", np.full(model.size, BLANK))
+    blank = Requirement("", "at least", needs=np.full(model.size, BLANK))
     quality = blank if at is None else model.qualities[at]
     needs = quality.needs[rows] if len(rows) else quality.needs[:1]  # An axis needs a value.
     scale = QualityScale(quality, np.concatenate([needs, *map(keys_of, products.values())]))
-    _customers(report, ax, scale.scattered(quality.needs[rows]), rows)
+    _customers(report, model, ax, scale.scattered(quality.needs[rows]), rows)
     for name, offers in products.items():
         _offers(ax, name, scale.place(keys_of(offers)), offers)
     hidden = _limit_prices(ax, model.wtp[rows], list(products.values()))
@@ -52,7 +51,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     price = report.name(model.price_label, 36) if is_labelled else "Most she will pay"
     theme.money_axis(ax.yaxis, price, report)
     _legend(ax)
-    detail = _detail(report, len(rows), hidden, shaded=quality.rule != "one of")
+    detail = _detail(report, model, len(rows), hidden, shaded=quality.rule != "one of")
     return theme.title(ax, wording.market(report), detail)
 
 
@@ -62,7 +61,7 @@ def _sample(count: int, most: int) -> Positions:
     return np.sort(np.random.default_rng(0).choice(count, most, replace=False))
 
 
-def _products(model: Model, design: Design | None) -> dict[str, Offers]:
+def _products(model: LimitsModel, design: Design | None) -> dict[str, Offers]:
     found = {}
     for name, offers in (("Competitors", model.competitors), ("Already ours", model.portfolio)):
         if offers is not None and len(offers.prices):
@@ -74,8 +73,9 @@ def _products(model: Model, design: Design | None) -> dict[str, Offers]:
     return found
 
 
-def _customers(report: ReportData, ax: Axes, x: Floats, rows: Positions) -> None:
-    model = report.model
+def _customers(
+    report: ReportData, model: LimitsModel, ax: Axes, x: Floats, rows: Positions
+) -> None:
     buys, weights = report.product.buyers.to_numpy()[model.kept][rows], model.weights[rows]
     area = np.clip(500 / np.sqrt(len(rows) or 1), 9, 45) * np.clip(
         weights / (weights.mean() if weights.any() else 1), 0.2, 8
@@ -152,8 +152,9 @@ def _legend(ax: Axes) -> None:
         handle.set_sizes([40])  # type: ignore[union-attr]
 
 
-def _detail(report: ReportData, shown: int, hidden: int, *, shaded: bool) -> str:
-    model = report.model
+def _detail(
+    report: ReportData, model: LimitsModel, shown: int, hidden: int, *, shaded: bool
+) -> str:
     text = "A dot for each customer"
     never = int(np.isinf(model.wtp).sum())
     if shown < model.size - never:

@@ -156,7 +156,8 @@ def share_axis(axis: Axis, name: str) -> None:
 
 def tick_prices_tried(axis: Axis, report: ReportData, prices: Floats) -> None:
     """Part-worths are tried at some prices only, so tick those if they have room."""
-    if report.model.part_worths and (np.diff(prices) >= np.ptp(prices) / _MAX_TICKS).all():
+    have_room = (np.diff(prices) >= np.ptp(prices) / _MAX_TICKS).all()
+    if report.description.tries_some_prices and have_room:
         axis.set_major_locator(FixedLocator(prices.tolist()))
 
 

@@ -25,7 +25,7 @@ _UPRIGHT = 16
 
 def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> Axes:
     labels = [*report.labels[1:], report.labels[0]]
-    wanted = np.argsort(-preferences.importance(report.model), kind="stable").tolist()
+    wanted = np.argsort(-preferences.importance(report), kind="stable").tolist()
     if label is not None:
         wanted = [find_label(labels, label, "the market's qualities")]
     ax = theme.axes(ax)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs
+from xlsxwriter.utility import xl_col_to_name
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
@@ -17,12 +17,18 @@ from mixopt_pandas.reports.display import excel_with_currency, printable
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading
+from mixopt_pandas.reports.what_if import buyer_sheet
+from mixopt_pandas.reports.what_if.buyer_sheet import (
+    BUYS,
+    WEIGHT,
+    BuyerSheet,
+    Inputs,
+    weight_heading,
+)
 from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
-CUSTOMERS_SHEET = "Customers"
-MAX_CUSTOMER_ROWS = 50_000
 _HEADINGS_ROW = 2
-_BUYS, _WEIGHT_COLUMN, _CAP, _NEEDS = 1, 2, 3, 4
+_CAP, _NEEDS = 3, 4
 
 
 class SheetRows(NamedTuple):
@@ -33,19 +39,10 @@ class SheetRows(NamedTuple):
     merged: bool
 
 
-class Inputs(NamedTuple):
-    """The what-if sheet's cells that decide who buys."""
-
-    price: str
-    margin: str
-    numbers: Sequence[str]
-    exponent: str
-
-
 def _rows_for(choice: LimitsRule) -> SheetRows:
     """Every customer; or, if they are too many, one for all who would always choose alike."""
     model = choice.model
-    if model.size <= MAX_CUSTOMER_ROWS:
+    if model.size <= buyer_sheet.MAX_CUSTOMER_ROWS:
         return SheetRows(np.arange(model.size), model.weights, merged=False)
     # Customers with equal caps and requirements also buy the same product of our portfolio.
     groups = pd.factorize(choice.caps)[0]
@@ -56,15 +53,18 @@ def _rows_for(choice: LimitsRule) -> SheetRows:
     return SheetRows(first, np.bincount(groups, model.weights).astype(float), merged=True)
 
 
-class Customers:
-    """The part of the what-if that depends on the rule, for hard limits."""
+class Customers(BuyerSheet):
+    """The sheet for hard limits."""
+
+    odd_price = "Not an allowed price"
 
     def __init__(self, report: ReportData, choice: LimitsRule) -> None:
         self._report, self._choice, self._rows = report, choice, _rows_for(choice)
+        self.rows = range(_HEADINGS_ROW + 1, _HEADINGS_ROW + 1 + len(self._rows.members))
+        self.earned_column = _NEEDS + len(choice.model.qualities) + 1
 
     def sizes(self) -> dict[str, tuple[int, int]]:
-        """What the sheet has many of, with how many it has and how many it can take."""
-        return {"different customers": (len(self._rows.members), MAX_CUSTOMER_ROWS)}
+        return {"different customers": (len(self._rows.members), buyer_sheet.MAX_CUSTOMER_ROWS)}
 
     def usual_price(self) -> float:
         wtp = self._choice.model.wtp
@@ -72,22 +72,12 @@ class Customers:
         return float(np.quantile(stated, 0.5, method="lower")) if len(stated) else 0.0
 
     def remark(self) -> str:
-        """A sentence for the what-if sheet, or none."""
+        if not self._differs_after_15_digits():
+            return ""
         return (
             " Some values differ only after their 15th digit, which a spreadsheet ignores: "
             "round your data, or demand here may differ from the report's."
-        ) * self._differs_after_15_digits()
-
-    def total_formula(self) -> str:
-        return f"SUM({self._column(_WEIGHT_COLUMN)})"
-
-    def demand_formula(self) -> str:
-        return f"SUMPRODUCT({self._column(_BUYS)},{self._column(_WEIGHT_COLUMN)})"
-
-    def lost_formula(self) -> str:
-        """What our other products earn from the buyers."""
-        margin = _NEEDS + len(self._choice.model.qualities) + 1
-        return f"SUMPRODUCT({','.join(map(self._column, (_BUYS, _WEIGHT_COLUMN, margin)))})"
+        )
 
     def write(
         self, sheet: SheetWriter, drop_downs: Sequence[DropDown], inputs: Inputs, start: Outcome
@@ -95,9 +85,9 @@ class Customers:
         report, choice, rows, buys = self._report, self._choice, self._rows, start.buys
         model, purchases = choice.model, choice.purchases
         columns = [("Pays us at most", choice.caps)]
-        for drop_down in drop_downs:
-            name = heading(report, drop_down.quality) + " (number)" * drop_down.is_text
-            columns.append((name, drop_down.number(drop_down.quality.needs)))
+        for drop_down, quality in zip(drop_downs, model.qualities, strict=True):
+            name = heading(report, quality) + " (number)" * drop_down.is_text
+            columns.append((name, drop_down.number(quality.needs)))
         if purchases is not None:
             columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
         weight = weight_heading(report)
@@ -108,15 +98,15 @@ class Customers:
         sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
 
         formula, first = _buys_formula(drop_downs, inputs, purchases is not None), _HEADINGS_ROW + 1
-        labels = model.index[model.kept][rows.members]
+        labels = model.rows(rows.members)
         for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
             sheet.put(row, 0, label if type(label) is int else printable(label), "right")
-            sheet.formula(row, _BUYS, formula.replace("#", str(row + 1)), int(bought))
+            sheet.formula(row, BUYS, formula.replace("#", str(row + 1)), int(bought))
         listed = [rows.weights, *(values[rows.members] for _, values in columns)]
         money = (
             excel_with_currency("#,##0.00##########", report.currency) if report.currency else ""
         )
-        for at, values in enumerate(listed, _WEIGHT_COLUMN):
+        for at, values in enumerate(listed, WEIGHT):
             style = money if at == _CAP or at >= _NEEDS + len(drop_downs) else ""
             stated = np.flatnonzero(np.isfinite(values))
             for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
@@ -124,10 +114,6 @@ class Customers:
         sheet.raw.freeze_panes(first, 2)
         sheet.raw.repeat_rows(_HEADINGS_ROW)
         sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
-
-    def _column(self, at: int) -> str:
-        cells = xl_range_abs(_HEADINGS_ROW + 1, at, _HEADINGS_ROW + len(self._rows.members), at)
-        return f"{CUSTOMERS_SHEET}!{cells}"
 
     def _differs_after_15_digits(self) -> bool:
         model, members = self._choice.model, self._rows.members
@@ -137,11 +123,6 @@ class Customers:
         columns += [np.append(q.needs[members], q.levels) for q in model.qualities]
         distinct = (np.unique(values[values != BLANK]) for values in columns)
         return any((np.diff(values) < 1e-14 * np.abs(values[1:])).any() for values in distinct)
-
-
-def weight_heading(report: ReportData) -> str:
-    label = report.model.weight_label
-    return report.name(label) if label in report.name.labels else "Weight"
 
 
 def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio: bool) -> str:

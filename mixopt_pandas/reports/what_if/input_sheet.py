@@ -9,8 +9,6 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.analysis.simulation import before_and_after
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
-from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.reports import display, wording
@@ -19,11 +17,10 @@ from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading, option_names
-from mixopt_pandas.reports.what_if import customer_sheet, level_sheet
+from mixopt_pandas.reports.what_if import buyer_sheet, level_sheet
+from mixopt_pandas.reports.what_if.buyer_sheet import BuyerSheet
 from mixopt_pandas.reports.what_if.combination_rows import RuleFormulas, write_rules
-from mixopt_pandas.reports.what_if.customer_sheet import Customers
 from mixopt_pandas.reports.what_if.level_sheet import DropDown, literal
-from mixopt_pandas.reports.what_if.respondent_sheet import Respondents
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50
@@ -52,12 +49,7 @@ class WhatIf:
     def __init__(self, report: ReportData) -> None:
         choice = report.data.choice
         self._report, self._model, self._choice = report, report.model, choice
-        self._buyers: Customers | Respondents
-        if isinstance(choice, ConjointRule):
-            self._buyers = Respondents(report, choice)
-        else:
-            assert isinstance(choice, LimitsRule)  # No other rule has formulas.
-            self._buyers = Customers(report, choice)
+        self._buyers: BuyerSheet = report.description.buyer_sheet()
         self.obstacle = self._obstacle()
 
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
@@ -65,8 +57,8 @@ class WhatIf:
         self._rule_rows = [self._level_rows.stop] * bool(self._model.combinations)
         self._base_row = self._level_rows.stop + len(self._rule_rows)
         self._exponent_row = self._base_row + 2
-        self._is_logit = isinstance(choice, ConjointRule) and choice.is_logit
-        self._results_row = self._base_row + 3 + self._is_logit
+        self._has_exponent = self._buyers.exponent is not None
+        self._results_row = self._base_row + 3 + self._has_exponent
 
     @cached_property
     def _start(self) -> Outcome:
@@ -93,15 +85,14 @@ class WhatIf:
         for row, drop_down, key in zip(self._level_rows, drop_downs, keys, strict=True):
             self._level(sheet, row, drop_down, key)
         self._costs(sheet)
-        if self._is_logit:
-            self._exponent(sheet)
+        if self._buyers.exponent is not None:
+            self._exponent(sheet, self._buyers.exponent)
         margin, end_row = self._results(sheet)
-        if isinstance(self._buyers, Respondents):
-            self._shares(sheet, end_row + 1, self._buyers)
+        self._shares(sheet, end_row + 1)
         warn = {"type": "cell", "criteria": "!=", "value": f'"{_FINE}"'}
         warn["format"] = book.look("warning")
         sheet.raw.conditional_format(_PRICE_ROW, _CHECK, self._base_row - 1, _CHECK, warn)
-        if self._is_logit:
+        if self._has_exponent:
             row = self._exponent_row
             sheet.raw.conditional_format(row, _CHECK, row, _CHECK, dict(warn))
         sheet.raw.set_selection(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT)
@@ -112,8 +103,8 @@ class WhatIf:
             formulas = write_rules(levels, end + 1, self._report, drop_downs, numbers, keys)
             self._combinations(sheet, row, formulas)
         exponent = here + _cell(self._exponent_row, _NUMBER)
-        inputs = customer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers, exponent)
-        listing = book.sheet(customer_sheet.CUSTOMERS_SHEET)
+        inputs = buyer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers, exponent)
+        listing = book.sheet(buyer_sheet.CUSTOMERS_SHEET)
         self._buyers.write(listing, drop_downs, inputs, self._start)
         # Hiding a sheet is the only way to keep it out of "Print entire workbook".
         levels.raw.hide()
@@ -172,7 +163,7 @@ class WhatIf:
             tests.append(f"SUMPRODUCT(({points}={cell})*1)>0")
             rule = {"validate": "list", "source": f"={points}", "show_error": False}
         sheet.raw.data_validation(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT, dict(rule))
-        odd = "Not a price that was tried" if model.part_worths else "Not an allowed price"
+        odd = self._buyers.odd_price
         allowed = f'IF(AND({",".join(tests)}),"{_FINE}","{odd}")' if tests else f'"{_FINE}"'
         if self._outside:
             allowed = f'IF({self._is_tested},{allowed},"{self._outside}")'
@@ -182,9 +173,8 @@ class WhatIf:
 
     @property
     def _tested(self) -> list[float]:
-        """The lowest and highest price of which part-worths say anything, if there are such."""
-        study = self._model.part_worths
-        return [] if study is None or study.slope is not None else [*study.tested[[0, -1]]]
+        """The lowest and highest price of which the table says anything, if it has such limits."""
+        return [end for end in self._model.known_prices if math.isfinite(end)]
 
     @property
     def _is_tested(self) -> str:
@@ -196,10 +186,9 @@ class WhatIf:
         ends = " to ".join(dict.fromkeys(str(display.price(end)) for end in self._tested))
         return ends and f"The study tested only {ends}"
 
-    def _exponent(self, sheet: SheetWriter) -> None:
+    def _exponent(self, sheet: SheetWriter, exponent: float) -> None:
         """Formulas read it from the Number column, where a bad input is 1, and not an error."""
-        assert self._model.part_worths is not None
-        row, exponent = self._exponent_row, self._model.part_worths.exponent
+        row = self._exponent_row
         cell, check = _cell(row), _cell(row, _CHECK)
         self._input(sheet, row, "Logit exponent", display.level(exponent), number="General")
         sheet.raw.data_validation(row, _INPUT, row, _INPUT, _ANY_NUMBER | {"value": 0})
@@ -270,7 +259,7 @@ class WhatIf:
         needed += [_cell(row, _COST) for row in (*self._level_rows, *self._rule_rows)]
         tests = [f"COUNT({','.join(needed)})={len(needed)}"]
         tests += [self._is_tested] if self._tested else []
-        tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] * self._is_logit
+        tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] * self._has_exponent
         figures = self._figures(first)
         for row, figure in enumerate(figures, first):
             guard = f"AND({','.join(tests)})" if row == first else self._is_complete
@@ -294,11 +283,12 @@ class WhatIf:
         signed = f"+{style};-{style};{style}"
         sheet.formula(row, _DIFFERENCE, change, 0 if known else MISSING, *looks, number=signed)
 
-    def _shares(self, sheet: SheetWriter, top: int, respondents: Respondents) -> None:
+    def _shares(self, sheet: SheetWriter, top: int) -> None:
         """The share of each of the other products, and of buying nothing."""
+        if not (formulas := self._buyers.share_formulas(_cell(self._exponent_row, _NUMBER))):
+            return
         headings = ("Others' shares", "Your choice", "Best product", "Difference", "Today")
         sheet.row(top, 0, headings, "heading", ["indented", *["right"] * 4])
-        formulas = respondents.share_formulas(_cell(self._exponent_row, _NUMBER))
         demands = before_and_after(self._choice, [self._start.design])
         today, then = demands[:, 1:] / self._model.total_weight
         names = option_names(self._model, range(len(formulas)))
@@ -317,7 +307,7 @@ class WhatIf:
         )
         added = [*(row for row, _ in pairs), *self._rule_rows]
         costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row in added)])
-        is_whole = model.part_worths is None and (model.weights % 1 == 0).all()
+        is_whole = not self._choice.traits.divides and (model.weights % 1 == 0).all()
         count = "#,##0" if is_whole else "#,##0.00"
         revenue = start.design.price * start.demand
         large = self._money("#,##0") if abs(revenue) >= 10_000 else money

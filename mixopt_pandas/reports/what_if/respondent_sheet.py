@@ -11,7 +11,7 @@ from collections.abc import Sequence
 from functools import cached_property
 
 import numpy as np
-from xlsxwriter.utility import xl_col_to_name, xl_range_abs, xl_rowcol_to_cell
+from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.rule import ConjointRule
@@ -21,11 +21,16 @@ from mixopt_pandas.reports import display, tables
 from mixopt_pandas.reports.display import MISSING
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
-from mixopt_pandas.reports.what_if import customer_sheet
-from mixopt_pandas.reports.what_if.customer_sheet import CUSTOMERS_SHEET, Inputs
+from mixopt_pandas.reports.what_if import buyer_sheet
+from mixopt_pandas.reports.what_if.buyer_sheet import (
+    BUYS,
+    WEIGHT,
+    BuyerSheet,
+    Inputs,
+)
 from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
-MAX_OTHER_PRODUCTS, MAX_PART_WORTHS = 100, 2_000
+MAX_OTHER_PRODUCTS, MAX_WORTH_COLUMNS = 100, 2_000
 #: The most part-worths in all, counting those that each product's formula adds up.
 MAX_TERMS = 1_000_000
 #: A spreadsheet's EXP fails a little above 709. At this, a probability is already under 1e-260.
@@ -33,20 +38,21 @@ _MAX_POWER = 600
 #: The rows above the headings, which describe the product or the tested price of each column.
 _ABOVE = ("Price", "Margin", "Tested price below", "Tested price above", "Part of the way")
 _PRICE, _MARGIN, _LOWER, _UPPER, _PART, _HEADINGS = range(2, 8)
-#: The first columns. After the new product come her other options, and then her part-worths.
-_BUYS, _WEIGHT, _TOP, _MASS, _EARNED, _SCALE, _NEW = range(1, 8)
+#: The next columns. After the new product come her other options, and then her part-worths.
+_TOP, _MASS, _EARNED, _SCALE, _NEW = range(3, 8)
 
 
-class Respondents:
-    """The part of the what-if that depends on the rule. `Customers` has the same for hard limits.
+class Respondents(BuyerSheet):
+    """The sheet for part-worths. In the formula for a respondent's row, # is the row's number."""
 
-    In the formula for a respondent's row, # stands for the row's number.
-    """
+    earned_column, odd_price = _EARNED, "Not a price that was tried"
 
     def __init__(self, report: ReportData, choice: ConjointRule) -> None:
         self._report, self._choice, self._study = report, choice, choice.study
         model, study = choice.model, choice.study
         self._others = [*choice.ours, *(model.competitors.designs() if model.competitors else [])]
+        self.rows = range(_HEADINGS + 1, _HEADINGS + 1 + model.size)
+        self.exponent = study.exponent if choice.is_logit else None
         has_none = int(study.none is not None)
         #: The columns of her present options, and of the part-worths of each quality and the price.
         self._options = range(_NEW + 1, _NEW + 1 + len(self._others) + has_none)
@@ -56,13 +62,12 @@ class Respondents:
         self._width = self._prices.stop + has_none
 
     def sizes(self) -> dict[str, tuple[int, int]]:
-        """What the sheet has many of, with how many it has and how many it can take."""
         size, worths = self._choice.model.size, self._width - self._options.stop
         terms = worths + (1 + len(self._others)) * (1 + len(self._levels))
         return {
-            "respondents": (size, customer_sheet.MAX_CUSTOMER_ROWS),
+            "respondents": (size, buyer_sheet.MAX_CUSTOMER_ROWS),
             "other products": (len(self._others), MAX_OTHER_PRODUCTS),
-            "part-worths for each respondent": (worths, MAX_PART_WORTHS),
+            "part-worths for each respondent": (worths, MAX_WORTH_COLUMNS),
             "part-worths to list and add up": (size * terms, MAX_TERMS),
         }
 
@@ -74,21 +79,9 @@ class Respondents:
             return " Any price can be worked out, but the study supports only those that it tested."
         return " You may also type a price between the tested ones." * (len(self._prices) > 1)
 
-    def total_formula(self) -> str:
-        return f"SUM({self._column(_WEIGHT)})"
-
-    def demand_formula(self) -> str:
-        return f"SUMPRODUCT({self._column(_BUYS)},{self._column(_WEIGHT)})"
-
-    def lost_formula(self) -> str:
-        return f"SUMPRODUCT({','.join(map(self._column, (_BUYS, _WEIGHT, _EARNED)))})"
-
     def share_formulas(self, exponent: str) -> list[tuple[str, str]]:
-        """Each present option's share, without the new product and with it.
-
-        The new product takes from all her options in proportion, so they keep ``1 - buys``.
-        """
-        top, mass, weight, buys = map(self._column, (_TOP, _MASS, _WEIGHT, _BUYS))
+        """The new product takes from all her options in proportion, so they keep ``1 - buys``."""
+        top, mass, weight, buys = map(self._column, (_TOP, _MASS, WEIGHT, BUYS))
         pulls = (self._pull(self._column(at), top, exponent) for at in self._options)
         total = self.total_formula()
         return [
@@ -105,7 +98,7 @@ class Respondents:
         sheet.paragraph(1, self._explanation(), "muted", span=_NEW)
         sheet.row(_HEADINGS, 0, headings, "heading", ["right"] * len(headings))
         self._write_products(sheet, inputs, start)
-        for row, label in enumerate(model.index[model.kept], _HEADINGS + 1):
+        for row, label in enumerate(model.rows(), _HEADINGS + 1):
             sheet.put(row, 0, label if type(label) is int else display.printable(label), "right")
         for at, values in self._values().items():
             for row, value in enumerate(values.tolist(), _HEADINGS + 1):
@@ -130,7 +123,7 @@ class Respondents:
         ]
         prices = [f"Price: {report.price(price)}" for price in study.tested]
         return [
-            *("Row", "Buys", customer_sheet.weight_heading(report), "Best other utility"),
+            *("Row", "Buys", buyer_sheet.weight_heading(report), "Best other utility"),
             *("Pull of the others", "Our margin now", "Scale"),
             *(f"Utility of {name}" for name in options),
             *levels,
@@ -188,7 +181,7 @@ class Respondents:
         rows += list(study.prices) if study.slope is None else [study.slope]
         rows += [] if study.none is None else [read(study.none)]
         listed = dict(enumerate(rows, self._options.stop))
-        return {_WEIGHT: choice.model.weights, _SCALE: self._scale, **listed}
+        return {WEIGHT: choice.model.weights, _SCALE: self._scale, **listed}
 
     def _formulas(self, inputs: Inputs, start: Outcome) -> dict[int, tuple[str, Floats]]:
         """The other columns: each one's formula, and its values when the sheet is opened."""
@@ -217,7 +210,7 @@ class Respondents:
             values[0] = np.nan
         options = _own_row(self._options)
         return {
-            _BUYS: (f"IF(ISNUMBER({new}),{buys},0)", start.buys.astype(float)),
+            BUYS: (f"IF(ISNUMBER({new}),{buys},0)", start.buys.astype(float)),
             _TOP: (f"MAX({options})", choice.shelf.top / times),
             _MASS: (f"SUMPRODUCT({self._pull(options, top, exponent)}*1)", choice.shelf.mass),
             _EARNED: (earned, choice.earned),
@@ -242,10 +235,6 @@ class Respondents:
         if self._choice.is_logit:
             return f"EXP({exponent}*({utility}-{top}))"
         return f"({utility}={top})"
-
-    def _column(self, at: int) -> str:
-        cells = xl_range_abs(_HEADINGS + 1, at, _HEADINGS + self._choice.model.size, at)
-        return f"{CUSTOMERS_SHEET}!{cells}"
 
     def _explanation(self) -> str:
         text = (

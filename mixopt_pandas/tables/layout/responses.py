@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Mask
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.messages import rows_text
 from mixopt_pandas.notes import Note, private
 from mixopt_pandas.tables.labels import fold
@@ -56,12 +57,14 @@ def record(export: Export, counts: Counter[str], provenance: Provenance, unreal:
         text = f"Took the {rows} under the column names as part of the header."
         notes.append(Note(text, code="survey_header"))
     if count := counts["unreal"]:
-        text = f"Left out {_responses(count)} that Qualtrics marks as a preview, a test or spam"
+        text = (
+            f"Left out {counted(count, 'response')} that Qualtrics marks as a preview, a test or "
+        )
         which = private(f": {rows_text(unreal)}" if len(unreal) else "", "")
-        notes.append(Note(text, which, ".", code="test_responses_left_out"))
+        notes.append(Note(text, "spam", which, ".", code="test_responses_left_out"))
     if count := counts["unfinished"]:
-        text = f"Qualtrics marks {_responses(count)} as unfinished. Those with a price are kept, "
-        effect = "and a question that was not reached counts as no requirement."
+        text = f"Qualtrics marks {counted(count, 'response')} as unfinished. Those with a price "
+        effect = "are kept, and a question that was not reached counts as no requirement."
         notes.append(Note(text, effect, code="unfinished_responses"))
     if counts["coded"]:
         text = "This export gives each choice as a code, such as 1 or 2, and not as its text. If a "
@@ -115,7 +118,3 @@ def _rows_like(frame: pd.DataFrame, row: list[Any]) -> Mask:
 def _plain(cell: Any) -> str:
     """A cell as text that is the same whether it was read as "1", 1 or 1.0."""
     return "" if is_empty(cell) else fold(str(cell)).removesuffix(".0")
-
-
-def _responses(count: int) -> str:
-    return f"{count:,} response{'' if count == 1 else 's'}"

@@ -12,9 +12,9 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.model import BLANK, Model, Quality
+from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note, option, passing, passing_with, python_only, setting
-from mixopt_pandas.part_worths import PartWorths
+from mixopt_pandas.part_worths import ConjointModel, PartWorths
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.table_reader import TableReader
@@ -33,12 +33,13 @@ from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
 from mixopt_pandas.validation.conjoint.prices import allowed_prices
 from mixopt_pandas.validation.given import Given, read_exponent
 from mixopt_pandas.validation.missing import CustomerTable
+from mixopt_pandas.validation.offers import read_in_full
 from mixopt_pandas.validation.quality import (
     check_buildable,
     named_quality,
 )
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
-from mixopt_pandas.validation.terms import completed, read_weights, with_amounts
+from mixopt_pandas.validation.terms import completed, read_amounts, read_weights
 
 Rule = Literal["first", "logit"]
 
@@ -46,7 +47,7 @@ Rule = Literal["first", "logit"]
 MAX_PART_WORTHS = 20_000_000
 
 
-def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, Model]:
+def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, ConjointModel]:
     """The table with a row for each respondent and a name for each column, and its model."""
     if given.respondent is not None:
         return _read_wide(pivoted(table, given), given, rule)
@@ -61,7 +62,7 @@ def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFr
         ) from None
 
 
-def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, Model]:
+def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, ConjointModel]:
     if _is_empty(given.competitors):
         given = replace(given, competitors=None)
     _check_keywords(given)
@@ -69,7 +70,12 @@ def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFr
     if given.weight is not None:  # Before a second column of that name is given another.
         TableReader(table).find(given.weight)
     customers = CustomerTable(with_unique_labels(table), given.decimal, given.missing)
-    model = completed(_read_model(customers, given, rule), given, customers)
+    # A rival's utility needs its price and every level, so none of them may be blank.
+    notes = customers.notes
+    rivals = partial(
+        read_in_full, products=given.competitors, what="competitors", notes=notes, named=True
+    )
+    model = completed(_read_model(customers, given, rule), given, notes, rivals)
     if given.none is None and (model.competitors is None or not len(model.competitors.prices)):
         raise _no_alternative()
     return customers.frame, model
@@ -105,7 +111,7 @@ def _not_for_part_worths(name: str) -> MixoptError:
     return MixoptError(option(name), " is for willingness to pay, not part-worths; leave it out.")
 
 
-def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
+def _read_model(table: CustomerTable, given: Given, rule: Rule) -> ConjointModel:
     """First all that needs only the columns' names, so that most refusals come at once."""
     entries, attributes, tested, keywords = read_listing(table, given)
     finder = ColumnFinder(table)
@@ -127,26 +133,13 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
     with BadCells(rows) as bad:
         counts = None if weight_at is None else read_weights(rows, bad, weight_at)
         size = int(rows.kept().sum())
-        qualities = map(partial(_quality, size=size), entries, attributes)
-        model = Model(
-            index=table.frame.index,
-            kept=frozen(rows.kept()),
-            price_label="price",
-            wtp=frozen(np.full(size, np.inf)),
-            weight_label=None if weight_at is None else table.labels[weight_at],
-            weights=frozen(np.ones(size) if counts is None else without_blanks(counts)),
-            qualities=tuple(qualities),
-            price_points=None if tested is None else tested.values,
-            weight_decimal="" if counts is None else counts.style.decimal,
-            decimal=given.decimal,
-            questions=table.provenance.questions,
-        )
-        model = with_amounts(model, given, keywords)
-        if model.undercut:
+        qualities = tuple(map(_quality, entries, attributes))
+        amounts, points = read_amounts(given, keywords, tested and tested.values)
+        if keywords.amount(given.undercut, option("undercut"), signed=False):
             raise _not_for_part_worths("undercut")
-        allowed = allowed_prices(model, None if tested is None else tested.values)
+        allowed = allowed_prices(points, amounts, tested and tested.values)
         prices = allowed if tested is None else tested.values
-        _check_size(model, max(len(allowed), len(prices)))
+        _check_size(size, qualities, max(len(allowed), len(prices)))
         worths = read_columns(rows, bad, sorted(finder.roles.keys() - {weight_at}))
 
     def stacked(attribute: Attribute) -> Floats:
@@ -182,22 +175,36 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> Model:
         table.notes.append(
             Note("Only the tested prices are tried; ", remedy, code="tested_prices_only")
         )
-    style = replace(keywords.prices, low=float(prices[0]), high=float(prices[-1]))
-    return replace(model, price_points=allowed, price_style=style, part_worths=study)
+    low, high = float(prices[0]), float(prices[-1])
+    return ConjointModel(
+        index=table.frame.index,
+        kept=frozen(rows.kept()),
+        price_label="price",
+        weight_label=None if weight_at is None else table.labels[weight_at],
+        weights=frozen(np.ones(size) if counts is None else without_blanks(counts)),
+        qualities=qualities,
+        price_points=allowed,
+        known_prices=(-np.inf, np.inf) if tested is None else (low, high),
+        price_style=replace(keywords.prices, low=low, high=high),
+        weight_decimal="" if counts is None else counts.style.decimal,
+        decimal=given.decimal,
+        questions=table.provenance.questions,
+        part_worths=study,
+        **amounts,
+    )
 
 
-def _quality(entry: CostEntry, attribute: Attribute, size: int) -> Quality:
-    needs = frozen(np.full(size, BLANK))
-    quality = named_quality(entry.label, "one of", needs, attribute.levels, entry.costs)
+def _quality(entry: CostEntry, attribute: Attribute) -> Quality:
+    quality = named_quality(entry.label, "one of", attribute.levels, entry.costs)
     check_buildable(quality, entry)
     return replace(quality, caption=entry.caption)
 
 
-def _check_size(model: Model, prices: int) -> None:
-    levels = sum(len(quality.names) for quality in model.qualities)
-    if model.size * (levels + prices) > MAX_PART_WORTHS:
+def _check_size(size: int, qualities: tuple[Quality, ...], prices: int) -> None:
+    levels = sum(len(quality.names) for quality in qualities)
+    if size * (levels + prices) > MAX_PART_WORTHS:
         raise MixoptError(
-            f"{model.size:,} respondents times {levels + prices:,} levels and prices is over the "
+            f"{size:,} respondents times {levels + prices:,} levels and prices is over the "
             f"limit of {MAX_PART_WORTHS:,}; allow fewer prices, or take a sample of the rows.",
             code="too_large",
         )

@@ -15,9 +15,9 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.validation.conjoint.columns import REFERENCE, Attribute
 from mixopt_pandas.validation.conjoint.groups import find_groups, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none
+from mixopt_pandas.validation.missing import looks_like_code
 from mixopt_pandas.validation.rows import KeptRows
 
-_CODES = (99, 999, 9999, 99999, 999999)
 #: A code is told from a part-worth by being this many times the size of nine in ten.
 _OUTLYING = 10
 #: A row of averages is looked for among so many last rows, under at least so many others.
@@ -106,14 +106,17 @@ def on_values(rows: KeptRows, worths: dict[int, Floats]) -> Iterator[Note]:
     values, index = np.array(list(varied.values())), rows.table.frame.index[rows.kept()]
     sizes = np.abs(values)
     # A spreadsheet with the other decimal mark takes 1.256 for 1256, and leaves 0.615 as text.
-    fractions = sizes[sizes != np.floor(sizes)]
+    is_whole = sizes == np.floor(sizes)
+    fractions = sizes[~is_whole]
     if fractions.size and fractions.max() < 1 and len(np.unique(sizes[sizes > 1000])) > 1:
         yield Note(
             "Part-worths are either under 1 or whole, and some are in the thousands, as if a "
             "spreadsheet had read 1.256 as 1256. If so, use the study's own file.",
             code="caution_decimal_lost",
         )
-    coded = np.isin(sizes, _CODES)
+    # Codes such as -9 are ordinary part-worths, and the only fractional codes are like 99.9.
+    coded = (is_whole & (sizes > 9)) | (sizes > 99)
+    coded[coded] = looks_like_code(values[coded])
     if coded.any() and (others := sizes[~coded & (sizes > 0)]).size:
         coded &= sizes > _OUTLYING * np.quantile(others, 0.9)
         for place, row in np.argwhere(coded)[:1]:

@@ -9,6 +9,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import counted
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.units import is_money
@@ -36,7 +37,7 @@ def read_columns(rows: KeptRows, bad: BadCells, positions: Sequence[int]) -> dic
         problem = "is not a part-worth; fill it in, or remove the respondent"
         if (cells := sum(int(each.sum()) for each in blanks.values())) > 1:
             count = int(np.any(list(blanks.values()), axis=0).sum())
-            problem += f" ({cells:,} such cells, in {count:,} row{'s' * (count > 1)})"
+            problem += f" ({cells:,} such cells, in {counted(count, 'row')})"
         # The cell as it was written, in case it holds a code that was read as a blank.
         written = TableReader.column(rows.table, at, rows.mask)
         raise written.error(int(np.argmax(blank)), problem)

@@ -13,7 +13,6 @@ from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.messages import bad_option, quote
-from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, option, passing_with, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet
 from mixopt_pandas.tables.table_reader import TableReader
@@ -26,6 +25,7 @@ from mixopt_pandas.validation.given import Given
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.offers import untested
 from mixopt_pandas.validation.quality import tidy_name
+from mixopt_pandas.validation.terms import Amounts
 
 MAX_PRICES = 1_000
 #: A price this near to a tested one, relatively, is that one: 0.1 + 0.2 stands for 0.3.
@@ -124,11 +124,10 @@ def _numbers(prices: Column, sheet: CostSheet | None, table: TableReader) -> Num
     return numbers
 
 
-def allowed_prices(model: Model, tested: Floats | None) -> Floats:
-    """The model's price points within its limits. None may lie outside the tested prices."""
-    points = model.price_points
-    assert points is not None
-    points = points[(points >= model.min_price) & (points <= model.max_price)]
+def allowed_prices(points: Floats | None, amounts: Amounts, tested: Floats | None) -> Floats:
+    """The price points within the limits. None may lie outside the tested prices."""
+    assert points is not None  # `read_tested` has refused a slope without `prices`.
+    points = points[(points >= amounts["min_price"]) & (points <= amounts["max_price"])]
     if len(points) > MAX_PRICES:
         problem = f" allows {len(points):,} prices, and the limit for part-worths is {MAX_PRICES:,}"
         raise MixoptError(option("prices"), problem, "; take larger steps.", code="too_large")
@@ -137,5 +136,5 @@ def allowed_prices(model: Model, tested: Floats | None) -> Floats:
         points[near] = tested[same]
         if (outside := points[(points < tested[0]) | (points > tested[-1])]).size:
             price = exact(float(outside[0]))
-            raise MixoptError(option("prices"), f": {price} {untested(tested)}.")
+            raise MixoptError(option("prices"), f": {price} {untested(tested[0], tested[-1])}.")
     return frozen(np.unique(points))

@@ -12,10 +12,11 @@ from excel_addin import functions
 from mixopt_pandas import MixoptError, read_table
 from mixopt_pandas.cli import main
 from mixopt_pandas.dask.market import DaskMarket
-from mixopt_pandas.drafting.survey_costs import cost_template
+from mixopt_pandas.drafting.survey_costs import draft_costs
 from mixopt_pandas.notes import anonymous, with_code
 from mixopt_pandas.tables.layout.grid import table_from_cells
 from mixopt_pandas.tables.layout.survey_tools import recognise
+from mixopt_pandas.validation.given import Given
 
 CODES = ["Status", "Progress", "Finished", "Q1", "Q2"]
 QUESTIONS = ["Response Type", "Progress", "Finished"]
@@ -149,7 +150,7 @@ def test_a_question_spanning_its_options(market):
 def test_costs_offers_each_option(under_price):
     rows = [MONKEY[0], [None, under_price, *MONKEY[1][2:]], *MONKEY[2:]]
     for table in (table_from_cells(rows), pd.read_csv(io.StringIO(as_text(rows)))):
-        offered = set(cost_template(table, price="Top price")[0]["quality"])
+        offered = set(draft_costs(table, Given(price="Top price")).sheet["quality"])
         assert {f"Extras needed: {option}" for option in MONKEY[1][2:6]} <= offered
 
 
@@ -166,7 +167,7 @@ def test_metadata_is_no_quality(market, names, under, cells):
     rows = [[*names, *QUESTIONS[3:]], *([[*under, "Response", "Response"]] if under else [])]
     rows += [[*cells, 20, 8], [*cells, 25, 8], [*cells, 30, 4]]
     assert market(rows, price="would pay").best_product().profit == 36
-    sheet, skipped = cost_template(table_from_cells(rows), price="would pay")
+    sheet, skipped, _ = draft_costs(table_from_cells(rows), Given(price="would pay"))
     assert (sheet["quality"].tolist(), skipped) == ([QUESTIONS[4]], names)
 
 

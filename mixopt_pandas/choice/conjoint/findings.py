@@ -8,6 +8,8 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
+from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.messages import listing, named_rows, quote
 from mixopt_pandas.model import FORBIDDEN, Model
 from mixopt_pandas.notes import Note, setting
@@ -16,6 +18,12 @@ from mixopt_pandas.part_worths import PartWorths
 #: A part-worth is odd if it is this many times the size of nine in ten of its quality's.
 _OUTLYING = 20
 _MAX_ODD_COLUMNS = 5
+
+
+def findings(choice: ConjointRule) -> Findings:
+    model, study = choice.model, choice.study
+    unservable = choice.top_price == -np.inf
+    return Findings(_roles(model, study), unservable, list(_oddities(model, study)))
 
 
 def _columns(study: PartWorths) -> dict[Hashable, Floats]:
@@ -28,7 +36,7 @@ def _columns(study: PartWorths) -> dict[Hashable, Floats]:
     return found
 
 
-def roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
+def _roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
     """The cells of `Check.to_frame` for each column in use."""
     rows: dict[Hashable, dict[str, Any]] = {
         study.slope_column: {"role": "price slope", "quality": "price"},
@@ -51,7 +59,7 @@ def roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
     }
 
 
-def oddities(model: Model, study: PartWorths) -> Iterator[Note]:
+def _oddities(model: Model, study: PartWorths) -> Iterator[Note]:
     if references := _references(model, study):
         text = f"Reference levels, worth 0 to everyone: {', '.join(references)}."
         yield Note(text, code="reference_levels")
@@ -67,7 +75,7 @@ def oddities(model: Model, study: PartWorths) -> Iterator[Note]:
     if zeros := [label for label, values in _columns(study).items() if not values.any()]:
         text = "Columns that are 0 for everyone, as only a reference level should be: "
         yield Note(text, f"{listing(zeros)}.", code="zero_columns")
-    customers = model.index[model.kept]
+    customers = model.rows()
     if (indifferent := study.ranges().max(axis=0) == 0).any():
         text = "Every level and price is worth the same as the others in "
         yield Note(text, named_rows(customers[indifferent]), ".", code="odd_values")

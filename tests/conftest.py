@@ -18,6 +18,16 @@ COMPILING = [
     READY.format(True),
     "from tests.conjoint_cases import *; market_of(larger_study(0, 'first', 2, 2, 9)).best_line(2)",
 ]
+#: The quick tests in these files and folders of tests/ are marked `system`.
+SYSTEM = [
+    "cli",
+    "excel_addin",
+    "reports/test_writing.py",
+    "solvers/branch_and_bound/test_cache.py",
+    "tables/files",
+    "tables/test_reading.py",
+    "test_files.py",
+]
 
 # Some tests start a Python that imports the installed copy. It shares the checkout's kernels.
 os.environ.setdefault("NUMBA_CACHE_DIR", str(ROOT / "mixopt_pandas" / "solvers" / "__pycache__"))
@@ -60,6 +70,16 @@ def pytest_sessionstart(session):
         compileall.compile_dir(ROOT / package, quiet=2)
     for kernel in kernels:
         kernel.wait()  # If it failed, the tests will say why.
+
+
+@pytest.hookimpl(tryfirst=True)  # Before -m selects by the marks.
+def pytest_collection_modifyitems(items):
+    paths = {ROOT / "tests" / name for name in SYSTEM}
+    if gone := [str(path) for path in paths if not path.exists()]:
+        raise pytest.UsageError(f"SYSTEM in tests/conftest.py names what does not exist: {gone}")
+    for item in items:
+        if paths & {item.path, *item.path.parents} and not item.get_closest_marker("slow"):
+            item.add_marker(pytest.mark.system)
 
 
 def pytest_collection_finish():

@@ -58,6 +58,7 @@ def test_without_numba_the_same_kernels_give_the_same_answers_and_start_no_threa
     assert without == run(code).stdout
 
 
+@pytest.mark.system
 def test_the_first_solve_compiles_off_the_clock_and_the_next_process_need_not(tmp_path):
     # Compiling takes several times this limit, and the line needs a small part of it.
     code = "print(synthetic('flat', 8, 2).mixopt.best_line(2, time_limit=3).status)"

@@ -144,5 +144,5 @@ def test_header_row_counts_as_the_sheet_does(excel):
     assert excel("BUYERS", data, options=options) == [[""], *BUYS]
 
 
-def test_other_peoples_excel_is_not_killed_on_exit(excel):
-    assert not excel.run(windows.kills_excel_on_exit)
+def test_other_peoples_excel_is_not_killed_on_exit(without_com):
+    assert not without_com.run(windows.kills_excel_on_exit)

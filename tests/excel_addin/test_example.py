@@ -1,6 +1,7 @@
 """The starter workbook, read back by openpyxl and calculated through xlwings."""
 
 import re
+import sys
 import zipfile
 
 import openpyxl
@@ -16,8 +17,13 @@ from tests.excel_addin.com import OMITTED, placed
 
 @pytest.fixture(scope="module")
 def path(tmp_path_factory):
-    path = tmp_path_factory.mktemp("example") / "début 1.xlsx"
-    assert main(["excel", "example", str(path)]) == 0
+    return written(tmp_path_factory.mktemp("example") / "début 1.xlsx")
+
+
+def written(path, *flags):
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(example, "TIME_LIMIT", 3600)  # So that no value depends on a busy computer.
+        assert main(["excel", "example", str(path), *flags]) == 0
     return path
 
 
@@ -28,6 +34,10 @@ def saved(path):
 
 @pytest.fixture(scope="module")
 def formulas(path):
+    return formulas_in(path)
+
+
+def formulas_in(path):
     cells = [cell for sheet in openpyxl.load_workbook(path) for row in sheet for cell in row]
     return [cell for cell in cells if cell.data_type == "f"]
 
@@ -68,6 +78,17 @@ def test_it_does_not_ask_to_be_calculated_on_opening(path):
 
 
 def test_its_formulas_give_the_values_saved_in_it(excel, saved, formulas):
+    assert_recalculated(excel, saved, formulas)
+
+
+@pytest.mark.skipif(sys.platform != "win32", reason="long, so it is run only through real COM")
+def test_the_conjoint_workbooks_formulas_give_the_values_saved_in_it(excel, tmp_path):
+    path = written(tmp_path / "study.xlsx", "--conjoint")
+    assert_recalculated(excel, openpyxl.load_workbook(path, data_only=True), formulas_in(path))
+
+
+def assert_recalculated(excel, saved, formulas):
+    assert len(formulas) == len(SIGNATURES)
     for cell in formulas:
         name, arguments = re.fullmatch(r"=\[1]!MIXOPT_(\w+)\((.*)\)", cell.value.text).groups()
         result = excel(name, *(argument(saved, text) for text in arguments.split(",")))

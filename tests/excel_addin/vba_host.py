@@ -1,4 +1,7 @@
-"""A built add-in in pyOpenVBA's interpreter, which has no Windows, DLL or function wizard."""
+"""A built add-in in pyOpenVBA's interpreter, which has no Windows, DLL or function wizard.
+
+On Windows, `dll` binds the interpreter to the real Windows and DLL.
+"""
 
 import re
 import warnings
@@ -33,9 +36,15 @@ Function CallUDF(script, fname, args)
     CallUDF = "answered"
 End Function
 """
+_EXCEL = """
+Public CellHasFormula, ButtonsDisabled, Recalculated
+
+Function Host()
+    Set Host = New StandIn
+End Function
+"""
 _WINDOWS = """
-Public CellHasFormula, ButtonsDisabled, Recalculated, SearchPath, Failure
-Public Starts As Long, LastCommand, LastLibrary
+Public SearchPath, Failure, Starts As Long, LastCommand, LastLibrary
 
 Sub Arrange(what, value)
     If what = "path" Then SearchPath = value
@@ -49,9 +58,6 @@ End Function
 Sub CloseWorkbook()
     ActiveWorkbook.Close False
 End Sub
-Function Host()
-    Set Host = New StandIn
-End Function
 Function Expanded(text)
     Expanded = Replace(Replace(text, "%PATH%", SearchPath), "%HOME%", "C:\\Users\\Ana")
 End Function
@@ -70,13 +76,15 @@ Function Activated(command)
     Set Activated = New StandIn
 End Function
 """
-_EDITS = {
+_EXCEL_EDITS = {
     r"(?m)^( *#.*?)'.*": r"\1",  # The interpreter takes no comment after a directive.
+    r"Application\.(?=Caller|CommandBars|CalculateFull)": "Host.",
+}
+_WINDOWS_EDITS = {
     r"(?m)^.*Declare .*Function LoadLibrary.*": "",
     r"If 0 <> XLPyDLLActivateAuto\(XLPy, XLPyCommand, 1\).*": "Set XLPy = Activated(XLPyCommand)",
     r"WScript\.ExpandEnvironmentStrings\(": "Expanded(",
     r"GetAttr\(": "Attributes(",
-    r"Application\.(?=Caller|CommandBars|CalculateFull)": "Host.",
 }
 
 
@@ -96,13 +104,20 @@ def modules_of(path):
 
 
 def loaded(addin):
+    """With Windows and the DLL stood in for, as well as Excel."""
+    application = with_excel_stood_in(addin, _WINDOWS_EDITS)
+    application.add_module(_WINDOWS, name="WindowsStandIns")
+    return application
+
+
+def with_excel_stood_in(addin, more_edits=None):
     application = ExcelApplication()
     application.add_workbook()
     application.add_module(_OBJECT, name="StandIn", kind="class")
-    application.add_module(_WINDOWS, name="StandIns")
+    application.add_module(_EXCEL, name="ExcelStandIns")
     for name, code in modules_of(addin).items():
         if name == "xlwings" or name.startswith("mixopt_"):
-            for pattern, replacement in _EDITS.items():
+            for pattern, replacement in (_EXCEL_EDITS | (more_edits or {})).items():
                 code = re.sub(pattern, replacement, code)
             application.add_module(code, name=name)
     return application

@@ -9,7 +9,9 @@ import datetime
 import inspect
 import io
 import multiprocessing
+import os
 import sys
+import threading
 from concurrent.futures import ProcessPoolExecutor
 from types import SimpleNamespace
 from unittest import mock
@@ -45,7 +47,7 @@ class Host:
 def start():
     load_xlwings()
     sys.modules["xlwings.udfs"].get_udf_module(MODULE, None)
-    _count_solves()
+    count_solves()
 
 
 def load_xlwings():
@@ -97,7 +99,7 @@ def _not_wrapped(value):
     raise ValueError
 
 
-def _count_solves():
+def count_solves():
     from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 
     solve = LimitsChoice.best_response
@@ -128,6 +130,12 @@ def forget():
 
     request.MARKETS.clear()
     request.ANSWERS.clear()
+
+
+def surroundings():
+    timers = [each for each in threading.enumerate() if isinstance(each, threading.Timer)]
+    running = sum(not timer.finished.is_set() for timer in timers)
+    return {"pid": os.getpid(), "folder": os.getcwd(), "path": sys.path, "timers": running}
 
 
 def kills_excel_on_exit():

@@ -24,6 +24,7 @@ SYSTEM = [
     "excel_addin",
     "reports/test_writing.py",
     "solvers/branch_and_bound/test_cache.py",
+    "solvers/branch_and_bound/test_private_names.py",
     "tables/files",
     "tables/test_reading.py",
     "test_files.py",

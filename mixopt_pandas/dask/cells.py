@@ -17,7 +17,7 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Counts, Floats, Mask, Positions
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
-from mixopt_pandas.choice.limits.rule import Purchases
+from mixopt_pandas.choice.limits.demand import Purchases
 from mixopt_pandas.dask.boxes import Box
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.partition import PartitionReader

@@ -11,7 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.lines.plans import assignment_of
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.model import Design
 from mixopt_pandas.tables.values.cells import classify_prices

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.choice.protocol import Answer, Widest
 from mixopt_pandas.choice.status import graded, no_product, unless_out_of_reach, unsuitable
 from mixopt_pandas.options import Options

@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.solvers.conjoint.problem import ANY, Found, Problem
 from mixopt_pandas.solvers.deadline import clock_stopped

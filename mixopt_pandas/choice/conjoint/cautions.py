@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.formatting import amount, exact, percent
 from mixopt_pandas.notes import Note, passing

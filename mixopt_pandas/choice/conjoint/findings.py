@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.messages import listing, named_rows, quote
 from mixopt_pandas.model import FORBIDDEN, Model

@@ -10,7 +10,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.protocol import Candidates, LineBound
 from mixopt_pandas.model import Design

@@ -17,7 +17,7 @@ from typing import TypeVar
 import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.model import effective_size
 from mixopt_pandas.part_worths import PartWorths
 

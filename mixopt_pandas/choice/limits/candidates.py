@@ -16,7 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import Candidates
 from mixopt_pandas.hard_limits import LimitsModel, Requirement
 from mixopt_pandas.model import Design

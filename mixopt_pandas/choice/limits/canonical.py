@@ -11,8 +11,8 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import CostLevels, cost_levels
+from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsRule
 from mixopt_pandas.choice.limits.menus import Menu, menus_of
-from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.solvers.menus import ANY
 from mixopt_pandas.solvers.problem import (

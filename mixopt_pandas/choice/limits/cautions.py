@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mixopt_pandas.choice.limits import outliers
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.messages import listing, quote

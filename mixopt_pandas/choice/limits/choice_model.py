@@ -13,8 +13,8 @@ from mixopt_pandas.choice.limits import (
     lines,
     min_share,
 )
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.limits.findings import findings
-from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.choice.limits.smoothing import smoothed
 from mixopt_pandas.choice.limits.starts import climb_starts
 from mixopt_pandas.choice.protocol import Outcome, Traits

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.formatting import counted
 from mixopt_pandas.hard_limits import LimitsModel, Requirement

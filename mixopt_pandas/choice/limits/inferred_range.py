@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.choice.limits.canonical import quick_bound
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.model import BLANK
 

@@ -9,7 +9,7 @@ import numpy as np
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import LineBound
 from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome, Widest
 from mixopt_pandas.choice.status import pays
 from mixopt_pandas.formatting import exact

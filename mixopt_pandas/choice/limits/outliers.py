@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats, Mask
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.messages import quote, rows_text

@@ -15,8 +15,8 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Counts, Floats, Positions
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.choice.limits.marginals import Marginal
-from mixopt_pandas.choice.limits.rule import LimitsRule
 from mixopt_pandas.hard_limits import LimitsModel, Requirement
 from mixopt_pandas.model import BLANK
 

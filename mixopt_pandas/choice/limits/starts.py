@@ -7,7 +7,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.limits.rule import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsRule
 from mixopt_pandas.model import BLANK
 
 #: Each start meets one of these parts of the customers' requirements, in every quality.

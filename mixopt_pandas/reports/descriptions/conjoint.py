@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.formatting import counted
 from mixopt_pandas.reports import preferences, wording
 from mixopt_pandas.reports.descriptions.protocol import Phrases

@@ -10,7 +10,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.limits.rule import DEAD_HEAT, LimitsRule
+from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import BLANK
 from mixopt_pandas.reports.display import excel_with_currency, printable

@@ -14,7 +14,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.conjoint.rule import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointRule
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.reports import display, tables

@@ -260,12 +260,12 @@ class _Writer:
 
         heading = f'$A{top}="column"' if is_list else f"ROW()={top}"
         frequency = f'COUNTIF(A${top}:A{top},"frequency")>0'
-        rules = {
+        styles = {
             f'AND({heading},A{top}<>"")': self._style(bold=True, bottom=1),
             f'$A{top}="note"': self._style(font_color=_HINT_COLOUR),
             f"OR({among(_SHARES)},{frequency})": self._style(num_format="0.0%"),
             f"AND({among(_AMOUNTS)},ABS(N(A{top}))>=100)": self._style(num_format="#,##0"),
         }
-        for condition, style in rules.items():
-            rule = {"type": "formula", "criteria": f"={condition}", "format": style}
-            sheet.conditional_format(_RESULT_ROW, 0, _FORMATTED_ROWS, _FORMATTED_COLUMNS, rule)
+        for condition, style in styles.items():
+            options = {"type": "formula", "criteria": f"={condition}", "format": style}
+            sheet.conditional_format(_RESULT_ROW, 0, _FORMATTED_ROWS, _FORMATTED_COLUMNS, options)

@@ -27,7 +27,7 @@ from mixopt_pandas.notes import Note
 from mixopt_pandas.tables.values.style import Style
 
 Rule = Literal["at least", "at most", "one of"]
-#: For each customer, whether she buys; or under a rule that divides her, how likely she is to.
+#: For each customer, whether she buys; or under logit, how likely she is to.
 Buys = Mask | Floats
 
 #: The key of a blank. As a requirement anything meets it; as a level it meets only blanks.
@@ -149,7 +149,7 @@ class Combination(NamedTuple):
     """A cost that is added to a product which has all of some levels. It may be ``FORBIDDEN``.
 
     ``levels`` pairs a quality's position with one of its listed keys, for one quality or more.
-    ``row`` is the rule's label in the user's table.
+    ``row`` is the combination's label in the user's table.
     """
 
     levels: tuple[tuple[int, float], ...]
@@ -209,7 +209,7 @@ class Model(ABC):
     known_prices
         The lowest and the highest price at which the table can say who buys.
     combinations
-        The rules between qualities. Every quality that they name has a level table.
+        Levels that are forbidden or cost extra together. Each quality named has a level table.
     """
 
     index: pd.Index[Any]
@@ -244,14 +244,14 @@ class Model(ABC):
         return list(dict.fromkeys(q.checklist for q in self.qualities if q.checklist))
 
     @property
-    def has_rules(self) -> bool:
+    def restricts_products(self) -> bool:
         """Whether there is any combination or forbidden level."""
         return bool(self.combinations) or any(FORBIDDEN in q.costs for q in self.qualities)
 
     @property
-    def in_rules(self) -> set[int]:
+    def in_combinations(self) -> set[int]:
         """The positions of the qualities that some combination names."""
-        return {at for rule in self.combinations for at, _ in rule.levels}
+        return {at for combination in self.combinations for at, _ in combination.levels}
 
     def unit_cost(self, keys: Floats) -> float:
         """What one unit costs; ``FORBIDDEN`` if it cannot be built."""
@@ -259,12 +259,12 @@ class Model(ABC):
         pairs = zip(self.qualities, keys, strict=True)
         for quality, key in sorted(pairs, key=lambda pair: pair[0].rule != "one of"):
             total += quality.cost(key)
-        for rule in self.combinations_in(keys):
-            total += rule.cost
+        for combination in self.combinations_in(keys):
+            total += combination.cost
         return total
 
     def combinations_in(self, keys: Floats) -> list[Combination]:
-        return [rule for rule in self.combinations if rule.applies_to(keys)]
+        return [combination for combination in self.combinations if combination.applies_to(keys)]
 
     def weight_of(self, chosen: Mask | Positions) -> float:
         """The total weight of some customers, summed exactly so that their order cannot matter."""

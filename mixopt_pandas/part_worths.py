@@ -21,7 +21,7 @@ class PartWorths:
 
     Attributes
     ----------
-    rule, exponent
+    choice, exponent
         First choice, or logit on the utilities times the exponent.
     levels
         For each of the market's qualities, a row for each of its levels, forbidden ones included.
@@ -39,7 +39,7 @@ class PartWorths:
         The table's columns for those two, where it has them.
     """
 
-    rule: Literal["first", "logit"]
+    choice: Literal["first", "logit"]
     levels: tuple[Floats, ...]
     tested: Floats
     prices: Floats

@@ -101,8 +101,8 @@ OF_ONE_KIND = (
 #: The dispatch, and the reading of the keyword ``choice`` that comes before it.
 BUILDING = ("kinds", "validation.given", "cli.shared_options")
 #: What only one kind's model or choice model has.
-TELLTALE_TYPES = {"LimitsModel", "Requirement", "LimitsChoice", "LimitsRule", "LimitsDescription"}
-TELLTALE_TYPES |= {"ConjointModel", "ConjointChoice", "ConjointRule", "ConjointDescription"}
+TELLTALE_TYPES = {"LimitsModel", "Requirement", "LimitsChoice", "LimitsDemand", "LimitsDescription"}
+TELLTALE_TYPES |= {"ConjointModel", "ConjointChoice", "ConjointDemand", "ConjointDescription"}
 TELLTALE_TYPES |= {"HARD_LIMITS", "PART_WORTHS", "Customers", "Respondents"}
 TELLTALE_ATTRIBUTES = {"wtp", "needs", "ladder", "part_worths", "is_logit", "caps", "purchases"}
 CHOICES = {"limits", "first", "logit"}
@@ -141,7 +141,7 @@ def test_only_the_dispatch_asks_which_kind_a_market_is():
     "branch",
     [
         "if model.part_worths is None: pass",
-        "text = 'a' if isinstance(choice, ConjointRule) else 'b'",
+        "text = 'a' if isinstance(choice, ConjointDemand) else 'b'",
         "if getattr(model, 'part_worths', None): pass",
         "if hasattr(model, 'wtp'): pass",
         "if given.choice in ('first', 'logit'): pass",

@@ -62,11 +62,11 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
     if not data.default_qualities:
         return data
     model, columns = data.model, segment_columns(data.table, by)
-    in_a_rule = model.in_rules
+    in_combinations = model.in_combinations
     kept = [
         at
         for at, q in enumerate(model.qualities)
-        if at in in_a_rule
+        if at in in_combinations
         or not any(cells.name == q.label and cells.equals(data.table[q.label]) for cells in columns)
     ]
 
@@ -79,8 +79,10 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
         competitors=narrowed(model.competitors),
         portfolio=narrowed(model.portfolio),
         combinations=tuple(
-            rule._replace(levels=tuple((kept.index(at), key) for at, key in rule.levels))
-            for rule in model.combinations
+            combination._replace(
+                levels=tuple((kept.index(at), key) for at, key in combination.levels)
+            )
+            for combination in model.combinations
         ),
     )
     return replace(data, model=model)

@@ -54,13 +54,13 @@ class Box(NamedTuple):
     def limiting(self, model: LimitsModel) -> LimitsModel:
         """The market in which only these products can be built."""
         qualities = tuple(map(_limited, model.qualities, self.low[1:], self.high[1:]))
-        rules = tuple(
-            rule
-            for rule in model.combinations
-            if all(key in qualities[at].levels for at, key in rule.levels)
+        combinations = tuple(
+            combination
+            for combination in model.combinations
+            if all(key in qualities[at].levels for at, key in combination.levels)
         )
         model = replace(model, min_price=-float(self.high[0]), max_price=-float(self.low[0]))
-        return replace(model, qualities=qualities, combinations=rules)
+        return replace(model, qualities=qualities, combinations=combinations)
 
 
 def _limited(quality: Requirement, low: float, high: float) -> Requirement:

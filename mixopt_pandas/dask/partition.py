@@ -11,7 +11,7 @@ import pandas as pd
 
 from mixopt_pandas.analysis.lines.plans import assignment_of
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.model import Design
 from mixopt_pandas.tables.values.cells import classify_prices
@@ -100,12 +100,12 @@ class PartitionReader:
         buys = np.zeros(len(frame), dtype=bool)
         if design is not None:
             model = self.read(frame)
-            buys = model.on_table(LimitsRule.of(model).outcome(design).buys, False)
+            buys = model.on_table(LimitsDemand.of(model).outcome(design).buys, False)
         return pd.Series(buys, index=frame.index, name="buys")
 
     def assignment(self, frame: pd.DataFrame, designs: Sequence[Design]) -> pd.Series[Any]:
         model = self.read(frame)
-        return assignment_of(model, LimitsRule.of(model).outcomes(designs))
+        return assignment_of(model, LimitsDemand.of(model).outcomes(designs))
 
 
 def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:

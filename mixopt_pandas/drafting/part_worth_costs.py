@@ -23,7 +23,7 @@ from mixopt_pandas.validation.conjoint.columns import ColumnFinder
 from mixopt_pandas.validation.conjoint.groups import Group, find_groups, groups_by_name, sample_of
 from mixopt_pandas.validation.conjoint.headers import says_none, text_of, with_unique_labels
 from mixopt_pandas.validation.conjoint.long_table import Term, is_long, listed_terms
-from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given
+from mixopt_pandas.validation.given import PASS_A_CHOICE, Given
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.rows import KeptRows
 
@@ -44,7 +44,7 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
     advice: list[str] = [
         Note(
             "These are conjoint part-worths, so ",
-            CHOOSE_A_RULE,
+            PASS_A_CHOICE,
             " to use the sheet.",
             code="draft_choice",
         )

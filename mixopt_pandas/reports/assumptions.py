@@ -39,7 +39,7 @@ def assumptions(report: ReportData) -> Table:
         "They count in the market's size.",
         "Base cost": f"{report.price(model.base_cost)} a unit",
         "Fixed cost": f"{report.price(model.fixed_cost)} a product",
-        "Design rules": _design_rules(report),
+        "Design rules": _restrictions(report),
         "Allowed prices": description.allowed_prices(),
         "Competitors": competition,
         "Our other products": report.has("portfolio") and description.phrases.portfolio,
@@ -74,12 +74,17 @@ def costs(report: ReportData) -> Table:
         ]
         if (more := len(quality.names) - MAX_LISTED_LEVELS) > 0:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
-    rules = report.model.combinations
+    combinations = report.model.combinations
     rows += [
-        ("Combination", "together", wording.combination(report, rule), cost_cell(report, rule.cost))
-        for rule in rules[:MAX_LISTED_COMBINATIONS]
+        (
+            "Combination",
+            "together",
+            wording.combination(report, combination),
+            cost_cell(report, combination.cost),
+        )
+        for combination in combinations[:MAX_LISTED_COMBINATIONS]
     ]
-    if (more := len(rules) - MAX_LISTED_COMBINATIONS) > 0:
+    if (more := len(combinations) - MAX_LISTED_COMBINATIONS) > 0:
         rows.append(("Combination", "together", f"{more:,} more", MISSING))
     return Table(("Quality", "Rule", "Level", "Cost"), tuple(rows))
 
@@ -112,9 +117,9 @@ def span(quality: Quality) -> str:
     return f"per unit, {start} or {'less' if quality.rule == 'at most' else 'more'}"
 
 
-def _design_rules(report: ReportData) -> str:
+def _restrictions(report: ReportData) -> str:
     model = report.model
-    forbidden = sum(rule.cost == FORBIDDEN for rule in model.combinations)
+    forbidden = sum(combination.cost == FORBIDDEN for combination in model.combinations)
     counts = [
         (sum(int((q.costs == FORBIDDEN).sum()) for q in model.qualities), "forbidden level"),
         (forbidden, "forbidden combination"),

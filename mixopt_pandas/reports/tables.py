@@ -96,10 +96,10 @@ def product(report: ReportData) -> Table:
     names = [*(heading(report, quality) for quality in model.qualities), "Base cost", "Unit cost"]
     costs = [q.cost(key) for q, key in zip(model.qualities, report.design.keys, strict=True)]
     levels = [*map(level, best.qualities), "", ""]
-    if rules := model.combinations_in(report.design.keys):
+    if combinations := model.combinations_in(report.design.keys):
         names.insert(-2, "Combinations")
-        levels.insert(-2, counted(len(rules), "rule"))
-        costs.append(sum(rule.cost for rule in rules))
+        levels.insert(-2, counted(len(combinations), "rule"))
+        costs.append(sum(combination.cost for combination in combinations))
     money = amounts([*costs, model.base_cost, best.unit_cost], report.currency)
     rows = zip(names, levels, money, strict=True)
     return Table(("Quality", "Level", "Cost"), tuple(rows), marked=(len(names) - 1,))

@@ -36,9 +36,9 @@ def described(report: ReportData, labels: Iterable[Hashable], levels: Iterable[A
     return [f"{report.name(label)} {level(value)}" for label, value in pairs]
 
 
-def combination(report: ReportData, rule: Combination) -> str:
+def combination(report: ReportData, together: Combination) -> str:
     """The levels that a rule names, such as "ram 16 with screen OLED"."""
-    named = [(report.model.qualities[at], key) for at, key in rule.levels]
+    named = [(report.model.qualities[at], key) for at, key in together.levels]
     labels, levels = [q.label for q, _ in named], [q.shown(key) for q, key in named]
     return " with ".join(described(report, labels, levels))
 

@@ -34,7 +34,7 @@ class Menus:
 
     costs: tuple[Floats, ...]
     exclusive: tuple[bool, ...]
-    rules: Floats
+    combinations: Floats
 
     def __len__(self) -> int:
         return len(self.costs)
@@ -42,17 +42,17 @@ class Menus:
     @cached_property
     def least_cost(self) -> float:
         """No choice of levels costs less."""
-        discounts = np.minimum(self.rules[:, 0], 0.0).sum()
+        discounts = np.minimum(self.combinations[:, 0], 0.0).sum()
         return float(sum(costs.min() for costs in self.costs) + discounts)
 
     def cost(self, levels: Floats) -> Floats:
         """What a level of each menu costs; ``levels`` may have a column for each product."""
         total = np.zeros(levels.shape[1:])
-        applies = np.ones((*total.shape, len(self.rules)), dtype=bool)
-        for costs, level, named in zip(self.costs, levels, self.rules.T[1:], strict=True):
+        applies = np.ones((*total.shape, len(self.combinations)), dtype=bool)
+        for costs, level, named in zip(self.costs, levels, self.combinations.T[1:], strict=True):
             total += costs[level.astype(int)]
             applies &= (named == ANY) | (named == np.expand_dims(level, -1))
-        total += np.where(applies, self.rules[:, 0], 0.0).sum(axis=-1)
+        total += np.where(applies, self.combinations[:, 0], 0.0).sum(axis=-1)
         return total
 
     def serves(self, asked: Floats, levels: Floats) -> Mask:

@@ -31,7 +31,7 @@ from mixopt_pandas.validation.cost_entries import (
     list_columns,
     number_columns,
 )
-from mixopt_pandas.validation.given import CHOOSE_A_RULE, Given
+from mixopt_pandas.validation.given import PASS_A_CHOICE, Given
 from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_rivals
@@ -66,7 +66,7 @@ def read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Limits
     except MixoptError as error:
         if not holds_part_worths(table):
             raise
-        hint = ("The table looks like conjoint part-worths; if it is, ", CHOOSE_A_RULE, ".")
+        hint = ("The table looks like conjoint part-worths; if it is, ", PASS_A_CHOICE, ".")
         raise MixoptError(error.note, "\n" if "\n" in error.note else " ", hint) from None
 
 

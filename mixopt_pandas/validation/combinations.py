@@ -1,4 +1,4 @@
-"""The table of rules between qualities: some levels in each row, and what they cost together."""
+"""The table of combinations: some levels in each row, and what they cost together."""
 
 from __future__ import annotations
 
@@ -25,7 +25,7 @@ from mixopt_pandas.validation.level_names import not_listed
 from mixopt_pandas.validation.offers import level_keys, table_of_products
 from mixopt_pandas.validation.option_lists import OptionLists, as_written
 
-MAX_RULES = 10_000
+MAX_COMBINATIONS = 10_000
 _COMMENT = re.compile(
     r"(?:note|comment|remark|reason|description|explanation)s?|why|name|rule|id|#|unnamed: 0"
 )
@@ -34,7 +34,7 @@ _OTHER_COST_HEADINGS = ("extra cost", "extra_cost", "cost_")
 
 
 def with_combinations(model: AnyModel, given: Any, notes: list[Note]) -> AnyModel:
-    """The model with these rules, and with a level table for each quality that they name."""
+    """The model with these combinations, and with a level table for each quality that they name."""
     table = table_of_products(model, given, "combinations")
     if table.frame.empty:
         return model
@@ -43,8 +43,8 @@ def with_combinations(model: AnyModel, given: Any, notes: list[Note]) -> AnyMode
     used = np.zeros(len(table.frame), dtype=bool)
     for at in (cost_at, *meanings):
         used |= [not is_empty(cell) for cell in table.column(at).cells]
-    if used.sum() > MAX_RULES:
-        problem = f"There are {used.sum():,} combinations and the limit is {MAX_RULES:,}; "
+    if used.sum() > MAX_COMBINATIONS:
+        problem = f"There are {used.sum():,} combinations and the limit is {MAX_COMBINATIONS:,}; "
         remedy = "merge rows, by leaving blank the qualities whose level does not matter."
         raise MixoptError(problem, remedy, code="too_large")
 
@@ -63,7 +63,7 @@ def with_combinations(model: AnyModel, given: Any, notes: list[Note]) -> AnyMode
     column = table.column(cost_at, used)
     costs, unit = read_costs(table, column)
     check_currency("the table of combinations", unit, model.price_style)
-    rules = []
+    combinations = []
     for at, (row, cost) in enumerate(zip(keys.tolist(), costs, strict=True)):
         levels = tuple((place, key) for place, key in enumerate(row) if key != BLANK)
         if not levels:
@@ -71,9 +71,9 @@ def with_combinations(model: AnyModel, given: Any, notes: list[Note]) -> AnyMode
             raise column.error(at, (problem, option("base_cost")))
         # A level that the user's min or max has taken off the list is never built.
         if all(key in qualities[place].levels for place, key in levels):
-            rules.append(Combination(levels, cost, column.cells.index[at]))
-    notes += [*table.notes, *_on_repeats(rules)]
-    return replace(model, qualities=tuple(qualities), combinations=tuple(rules))
+            combinations.append(Combination(levels, cost, column.cells.index[at]))
+    notes += [*table.notes, *_on_repeats(combinations)]
+    return replace(model, qualities=tuple(qualities), combinations=tuple(combinations))
 
 
 def _cost_position(model: Model, table: TableReader) -> int:
@@ -101,7 +101,7 @@ def _cost_position(model: Model, table: TableReader) -> int:
 def _meanings(model: Model, table: TableReader, cost_at: int) -> Iterator[tuple[int, Hashable]]:
     """The position of each column of levels, and the market's label for it.
 
-    Any other column must be a comment. To ignore a mistyped quality would widen its rules.
+    Any other column must be a comment. To ignore a mistyped quality would widen its combinations.
     """
     lists = [checklist.column for checklist in model.checklists]
     ours = list(dict.fromkeys([*(quality.label for quality in model.qualities), *lists]))
@@ -201,12 +201,12 @@ def _as_yes_or_no(quality: Quality) -> Quality | None:
     return replace(quality, levels=frozen(keys), costs=frozen(costs), names=names, rate=0.0)
 
 
-def _on_repeats(rules: list[Combination]) -> Iterator[Note]:
+def _on_repeats(combinations: list[Combination]) -> Iterator[Note]:
     """Two costs for the same levels may be two reasons, or one row pasted twice."""
     rows: dict[Any, list[Hashable]] = {}
-    for rule in rules:
-        if rule.cost not in (0, FORBIDDEN):
-            rows.setdefault(rule.levels, []).append(rule.row)
+    for combination in combinations:
+        if combination.cost not in (0, FORBIDDEN):
+            rows.setdefault(combination.levels, []).append(combination.row)
     if repeated := next((each for each in rows.values() if len(each) > 1), None):
         text = f"In the combinations, {rows_text(repeated)} name the same levels. "
         yield Note(text, "Their costs are added up.", code="repeated_combination")

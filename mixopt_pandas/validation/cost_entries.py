@@ -97,29 +97,35 @@ def number_columns(given: Given, frame: pd.DataFrame) -> list[Hashable]:
 
 
 def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
-    rule = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
+    described = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
     name = quote(label)
-    if isinstance(rule.cost, Mapping):
+    if isinstance(described.cost, Mapping):
         costs = costs_or_forbidden(
-            given_values(list(rule.cost.values()), f"A cost of {name}"),
+            given_values(list(described.cost.values()), f"A cost of {name}"),
             lambda priced: keywords.amounts(priced.cells.tolist(), priced.title),
         )
         entry = CostEntry(
-            label, rule.rule, costs, given_values(list(rule.cost), f"A level of {name}")
+            label, described.rule, costs, given_values(list(described.cost), f"A level of {name}")
         )
-    elif rule.cost is None or not pd.api.types.is_scalar(rule.cost):
+    elif described.cost is None or not pd.api.types.is_scalar(described.cost):
         raise MixoptError(
-            f"The cost of {name} is {quote(rule.cost)}; give a number per unit, "
+            f"The cost of {name} is {quote(described.cost)}; give a number per unit, "
             "or a mapping of levels to costs such as {'HD': 40, 'OLED': 190}."
         )
-    elif is_forbidden(rule.cost):
-        entry = CostEntry(label, rule.rule, [FORBIDDEN])
+    elif is_forbidden(described.cost):
+        entry = CostEntry(label, described.rule, [FORBIDDEN])
     else:
-        entry = CostEntry(label, rule.rule, [keywords.amount(rule.cost, f"The cost of {name}")])
-    entry.is_explicit = rule is given
-    if not isinstance(rule, OneOf | AllOf):
-        entry.min = None if rule.min is None else given_values([rule.min], f"The min of {name}")
-        entry.max = None if rule.max is None else given_values([rule.max], f"The max of {name}")
+        entry = CostEntry(
+            label, described.rule, [keywords.amount(described.cost, f"The cost of {name}")]
+        )
+    entry.is_explicit = described is given
+    if not isinstance(described, OneOf | AllOf):
+        entry.min = (
+            None if described.min is None else given_values([described.min], f"The min of {name}")
+        )
+        entry.max = (
+            None if described.max is None else given_values([described.max], f"The max of {name}")
+        )
     return entry
 
 

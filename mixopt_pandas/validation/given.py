@@ -21,7 +21,7 @@ Choice = Literal["limits", "first", "logit"]
 
 MAX_EXPONENT = 1e6
 #: Advice for a table that holds part-worths.
-CHOOSE_A_RULE = (passing("choice", "first"), " or ", setting("choice", "logit"))
+PASS_A_CHOICE = (passing("choice", "first"), " or ", setting("choice", "logit"))
 _CHOICES: dict[str, Choice] = {"limits": "limits", "first": "first", "logit": "logit"}
 
 
@@ -78,7 +78,7 @@ class Given:
         for_part_worths += ["exponent"] * (read_exponent(self.exponent) != 1)
         if read_choice(self.choice) == "limits" and for_part_worths:
             problem = " is for conjoint part-worths. If the table holds those, "
-            remedy = (CHOOSE_A_RULE, "; otherwise leave it out.")
+            remedy = (PASS_A_CHOICE, "; otherwise leave it out.")
             raise MixoptError(option(for_part_worths[0]), problem, remedy)
 
 

@@ -64,7 +64,7 @@ def read_products(
 def read_own(model: Model, products: Any, what: str, notes: list[Note], *, named: bool) -> Offers:
     offers = read_in_full(model, products, what, notes, named=named)
     single = isinstance(products, Mapping | pd.Series)
-    if model.has_rules:
+    if model.restricts_products:
         for name, row in zip(offers.index, offers.keys, strict=True):
             which = f"The {what}" if single else f"In the {what}, {_row_or_name(name)}"
             _refuse_forbidden(model, row, which)
@@ -277,7 +277,7 @@ def _row_or_name(label: Hashable) -> str:
 
 
 def _refuse_forbidden(model: Model, keys: Floats, which: str) -> None:
-    """Name the first forbidden level, or else the first rule, that a product of ours breaks."""
+    """Name the first forbidden level, or else forbidden combination, in a product of ours."""
 
     def level(at: int) -> str:
         return f"{quote(model.qualities[at].label)} at {quote(model.qualities[at].shown(keys[at]))}"
@@ -286,10 +286,11 @@ def _refuse_forbidden(model: Model, keys: Floats, which: str) -> None:
         if not quality.per_unit and quality.cost(keys[at]) == FORBIDDEN:
             problem = f"{which} has {level(at)}, which is a forbidden level; "
             raise MixoptError(problem, "change it, or give it a cost.", code="forbidden")
-    for rule in model.combinations_in(keys):
-        if rule.cost == FORBIDDEN:
+    for combination in model.combinations_in(keys):
+        if combination.cost == FORBIDDEN:
             raise MixoptError(
-                f"{which} has {' and '.join(level(at) for at, _ in rule.levels)}, which row "
-                f"{quote(rule.row)} of the combinations forbids; change a level, or that rule.",
+                f"{which} has {' and '.join(level(at) for at, _ in combination.levels)}, which row "
+                f"{quote(combination.row)} of the combinations forbids; "
+                "change a level, or that rule.",
                 code="forbidden",
             )

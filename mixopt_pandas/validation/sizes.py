@@ -50,7 +50,9 @@ def check_magnitude(model: Model, offers: Offers | None = None) -> None:
         (option("base_cost"), " is"): abs(model.base_cost),
         (option("fixed_cost"), " is"): abs(model.fixed_cost),
         "The costs of the combinations are": sum(
-            abs(rule.cost) for rule in model.combinations if rule.cost < FORBIDDEN
+            abs(combination.cost)
+            for combination in model.combinations
+            if combination.cost < FORBIDDEN
         ),
     }
     for quality, key in zip(model.qualities, built.tolist(), strict=True):

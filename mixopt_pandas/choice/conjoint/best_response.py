@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Answer, Widest
 from mixopt_pandas.choice.status import graded, no_product, unless_out_of_reach, unsuitable
 from mixopt_pandas.options import Options
@@ -16,7 +16,7 @@ from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.problem import TIE
 
 
-def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0) -> Answer:
+def best_response(choice: ConjointDemand, options: Options, at_least: float = 0.0) -> Answer:
     """The best new product, if any gains ``at_least``."""
     if options.method not in ("auto", "search"):
         raise unsuitable(options.method, "is for hard limits, and cannot use part-worths")
@@ -41,7 +41,7 @@ def best_response(choice: ConjointRule, options: Options, at_least: float = 0.0)
         return unless_out_of_reach(answer, options, lambda: widest(choice, options, deadline))
 
 
-def widest(choice: ConjointRule, options: Options, deadline: Deadline) -> Widest:
+def widest(choice: ConjointDemand, options: Options, deadline: Deadline) -> Widest:
     """The most share that a product can win with a positive margin, or a gain."""
     form, settings = CanonicalForm(choice), options.settings(deadline)._replace(eps=0.0)
     found = search(replace(form.problem, widest=True), settings, MIN_PROFIT)

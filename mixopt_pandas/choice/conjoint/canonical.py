@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.solvers.conjoint.problem import ANY, Found, Problem
 from mixopt_pandas.solvers.deadline import clock_stopped
@@ -27,7 +27,7 @@ class CanonicalForm:
     A copy of a product of ours is not a new product, so each of those is a rule that forbids it.
     """
 
-    def __init__(self, choice: ConjointRule) -> None:
+    def __init__(self, choice: ConjointDemand) -> None:
         model = choice.model
         self.rows = rows = np.flatnonzero(model.weights > 0)
         self._values = [choice.prices, *(quality.buildable() for quality in model.qualities)]
@@ -36,21 +36,24 @@ class CanonicalForm:
         worths += [each[at] for each, at in zip(choice.level_worths, keys, strict=True)]
         costs = [q.costs[at] for q, at in zip(model.qualities, keys, strict=True)]
         named = [
-            ([(at + 1, key) for at, key in rule.levels], rule.cost) for rule in model.combinations
+            ([(at + 1, key) for at, key in combination.levels], combination.cost)
+            for combination in model.combinations
         ]
         named += [(list(enumerate([ours.price, *ours.keys])), FORBIDDEN) for ours in choice.ours]
-        rules = [(row, cost) for levels, cost in named if (row := self._rule(levels)) is not None]
+        combinations = [
+            (row, cost) for levels, cost in named if (row := self._combination(levels)) is not None
+        ]
         self.problem = Problem(
             # Indexing would store each result by columns, which slows every later pass fivefold.
             tuple(each if len(rows) == model.size else each.take(rows, axis=1) for each in worths),
             (model.base_cost - choice.prices, *costs),
-            np.array([row for row, _ in rules], dtype=np.intp).reshape(-1, len(worths)),
-            np.array([cost for _, cost in rules]),
+            np.array([row for row, _ in combinations], dtype=np.intp).reshape(-1, len(worths)),
+            np.array([cost for _, cost in combinations]),
             model.weights[rows],
             choice.shelf.subset(rows),
         )
 
-    def _rule(self, named: list[tuple[int, float]]) -> list[int] | None:
+    def _combination(self, named: list[tuple[int, float]]) -> list[int] | None:
         """A row of `Problem.rules`, or None if it names a price or level that is never built."""
         row = [ANY] * len(self._values)
         for at, value in named:

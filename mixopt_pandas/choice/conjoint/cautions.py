@@ -6,7 +6,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.formatting import amount, exact, percent
 from mixopt_pandas.notes import Note, passing
@@ -20,7 +20,7 @@ _MATTERS = 0.02
 
 
 def range_notes(
-    choice: ConjointRule, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
+    choice: ConjointDemand, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
 ) -> list[Note]:
     """What the search could not see: prices above the study's, and copies of our products."""
     study, notes = choice.study, []
@@ -42,12 +42,12 @@ def range_notes(
     return notes
 
 
-def doubtful_values(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+def doubtful_values(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     if choice.is_logit:
         yield from _near_copies(choice, sold)
 
 
-def _near_copies(choice: ConjointRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+def _near_copies(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     """Logit gives two nearly equal products nearly twice the pull of one, as no shopper would.
 
     That gain is measured by letting each respondent see only her favourite of each such pair.

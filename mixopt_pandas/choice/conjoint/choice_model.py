@@ -7,14 +7,14 @@ from collections.abc import Sequence
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint import cautions, lines
 from mixopt_pandas.choice.conjoint.best_response import best_response, widest
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.conjoint.findings import findings
 from mixopt_pandas.choice.conjoint.smoothing import smoothed
 from mixopt_pandas.choice.protocol import Traits
 from mixopt_pandas.notes import Note
 
 
-class ConjointChoice(ConjointRule):
+class ConjointChoice(ConjointDemand):
     """Each search is a function of the rule, in a module of its own."""
 
     traits = Traits(

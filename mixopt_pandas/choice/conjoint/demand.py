@@ -25,7 +25,7 @@ DIGITS = 13
 
 
 @dataclass(frozen=True, eq=False)
-class ConjointRule:
+class ConjointDemand:
     """A market with its competitors and ``ours`` on sale. See `ChoiceModel` for the methods.
 
     Utilities here are scaled: times the exponent under logit, and otherwise to whole numbers.
@@ -44,7 +44,7 @@ class ConjointRule:
 
     @property
     def is_logit(self) -> bool:
-        return self.study.rule == "logit"
+        return self.study.choice == "logit"
 
     @property
     def prices(self) -> Floats:
@@ -116,7 +116,7 @@ class ConjointRule:
     def own_margins(self) -> Floats:
         model = self.model
         least = model.base_cost + sum(quality.costs.min() for quality in model.qualities)
-        least += sum(min(rule.cost, 0.0) for rule in model.combinations)
+        least += sum(min(combination.cost, 0.0) for combination in model.combinations)
         return self.top_price - float(least)
 
     def demands(self, among: Buys | None = None) -> Floats:

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.messages import listing, named_rows, quote
 from mixopt_pandas.model import FORBIDDEN, Model
@@ -20,7 +20,7 @@ _OUTLYING = 20
 _MAX_ODD_COLUMNS = 5
 
 
-def findings(choice: ConjointRule) -> Findings:
+def findings(choice: ConjointDemand) -> Findings:
     model, study = choice.model, choice.study
     unservable = choice.top_price == -np.inf
     return Findings(_roles(model, study), unservable, list(_oddities(model, study)))
@@ -64,7 +64,7 @@ def _oddities(model: Model, study: PartWorths) -> Iterator[Note]:
         text = f"Reference levels, worth 0 to everyone: {', '.join(references)}."
         yield Note(text, code="reference_levels")
     yield from _on_price_order(model, study)
-    if study.rule == "first" and (usual := study.zero_centred_range()) is not None:
+    if study.choice == "first" and (usual := study.zero_centred_range()) is not None:
         yield Note(
             f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
             "diffs. Those suit ",

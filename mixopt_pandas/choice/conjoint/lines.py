@@ -10,7 +10,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.canonical import CanonicalForm, search
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.protocol import Candidates, LineBound
 from mixopt_pandas.model import Design
@@ -29,7 +29,7 @@ _FIRST_STEP = 8
 _BOUND_EPS = 0.01
 
 
-def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Candidates | None:
+def candidates(choice: ConjointDemand, most_cells: int, deadline: Deadline) -> Candidates | None:
     """Every product whose margin is above 0, or above that of a product of ours that loses money.
 
     Withdraw all the others from a line, and their buyers move to options that yield no less.
@@ -55,7 +55,7 @@ def candidates(choice: ConjointRule, most_cells: int, deadline: Deadline) -> Can
 
 
 def lagrangian_bounds(
-    choice: ConjointRule, line: Sequence[Design], k: int, options: Options, deadline: Deadline
+    choice: ConjointDemand, line: Sequence[Design], k: int, options: Options, deadline: Deadline
 ) -> Iterator[LineBound]:
     """See `mixopt_pandas.choice.lagrangian`.
 

@@ -17,11 +17,11 @@ from typing import TypeVar
 import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.model import effective_size
 from mixopt_pandas.part_worths import PartWorths
 
-Rule = TypeVar("Rule", bound=ConjointRule)
+Demand = TypeVar("Demand", bound=ConjointDemand)
 
 #: With n respondents, the noise is this part of the spread of their tastes, times n ** -0.2 as a
 #: kernel's width is. More suits a broad market, and less suits tight clusters or a portfolio.
@@ -33,8 +33,8 @@ _ALIKE = 1e-9
 
 
 def smoothed(
-    choice: Rule, people: Counts, strength: float, size: int, random: np.random.Generator
-) -> Rule:
+    choice: Demand, people: Counts, strength: float, size: int, random: np.random.Generator
+) -> Demand:
     """See `ChoiceModel.smoothed`. Nothing is drawn, so ``size`` and ``random`` are not used.
 
     Each respondent's part-worths are first brought to a common scale. First choice ignores her own,
@@ -59,7 +59,7 @@ def smoothed(
         mixed: Floats = kept * own + (1 - kept) * (own @ shares)[..., None]
         return mixed
 
-    study = replace(_mapped(study, drawn_in), rule="logit", exponent=1 / temperature)
+    study = replace(_mapped(study, drawn_in), choice="logit", exponent=1 / temperature)
     return replace(choice, model=replace(model, part_worths=study))
 
 

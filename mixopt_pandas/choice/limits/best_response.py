@@ -9,7 +9,7 @@ import numpy as np
 
 from mixopt_pandas.choice.limits import min_share
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Answer, Outcome
 from mixopt_pandas.choice.status import graded, no_product, unless_out_of_reach, unsuitable
 from mixopt_pandas.errors import MixoptError
@@ -30,7 +30,7 @@ _SOLVERS = {"search": search, "sweep": sweep, "exhaustive": exhaustive, "samplin
 _MAX_WAYS = 100_000
 
 
-def best_response(choice: LimitsRule, options: Options, at_least: float = 0.0) -> Answer:
+def best_response(choice: LimitsDemand, options: Options, at_least: float = 0.0) -> Answer:
     """The best new product, if any gains ``at_least``."""
     method = "search" if options.method == "auto" else options.method
     min_demand = options.min_share * choice.model.total_weight * (1 - TIE)
@@ -75,13 +75,15 @@ def _solve_even_at_a_loss(
     return best
 
 
-def _worst_loss(choice: LimitsRule) -> float:
+def _worst_loss(choice: LimitsDemand) -> float:
     """What the dearest design loses on a sale at the lowest price that could be called for."""
     model = choice.model
     dearest = model.base_cost + sum(
         quality.costs_at(quality.buildable()).max() for quality in model.qualities
     )
-    dearest += sum(rule.cost for rule in model.combinations if 0 < rule.cost < FORBIDDEN)
+    dearest += sum(
+        combination.cost for combination in model.combinations if 0 < combination.cost < FORBIDDEN
+    )
     prices = choice.top_price if model.price_points is None else model.price_points
     return float(dearest - prices.min(initial=np.inf, where=np.isfinite(prices)))
 

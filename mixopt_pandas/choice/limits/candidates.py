@@ -16,7 +16,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Candidates
 from mixopt_pandas.hard_limits import LimitsModel, Requirement
 from mixopt_pandas.model import Design
@@ -43,7 +43,7 @@ class _Designs(NamedTuple):
     needed_from: Positions
 
 
-def candidates(choice: LimitsRule, most_cells: int, deadline: Deadline) -> Candidates | None:
+def candidates(choice: LimitsDemand, most_cells: int, deadline: Deadline) -> Candidates | None:
     """None if time runs out, or if designs times kinds of customer would exceed ``most_cells``."""
     if deadline.expired:
         return None
@@ -77,7 +77,7 @@ def candidates(choice: LimitsRule, most_cells: int, deadline: Deadline) -> Candi
     )
 
 
-def _kinds(choice: LimitsRule) -> LimitsRule:
+def _kinds(choice: LimitsDemand) -> LimitsDemand:
     """The possible buyers, with those who behave alike made one.
 
     They are sorted so that those who would take a product, if its levels suit them, come first.
@@ -100,14 +100,14 @@ def _kinds(choice: LimitsRule) -> LimitsRule:
     return choice.subset(first[order]).reweighted(weights[order])
 
 
-def _to_beat(choice: LimitsRule, tops: Floats) -> Floats:
+def _to_beat(choice: LimitsDemand, tops: Floats) -> Floats:
     """The margin that a product must exceed to win each customer at her top price."""
     if choice.purchases is None:
         return np.full(len(tops), -np.inf)
     return np.where(choice.purchases.price == tops, choice.purchases.tie_margin, -np.inf)
 
 
-def _reach(kinds: LimitsRule, tops: Floats, prices: Floats, margins: Floats) -> Positions:
+def _reach(kinds: LimitsDemand, tops: Floats, prices: Floats, margins: Floats) -> Positions:
     """How many of the customers would take each price and margin."""
     if kinds.purchases is None:
         return np.searchsorted(-tops, -prices, side="right")
@@ -125,7 +125,7 @@ def _needed_designs(
     They are built up a quality at a time. Those that a rule names come first, and until the last
     of them no design can stand in for another.
     """
-    named = sorted(model.in_rules)
+    named = sorted(model.in_combinations)
     order = [*named, *(at for at in range(len(model.qualities)) if at not in named)]
     levels = [quality.buildable() for quality in model.qualities]
     level_costs = list(map(Requirement.costs_at, model.qualities, levels))
@@ -145,8 +145,10 @@ def _needed_designs(
         keys = np.repeat(designs.keys, choices, axis=0)
         keys[:, at] = np.tile(levels[at], count)
         costs = (designs.costs[:, None] + level_costs[at]).ravel()
-        for rule in model.combinations if done == len(named) else ():
-            costs[np.all([keys[:, q] == key for q, key in rule.levels], axis=0)] += rule.cost
+        for combination in model.combinations if done == len(named) else ():
+            costs[np.all([keys[:, q] == key for q, key in combination.levels], axis=0)] += (
+                combination.cost
+            )
         designs = _Designs(keys, costs, serves, np.zeros(len(costs), dtype=np.intp))
         if done >= len(named):
             least_rest = sum(level_costs[later].min() for later in order[done:])

@@ -11,7 +11,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.choice.limits.cost_levels import CostLevels, cost_levels
-from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsRule
+from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsDemand
 from mixopt_pandas.choice.limits.menus import Menu, menus_of
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.solvers.menus import ANY
@@ -55,7 +55,7 @@ class CanonicalForm:
         Make a subproblem for each way however many there are, as the paper's methods need.
     """
 
-    choice: LimitsRule
+    choice: LimitsDemand
     min_demand: float = 0.0
     demand_only: bool = False
     multipliers: Floats | None = None
@@ -66,16 +66,18 @@ class CanonicalForm:
         self._latest: tuple[int, Problem, Positions | slice] | None = None
         selective = self.choice.purchases is not None and self.multipliers is None
         model = self.choice.model
-        in_rules = model.in_rules
+        in_combinations = model.in_combinations
         lists = [
-            cost_levels(quality, selective=selective, in_rules=at in in_rules)
+            cost_levels(quality, selective=selective, in_combinations=at in in_combinations)
             for at, quality in enumerate(model.qualities)
         ]
         self.ways = math.prod(map(len, lists))
         self._has_menus = self.ways > FEW_WAYS and not self.without_menus
         self._count = 1 if self._has_menus else self.ways
         self._options: list[Sequence[CostLevels | Menu]] = [
-            [Menu.of(each)] if self._has_menus and (len(each) > 1 or at in in_rules) else each
+            [Menu.of(each)]
+            if self._has_menus and (len(each) > 1 or at in in_combinations)
+            else each
             for at, each in enumerate(lists)
         ]
 
@@ -142,7 +144,7 @@ class CanonicalForm:
         if model.combinations and not menus:
             # A quality that a rule names has lists of one level.
             keys = np.array([levels.level_for(-np.inf) for levels in lists])
-            base_cost += sum(rule.cost for rule in model.combinations_in(keys))
+            base_cost += sum(combination.cost for combination in model.combinations_in(keys))
         if base_cost == FORBIDDEN:
             base_cost, live = 0.0, np.zeros_like(live)
         rows = slice(None) if live.all() else np.flatnonzero(live)

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Sequence
 import numpy as np
 
 from mixopt_pandas.choice.limits import outliers
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.messages import listing, quote
@@ -23,7 +23,7 @@ _MAX_CHOICES = 15
 _SAMPLE, _MIN_ROWS_IN_ORDER = 256, 8
 
 
-def doubtful_values(choice: LimitsRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+def doubtful_values(choice: LimitsDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     yield from outliers.cautions(choice, sold)
     yield from _prices_as_qualities(choice.model)
     yield from _prices_as_choice_codes(choice.model)

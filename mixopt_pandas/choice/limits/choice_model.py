@@ -13,7 +13,7 @@ from mixopt_pandas.choice.limits import (
     lines,
     min_share,
 )
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.limits.findings import findings
 from mixopt_pandas.choice.limits.smoothing import smoothed
 from mixopt_pandas.choice.limits.starts import climb_starts
@@ -23,7 +23,7 @@ from mixopt_pandas.notes import Note
 from mixopt_pandas.validation.quality_notes import range_note
 
 
-class LimitsChoice(LimitsRule):
+class LimitsChoice(LimitsDemand):
     """Each search is a function of the rule, in a module of its own."""
 
     traits = Traits(divides=False, unservable="require more than can be built")

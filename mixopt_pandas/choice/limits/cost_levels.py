@@ -54,7 +54,7 @@ class CostLevels:
 
 
 def cost_levels(
-    quality: Requirement, *, selective: bool, in_rules: bool = False
+    quality: Requirement, *, selective: bool, in_combinations: bool = False
 ) -> list[CostLevels]:
     """The lists of levels that between them hold a best one.
 
@@ -63,14 +63,14 @@ def cost_levels(
     selective
         Whether it can pay to keep customers away, as it can beside a portfolio. A worse level may
         then be best though a better one costs no more.
-    in_rules
+    in_combinations
         Whether a combination names the quality. Any of its levels may then be needed.
     """
     if quality.per_unit and not selective:
         return [CostLevels(quality)]
     keys = quality.buildable()
     costs = quality.costs_at(keys)
-    if in_rules:
+    if in_combinations:
         runs = [slice(at, at + 1) for at in range(len(keys))]
     elif quality.rule == "one of":
         # Levels that nobody asks for all sell alike, so only the cheapest of them can be best.

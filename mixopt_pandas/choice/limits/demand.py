@@ -45,7 +45,7 @@ class Purchases(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class LimitsRule:
+class LimitsDemand:
     """A market with its competitors and our own products on sale. See `ChoiceModel` for methods.
 
     Attributes
@@ -113,7 +113,7 @@ class LimitsRule:
     @property
     def own_margins(self) -> Floats:
         margins = self.model.allowed_price(self.top_price) - self.model.base_cost
-        margins -= sum(min(rule.cost, 0.0) for rule in self.model.combinations)
+        margins -= sum(min(combination.cost, 0.0) for combination in self.model.combinations)
         for quality in self.model.qualities:
             cheapest = np.full(len(margins), np.inf)
             for levels in cost_levels(quality, selective=False):

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.formatting import counted
 from mixopt_pandas.hard_limits import LimitsModel, Requirement
@@ -23,7 +23,7 @@ _MIN_SAMPLED = 100
 _OUTLYING = 20
 
 
-def findings(choice: LimitsRule) -> Findings:
+def findings(choice: LimitsDemand) -> Findings:
     model = choice.model
     beyond = {quality.label: _beyond_reach(quality) for quality in model.qualities}
     unservable = np.zeros(model.size, dtype=bool)

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from mixopt_pandas.choice.limits.canonical import quick_bound
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.model import BLANK
 
 
-def gains_beyond(choice: LimitsRule) -> dict[Requirement, float]:
+def gains_beyond(choice: LimitsDemand) -> dict[Requirement, float]:
     """For each such range, the most that a product beyond it could gain.
 
     That product sells only to those who left the quality blank, which gives a quick bound for

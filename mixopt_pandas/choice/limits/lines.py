@@ -9,7 +9,7 @@ import numpy as np
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.lagrangian import Relaxation, Relaxed, Steps
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import LineBound
 from mixopt_pandas.model import Design
 from mixopt_pandas.options import Options
@@ -32,7 +32,7 @@ _FIRST_STEP = 12
 _BOUND_EPS = 0.005
 
 
-def by_dynamic_programme(choice: LimitsRule) -> Iterator[list[Design]] | None:
+def by_dynamic_programme(choice: LimitsDemand) -> Iterator[list[Design]] | None:
     """It needs no portfolio, and one ordered quality on which those who ask more pay more."""
     model = choice.model
     if choice.purchases is not None or model.combinations:
@@ -58,7 +58,7 @@ def by_dynamic_programme(choice: LimitsRule) -> Iterator[list[Design]] | None:
 
 
 def lagrangian_bounds(
-    choice: LimitsRule, line: Sequence[Design], k: int, options: Options, deadline: Deadline
+    choice: LimitsDemand, line: Sequence[Design], k: int, options: Options, deadline: Deadline
 ) -> Iterator[LineBound]:
     """See `mixopt_pandas.choice.lagrangian`."""
     model, least = choice.model, np.maximum(choice.earned, 0.0)

@@ -45,11 +45,11 @@ class Menu:
 def menus_of(menus: Mapping[int, Menu], combinations: Sequence[Combination]) -> Menus:
     """``menus`` goes by each quality's position, and has all that the combinations name."""
     columns = {quality: column for column, quality in enumerate(menus, 1)}
-    rules = np.full((len(combinations), 1 + len(menus)), float(ANY))
-    for rule, combination in zip(rules, combinations, strict=True):
-        rule[0] = combination.cost
+    rows = np.full((len(combinations), 1 + len(menus)), float(ANY))
+    for row, combination in zip(rows, combinations, strict=True):
+        row[0] = combination.cost
         for quality, key in combination.levels:
             # No position matches that of a forbidden level, so its rule never applies.
-            rule[columns[quality]] = np.argmax(np.append(menus[quality].keys == key, True))
+            row[columns[quality]] = np.argmax(np.append(menus[quality].keys == key, True))
     exclusive = tuple(menu.quality.rule == "one of" for menu in menus.values())
-    return Menus(tuple(menu.costs for menu in menus.values()), exclusive, rules)
+    return Menus(tuple(menu.costs for menu in menus.values()), exclusive, rows)

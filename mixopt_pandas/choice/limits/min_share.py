@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from mixopt_pandas.choice.limits.canonical import CanonicalForm
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Outcome, Widest
 from mixopt_pandas.choice.status import pays
 from mixopt_pandas.formatting import exact
@@ -25,7 +25,7 @@ def is_just_under(form: CanonicalForm, design: Design) -> bool:
     return any(above == ours.price for ours in form.choice.ours)
 
 
-def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, Note]:
+def a_step_under(choice: LimitsDemand, outcome: Outcome) -> tuple[Outcome, float, Note]:
     """That product at a price that can be charged; the gain that closer prices tend to; a note.
 
     The step is a cent, or less where a cent would be much of the price, or would change who buys
@@ -51,7 +51,7 @@ def a_step_under(choice: LimitsRule, outcome: Outcome) -> tuple[Outcome, float, 
     return outcome, limit.gain, note
 
 
-def widest(choice: LimitsRule, options: Options, deadline: Deadline) -> Widest:
+def widest(choice: LimitsDemand, options: Options, deadline: Deadline) -> Widest:
     """The most share that a product can win if it `pays`."""
     most, proved, design = 0.0, True, None
 

@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 
 from mixopt_pandas.arrays import Counts, Floats, Mask
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.messages import quote, rows_text
@@ -39,7 +39,7 @@ class Outliers(NamedTuple):
         return np.isfinite(values) & (values >= self.edge if self.edge > 0 else values <= self.edge)
 
 
-def cautions(choice: LimitsRule, sold: Sequence[Outcome]) -> Iterator[Note]:
+def cautions(choice: LimitsDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     """One for each column whose outliers set a price or level, or are codes that sway sales."""
     model = choice.model
     lowest_price = min((each.design.price for each in sold), default=-np.inf)

@@ -15,12 +15,12 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Counts, Floats, Positions
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.limits.marginals import Marginal
 from mixopt_pandas.hard_limits import LimitsModel, Requirement
 from mixopt_pandas.model import BLANK
 
-Rule = TypeVar("Rule", bound=LimitsRule)
+Demand = TypeVar("Demand", bound=LimitsDemand)
 
 #: With 300 respondents, the noise's standard deviation in scores. The best on the benchmark's
 #: populations is from 0.5 to 0.8. It falls with the sixth root of their number, as a kernel's does.
@@ -38,8 +38,8 @@ _LEAST_SPREAD = 0.6
 
 
 def smoothed(
-    choice: Rule, people: Counts, strength: float, size: int, random: np.random.Generator
-) -> Rule:
+    choice: Demand, people: Counts, strength: float, size: int, random: np.random.Generator
+) -> Demand:
     """See `ChoiceModel.smoothed`. Blanks and "one of" levels stay with each copy of their row."""
     model = choice.model
     may_buy = (model.wtp > -np.inf) & (model.weights > 0)

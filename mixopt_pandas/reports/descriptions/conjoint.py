@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.formatting import counted
 from mixopt_pandas.reports import preferences, wording
 from mixopt_pandas.reports.descriptions.protocol import Phrases
@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 @dataclass
 class ConjointDescription:
     report: ReportData
-    choice: ConjointRule
+    choice: ConjointDemand
 
     tries_some_prices = True
     phrases = Phrases(

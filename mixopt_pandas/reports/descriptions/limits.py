@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
 
-from mixopt_pandas.choice.limits.demand import LimitsRule
+from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.notes import passing
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 @dataclass
 class LimitsDescription:
     report: ReportData
-    choice: LimitsRule
+    choice: LimitsDemand
 
     has_none, tries_some_prices = True, False
     phrases = Phrases(

@@ -17,7 +17,7 @@ from mixopt_pandas.reports.what_if.level_sheet import LEVELS_SHEET, DropDown, li
 _LEVELS, _APPLIES, _COST = 1, 2, 3
 
 
-class RuleFormulas(NamedTuple):
+class CombinationFormulas(NamedTuple):
     """About the chosen levels: their extra cost, whether a rule forbids them, and which."""
 
     extra_cost: str
@@ -25,31 +25,38 @@ class RuleFormulas(NamedTuple):
     forbidden_levels: str
 
 
-def write_rules(
+def write_combinations(
     sheet: SheetWriter,
     top: int,
     report: ReportData,
     drop_downs: Sequence[DropDown],
     numbers: Sequence[str],
     start: Floats,
-) -> RuleFormulas:
+) -> CombinationFormulas:
     """Write a table from row ``top``. ``numbers`` are the cells of the chosen levels' numbers."""
-    rules = report.model.combinations
+    combinations = report.model.combinations
     rows = tuple(
-        ("Combination", wording.combination(report, rule), "", cost_cell(report, rule.cost))
-        for rule in rules
+        (
+            "Combination",
+            wording.combination(report, combination),
+            "",
+            cost_cell(report, combination.cost),
+        )
+        for combination in combinations
     )
     end = sheet.table(top, Table(("Rule", "Levels", "Applies", "Cost"), rows))
-    for row, rule in enumerate(rules, top + 1):
-        tests = (f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in rule.levels)
+    for row, combination in enumerate(combinations, top + 1):
+        tests = (
+            f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in combination.levels
+        )
         formula = f"=IF(AND({','.join(tests)}),1,0)"
-        sheet.formula(row, _APPLIES, formula, int(rule.applies_to(start)), "cell", "right")
+        sheet.formula(row, _APPLIES, formula, int(combination.applies_to(start)), "cell", "right")
     levels, applies, costs = (
         f"{LEVELS_SHEET}!{xl_range_abs(top + 1, at, end - 1, at)}"
         for at in (_LEVELS, _APPLIES, _COST)
     )
     broken = f'{applies}*({costs}="forbidden")'
     last_broken = f"SUMPRODUCT(MAX({broken}*ROW({applies})))-ROW({LEVELS_SHEET}!$A${top + 1})"
-    return RuleFormulas(
+    return CombinationFormulas(
         f"SUMIF({applies},1,{costs})", f"SUMPRODUCT({broken})>0", f"INDEX({levels},{last_broken})"
     )

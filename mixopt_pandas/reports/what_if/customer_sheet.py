@@ -10,7 +10,7 @@ import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsRule
+from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsDemand
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import BLANK
 from mixopt_pandas.reports.display import excel_with_currency, printable
@@ -39,7 +39,7 @@ class SheetRows(NamedTuple):
     merged: bool
 
 
-def _rows_for(choice: LimitsRule) -> SheetRows:
+def _rows_for(choice: LimitsDemand) -> SheetRows:
     """Every customer; or, if they are too many, one for all who would always choose alike."""
     model = choice.model
     if model.size <= buyer_sheet.MAX_CUSTOMER_ROWS:
@@ -58,7 +58,7 @@ class Customers(BuyerSheet):
 
     odd_price = "Not an allowed price"
 
-    def __init__(self, report: ReportData, choice: LimitsRule) -> None:
+    def __init__(self, report: ReportData, choice: LimitsDemand) -> None:
         self._report, self._choice, self._rows = report, choice, _rows_for(choice)
         self.rows = range(_HEADINGS_ROW + 1, _HEADINGS_ROW + 1 + len(self._rows.members))
         self.earned_column = _NEEDS + len(choice.model.qualities) + 1
@@ -139,7 +139,7 @@ def _buys_formula(drop_downs: Sequence[DropDown], inputs: Inputs, has_portfolio:
     return f"=IF(AND({','.join(tests)}),1,0)"
 
 
-def _explanation(choice: LimitsRule, rows: SheetRows) -> str:
+def _explanation(choice: LimitsDemand, rows: SheetRows) -> str:
     model = choice.model
     text = "A blank is no requirement. Text levels go by their numbers on the Levels sheet."
     if np.isinf(model.wtp).any():

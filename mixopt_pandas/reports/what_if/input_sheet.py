@@ -19,7 +19,7 @@ from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading, option_names
 from mixopt_pandas.reports.what_if import buyer_sheet, level_sheet
 from mixopt_pandas.reports.what_if.buyer_sheet import BuyerSheet
-from mixopt_pandas.reports.what_if.combination_rows import RuleFormulas, write_rules
+from mixopt_pandas.reports.what_if.combination_rows import CombinationFormulas, write_combinations
 from mixopt_pandas.reports.what_if.level_sheet import DropDown, literal
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
@@ -54,8 +54,8 @@ class WhatIf:
 
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
         # The combinations, if there are any, have one row under the levels.
-        self._rule_rows = [self._level_rows.stop] * bool(self._model.combinations)
-        self._base_row = self._level_rows.stop + len(self._rule_rows)
+        self._combination_rows = [self._level_rows.stop] * bool(self._model.combinations)
+        self._base_row = self._level_rows.stop + len(self._combination_rows)
         self._exponent_row = self._base_row + 2
         self._has_exponent = self._buyers.exponent is not None
         self._results_row = self._base_row + 3 + self._has_exponent
@@ -99,8 +99,8 @@ class WhatIf:
 
         here = f"'{sheet.raw.name}'!"
         numbers = [here + _cell(row, _NUMBER) for row in self._level_rows]
-        for row in self._rule_rows:
-            formulas = write_rules(levels, end + 1, self._report, drop_downs, numbers, keys)
+        for row in self._combination_rows:
+            formulas = write_combinations(levels, end + 1, self._report, drop_downs, numbers, keys)
             self._combinations(sheet, row, formulas)
         exponent = here + _cell(self._exponent_row, _NUMBER)
         inputs = buyer_sheet.Inputs(here + _cell(_PRICE_ROW), here + margin, numbers, exponent)
@@ -133,7 +133,7 @@ class WhatIf:
     def _explanation(self) -> str:
         text = "Change a yellow cell, and the results follow. The other sheets' findings do not."
         text += " To change a level's cost, right-click a sheet's tab and unhide Levels."
-        if self._rule_rows:
+        if self._combination_rows:
             text += " The combinations are there too."
         if self._model.portfolio is not None:
             text += " A changed cost applies to this product only, not to our other products."
@@ -158,11 +158,11 @@ class WhatIf:
         self._input(sheet, _PRICE_ROW, "Price", display.price(price, self._report.currency))
         limits = {">=": model.min_price, "<=": model.max_price}
         tests = [f"{cell}{sign}{literal(at)}" for sign, at in limits.items() if math.isfinite(at)]
-        rule = _ANY_NUMBER
+        validation = _ANY_NUMBER
         if points:
             tests.append(f"SUMPRODUCT(({points}={cell})*1)>0")
-            rule = {"validate": "list", "source": f"={points}", "show_error": False}
-        sheet.raw.data_validation(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT, dict(rule))
+            validation = {"validate": "list", "source": f"={points}", "show_error": False}
+        sheet.raw.data_validation(_PRICE_ROW, _INPUT, _PRICE_ROW, _INPUT, dict(validation))
         odd = self._buyers.odd_price
         allowed = f'IF(AND({",".join(tests)}),"{_FINE}","{odd}")' if tests else f'"{_FINE}"'
         if self._outside:
@@ -206,8 +206,8 @@ class WhatIf:
             if (lines := line_count(longest, sheet.widths[_INPUT] - 2)) > 1:
                 sheet.heighten(row, lines)
         source, is_strict = f"={drop_down.listed}", not drop_down.is_free
-        rule = {"validate": "list", "source": source, "show_error": is_strict}
-        sheet.raw.data_validation(row, _INPUT, row, _INPUT, rule)
+        validation = {"validate": "list", "source": source, "show_error": is_strict}
+        sheet.raw.data_validation(row, _INPUT, row, _INPUT, validation)
         advice = "Outside what can be built" if drop_down.is_free else "Choose from the list"
         check = f'=IF({drop_down.valid(cell)},"{_FINE}","{advice}")'
         sheet.formula(row, _CHECK, check, _FINE, "cell", "indented")
@@ -218,7 +218,7 @@ class WhatIf:
             guarded = f'=IF({_cell(row, _CHECK)}="{_FINE}",{formula},"{MISSING}")'
             sheet.formula(row, column, guarded, value, "cell", "right", number=style)
 
-    def _combinations(self, sheet: SheetWriter, row: int, formulas: RuleFormulas) -> None:
+    def _combinations(self, sheet: SheetWriter, row: int, formulas: CombinationFormulas) -> None:
         """Their cost and check, and above the results a sentence on a rule that is broken."""
         report, check = self._report, _cell(row, _CHECK)
         applying = self._model.combinations_in(self._start.design.keys)
@@ -227,11 +227,13 @@ class WhatIf:
         formula = f'=IF({formulas.is_forbidden},"{_FORBIDDEN}","{_FINE}")'
         sheet.formula(row, _CHECK, formula, _FORBIDDEN if broken else _FINE, "cell", "indented")
         formula = f'=IF({check}="{_FINE}",{formulas.extra_cost},"{MISSING}")'
-        extra = MISSING if broken else sum(rule.cost for rule in applying)
+        extra = MISSING if broken else sum(combination.cost for combination in applying)
         sheet.formula(row, _COST, formula, extra, "cell", "right", number=self._money_format())
 
         # The longest sentence is written first, to give the row room for any.
-        described = (wording.combination(report, rule) for rule in self._model.combinations)
+        described = (
+            wording.combination(report, combination) for combination in self._model.combinations
+        )
         row = self._results_row - 1
         sheet.paragraph(row, _CANNOT_BUILD + max(described, key=len), "warning")
         formula = f'=IF({check}="{_FINE}","","{_CANNOT_BUILD}"&{formulas.forbidden_levels}&".")'
@@ -256,7 +258,7 @@ class WhatIf:
         sheet.row(self._results_row, 0, headings, "heading", ["indented", *["right"] * 3])
         first = self._results_row + 1
         needed = [_cell(row) for row in (_PRICE_ROW, self._base_row, self._base_row + 1)]
-        needed += [_cell(row, _COST) for row in (*self._level_rows, *self._rule_rows)]
+        needed += [_cell(row, _COST) for row in (*self._level_rows, *self._combination_rows)]
         tests = [f"COUNT({','.join(needed)})={len(needed)}"]
         tests += [self._is_tested] if self._tested else []
         tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] * self._has_exponent
@@ -305,7 +307,7 @@ class WhatIf:
         pairs = sorted(
             zip(self._level_rows, model.qualities, strict=True), key=lambda p: p[1].rule != "one of"
         )
-        added = [*(row for row, _ in pairs), *self._rule_rows]
+        added = [*(row for row, _ in pairs), *self._combination_rows]
         costs = "+".join([_cell(self._base_row), *(_cell(row, _COST) for row in added)])
         is_whole = not self._choice.traits.divides and (model.weights % 1 == 0).all()
         count = "#,##0" if is_whole else "#,##0.00"

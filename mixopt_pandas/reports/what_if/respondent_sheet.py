@@ -2,7 +2,7 @@
 
 Every product's utility is worked out by the same arithmetic, so that a copy of a rival ties with
 it in any spreadsheet. Under first choice each term is rounded to a whole number, as in
-`ConjointRule`, and sums of those are exact.
+`ConjointDemand`, and sums of those are exact.
 """
 
 from __future__ import annotations
@@ -14,7 +14,7 @@ import numpy as np
 from xlsxwriter.utility import xl_col_to_name, xl_rowcol_to_cell
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.choice.conjoint.demand import ConjointRule
+from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.reports import display, tables
@@ -47,7 +47,7 @@ class Respondents(BuyerSheet):
 
     earned_column, odd_price = _EARNED, "Not a price that was tried"
 
-    def __init__(self, report: ReportData, choice: ConjointRule) -> None:
+    def __init__(self, report: ReportData, choice: ConjointDemand) -> None:
         self._report, self._choice, self._study = report, choice, choice.study
         model, study = choice.model, choice.study
         self._others = [*choice.ours, *(model.competitors.designs() if model.competitors else [])]

@@ -45,11 +45,11 @@ def _menu_state(problem: Problem, menus: Menus) -> state.MenuState:
     book.exclusive[:count] = menus.exclusive
     book.start[:count] = np.cumsum([0, *map(len, menus.costs[:-1])])
     amounts = [problem.base_cost, *(np.abs(each).max() for each in (*menus.costs, *problem.points))]
-    amounts += list(menus.rules[np.isfinite(menus.rules[:, 0]), 0])
+    amounts += list(menus.combinations[np.isfinite(menus.combinations[:, 0]), 0])
     book.rounding = len(amounts) * NOISE * np.abs(amounts).sum()
     levels = np.zeros((len(costs), state.MASS + state.MARGIN_BINS))
     levels[:, state.COST] = costs
-    return state.MenuState(book, levels, menus.rules)
+    return state.MenuState(book, levels, menus.combinations)
 
 
 class BoxWorker(Worker):

@@ -91,8 +91,8 @@ class Problem:
 
     worths: tuple[Floats, ...]
     costs: tuple[Floats, ...]
-    rules: Positions
-    rule_costs: Floats
+    combinations: Positions
+    combination_costs: Floats
     weights: Floats
     shelf: Shelf
     min_demand: float = 0.0
@@ -112,19 +112,26 @@ class Problem:
         for costs, levels in zip(self.costs, products.T, strict=True):
             total -= costs[levels]
         # The products are often one level apart, and then few of the rules can apply to any.
-        within = (self.rules >= products.min(axis=0)) & (self.rules <= products.max(axis=0))
-        possible = (within | (self.rules == ANY)).all(axis=1)
-        for rule, cost in zip(self.rules[possible], self.rule_costs[possible], strict=True):
-            total[(products[:, rule != ANY] == rule[rule != ANY]).all(axis=1)] -= cost
+        within = (self.combinations >= products.min(axis=0)) & (
+            self.combinations <= products.max(axis=0)
+        )
+        possible = (within | (self.combinations == ANY)).all(axis=1)
+        for combination, cost in zip(
+            self.combinations[possible], self.combination_costs[possible], strict=True
+        ):
+            total[
+                (products[:, combination != ANY] == combination[combination != ANY]).all(axis=1)
+            ] -= cost
         return total
 
     def spent(self, product: Positions, attributes: Positions) -> float:
         """What some of a product's levels cost, with the rules that name no other attribute."""
         fixed = np.full(len(product), ANY)
         fixed[attributes] = product[attributes]
-        applies = ((self.rules == ANY) | (self.rules == fixed)).all(axis=1)
+        applies = ((self.combinations == ANY) | (self.combinations == fixed)).all(axis=1)
         return float(
-            sum(self.costs[at][product[at]] for at in attributes) + self.rule_costs[applies].sum()
+            sum(self.costs[at][product[at]] for at in attributes)
+            + self.combination_costs[applies].sum()
         )
 
 

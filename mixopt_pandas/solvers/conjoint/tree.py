@@ -45,7 +45,7 @@ class Layout:
     def __init__(self, problem: Problem, time_limit: float = math.inf) -> None:
         self.order = _order(problem)
         worths = [problem.worths[at] for at in self.order]
-        finite = problem.rule_costs[np.isfinite(problem.rule_costs)]
+        finite = problem.combination_costs[np.isfinite(problem.combination_costs)]
         most = sum(np.abs(costs).max() for costs in problem.costs) + np.abs(finite).sum()
         self.money = power_of_two_above(max(most, np.abs(problem.shelf.earned).max()))
         self.weight = power_of_two_above(problem.weights.max())
@@ -54,7 +54,9 @@ class Layout:
         cells = min(_CELLS, _CELLS_A_SECOND * time_limit)
         self.step, steps = _steps(costs, cells / len(problem.weights))
         firsts = np.cumsum([0, *map(len, costs)])
-        rules, first_rules, rebates = _rules(problem, self.order, firsts, self.money)
+        combinations, first_combinations, rebates = _combinations(
+            problem, self.order, firsts, self.money
+        )
 
         shelf, weights = problem.shelf, problem.weights / self.weight
         best, worst = (
@@ -72,10 +74,10 @@ class Layout:
             np.column_stack([np.append(firsts, 0), np.cumsum([0, *map(len, budgets)])]).astype(
                 np.intp
             ),
-            np.column_stack([np.concatenate([*steps, [0]]), first_rules]).astype(np.intp),
+            np.column_stack([np.concatenate([*steps, [0]]), first_combinations]).astype(np.intp),
             np.concatenate(costs),
             _from_each_depth([each.min() for each in costs]) + rebates,
-            rules,
+            combinations,
             np.ascontiguousarray(np.vstack(worths)),
             np.ascontiguousarray(np.vstack([weights, shelf.top, shelf.mass, earned, rests])),
             singles(*worths),
@@ -93,7 +95,7 @@ def _order(problem: Problem) -> Positions:
     ranges = np.array([np.ptp(worths, axis=0) for worths in problem.worths])
     spread = ranges if problem.shelf.logit else ranges / np.maximum(ranges.sum(axis=0), 1.0)
     importance = (spread @ (problem.weights / problem.weights.max())).astype(np.float32)
-    in_discount = (problem.rules[problem.rule_costs < 0] != ANY).any(axis=0)
+    in_discount = (problem.combinations[problem.combination_costs < 0] != ANY).any(axis=0)
     return np.lexsort((-importance, ~in_discount, np.arange(len(ranges)) > 0))
 
 
@@ -128,17 +130,17 @@ def _best_by_budget(worths: list[Floats], steps: list[Positions]) -> list[Single
     return [tables[0][:0], *tables[::-1]]
 
 
-def _rules(
+def _combinations(
     problem: Problem, order: Positions, firsts: Positions, money: float
 ) -> tuple[Floats, Positions, Floats]:
     """`Tree.rules`; where each level's start; and at each depth, the discounts not yet settled."""
-    rules, costs = problem.rules[:, order], problem.rule_costs / money
-    last = len(order) - 1 - (rules != ANY)[:, ::-1].argmax(axis=1)
-    level = firsts[last] + rules[np.arange(len(rules)), last]
+    combinations, costs = problem.combinations[:, order], problem.combination_costs / money
+    last = len(order) - 1 - (combinations != ANY)[:, ::-1].argmax(axis=1)
+    level = firsts[last] + combinations[np.arange(len(combinations)), last]
     by_level = np.argsort(level, kind="stable")
     rebates = np.bincount(last, np.minimum(costs, 0.0), len(order)).astype(float)
     return (
-        np.ascontiguousarray(np.column_stack([costs, rules])[by_level]),
+        np.ascontiguousarray(np.column_stack([costs, combinations])[by_level]),
         np.searchsorted(level[by_level], np.arange(firsts[-1] + 1)),
         _from_each_depth(list(rebates)),
     )

@@ -41,18 +41,20 @@ from mixopt_pandas.validation.quality import (
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
 from mixopt_pandas.validation.terms import completed, read_amounts, read_weights
 
-Rule = Literal["first", "logit"]
+ChoiceName = Literal["first", "logit"]
 
 #: Respondents times levels and prices. The searches keep several arrays of that size.
 MAX_PART_WORTHS = 20_000_000
 
 
-def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, ConjointModel]:
+def read_study(
+    table: pd.DataFrame, given: Given, choice: ChoiceName
+) -> tuple[pd.DataFrame, ConjointModel]:
     """The table with a row for each respondent and a name for each column, and its model."""
     if given.respondent is not None:
-        return _read_wide(pivoted(table, given), given, rule)
+        return _read_wide(pivoted(table, given), given, choice)
     try:
-        return _read_wide(table, given, rule)
+        return _read_wide(table, given, choice)
     except MixoptError:
         if not is_long(table):
             raise
@@ -62,7 +64,9 @@ def read_study(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFr
         ) from None
 
 
-def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFrame, ConjointModel]:
+def _read_wide(
+    table: pd.DataFrame, given: Given, choice: ChoiceName
+) -> tuple[pd.DataFrame, ConjointModel]:
     if _is_empty(given.competitors):
         given = replace(given, competitors=None)
     _check_keywords(given)
@@ -75,7 +79,7 @@ def _read_wide(table: pd.DataFrame, given: Given, rule: Rule) -> tuple[pd.DataFr
     rivals = partial(
         read_in_full, products=given.competitors, what="competitors", notes=notes, named=True
     )
-    model = completed(_read_model(customers, given, rule), given, notes, rivals)
+    model = completed(_read_model(customers, given, choice), given, notes, rivals)
     if given.none is None and (model.competitors is None or not len(model.competitors.prices)):
         raise _no_alternative()
     return customers.frame, model
@@ -111,7 +115,7 @@ def _not_for_part_worths(name: str) -> MixoptError:
     return MixoptError(option(name), " is for willingness to pay, not part-worths; leave it out.")
 
 
-def _read_model(table: CustomerTable, given: Given, rule: Rule) -> ConjointModel:
+def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> ConjointModel:
     """First all that needs only the columns' names, so that most refusals come at once."""
     entries, attributes, tested, keywords = read_listing(table, given)
     finder = ColumnFinder(table)
@@ -147,14 +151,14 @@ def _read_model(table: CustomerTable, given: Given, rule: Rule) -> ConjointModel
 
     centre = keywords.amount(given.price_centre, option("price_centre"))
     study = PartWorths(
-        rule=rule,
+        choice=choice,
         levels=tuple(map(stacked, attributes[: len(entries)])),
         tested=prices,
         prices=stacked(attributes[-1])
         if slope_at is None
         else _linear(worths[slope_at], prices, centre),
         none=None if none_at is None else worths[none_at],
-        exponent=_exponent(given, rule, table.notes),
+        exponent=_exponent(given, choice, table.notes),
         slope=None if slope_at is None else worths[slope_at],
         centre=centre,
         columns={
@@ -222,9 +226,9 @@ def _linear(slope: Floats, prices: Floats, centre: float) -> Floats:
     return frozen(worths)
 
 
-def _exponent(given: Given, rule: Rule, notes: list[Note]) -> float:
+def _exponent(given: Given, choice: ChoiceName, notes: list[Note]) -> float:
     exponent = read_exponent(given.exponent)
-    if rule == "first" and exponent != 1:
+    if choice == "first" and exponent != 1:
         text = (" has no effect with ", setting("choice", "first"), ".")
         notes.append(Note(option("exponent"), text, code="option_unused"))
-    return exponent if rule == "logit" else 1.0
+    return exponent if choice == "logit" else 1.0

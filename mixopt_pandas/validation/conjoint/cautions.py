@@ -144,7 +144,7 @@ def on_values(rows: KeptRows, worths: dict[int, Floats]) -> Iterator[Note]:
 
 def on_scale(study: PartWorths) -> Iterator[Note]:
     """Zero-centred diffs under logit. It warns too, since tables of results show no cautions."""
-    if study.rule == "logit" and (usual := study.zero_centred_range()) is not None:
+    if study.choice == "logit" and (usual := study.zero_centred_range()) is not None:
         note = Note(
             f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
             "diffs. Logit shares need raw utilities. Export those, or ",

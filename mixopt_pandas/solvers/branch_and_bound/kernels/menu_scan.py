@@ -37,9 +37,9 @@ def take_up(task: Task, entry: Floats, menus: MenuState) -> None:
 
     Each level's EXTRA is then the least that choosing it adds to that.
     """
-    book, levels, rules = menus
+    book, levels, combinations = menus
     book.open = 0
-    task.work -= rules.size
+    task.work -= combinations.size
     for menu in range(book.count):
         at = CORNERS + task.dims + menu
         book.first[menu] = book.start[menu] + np.int64(entry[at])
@@ -48,7 +48,7 @@ def take_up(task: Task, entry: Floats, menus: MenuState) -> None:
         book.open += book.first[menu] < book.last[menu]
         for level in range(book.first[menu], book.last[menu] + 1):
             levels[level, EXTRA], levels[level, ENTANGLED] = levels[level, COST], 0.0
-    cost = book.base_cost + _apply_rules(menus)
+    cost = book.base_cost + _apply_combinations(menus)
     for menu in range(book.count):
         cheapest = OUTSIDE
         for level in range(book.first[menu], book.last[menu] + 1):
@@ -61,19 +61,19 @@ def take_up(task: Task, entry: Floats, menus: MenuState) -> None:
 
 
 @kernel
-def _apply_rules(menus: MenuState) -> float:
+def _apply_combinations(menus: MenuState) -> float:
     """The cost of the rules that hold throughout the box. Others go on their levels' EXTRA.
 
     A rule that waits on one open menu is part of that level's cost. One that waits on several is
     taken at its most hopeful: a discount is granted for one of its levels, and a cost is ignored.
     """
-    book, levels, rules = menus
+    book, levels, combinations = menus
     certain = 0.0
-    for rule in range(rules.shape[0]):
-        cost, waiting, open_level = rules[rule, 0], 0, 0
+    for combination in range(combinations.shape[0]):
+        cost, waiting, open_level = combinations[combination, 0], 0, 0
         for menu in range(book.count):
-            level = book.start[menu] + np.int64(rules[rule, 1 + menu])
-            if rules[rule, 1 + menu] == ANY:
+            level = book.start[menu] + np.int64(combinations[combination, 1 + menu])
+            if combinations[combination, 1 + menu] == ANY:
                 continue
             if not book.first[menu] <= level <= book.last[menu]:
                 waiting = -1
@@ -85,8 +85,8 @@ def _apply_rules(menus: MenuState) -> float:
         elif waiting == 1 or (waiting > 1 and cost < 0.0):
             levels[open_level, EXTRA] += cost
         for menu in range(book.count if waiting > 1 else 0):
-            if rules[rule, 1 + menu] != ANY:
-                level = book.start[menu] + np.int64(rules[rule, 1 + menu])
+            if combinations[combination, 1 + menu] != ANY:
+                level = book.start[menu] + np.int64(combinations[combination, 1 + menu])
                 change = MAY_FALL if cost < 0.0 else MAY_RISE
                 levels[level, ENTANGLED] = max(levels[level, ENTANGLED], change)
     return certain

@@ -203,7 +203,7 @@ class MenuState(NamedTuple):
 
     book: MenuBook
     levels: Floats
-    rules: Floats
+    combinations: Floats
 
 
 R = TypeVar("R")

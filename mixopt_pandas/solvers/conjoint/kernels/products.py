@@ -31,7 +31,7 @@ WEIGHTS, TOP, MASS, EARNED, RESTS = 0, 1, 2, 3, 4
 # The columns of `Tree.places`, which has a row for each depth.
 FIRST_LEVEL, FIRST_BUDGET = 0, 1
 # The columns of `Tree.steps`, which has a row for each level.
-STEPS, FIRST_RULE = 0, 1
+STEPS, FIRST_COMBINATION = 0, 1
 
 
 class Task:
@@ -64,7 +64,9 @@ class Tree(NamedTuple):
     steps: Positions
     costs: Floats
     least_costs: Floats  # at each depth, the least that the remaining levels and rules can cost
-    rules: Floats  # a cost and a level for each attribute, in the order of the last level named
+    combinations: (
+        Floats  # a cost and a level for each attribute, in the order of the last level named
+    )
     worths: Floats
     exact: Floats
     quick_worths: Singles
@@ -151,11 +153,13 @@ def _branch(
     is_last = depth + 1 == len(path)
     for level in range(first, stop):
         path[depth], cost = level - first, spent + tree.costs[level]
-        for rule in range(tree.steps[level, FIRST_RULE], tree.steps[level + 1, FIRST_RULE]):
+        for combination in range(
+            tree.steps[level, FIRST_COMBINATION], tree.steps[level + 1, FIRST_COMBINATION]
+        ):
             at = 0
-            while at < depth and tree.rules[rule, 1 + at] in (ANY, path[at]):
+            while at < depth and tree.combinations[combination, 1 + at] in (ANY, path[at]):
                 at += 1
-            cost += tree.rules[rule, 0] if at == depth else 0.0
+            cost += tree.combinations[combination, 0] if at == depth else 0.0
         if cost == np.inf:
             continue
         margin = -cost - tree.least_costs[depth + 1]

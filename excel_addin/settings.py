@@ -139,7 +139,7 @@ def _value(name: str, value: Any) -> Any:
             return decimal_mark(str(value).strip())
         except argparse.ArgumentTypeError as error:
             raise MixoptError(f"The option decimal: {error}.") from None
-    # Only one function reads it, so the others would pass over a mistyped "weight" in silence.
+    # Most functions ignore "weights", so they would not notice it being typed for "weight".
     if name == "weights" and fold(str(value)) not in ("survey", "counts"):
         remedy = "; the option that names a column is weight"
         raise bad_option("weights", "'survey' or 'counts'", value, remedy)

@@ -66,7 +66,8 @@ def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callab
         helps = _SHARED_HELP | own_help
         own = list(inspect.signature(function).parameters.values())[1:]
         required = ["data", *(each.name for each in own if each.default is each.empty)]
-        *shared, last = _SHARED_HELP  # Saved formulas hold the places of all the others.
+        # The last shared argument follows a function's own, so that saved formulas still line up.
+        *shared, last = _SHARED_HELP
         names = dict.fromkeys([*required, *shared, *(each.name for each in own), last])
         arguments = tuple(Argument(name, name not in required, helps[name]) for name in names)
         call = _guarded(function, arguments)

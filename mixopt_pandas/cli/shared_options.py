@@ -214,7 +214,7 @@ def other_table(
     with options_renamed(sheet=f"{name}_sheet") as renamed:
         table = read_file(path, options)
     if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
-        # It is not UTF-8, so it most likely came from the same computer as the customers.
+        # This file is not UTF-8, so it probably has the encoding given for the customers' file.
         table = read_file(path, replace(options, encoding=args.encoding))
     provenance = provenance_of(table)
     return replace(provenance, notes=[*map(renamed, provenance.notes)]).attach(table)

@@ -161,7 +161,7 @@ def _price_rows(group: Group, labels: Sequence[Hashable]) -> Rows:
         for at, level in zip(group.columns, group.levels, strict=True)
     ]
     note = _PRICE_NOTE if are_prices else _NUMBERED_NOTE
-    return _noted(rows, note, *[_REFERENCE_NOTE] * (not group.centred))
+    return _noted(rows, note, "" if group.centred else _REFERENCE_NOTE)
 
 
 def _on_slope(label: Hashable) -> Note:
@@ -174,7 +174,7 @@ def _on_slope(label: Hashable) -> Note:
 
 
 def _quality_rows(groups: Sequence[Group], labels: Sequence[Hashable]) -> Iterator[dict[str, Any]]:
-    """A lone column with no name gets no level, so the sheet is refused until that is mended."""
+    """A lone nameless column gets no level, so the draft is refused until the user names one."""
     names, texts = Counter(fold(group.name) for group in groups), set(map(text_of, labels))
     for number, group in enumerate(groups, 1):
         columns = [_cell(labels[at]) for at in group.columns]
@@ -190,8 +190,8 @@ def _quality_rows(groups: Sequence[Group], labels: Sequence[Hashable]) -> Iterat
             {"quality": name, "level": level, "column": column}
             for level, column in zip(levels, columns, strict=True)
         ]
-        notes = [_NAME_NOTE] * (not is_named) + [_COST_NOTE] * (number == 1)
-        yield from _noted(rows, *notes, *[_REFERENCE_NOTE] * (not group.centred))
+        notes = ("" if is_named else _NAME_NOTE, _COST_NOTE if number == 1 else "")
+        yield from _noted(rows, *notes, "" if group.centred else _REFERENCE_NOTE)
 
 
 def _first_name(label: Hashable, texts: set[str]) -> str:
@@ -205,4 +205,5 @@ def _cell(label: Hashable) -> Hashable:
 
 
 def _noted(rows: Rows, *notes: str) -> Rows:
-    return [rows[0] | {"note": "; ".join(notes)}, *rows[1:]] if rows and notes else rows
+    note = "; ".join(filter(None, notes))
+    return [rows[0] | {"note": note}, *rows[1:]] if rows and note else rows

@@ -221,7 +221,7 @@ def _naming(column: Column, odd: list[Any], note: str, remedy: str = "correct th
         return note
     rows = np.flatnonzero(column.cells.isin(odd))
     named = ", ".join(column.cell(at) for at in rows[:_MAX_NAMED])
-    more = f" and {len(rows) - _MAX_NAMED:,} more" * (len(rows) > _MAX_NAMED)
+    more = f" and {len(rows) - _MAX_NAMED:,} more" if len(rows) > _MAX_NAMED else ""
     return f"{_ODD_CELLS}{named}{more}; {remedy}. Then: {note}"
 
 

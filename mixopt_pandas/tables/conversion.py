@@ -31,7 +31,7 @@ def convert_text_columns(
     """What each converted column's text said beyond its numbers is recorded in ``provenance``."""
     labels = frame.columns.tolist()
     kept = {at for label in options.text for at in label_positions(labels, label)}
-    if is_cost_sheet(labels):  # Each of its rows may be in another unit, so these stay text.
+    if is_cost_sheet(labels):  # Each row may have its own unit, so levels and limits stay text.
         names = ("level", "min", "max", "column")
         kept |= {at for name in names for at in label_positions(labels, name)}
     columns: list[Any] = [cells for _, cells in frame.items()]
@@ -43,7 +43,7 @@ def convert_text_columns(
     hints = _hints(candidates, labels, options, provenance)
     uses_commas = (hints.given or hints.shown() or hints.likely) == ","
     likenesses = {at: code_lists(distinct.values) for at, (distinct, _) in candidates.items()}
-    # Those most like lists come last, when it is known whether the others have a decimal comma.
+    # Columns that look like lists come last, once the others have settled `uses_commas`.
     for at in sorted(candidates, key=likenesses.__getitem__):
         (distinct, cells), likeness = candidates[at], likenesses[at]
         if likeness is CodeLists.LIKELY and not uses_commas:
@@ -53,7 +53,7 @@ def convert_text_columns(
         except MixoptError:
             continue  # It may be a column of levels, or one that no market uses.
         if with_code(numbers.notes, "caution_thousands"):
-            continue  # If it is the price, the market must refuse it.
+            continue  # It stays text, so that a market can refuse it as a price.
         uses_commas |= numbers.guessed and numbers.style.decimal == ","
         if units.has_multiplier(numbers.style.unit):
             continue  # "4K" may be a screen, and "4k" a price that must not pass as 4.
@@ -111,7 +111,7 @@ def _texts(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
 
 
 def _as_written(distinct: Distinct, cells: ClassifiedCells) -> dict[str, str]:
-    """The same, but only if every number could be a list of codes."""
+    """As `_texts`, but only if every number could be a list of codes."""
     texts = _texts(distinct, cells)
     lists = [codes_in(text) or [] for number, text in texts.items() if float(number) != 0]
     return texts if all(lists) and max(map(len, lists), default=0) > 1 else {}

@@ -17,7 +17,7 @@ Questions = Mapping[str, str]
 #: Shorter labels are names, which must be given in full so that a slip is an error.
 _MIN_QUESTION_WORDS = 4
 _MIN_FRAGMENT_LETTERS = 3
-#: The questions of a price ladder differ only in such an amount, so it needs no more letters.
+#: A short name with such an amount may still pick a question, as a ladder's differ only by price.
 _AMOUNT = re.compile(r"[$€£¥₹] ?\d|\d ?[$€£¥₹]|[^\W\d] \d")
 #: A name this like another column's, on difflib's scale, is probably that one mistyped.
 _TYPO_LIKENESS = 0.8
@@ -105,7 +105,7 @@ def described(
 
 
 def _telling(text: str, texts: Sequence[str]) -> str:
-    """A long text less the middle of the beginning that it shares with another."""
+    """Shorten a long ``text`` to its start and the part where it differs from ``texts``."""
     if len(text) <= _SHOWN_LETTERS:
         return text
     shared = max((_shared_start(text, other) for other in texts if other != text), default=0)

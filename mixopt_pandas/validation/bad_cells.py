@@ -14,7 +14,8 @@ from mixopt_pandas.validation.rows import KeptRows
 T = TypeVar("T")
 
 _ABOUT_CELLS = ("bad_value", "mixed_values")
-#: For one column. Each takes another reading of it, and more would mean that it is the wrong one.
+#: The most kinds of bad cell reported for one column. Each kind costs another reading of the
+#: column, and a column with more is probably not the one that the user meant.
 _MAX_KINDS = 12
 
 
@@ -38,7 +39,7 @@ class BadCells:
                 if error.code not in _ABOUT_CELLS:
                     if not kinds:
                         raise
-                    break  # Blanking may have caused it.
+                    break  # This error may come from the cells blanked here, not from the user.
                 alike = error._alike
                 self._found.append((error, 0 if alike is None else self._rows.count(alike)))
                 if alike is None:

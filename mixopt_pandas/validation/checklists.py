@@ -30,7 +30,7 @@ from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.option_lists import OptionLists, as_written, has_clear_separators
 from mixopt_pandas.validation.quality import QualityReader, check_levels, tidy_name
 
-#: This many first cells show that most columns are no tick box, which saves a pass over them.
+#: How many cells to look at first. They rule out most columns as tick boxes, without a full pass.
 _TRIAL_CELLS = 100
 _TWO_NUMBERS = re.compile(r"\d\D*[/;|,]\D*\d")
 
@@ -144,7 +144,10 @@ def _says_no(column: Column) -> bool:
 
 
 def _per_unit_label(table: TableReader, column: Column) -> Any | None:
-    """Numbers other than 1 have a true cost per unit, and yes and no are read rightly anyway."""
+    """What a ticked cell says, if a column with a cost per unit is really a tick box.
+
+    Numbers other than 1 are true amounts, and yes and no need no label, so both give None.
+    """
     cells = column.cells
     if holds_numbers(cells.dtype):
         first = cells.iloc[:_TRIAL_CELLS].dropna()

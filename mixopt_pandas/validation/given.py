@@ -75,7 +75,8 @@ class Given:
             raise bad_option("bands", "'lower' or left out", self.bands)
         names = ("none", "columns", "price_centre", "respondent")
         for_part_worths = [name for name in names if getattr(self, name) is not None]
-        for_part_worths += ["exponent"] * (read_exponent(self.exponent) != 1)
+        if read_exponent(self.exponent) != 1:
+            for_part_worths.append("exponent")
         if read_choice(self.choice) == "limits" and for_part_worths:
             problem = " is for conjoint part-worths. If the table holds those, "
             remedy = (PASS_A_CHOICE, "; otherwise leave it out.")

@@ -85,7 +85,7 @@ class LevelNames:
         return distinct.spread(keys, BLANK)
 
     def _alike(self, bad: Any, values: list[Any]) -> list[int]:
-        """The positions of the values that fail to be one level in the way that ``bad`` does."""
+        """The positions of the values with the same fault as ``bad``, such as matching no level."""
 
         def fault(value: Any) -> tuple[int, bool, bool]:
             text = value if isinstance(value, str) else "0"

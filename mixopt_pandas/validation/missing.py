@@ -93,10 +93,11 @@ class CustomerTable(TableReader):
 
     def _found(self, at: int) -> Mask:
         if at not in self._coded:
-            # Asking the other columns for their decimal mark would come back here for each.
+            # The hints leave out the other columns' marks, since reading those calls `_found` too.
             hints = DecimalHints(self.decimal_hints.given, likely=self.decimal_hints.likely)
             self._coded[at] = np.zeros(len(self.frame), dtype=bool)
-            with contextlib.suppress(MixoptError):  # Lists in cells matter only if it is used.
+            # Cells that hold Python lists are an error only if the market uses this column.
+            with contextlib.suppress(MixoptError):
                 self._coded[at] = self.codes.found_in(super().column(at), hints)
         return self._coded[at]
 

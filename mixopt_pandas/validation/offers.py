@@ -29,7 +29,8 @@ from mixopt_pandas.validation.quality import to_keys
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
 from mixopt_pandas.validation.sizes import check_magnitude
 
-#: Notes that an earlier release stored with a table have no code, so they may be any of these.
+#: The codes of the notes that could change a figure. A note that an earlier release stored with a
+#: table has no code, so it may be any of these.
 _CHANGE_FIGURES = (
     "decimal_guessed",
     "rows_left_out",

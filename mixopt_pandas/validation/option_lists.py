@@ -117,7 +117,7 @@ class OptionLists:
             for start in range(max(end - self._longest, 0), end - 1):
                 if (at := self._compounds.get(tokens[2 * start : 2 * end - 1])) is not None:
                     readings |= {before | {at} for before in found[start]}
-            # The shortest few are enough to show a doubt, and their number could double each time.
+            # Readings could double with each piece, and the shortest four show any ambiguity.
             found.append(set(sorted(readings, key=len)[:4]))
         return found
 
@@ -141,7 +141,7 @@ class OptionLists:
         piece = pieces[max(n for n, found in enumerate(self._prefixes(value)) if found)]
         near = nearest(piece, options)
         remedy = "correct it" if near is None else f"write {quote(near)} if that is meant"
-        which = f"lists {quote(piece)}, which " * (len(pieces) > 1)
+        which = f"lists {quote(piece)}, which " if len(pieces) > 1 else ""
         return f"{which}{unlisted}{remedy}, or add it with its cost"
 
     def _decisions(self, column: Column, values: list[Any], unit: str) -> Iterator[Note]:

@@ -242,7 +242,7 @@ def named_quality(label: Hashable, rule: Rule, levels: LevelNames, costs: list[f
 
 def check_buildable(quality: Quality, entry: CostEntry) -> None:
     if not len(quality.buildable()):
-        within = " between its min and max" * (len(quality.names) < len(entry.costs))
+        within = " between its min and max" if len(quality.names) < len(entry.costs) else ""
         raise MixoptError(
             f"Every level of {quote(entry.label)}{within} is forbidden, so nothing can be "
             "built; give at least one a cost."

@@ -28,7 +28,11 @@ from mixopt_pandas.validation.sizes import check_magnitude
 
 
 def required(rows: KeptRows, column: Column, numbers: Numbers | None) -> Numbers:
-    """Leave out the blanks. Ones stand in for a column with bad cells, to go on to the others."""
+    """Leave out the rows where ``column`` is blank, and return the numbers of the rest.
+
+    ``numbers`` is None if the column has bad cells. It is then read as all 1, so that the other
+    columns can still be checked.
+    """
     if numbers is not None:
         return rows.require(column, numbers)
     kept, blank = rows.kept(), column.cells.isna().to_numpy()
@@ -75,7 +79,7 @@ class Amounts(TypedDict):
 def read_amounts(
     given: Given, keywords: KeywordReader, usual_prices: Floats | None = None
 ) -> tuple[Amounts, Floats | None]:
-    """Those fields, and the price points: ``prices`` if it is given, or else ``usual_prices``."""
+    """The `Amounts`, and the price points: ``prices`` if it is given, or else ``usual_prices``."""
     amounts = Amounts(
         base_cost=keywords.amount(given.base_cost, option("base_cost")),
         fixed_cost=keywords.amount(given.fixed_cost, option("fixed_cost"), signed=False),

@@ -200,7 +200,7 @@ def problem_with(
         return "is not a number; write one, or ", passing("bands", "lower"), " to read it as one"
     if re.search(r"\d\D{0,8}?(?:[/;|&+]|, | or )\D{0,8}\d", value[:200]):
         return f"holds more than one number; keep one{listed}"
-    return f"is not a number; correct it{' or clear the cell' * in_cell}{listed}"
+    return f"is not a number; correct it{' or clear the cell' if in_cell else ''}{listed}"
 
 
 def looks_numeric(cells: ClassifiedCells, distinct: list[Any]) -> bool:

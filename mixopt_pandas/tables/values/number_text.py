@@ -121,7 +121,7 @@ def pattern_of(text: str) -> TextPattern | None:
     if found is None:
         return None
     suffix = found["suffix"]
-    signs = found["sign"] + found["late_sign"] + "-" * bracketed
+    signs = found["sign"] + found["late_sign"] + ("-" if bracketed else "")
     if suffix.strip() == "-":  # "800-" is a negative number to some and an open band to others.
         return None
     unit = unit_of(found["prefix"], suffix)
@@ -173,7 +173,7 @@ def lower_end(text: str) -> str | None:
     if periods := set(_PERIOD.findall(text)):
         text, period = _PERIOD.sub("", text).strip(), f" per {periods.pop()}"
     text, roughly = _ROUGHLY.subn("", text)
-    if periods:  # It names two.
+    if periods:  # The text names a second period, as in "a month or a year".
         return None
     if (found := _UNDER.fullmatch(text)) and (top := pattern_of(found[1] or found[2])):
         return f"0 {top.unit}".strip() + period

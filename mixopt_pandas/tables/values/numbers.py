@@ -42,7 +42,7 @@ Role = Literal["willingness", "price", "amount", "quality"]
 _PRICES = ("willingness", "price")
 MARK_NAMES = {".": "point", ",": "comma"}
 _OTHER = {".": ",", ",": "."}
-#: Numbers this many times the size of "1,250" as a decimal are nearer to it as a thousand.
+#: "1,250" is 1.25 or 1250. A number above 1.25 times this is nearer to 1250, on a log scale.
 NEARER_THOUSANDS = 1000**0.5
 #: Beyond this many different unreadable cells in a column, the rest are counted as one kind.
 _MAX_DIAGNOSED = 5_000
@@ -170,7 +170,7 @@ def read_classified(
 
 
 def _with_refusals(numbers: Numbers, refuses: Mask) -> Numbers:
-    """They were blanks until now, so that the style's range is that of the prices stated."""
+    """Set refusals to `NEVER`. They were read as blanks, to keep them out of the style's range."""
     values, style = np.where(refuses, NEVER, numbers.values), numbers.style
     if np.isnan(style.low):
         style = replace(style, low=0.0, high=0.0)
@@ -367,7 +367,7 @@ class _Reader:
                 doubtful.append(group.positions)
             elif group.pattern.marks == mark:
                 if len(digits.partition(mark)[2]) >= 3:
-                    return  # As "0,750" does, it shows that the column has three decimals.
+                    return  # A cell such as "0,750" shows that the column has three decimals.
                 proofs.append(int(group.positions[0]))
         if not doubtful or not proofs:
             return
@@ -417,7 +417,9 @@ class _Reader:
         if self.cells.bands and self._of_listed_bands(unit):
             verdict = "same"
         if verdict == "other":
-            remedy += ", or name the unit of all in the column's heading" * (not self.column.title)
+            remedy += (
+                ", or name the unit of all in the column's heading" if not self.column.title else ""
+            )
             raise self._mixture("units", int(bare.min()), int(marked.min()), remedy, marked)
         if verdict == "doubtful":
             cell = self.column.cell(self.distinct.first_row(int(marked.min())))

@@ -71,7 +71,7 @@ def _read_wide(
         given = replace(given, competitors=None)
     _check_keywords(given)
     table = responses_only(table)
-    if given.weight is not None:  # Before a second column of that name is given another.
+    if given.weight is not None:  # Refuse a repeated name now, before repeats are renamed.
         TableReader(table).find(given.weight)
     customers = CustomerTable(with_unique_labels(table), given.decimal, given.missing)
     # A rival's utility needs its price and every level, so none of them may be blank.

@@ -18,11 +18,12 @@ from mixopt_pandas.validation.conjoint.headers import says_none
 from mixopt_pandas.validation.missing import looks_like_code
 from mixopt_pandas.validation.rows import KeptRows
 
-#: A code is told from a part-worth by being this many times the size of nine in ten.
+#: A value may be a missing code if it is this many times the 90th percentile of the values' sizes.
 _OUTLYING = 10
-#: A row of averages is looked for among so many last rows, under at least so many others.
+#: A row of averages is looked for in the `_LAST_ROWS`, below at least `_MIN_AVERAGED` others.
 _LAST_ROWS, _MIN_AVERAGED = 8, 10
-#: It is within this part of a standard deviation of the mean in every column, and they are many.
+#: Such a row is within `_NEAR_MEAN` standard deviations of the mean in every column, of which
+#: there must be at least `_MIN_COLUMNS`.
 _NEAR_MEAN, _MIN_COLUMNS = 0.02, 5
 
 

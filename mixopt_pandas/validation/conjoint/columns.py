@@ -183,7 +183,10 @@ class ColumnFinder:
         raise MixoptError(problem, "; name the right column ", where, ".", code="ambiguous_column")
 
     def _refuse_stray_none(self, attribute: Attribute) -> None:
-        """A column "None" is a level's only if it alone stands beside the quality's other ones."""
+        """Refuse a column "None" that could be a level, or the option of buying nothing.
+
+        It is the level only if no other column of that name is next to the attribute's columns.
+        """
         texts = self.headers.texts
         for level, at in attribute.columns.items():
             if level in attribute.named or not says_none(self.table.labels[at]):

@@ -49,7 +49,8 @@ def read_listing(table: TableReader, given: Given) -> Listing:
         check_currency("the cost sheet", sheet.unit, style)
         table.notes += sheet.table.notes
     elif style.unit and isinstance(given.qualities, Mapping | pd.Series):
-        entries, _ = _read_costs(table, given.qualities, style)  # Now their currency is checked.
+        # Read the costs again, to check their currency against that of the prices.
+        entries, _ = _read_costs(table, given.qualities, style)
     entries = [entry for entry in entries if not is_price(entry.label)]
     check_counts(entries)
     _refuse_repeats(entries)

@@ -92,7 +92,7 @@ def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
 
 
 def groups_by_name(names: Sequence[str]) -> list[Group]:
-    """The same for names that are all known to be those of part-worths."""
+    """As `find_groups`, for names that are all known to be those of part-worths."""
     texts = {at: name for at, name in enumerate(names) if not says_none(name)}
     return [_group(family, texts, centred=False) for family in _families(list(texts), texts)]
 
@@ -167,7 +167,7 @@ def _families(columns: Sequence[int], texts: dict[int, str]) -> Iterator[list[in
 
 
 def _cuts(text: str) -> list[re.Match[str]]:
-    """The joints of the surest kind that a name has, between a quality and a level."""
+    """Where ``text`` may split into quality and level, by the first of `_JOINTS` that it has."""
     for joint in _JOINTS:
         found = joint.finditer(text)
         if cuts := [c for c in found if c.end() < len(text) and _is_name(text[: c.start()], joint)]:

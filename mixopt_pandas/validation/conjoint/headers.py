@@ -38,7 +38,7 @@ def text_of(label: Hashable) -> str:
 def spelling(label: Any) -> str:
     """A name without its case and gaps. Those between digits stay, so that 1.5 is not 15."""
     text = fold(text_of(label))
-    sign = "-" * bool(re.match(r"-\D?\d", text))
+    sign = "-" if re.match(r"-\D?\d", text) else ""
     text = re.sub(r"^\.(?=\d)", "0.", text)
     return sign + re.sub(rf"(?<=\d)({_GAP}+)(?=\d)|{_GAP}+", r"\1", text) or text
 
@@ -97,7 +97,7 @@ class Headers:
         return found
 
     def bare(self) -> dict[int, list[str]]:
-        """The same for names that are a level alone."""
+        """As `after`, for names that are a level alone."""
         return {
             at: [text, text[prefix.end() :]] if (prefix := _R_PREFIX.match(text)) else [text]
             for at, text in enumerate(self.texts)

@@ -247,7 +247,7 @@ def _check_one_each(
 def _one_for_each(
     column: Column, person: Positions, ids: list[Any], *, needed: bool
 ) -> pd.Series[Any] | None:
-    """Each respondent's value, which some of her rows may leave blank. None if she has two."""
+    """Each respondent's value, ignoring her blank rows. None if any respondent has two values."""
     try:
         distinct = column.distinct()
     except MixoptError:

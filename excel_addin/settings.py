@@ -41,7 +41,7 @@ NAMES = (
 #: The options that `Market` takes as they are.
 MARKET = (*MARKET_KEYWORDS, "missing", *PART_WORTH_KEYWORDS)
 
-_LISTS = ("prices", "price", "missing")
+_LISTS = ("prices", "price", "missing", "ignore")
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row")
 _OPTION_HEADINGS = ("option", "options", "name", "setting", "settings")
 # Excel would take 10:50:5, the command line's form, for a time of day.
@@ -71,6 +71,8 @@ def read_settings(options: CellRange | None, eps: CellRange | None) -> dict[str,
         given["price"] = tuple(steps) if ladder_step(steps[0]) else steps[0]
     if "missing" in listed:
         given["missing"] = tuple(missing_codes(listed["missing"], given.get("decimal")))
+    if "ignore" in listed:
+        given["ignore"] = tuple(listed["ignore"])
     if "prices" in listed:
         given["prices"] = _prices(listed["prices"], given.get("decimal"))
     if eps is not None:

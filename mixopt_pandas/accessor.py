@@ -58,6 +58,8 @@ class MarketKeywords(TypedDict, total=False):
     columns: Mapping[Any, Mapping[Any, Hashable]] | None
     price_centre: float | None
     respondent: Hashable | None
+    ignore: Iterable[Hashable] | Hashable | None
+    intercept: Hashable | None
 
 
 class SearchKeywords(MarketKeywords, total=False):

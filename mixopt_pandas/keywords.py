@@ -6,5 +6,8 @@ MARKET_KEYWORDS = (
     *("undercut", "decimal", "bands"),
 )
 #: Those that describe a table of conjoint part-worths. The cost sheet stands in for ``columns``.
-PART_WORTH_KEYWORDS = ("choice", "exponent", "none", "price_centre", "respondent")
+PART_WORTH_KEYWORDS = (
+    *("choice", "exponent", "none", "price_centre", "respondent"),
+    *("ignore", "intercept"),
+)
 SEARCH_KEYWORDS = ("eps", "method", "time_limit", "min_share", "seed", "n_jobs")

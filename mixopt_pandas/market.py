@@ -133,6 +133,13 @@ class Market:
         For a long table of part-worths, which has a row for each respondent and level: the column
         that says whose each is. The others are ``attribute``, ``level`` and ``utility``, or
         ``parameter`` and ``utility``. Results are then indexed by respondent.
+    ignore : column name or list, optional
+        Columns that have no part in the market. In a table of part-worths, a column of numbers
+        that is not used draws a caution, unless it is listed here or is plainly something else,
+        such as an id.
+    intercept : column name, optional
+        For part-worths: the column that is added to the utility of every product, ours and the
+        rivals', but not to that of buying nothing.
 
     Raises
     ------
@@ -190,6 +197,8 @@ class Market:
         columns: Mapping[Any, Mapping[Any, Hashable]] | None = None,
         price_centre: float | None = None,
         respondent: Hashable | None = None,
+        ignore: Iterable[Hashable] | Hashable | None = None,
+        intercept: Hashable | None = None,
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]

@@ -28,15 +28,18 @@ class PartWorths:
     tested, prices
         The tested prices, ascending, and a row for each.
     none
-        The utility of buying nothing, or None if the study had no such option.
+        The utility of buying nothing, or None if the study had no such option. Any intercept has
+        been taken off it, which changes choices exactly as adding it to every product would.
     slope, centre
         A linear price term, which is worth ``slope * (price - centre)`` at any price. The prices
         that we may charge then stand in for the tested ones.
     columns
         The table's column for a quality's position and one of its levels'. The price comes after
         the last quality, and a reference level has no column. Nor have the prices of a linear term.
-    none_column, slope_column
-        The table's columns for those two, where it has them.
+    none_column, slope_column, intercept_column
+        The table's columns for those three, where it has them.
+    spans
+        The lowest and highest value of each column in use, by its label, as the table has them.
     """
 
     choice: Literal["first", "logit"]
@@ -50,6 +53,8 @@ class PartWorths:
     columns: Mapping[tuple[int, int], Hashable] = field(default_factory=dict)
     none_column: Hashable | None = None
     slope_column: Hashable | None = None
+    intercept_column: Hashable | None = None
+    spans: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
 
     def at_prices(self, prices: Floats) -> Floats:
         """A row for each price, which is read off a straight line between the tested prices."""

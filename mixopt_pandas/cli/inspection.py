@@ -47,7 +47,7 @@ def run_check(args: argparse.Namespace) -> None:
 
 def run_costs(args: argparse.Namespace) -> None:
     table = shared_options.customers_from(args)
-    names = ("weight", "decimal", "choice", "none", "respondent")
+    names = ("weight", "decimal", "choice", "none", "respondent", "ignore", "intercept")
     keywords = {name: getattr(args, name) for name in names}
     keywords |= shared_options.column_keywords(args, table)
     sheet, _, remarks = draft_costs(table, Given(**keywords))

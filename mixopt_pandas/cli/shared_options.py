@@ -117,6 +117,8 @@ def add_part_worth_options(parser: argparse.ArgumentParser, *, solves: bool = Tr
     )
     add("--none", metavar="COLUMN", help='the part-worth of buying nothing, or "reference" for 0')
     add("--respondent", metavar="COLUMN", help="in a long table: whose part-worth each row is")
+    add("--ignore", action="append", metavar="COLUMN", help="it is no part-worth; repeatable")
+    add("--intercept", metavar="COLUMN", help="the part-worth that every product has")
     if not solves:
         return
     add("--exponent", metavar="NUMBER", help="what logit multiplies utilities by (default: 1)")

@@ -28,6 +28,7 @@ from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.cost_entries import list_columns
+from mixopt_pandas.validation.given import ignored_positions
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.missing import MissingCodes
 
@@ -48,6 +49,7 @@ class Source:
         self.empty: pd.DataFrame = self._survey.attach(table._meta.copy())
         price = keywords.get("price")
         names = TableReader(self.empty, decimal=keywords.get("decimal"))
+        ignored_positions(names, keywords.get("ignore"))
         self.ladder = Ladder.of(price, names) if isinstance(price, Mapping) else None
         self.prices = (
             self.ladder.labels if self.ladder else (names.labels[price_position(names, price)],)
@@ -100,7 +102,8 @@ class Source:
         self._refuse_totals()
         shown, clues = self._marks_elsewhere(frame)
         replace(self._survey, shown=shown, clues=clues, trimmed=True).attach(frame)
-        return frame, build_model(frame, **self.keywords, copies=rows.tally.copies)
+        keywords = self.keywords | {"ignore": None}  # The frame lacks the columns not in use.
+        return frame, build_model(frame, **keywords, copies=rows.tally.copies)
 
     @cached_property
     def _qualities(self) -> list[Hashable]:

@@ -31,7 +31,7 @@ from mixopt_pandas.validation.cost_entries import (
     list_columns,
     number_columns,
 )
-from mixopt_pandas.validation.given import PASS_A_CHOICE, Given
+from mixopt_pandas.validation.given import PASS_A_CHOICE, Given, ignored_positions
 from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_rivals
@@ -73,6 +73,7 @@ def read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Limits
 def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, LimitsModel]:
     price, qualities, weight, copies = given.price, given.qualities, given.weight, given.copies
     customers = CustomerTable(table, given.decimal, given.missing)
+    ignored_positions(customers, given.ignore)
     customers.set_aside(list_columns(qualities, customers))
     customers.number_columns = partial(number_columns, given, customers.frame)
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass
 from typing import Any, Literal, Self
 
@@ -14,6 +14,7 @@ from mixopt_pandas.messages import bad_option
 from mixopt_pandas.notes import option, passing, setting
 from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.other_libraries import refuse_foreign
+from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import amount_of
 from mixopt_pandas.tables.values.numbers import check_decimal
 
@@ -53,6 +54,8 @@ class Given:
     columns: Any = None
     price_centre: Any = None
     respondent: Any = None
+    ignore: Any = None
+    intercept: Any = None
     copies: Counts | None = None
 
     def checked(self, table: Any) -> Self:
@@ -73,7 +76,7 @@ class Given:
         check_decimal(self.decimal)
         if self.bands is not None and not (isinstance(self.bands, str) and self.bands == "lower"):
             raise bad_option("bands", "'lower' or left out", self.bands)
-        names = ("none", "columns", "price_centre", "respondent")
+        names = ("none", "columns", "price_centre", "respondent", "intercept")
         for_part_worths = [name for name in names if getattr(self, name) is not None]
         if read_exponent(self.exponent) != 1:
             for_part_worths.append("exponent")
@@ -81,6 +84,23 @@ class Given:
             problem = " is for conjoint part-worths. If the table holds those, "
             remedy = (PASS_A_CHOICE, "; otherwise leave it out.")
             raise MixoptError(option(for_part_worths[0]), problem, remedy)
+
+
+def ignored_names(ignore: Any) -> list[Any]:
+    """The names in the keyword ``ignore``, which may be a single one."""
+    if ignore is None:
+        return []
+    return (
+        list(ignore) if isinstance(ignore, Iterable) and not isinstance(ignore, str) else [ignore]
+    )
+
+
+def ignored_positions(table: TableReader, ignore: Any) -> set[int]:
+    """The columns that ``ignore`` lists. A name that the table lacks is refused."""
+    try:
+        return {table.find(name) for name in ignored_names(ignore)}
+    except MixoptError as error:
+        raise MixoptError(option("ignore"), ": ", error.note, code=error.code) from None
 
 
 def read_choice(choice: Any) -> Choice:

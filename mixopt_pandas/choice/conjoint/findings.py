@@ -7,7 +7,6 @@ from typing import Any
 
 import numpy as np
 
-from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Findings
 from mixopt_pandas.messages import listing, named_rows, quote
@@ -26,21 +25,12 @@ def findings(choice: ConjointDemand) -> Findings:
     return Findings(_roles(model, study), unservable, list(_oddities(model, study)))
 
 
-def _columns(study: PartWorths) -> dict[Hashable, Floats]:
-    """The values of each column in use, by its label."""
-    tables = (*study.levels, study.prices)
-    found = {label: tables[at][level] for (at, level), label in study.columns.items()}
-    for label, values in ((study.slope_column, study.slope), (study.none_column, study.none)):
-        if label is not None and values is not None:
-            found[label] = values
-    return found
-
-
 def _roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
     """The cells of `Check.to_frame` for each column in use."""
     rows: dict[Hashable, dict[str, Any]] = {
         study.slope_column: {"role": "price slope", "quality": "price"},
         study.none_column: {"role": "none"},
+        study.intercept_column: {"role": "intercept"},
         model.weight_label: {"role": "weight"},
     }
     rows.pop(None, None)
@@ -52,9 +42,9 @@ def _roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
         cost = "forbidden" if quality.costs[level] == FORBIDDEN else quality.costs[level]
         rows[label] = {"role": "part-worth", "quality": quality.label, "cost": cost}
         rows[label]["level"] = quality.names[level]
-    values = _columns(study) | {model.weight_label: model.weights}
+    spans = {**study.spans, model.weight_label: (model.weights.min(), model.weights.max())}
     return {
-        label: row | {"lowest": values[label].min(), "highest": values[label].max()}
+        label: row | {"lowest": spans[label][0], "highest": spans[label][1]}
         for label, row in rows.items()
     }
 
@@ -72,7 +62,7 @@ def _oddities(model: Model, study: PartWorths) -> Iterator[Note]:
             " needs raw utilities.",
             code="zero_centred",
         )
-    if zeros := [label for label, values in _columns(study).items() if not values.any()]:
+    if zeros := [label for label, span in study.spans.items() if not any(span)]:
         text = "Columns that are 0 for everyone, as only a reference level should be: "
         yield Note(text, f"{listing(zeros)}.", code="zero_columns")
     customers = model.rows()

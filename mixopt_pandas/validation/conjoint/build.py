@@ -31,7 +31,7 @@ from mixopt_pandas.validation.conjoint.costs import read_listing
 from mixopt_pandas.validation.conjoint.headers import with_unique_labels
 from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
 from mixopt_pandas.validation.conjoint.prices import allowed_prices
-from mixopt_pandas.validation.given import Given, read_exponent
+from mixopt_pandas.validation.given import Given, ignored_positions, read_exponent
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_in_full
 from mixopt_pandas.validation.quality import (
@@ -127,7 +127,11 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
     slope_at = finder.take(given.price, "the price's slope") if tested is None else None
     if slope_at == REFERENCE:
         raise MixoptError(option("price"), " must be the column of slopes, not 'reference'.")
+    intercept_at = REFERENCE
+    if given.intercept is not None:
+        intercept_at = finder.take(given.intercept, "the intercept")
     finder.assign(attributes)
+    ignored = ignored_positions(table, given.ignore)
 
     rows = KeptRows(table)
     rows.drop_totals()
@@ -157,7 +161,7 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         prices=stacked(attributes[-1])
         if slope_at is None
         else _linear(worths[slope_at], prices, centre),
-        none=None if none_at is None else worths[none_at],
+        none=None if none_at is None else frozen(worths[none_at] - worths[intercept_at]),
         exponent=_exponent(given, choice, table.notes),
         slope=None if slope_at is None else worths[slope_at],
         centre=centre,
@@ -169,10 +173,16 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         },
         none_column=None if none_at is None or none_at == REFERENCE else table.labels[none_at],
         slope_column=None if slope_at is None else table.labels[slope_at],
+        intercept_column=None if intercept_at == REFERENCE else table.labels[intercept_at],
+        spans={
+            table.labels[at]: (values.min(), values.max())
+            for at, values in worths.items()
+            if at != REFERENCE
+        },
     )
     table.note_codes(finder.roles, None)
     table.notes += cautions.on_references(table, attributes)
-    table.notes += cautions.on_unused(rows, finder.roles.keys(), attributes)
+    table.notes += cautions.on_unused(rows, finder.roles.keys() | ignored, attributes)
     table.notes += [*cautions.on_values(rows, worths), *cautions.on_scale(study)]
     if given.prices is None and len(allowed) > 1:
         remedy = passing_with("prices"), " others between them to try those too."

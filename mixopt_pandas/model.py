@@ -125,7 +125,7 @@ class Quality:
         return float(self.costs[np.searchsorted(self.levels, key)])
 
     def costs_at(self, keys: Floats) -> Floats:
-        """The same for many levels."""
+        """`cost`, for an array of keys."""
         return self.rate * keys if self.per_unit else self.costs[np.searchsorted(self.levels, keys)]
 
     def shown(self, key: float) -> Any:
@@ -276,7 +276,7 @@ class Model(ABC):
         return math.fsum(parts.data)
 
     def demand_of(self, buys: Floats) -> float:
-        """The same for customers who each buy with some probability."""
+        """The expected weight of the buyers, if ``buys`` is each customer's probability."""
         return sum_in_any_order(self.weights * buys)
 
     @abstractmethod

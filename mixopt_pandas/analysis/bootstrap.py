@@ -36,8 +36,9 @@ def bootstrap(
 ) -> Stability:
     """Solve resamples of the customers, and try each winner on those whom it did not see.
 
-    A resample's winner flatters itself beside the table about as the table's winner does beside
-    the population. So the spread of that excess, taken from the profit found, is the interval.
+    Let ``excess`` be a winner's profit on its resample less its profit on the table. It estimates
+    how far the table's best profit overstates that product's profit in the population. So the
+    interval is the best profit less the 97.5% and 2.5% quantiles of ``excess``.
     """
     model, n = choice.model, whole(n, "n", least=1)
     if n > MAX_RESAMPLES:

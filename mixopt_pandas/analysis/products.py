@@ -144,7 +144,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
     rows = model.copies @ buys if model.copies is not None else buys.sum()
-    if rows % 1 or (model.weight_label is None and model.copies is None):  # Then it is not shown.
+    if rows % 1 or (model.weight_label is None and model.copies is None):  # Printing then omits it.
         rows = numbers["demand"]
 
     def on_table(values: Buys, name: str) -> pd.Series[Any]:
@@ -241,7 +241,7 @@ def noted_evaluations(
 def evaluate_table(
     model: Model, products: Any, market_for: Callable[[Design], ChoiceModel]
 ) -> pd.DataFrame:
-    """The same as a DataFrame. It has no place for notes, so each is raised once as a warning."""
+    """`noted_evaluations` as a DataFrame. That has no place for notes, so each is a warning."""
     frame, notes = noted_evaluations(model, products, market_for)
     for note in dict.fromkeys(note for row in notes for note in row):
         warn(note)

@@ -27,7 +27,7 @@ _LAST_SLICES = 600
 class Relaxed(NamedTuple):
     """The result of a search for the product that earns most above the multipliers.
 
-    ``counted`` is whom the product found earns something from, or None if it found no product.
+    ``counted`` marks that product's buyers whose multiplier is under its margin; None without one.
     ``is_final`` says that a last, longer search with these multipliers is not worth its time.
     """
 

@@ -1,4 +1,4 @@
-"""What the analyses may ask of a choice model: a rule for who buys what, on one market."""
+"""What the analyses may ask of a choice model, which says who buys what in one market."""
 
 from __future__ import annotations
 
@@ -19,7 +19,11 @@ from mixopt_pandas.solvers.problem import NOISE, TIE
 
 
 class Outcome(NamedTuple):
-    """What one new product would do. ``cannibalised`` is what our other products would lose."""
+    """The sales of one new product.
+
+    ``buys`` says whether, or how likely, each customer buys it, and ``demand`` is their total
+    weight. ``cannibalised`` is the margin that our products on sale earn from those buyers today.
+    """
 
     design: Design
     unit_cost: float
@@ -37,7 +41,7 @@ class Outcome(NamedTuple):
 
     @property
     def gain(self) -> float:
-        """What it adds to profit, before any fixed cost. Rounding error counts as 0."""
+        """``margin * demand - cannibalised``, or 0 if that is only rounding. No fixed cost."""
         gain = self.margin * self.demand - self.cannibalised
         rounding = NOISE * abs(self.design.price) * self.demand + TIE * abs(self.cannibalised)
         return gain if abs(gain) > rounding else 0.0
@@ -58,7 +62,10 @@ class Answer(NamedTuple):
 
 
 class Widest(NamedTuple):
-    """The most share found for a product with a margin or a gain, and that product."""
+    """The largest share found, among products with a positive margin or gain, and its product.
+
+    ``proved`` says that the search finished, so that no such product has a larger share.
+    """
 
     share: float
     proved: bool
@@ -68,9 +75,9 @@ class Widest(NamedTuple):
 class Curve(NamedTuple):
     """One design's demand and gain at each of some ascending prices.
 
-    ``is_step`` marks the prices that could be this design's best. Under hard limits, those are the
-    ones that are the most that some customer whom it suits will pay. ``is_listed`` marks the prices
-    that a table of the curve shows.
+    ``is_step`` marks the prices that could be this design's best. Under hard limits, each is the
+    highest price of some customer whose requirements the design meets. ``is_listed`` marks the
+    prices that a table of the curve shows.
     """
 
     prices: Floats
@@ -81,9 +88,10 @@ class Curve(NamedTuple):
 
 
 class Candidates(NamedTuple):
-    """Products that hold a best line: the search among them, and each one's design.
+    """A numbered list of products, from which some best line can be chosen.
 
-    ``select`` takes a number of products, up to ``longest``, and the gain that they must beat.
+    ``select(count, to_beat, effort)`` finds the best line of at most ``count`` of them that gains
+    more than ``to_beat``. ``count`` may be up to ``longest``. ``design(number)`` gives a product.
     """
 
     select: Callable[[int, float, Effort], Selection]
@@ -99,18 +107,18 @@ class LineBound(NamedTuple):
 
 
 class Traits(NamedTuple):
-    """How one way of choosing differs from another, in what every door shows.
+    """What results and messages must say differently for this choice model.
 
     Attributes
     ----------
     divides
-        Whether a customer's purchase can be shared among products, so that ``buys`` is fractional.
+        Whether a customer can be split among products, so that `Outcome.buys` holds probabilities.
     unservable
         Why no product can win some customers. It completes "Customers who ...".
     scope
-        What a proof is limited to, if the market's own limits do not say it: "at the prices tried".
+        Words that follow "Proved," to limit a proof, such as "at the prices tried"; or none.
     interval_notes
-        What an interval for the profit leaves out.
+        Notes on the errors that the interval of `Market.recommend` does not allow for.
     """
 
     divides: bool
@@ -159,7 +167,7 @@ class ChoiceModel(Protocol):
 
     @property
     def earned(self) -> Floats:
-        """The margin that each customer yields us today."""
+        """The margin that our products on sale earn from each customer, per unit of her weight."""
 
     @property
     def top_price(self) -> Floats:
@@ -167,22 +175,23 @@ class ChoiceModel(Protocol):
 
     @property
     def own_margins(self) -> Floats:
-        """No product that a customer would buy has a higher margin than hers here."""
+        """For each customer, an upper bound on the margin of any new product that she would buy."""
 
     def demands(self, among: Buys | None = None) -> Floats:
-        """The demand for each product on sale, and last for none, ``among`` some buyers or all.
+        """The demand for each product on sale, and last for buying nothing.
 
-        Ours come first, in the order that they were added, and then the competitors.
+        Ours come first, in the order that they were added, and then the competitors. If ``among``
+        is given, each customer counts only as far as it says that she buys.
         """
 
     def outcome(self, design: Design) -> Outcome:
-        """What one new product would do."""
+        """The sales of one new product, beside those on sale."""
 
     def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
-        """What each of several new products would do, when they are sold side by side."""
+        """The sales of each of several new products, when all are launched together."""
 
     def pricing(self, also: float = np.nan) -> Callable[[Floats], Curve]:
-        """A function from a design's levels to its curve, over every useful price and ``also``."""
+        """A function from a design's keys to its `Curve`. The price ``also`` is always on it."""
 
     def adding(self, designs: Sequence[Design]) -> Self:
         """The market once these products of ours are on sale too."""
@@ -198,10 +207,10 @@ class ChoiceModel(Protocol):
     ) -> Self:
         """A guess at the population of which this is a sample, with the same total weight.
 
-        It may add ``size`` made-up customers, and can build and charge only what this market can.
-        ``people`` is how many respondents each customer is. A ``strength`` of 1 smooths as much as
-        usually suits their number, and less stays closer to the sample. A market that has nothing
-        to gain from smoothing returns itself.
+        The result may add ``size`` made-up customers, but allows the same levels and prices.
+        ``people`` is how many respondents each row stands for. A ``strength`` of 1 is the usual
+        smoothing for so many respondents, and less stays closer to the sample. Returns ``self`` if
+        smoothing cannot help.
         """
 
     def climb_starts(self, keys: Floats, levels: Sequence[Floats]) -> list[Floats]:
@@ -220,7 +229,7 @@ class ChoiceModel(Protocol):
         """
 
     def widest(self, options: Options, deadline: Deadline) -> Widest:
-        """The most share that can be asked of `best_response`."""
+        """The largest ``min_share`` that `best_response` can meet, and a product that meets it."""
 
     def range_notes(
         self, sold: Sequence[Outcome], gain: float, *, in_a_line: bool = False
@@ -239,11 +248,14 @@ class ChoiceModel(Protocol):
     def line_bounds(
         self, line: Sequence[Design], k: int, options: Options, deadline: Deadline
     ) -> Iterator[LineBound]:
-        """True bounds, at least one, tuned for ``k`` products. ``line`` is the best found."""
+        """One or more bounds. Each holds for any line, and is made tight for ``k`` products.
+
+        ``line`` is the best line found so far, which may serve as a starting point.
+        """
 
 
 def best_if_reachable(choice: ChoiceModel, options: Options, at_least: float = 0.0) -> Answer:
-    """The best response; or for a share out of reach no product, with the error as its note."""
+    """`best_response`, but a ``min_share`` out of reach gives "no_product" and a note."""
     try:
         return choice.best_response(options, at_least)
     except UnreachableShareError as error:

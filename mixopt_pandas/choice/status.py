@@ -18,7 +18,8 @@ from mixopt_pandas.solvers.branch_and_bound.search import MIN_EPS
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.problem import TIE
 
-#: A margin can be as little as `NOISE` of a price, so this leaves room above `MIN_PROFIT` for that.
+#: The least weight times margin that `no_product` trusts. A product's margin can be as little as
+#: `NOISE` (4e-16) of its price, and its gain must still be above `MIN_PROFIT`.
 _LEAST_STAKE = 1e20 * MIN_PROFIT
 
 
@@ -28,7 +29,7 @@ def graded(answer: Answer, bound: float, *, finished: bool, eps: float) -> Answe
     ``answer`` is what could be said if the search had been exact and had finished. ``bound`` is the
     search's own bound, and ``eps`` the tolerance that it was given.
     """
-    # A search ignores an eps under MIN_EPS, and prunes by none while its best gain is 0 or less.
+    # A finished search is exact if eps < MIN_EPS, or if its best gain is <= 0: eps is then unused.
     if finished and not (eps >= MIN_EPS and answer.upper_bound > 0):
         return answer
     bound = max(bound, answer.upper_bound)
@@ -64,7 +65,10 @@ def pays(outcome: Outcome | None) -> bool:
 
 
 def unless_out_of_reach(answer: Answer, options: Options, widest: Callable[[], Widest]) -> Answer:
-    """Any share can be bought by giving the product away, so one must be had that `pays`."""
+    """``answer``, unless no product that `pays` reaches ``min_share``, which is an error.
+
+    A product that is given away could reach any share, so it does not count.
+    """
     if not options.min_share or answer.status == "stopped" or pays(answer.outcome):
         return answer
     most, proved, _ = widest()

@@ -45,7 +45,7 @@ class Box(NamedTuple):
         return served
 
     def clamped(self, points: Floats) -> Floats:
-        """Raise each limit that every product here meets to ``low``, which changes no purchase.
+        """Raise each ordered coordinate to at least ``low``, which changes no purchase in this box.
 
         Those who would buy any of the products then become one point, and so fold into one weight.
         """
@@ -55,9 +55,7 @@ class Box(NamedTuple):
         """The market in which only these products can be built."""
         qualities = tuple(map(_limited, model.qualities, self.low[1:], self.high[1:]))
         combinations = tuple(
-            combination
-            for combination in model.combinations
-            if all(key in qualities[at].levels for at, key in combination.levels)
+            c for c in model.combinations if all(key in qualities[q].levels for q, key in c.levels)
         )
         model = replace(model, min_price=-float(self.high[0]), max_price=-float(self.low[0]))
         return replace(model, qualities=qualities, combinations=combinations)

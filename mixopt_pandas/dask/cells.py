@@ -30,7 +30,7 @@ _BITS, _BITS_A_DIM = 62, 16
 
 
 class Cells(NamedTuple):
-    """One column a cell. Competitors are already in its prices."""
+    """A column for each cell. Its price is what its customers would pay us, given the rivals."""
 
     least: Floats
     most: Floats
@@ -43,7 +43,10 @@ class Cells(NamedTuple):
         return bool((self.least == self.most).all())
 
     def undecided(self, box: Box) -> Mask:
-        """For each dimension, the cells that it may keep from some products of a box, not all."""
+        """A row for each dimension: the cells in which someone asks for more than ``box.low``.
+
+        Cells that no product of the box could serve are left out.
+        """
         return (self.most > box.low[:, None]) & box.serves(self.least)
 
     def earned(self, model: LimitsModel) -> Floats:
@@ -105,7 +108,8 @@ class Gathering:
         choice = LimitsChoice.of(self.reader.read(frame))
         model, found, total = choice.model, [], float(choice.model.weights.sum())
         points = np.array([-model.allowed_price(choice.top_price), *map(_needs, model.qualities)])
-        # To gain, a margin must beat our lowest, which nobody in this partition need be paying.
+        # A product gains only if its margin exceeds the lowest in our portfolio, or 0. That is read
+        # from the model, as nobody in this partition may buy the product that has it.
         possible = (choice.own_margins > _on_sale(model)[1].min()) & (model.weights > 0)
         held = np.full(model.size, -1) if choice.purchases is None else choice.purchases.product
         for box in self.boxes:
@@ -161,7 +165,7 @@ def _grouped(cells: Cells, money: Floats, kinds: Groups, size: int) -> Groups:
     order = np.argsort(places, kind=None if cells.least is cells.most else "stable")
     places, room = places[order], max(size - len(kinds.first), 0)
     starts = np.diff(places >> bits, prepend=-1) > 0
-    # A sample of twice as many places as cells chooses about as well as all of them.
+    # Choosing `room` splits among ``2 * room`` places is about as good as among all of them.
     sample = np.flatnonzero(np.diff(places, prepend=-1))
     sample = sample[:: max(len(sample) // (2 * room + 1), 1)]
     weights = np.add.reduceat(cells.tally.high[order], sample)
@@ -179,7 +183,8 @@ def _grouped(cells: Cells, money: Floats, kinds: Groups, size: int) -> Groups:
 def _best_splits(places: Counts, weights: Floats, dims: int, bits: int, count: int) -> Counts:
     """Where to split a tree that halves each dimension in turn, given its sorted rows.
 
-    A cell flatters a bound by about its weight times its width, so nodes are split in that order.
+    A cell loosens the bound by about its weight times its width, so the ``count`` nodes where that
+    is largest are split.
     A node is a run of rows that share their leading bits. It splits between the one pair of
     neighbours who first differ in the next bit.
     """
@@ -214,7 +219,7 @@ def _z_order(money: Floats, room: int) -> tuple[Counts, int, int]:
 
 @cache
 def _spread(bits: int, gap: int) -> Counts:
-    """Each number of so many bits, with those moved ``gap`` places apart."""
+    """For each number under ``2**bits``, the number with its bit ``i`` moved to ``i * gap``."""
     at = np.arange(bits, dtype=np.int64)
     spread: Counts = (np.arange(2**bits, dtype=np.int64)[:, None] >> at & 1) @ (1 << at * gap)
     return spread

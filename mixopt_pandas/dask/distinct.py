@@ -41,8 +41,9 @@ class Reduction:
     summed
         A numeric weight column. Its valid values are summed instead of telling rows apart.
     outline
-        Keep of the numbers only what validation needs: for each kind of row, a blank, a fraction,
-        the least and the greatest. A row kept only to show those stands for no rows.
+        Keep only the rows that validation needs. Numbers then tell rows apart only by being blank
+        or fractional, and each group adds the rows with its least and greatest numbers. Those added
+        rows get a tally of 0.
     weight
         In an outline, the weight column. Rows of weight 0 are a kind of their own, as they have no
         say in the least level that can be built.

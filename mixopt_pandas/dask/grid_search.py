@@ -27,7 +27,7 @@ from mixopt_pandas.results import Status
 from mixopt_pandas.solvers.problem import TIE
 
 _MORE_ROWS = f"raise {MAX_ROWS_KEY!r} in Dask's configuration"
-#: Shares this close count as one, which spares the search for the most from finding every tie.
+#: Shares this close count as one, so that `ShareNarrowing` need not visit every tie.
 _SAME_SHARE = 1e-8
 
 
@@ -69,7 +69,8 @@ def best_on_grid(
         search = Narrowing(partitions, reader, most, options, deadline).run()
         design, stopped = search.design, search.stopped
         if options.min_share and design is None and not stopped:
-            # A share that is ruled out already needs only a figure for the message.
+            # If no box is open, the share is known to be out of reach. The largest share is then
+            # only for the error message, so the user's eps is close enough.
             eps = max(0.0 if search.open else options.eps, _SAME_SHARE / 2)
             widest = ShareNarrowing(partitions, reader, most, replace(options, eps=eps), deadline)
             widest.run()
@@ -96,7 +97,10 @@ def best_on_grid(
 
 
 def _reaching(share: float, search: Narrowing, widest: Narrowing) -> Design | None:
-    """For a share that ``search`` found no product for: one that has it, or the reason why not."""
+    """After ``search`` found nothing, the product of ``widest`` if it reaches ``share``.
+
+    None if nobody can be served at a profit, or if time ran out. Otherwise an error says why not.
+    """
     if widest.value >= share * (1 - TIE):
         return widest.design
     if not (widest.open or widest.value):

@@ -55,14 +55,17 @@ def _codes(column: Any) -> tuple[Any, int]:
         # Small whole numbers need no hashing.
         ranks = np.cumsum(np.bincount(plain) > 0, dtype=np.int64) - 1
         return ranks[plain], int(ranks[-1]) + 1
-    # Left to itself pandas makes a table for every value to differ, which overflows the cache.
+    # By default pandas sizes its hash table for all values to differ, which overflows the cache.
     codes, distinct = pd.factorize(plain, size_hint=2**14)
     codes += 1
     return codes, len(distinct) + 1
 
 
 class Tally(NamedTuple):
-    """Per group: how many rows it stands for, and their weight as an exact part and a remainder."""
+    """For each group, its number of rows (``copies``) and their total weight, ``high + low``.
+
+    ``high`` is summed without rounding, and ``low`` is the tiny remainder; see `split`.
+    """
 
     copies: Counts
     high: Floats
@@ -95,7 +98,7 @@ class Tally(NamedTuple):
 
 
 def split(weights: Floats, total: float) -> tuple[Floats, Floats]:
-    """Each weight as a multiple of one small power of two, which sum exactly, and the rest."""
+    """Each weight as ``high + low``. The highs, multiples of one power of two, sum exactly."""
     quantum = math.ldexp(1.0, max(math.frexp(total)[1] - 52, -1000))
     high = np.rint(weights / quantum) * quantum
     return high, weights - high

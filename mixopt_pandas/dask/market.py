@@ -50,7 +50,7 @@ class DaskMarket(Market):
                 raise MixoptError(
                     option(name), " must be a pandas DataFrame; call .compute() on it."
                 )
-        # They are read again for each pass, so the caller's later changes must not reach them.
+        # Each pass reads the keywords again, so the caller's later changes must not reach them.
         kept = {k: list(v) if isinstance(v, Iterator) else v for k, v in keywords.items()}
         self._source = Source(table, {k: _snapshot(v) for k, v in kept.items()})
 
@@ -85,7 +85,8 @@ class DaskMarket(Market):
     def _data_for(self, by: Any = None, weights: Any = "counts") -> MarketData:
         """The distinct rows, told apart by their segments too, and by survey weights.
 
-        Those must not be summed before resampling, as each is one respondent's.
+        Unless ``weights`` is "counts", rows of different weights stay apart, since resampling needs
+        each respondent's own.
         """
         source, labels = self._source, [] if by is None else by if isinstance(by, list) else [by]
         if any(isinstance(label, pd.Series) or hasattr(label, "to_delayed") for label in labels):
@@ -106,9 +107,10 @@ class DaskMarket(Market):
         return replace(product, buyers=buyers)
 
     def _from_passes(self, product: Product) -> Product:
-        """A result for a table that was never collected. Only its outline can show odd values.
+        """Finish a result for a table that was too large to collect.
 
-        That holds each column's extremes: enough to see a code, but not how far off others lie.
+        Cautions on odd values come from the outline, which has only each column's extremes. That is
+        enough to see a missing code, but not to judge an outlier, so none is reported.
         """
         outline, design = LimitsChoice.of(self._decided), self._design_of(product)
         found = outline.doubtful_values([] if design is None else [outline.outcome(design)])

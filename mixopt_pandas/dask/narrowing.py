@@ -43,7 +43,7 @@ _SAFETY = 1e-9
 
 
 class Found(NamedTuple):
-    """A product, which is worth at least ``value``."""
+    """A product whose gain, or in `ShareNarrowing` its share, is at least ``value``."""
 
     value: float
     demand: float
@@ -100,7 +100,7 @@ class Narrowing:
 
     @property
     def design(self) -> Design | None:
-        """The best product found, by the rule for ties."""
+        """The best product found, with ties settled by `tied` and then by the lowest levels."""
         if not self._found:
             return None
         best = tied(*np.array([found[:3] for found in self._found]).T)
@@ -116,7 +116,7 @@ class Narrowing:
             started = deadline.elapsed
             gathered = reduced(self._partitions, gathering.each, gathering.join, _JOINED).compute()
             took = deadline.elapsed - started
-            # Products first, as each raises the target for all of the boxes.
+            # Look for products before bounding, since each one raises the target for every box.
             solved = [self._look_in(*pair) for pair in zip(gathering.boxes, gathered, strict=True)]
             for (bound, box), cells, closed in zip(batch, gathered, solved, strict=True):
                 self.open += [] if closed else self._narrowed(box, cells, bound)
@@ -140,15 +140,17 @@ class Narrowing:
         return replace(self._options, eps=0.0).within(self._deadline, 2)
 
     def _look_in(self, box: Box, cells: Cells) -> bool:
-        """Look for a better product. True if the box needs no more, as that search was exact."""
+        """Look for a better product in a box. True if that solved the box exactly."""
         market = cells.market(self._model, box, at_least=False)
         design, _, finished = self._solve(market, self.value * (1 - _SAFETY))
         if design is not None:
-            # At worst, only those buy for whom that loses us money.
+            # The product's worst case. A buyer who yields more today than this margin is a loss, so
+            # count those cells at their `least` corner, where most buy, and the others at `most`.
             losing = cells.earned(self._model) > market.outcome(design).margin
             outcome = cells.market(self._model, box, at_least=losing).outcome(design)
             if (value := self._worth(outcome, market.model)) > 0:
-                demand = outcome.demand if cells.exact else 0.0  # Only a true one may win a tie.
+                # Demand breaks ties, so it counts only if it is exact.
+                demand = outcome.demand if cells.exact else 0.0
                 self._found.append(Found(value, demand, outcome.unit_cost, design))
         return finished and cells.exact
 

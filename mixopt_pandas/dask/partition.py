@@ -1,4 +1,4 @@
-"""One partition's customers, read as the whole table has already been decided to read."""
+"""One partition's customers, read with the decisions already made for the whole table."""
 
 from __future__ import annotations
 
@@ -109,7 +109,7 @@ class PartitionReader:
 
 
 def _numbers(cells: pd.Series[Any], mark: str, bands: bool = False) -> Floats:
-    """Cells that are known to be readable. Checks on a whole column could fail on a part of it."""
+    """Read cells without validating: the whole column has passed, but a part of it might not."""
     column = Column(cells, cells.name)
     if holds_numbers(cells.dtype):
         return read_numbers(column, DecimalHints()).values

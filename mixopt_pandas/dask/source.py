@@ -80,7 +80,7 @@ class Source:
         )
 
     def outline(self) -> LimitsModel:
-        """A model with every decision that the whole table leads to, but few of its customers."""
+        """A model of a few rows, on which validation decides as it would on the whole table."""
         steps = self.ladder.labels if self.ladder else ()
         lists = list_columns(self.keywords.get("qualities"), TableReader(self.empty))
         reduction = Reduction(
@@ -131,7 +131,7 @@ class Source:
         return set().union(*dask.compute(*map(dask.delayed(find), parts)))
 
     def _marks_elsewhere(self, frame: pd.DataFrame) -> tuple[str, list[list[Any]]]:
-        """The marks that unused columns prove, and their clues, if a column in use needs them."""
+        """The decimal marks and `Clue`s of unused columns, if a used column's mark is in doubt."""
         used = self._texts(self.columns().columns)
         sorted_cells = (
             classify_cells(Column(frame[label], label).distinct().values) for label in used
@@ -155,7 +155,7 @@ class Source:
         return "".join(sorted(marks)), clues
 
     def _refuse_totals(self) -> None:
-        """A total must not pass for a customer, and Dask's labels repeat too often to drop it."""
+        """Refuse a closing row of totals. It cannot be dropped, as Dask's labels are not unique."""
         if not self._texts(self.empty.columns):
             return
         last = self.whole.partitions[-2:].to_delayed()

@@ -129,7 +129,7 @@ class Deadline:
 
 
 class WorkLimit(Deadline):
-    """A deadline in slices of the search's work, so that on one thread it always falls alike.
+    """A deadline counted in slices of work, so that one thread always stops at the same point.
 
     It is also up when the real deadline, ``outer``, is.
     """

@@ -13,7 +13,7 @@ MIN_PROFIT = 1e-150
 #: A solver's sums may differ in their last digits with the order of the rows, so it reports every
 #: product this close to the best, relatively, and the caller sums those few exactly.
 WINDOW = 1e-10
-#: Up to this many near ties are all reported. More are first thinned by the rule for ties.
+#: Up to this many near ties are all reported. More are first thinned by `tied`.
 _FEW = 16
 _MAX_TIES = 1000
 

@@ -13,7 +13,7 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask
 
-#: In place of a position: a customer who asks for nothing, or a rule that holds at any level.
+#: In place of a position: a customer who asks for nothing, or a menu not in a combination.
 ANY = -1
 
 
@@ -28,7 +28,7 @@ class Menus:
     exclusive
         For each menu, whether a level serves only those who ask for that very one. Otherwise it
         also serves those who ask for an earlier one.
-    rules
+    combinations
         A row for each combination: its cost, infinite if forbidden, then a level of each menu.
     """
 

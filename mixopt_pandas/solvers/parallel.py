@@ -1,6 +1,6 @@
 """The threads that search one tree, and the pool of nodes that they share.
 
-A node is a row of floats. Two of them mean the same in every search, and the rest are its own.
+A node is a row of floats. `BOUND` and `VOLUME` are in every search; each adds its own fields.
 """
 
 from __future__ import annotations
@@ -23,11 +23,11 @@ VOLUME = 1  # its part of the whole search, for the progress bar
 
 #: Most small markets finish within this many slices, before threads or a heuristic would pay.
 _SOLO_SLICES = 4
-#: The part of a time limit that is searched depth first. Highest bound first takes about half as
-#: long again, so it gets only the rest, lest a limit slow a search that fits within it.
+#: The fraction of a time limit that is searched depth first. Taking the highest bound first is
+#: about 1.5 times as slow, so it waits until the search seems unlikely to finish in time.
 _DEPTH_FIRST = 0.8
-#: Highest bound first, a thread takes this many nodes at a time, and gives one back once its bound
-#: is this part below the pool's best.
+#: When the highest bound goes first, a thread takes `_BATCH` nodes at a time. It parks any node
+#: whose bound falls the fraction `_PARK_BELOW` under the pool's best.
 _BATCH, _PARK_BELOW = 32, 0.03
 _POOL_BYTES = 2**25
 
@@ -84,7 +84,7 @@ class Worker(ABC):
 
     @property
     def waiting(self) -> Floats:
-        """The nodes on the stack, the largest first."""
+        """The nodes on the stack, bottom first. Those are nearest the root, and so the largest."""
         return self.stack[: self.task.depth]
 
     @property

@@ -30,7 +30,7 @@ class LocalSearch:
         self._responses: dict[tuple[tuple[float, ...], ...], tuple[Plan, float]] = {}
         self.cut_short = False
         self._random = np.random.default_rng(options.seed)
-        # What each customer could add, were we to earn nothing from her now or lose what we do.
+        # Each customer's own margin, plus any loss that we make on her today.
         worth = choice.own_margins - np.minimum(choice.earned, 0.0)
         worth = np.maximum(worth, 0.0) * choice.model.weights
         rows = np.flatnonzero(worth)

@@ -77,7 +77,7 @@ class _Planner:
         """Take the first route that applies, and return its name."""
         choice, k, standing, deadline = self._choice, self._k, self.standing, self._deadline
         single = choice.best_response(self._options.within(deadline, 1 if k == 1 else 3))
-        # The single product comes first, because it alone has been through the rule for ties.
+        # The single product comes first, because only `best_response` settles ties in a set order.
         first = NO_PLAN if single.outcome is None else plan_of(choice, [single.outcome.design])
         standing.offer(first)
         standing.limit(1, single.upper_bound)
@@ -89,7 +89,7 @@ class _Planner:
         if k == 1 or not standing.gains[-1]:
             return single.method
         method = "runs" if self._by_runs() else self._by_search(first)
-        # A selection's bound is the closer, so this is only for lines that none has bounded.
+        # `line_bounds` is looser than a selection's bound, so it is needed only without one.
         if self._bounded < k and self._open_counts():
             for bound in choice.line_bounds(self._largest.designs, k, self._options, deadline):
                 standing.limit_each(bound)
@@ -110,7 +110,9 @@ class _Planner:
             self._deadline.show(count / self._k)
             if self._deadline.expired and count < self._k:
                 return True
-        self.standing.limit(self._k, plan.gain)  # They end early only when no more would add.
+        self.standing.limit(
+            self._k, plan.gain
+        )  # `lines` ends early only if more would add nothing.
         return True
 
     def _by_search(self, first: Plan) -> str:

@@ -78,5 +78,5 @@ class Standing:
         return TIE / 2 * self.plan.gain + 2 * NOISE * len(self.gains) * abs(self._fixed_cost)
 
     def _profit(self, plan: Plan) -> float:
-        """No plan counts as one product that nobody buys, which any plan must beat."""
+        """The empty plan is charged one fixed cost, so that any plan with a gain beats it."""
         return plan.gain - self._fixed_cost * max(len(plan.designs), 1)

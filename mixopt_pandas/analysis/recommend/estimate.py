@@ -22,7 +22,7 @@ _ADDED = 2.0
 def expected_gain(sample: Sample, trials: Sequence[Trial], on_table: float) -> float:
     """What the trials' products gained from respondents who had no say in them.
 
-    Nor has a respondent any say in the method that is tried on her: the other trials choose it.
+    Each trial's method is chosen by the other trials, so its respondents do not sway that either.
     """
     gained = sum(
         trial.unseen[chosen_method([*trials[:at], *trials[at + 1 :]])]

@@ -56,7 +56,7 @@ def run_trials(
     """Each respondent is left out of one of ``folds`` trials. Some may be lost to a time limit."""
     if deadline.expired:
         return []
-    random = np.random.default_rng([options.seed, folds + 1])  # The fits have the numbers below.
+    random = np.random.default_rng([options.seed, folds + 1])  # The fits use seeds 0 to `folds`.
     left_out = random.multinomial(sample.people, [1 / folds] * folds).T
     usable = [
         (number, unseen)
@@ -97,7 +97,7 @@ def _trial(
 
 
 def _best_design(choice: ChoiceModel, options: Options) -> Design | None:
-    if options.eps:  # Then only a search on one thread repeats.
+    if options.eps:  # With eps, only a search on one thread gives the same answer each time.
         options = replace(options, jobs=1)
     deadline = options.deadline()
     try:

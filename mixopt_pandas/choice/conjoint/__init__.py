@@ -1,1 +1,1 @@
-"""The rules for conjoint part-worths: first choice and logit."""
+"""Who buys in a conjoint study: first choice and logit."""

@@ -24,7 +24,7 @@ def search(problem: Problem, settings: Settings, to_beat: float) -> Found:
 class CanonicalForm:
     """The levels that can be built, and the respondents who have some weight (``rows``).
 
-    A copy of a product of ours is not a new product, so each of those is a rule that forbids it.
+    A copy of a product of ours is not a new product, so each becomes a forbidden combination.
     """
 
     def __init__(self, choice: ConjointDemand) -> None:
@@ -35,26 +35,21 @@ class CanonicalForm:
         worths = [choice.price_worths(choice.prices)]
         worths += [each[at] for each, at in zip(choice.level_worths, keys, strict=True)]
         costs = [q.costs[at] for q, at in zip(model.qualities, keys, strict=True)]
-        named = [
-            ([(at + 1, key) for at, key in combination.levels], combination.cost)
-            for combination in model.combinations
-        ]
+        named = [([(at + 1, key) for at, key in c.levels], c.cost) for c in model.combinations]
         named += [(list(enumerate([ours.price, *ours.keys])), FORBIDDEN) for ours in choice.ours]
-        combinations = [
-            (row, cost) for levels, cost in named if (row := self._combination(levels)) is not None
-        ]
+        possible = [(row, cost) for levels, cost in named if (row := self._row(levels)) is not None]
         self.problem = Problem(
             # Indexing would store each result by columns, which slows every later pass fivefold.
             tuple(each if len(rows) == model.size else each.take(rows, axis=1) for each in worths),
             (model.base_cost - choice.prices, *costs),
-            np.array([row for row, _ in combinations], dtype=np.intp).reshape(-1, len(worths)),
-            np.array([cost for _, cost in combinations]),
+            np.array([row for row, _ in possible], dtype=np.intp).reshape(-1, len(worths)),
+            np.array([cost for _, cost in possible]),
             model.weights[rows],
             choice.shelf.subset(rows),
         )
 
-    def _combination(self, named: list[tuple[int, float]]) -> list[int] | None:
-        """A row of `Problem.rules`, or None if it names a price or level that is never built."""
+    def _row(self, named: list[tuple[int, float]]) -> list[int] | None:
+        """A row of `Problem.combinations`, or None if a price or level in it is never built."""
         row = [ANY] * len(self._values)
         for at, value in named:
             row[at] = place = int(self._values[at].searchsorted(value))

@@ -50,7 +50,8 @@ def doubtful_values(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator
 def _near_copies(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     """Logit gives two nearly equal products nearly twice the pull of one, as no shopper would.
 
-    That gain is measured by letting each respondent see only her favourite of each such pair.
+    The false gain is our earnings as they are (``claimed``), less our earnings if each respondent
+    saw only her favourite of each such pair (``fair``).
     """
     designs = [*choice.ours, *(each.design for each in sold)]
     utilities, weights = choice.utilities(designs), choice.model.weights

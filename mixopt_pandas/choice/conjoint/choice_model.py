@@ -1,4 +1,4 @@
-"""The rules for part-worths, with their searches: all that `ChoiceModel` asks for."""
+"""First choice and logit, with their searches: all that `ChoiceModel` asks for."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ from mixopt_pandas.notes import Note
 
 
 class ConjointChoice(ConjointDemand):
-    """Each search is a function of the rule, in a module of its own."""
+    """`ConjointDemand`, with functions from this package's other modules bound as its methods."""
 
     traits = Traits(
         divides=True,

@@ -1,6 +1,6 @@
 """Who buys, when each respondent adds up a product's part-worths and compares it with the rest.
 
-This is the one statement of the rule on the user's own values. The solvers' kernels and the
+This module defines who buys, on the user's own values. The solvers' kernels and the
 what-if sheet's formulas have copies in their own terms, which the tests hold equal to it.
 """
 
@@ -19,8 +19,8 @@ from mixopt_pandas.model import Buys, Design
 from mixopt_pandas.part_worths import ConjointModel, PartWorths
 from mixopt_pandas.solvers.conjoint.problem import Shelf, pulls
 
-#: First choice reads part-worths to so many digits of the respondent's largest. Sums of a hundred
-#: are then exact, so 0.1 + 0.2 ties with 0.3 and the order of the qualities cannot matter.
+#: First choice rounds part-worths to this many digits of the respondent's largest. Sums of up to a
+#: hundred are then exact, so 0.1 + 0.2 ties with 0.3 and the order of the qualities cannot matter.
 DIGITS = 13
 
 
@@ -48,12 +48,12 @@ class ConjointDemand:
 
     @property
     def prices(self) -> Floats:
-        """Those that we may charge, ascending."""
+        """The prices that we may charge, ascending."""
         return self.model.price_points
 
     @cached_property
     def scale(self) -> Floats:
-        """Under first choice, the power of ten by which her part-worths become whole numbers."""
+        """The power of ten that gives each respondent's largest part-worth `DIGITS` digits."""
         largest = np.maximum(np.abs(self.study.rows()).max(axis=0), 1e-100)
         scale: Floats = 10.0 ** (DIGITS - np.ceil(np.log10(largest)))
         return scale
@@ -72,7 +72,7 @@ class ConjointDemand:
         return worths
 
     def utilities(self, designs: Sequence[Design]) -> Floats:
-        """A row for each design."""
+        """A row for each design, and a column for each respondent."""
         total = self.price_worths(np.array([design.price for design in designs]))
         keys = np.array([design.keys for design in designs], dtype=np.intp)
         for some in blocks(*total.shape):
@@ -103,7 +103,10 @@ class ConjointDemand:
 
     @cached_property
     def top_price(self) -> Floats:
-        """Under first choice, the highest at which her favourite levels would win her or tie."""
+        """The highest allowed price at which each respondent might buy; -inf if there is none.
+
+        Under first choice, her favourite levels at that price must match her best option today.
+        """
         if self.is_logit:
             return np.full(self.model.size, self.prices[-1])
         pairs = zip(self.level_worths, self.model.qualities, strict=True)
@@ -120,7 +123,7 @@ class ConjointDemand:
         return self.top_price - float(least)
 
     def demands(self, among: Buys | None = None) -> Floats:
-        """A new product takes from her options in proportion, so ``among`` may be its buyers."""
+        """``among`` may be a new product's buyers, whom it takes from each option in proportion."""
         taken = (
             pulls(self.is_logit, row - self.shelf.top) / self.shelf.mass for row in self.options
         )
@@ -176,6 +179,6 @@ class ConjointDemand:
         return self._sharing(other, "scale", "level_worths", "options", "shelf", "top_price")
 
     def _sharing(self, other: Self, *names: str) -> Self:
-        """``other``, given those of these cached properties that have been worked out here."""
+        """Copy the cached properties ``names`` to ``other``, if computed already, and return it."""
         vars(other).update({name: vars(self)[name] for name in names if name in vars(self)})
         return other

@@ -14,7 +14,7 @@ from mixopt_pandas.model import FORBIDDEN, Model
 from mixopt_pandas.notes import Note, setting
 from mixopt_pandas.part_worths import PartWorths
 
-#: A part-worth is odd if it is this many times the size of nine in ten of its quality's.
+#: A part-worth is odd if its size is this many times the 90th percentile of those of its quality.
 _OUTLYING = 20
 _MAX_ODD_COLUMNS = 5
 
@@ -90,7 +90,7 @@ def _references(model: Model, study: PartWorths) -> list[str]:
         for level, name in enumerate(names)
         if (at, level) not in study.columns
     ]
-    return found + ["none"] * (study.none is not None and study.none_column is None)
+    return [*found, "none"] if study.none is not None and study.none_column is None else found
 
 
 def _on_price_order(model: Model, study: PartWorths) -> Iterator[Note]:

@@ -19,7 +19,7 @@ from mixopt_pandas.solvers.deadline import Deadline, clock_stopped
 from mixopt_pandas.solvers.incumbent import MIN_PROFIT
 from mixopt_pandas.solvers.problem import NOISE, Settings
 
-#: A candidate's utility for one respondent is held in several copies, and counts as so many cells.
+#: The cells of ``most_cells`` that one utility counts for, since the search keeps several copies.
 _CELLS_A_UTILITY = 8
 #: Subgradient steps, and the slices of work for each one's search.
 _ROUNDS, _SLICES = 20, 6
@@ -30,10 +30,10 @@ _BOUND_EPS = 0.01
 
 
 def candidates(choice: ConjointDemand, most_cells: int, deadline: Deadline) -> Candidates | None:
-    """Every product whose margin is above 0, or above that of a product of ours that loses money.
+    """Every product whose margin is above ``least``: 0, or our lowest margin today if that is less.
 
-    Withdraw all the others from a line, and their buyers move to options that yield no less.
-    None if there is none, if time has run out, or if they would take over ``most_cells``.
+    A line needs no other product: without it, its buyers move to options that yield no less.
+    Returns None if no product is left, if time has run out, or if the list exceeds ``most_cells``.
     """
     form = CanonicalForm(choice)
     problem, counts = form.problem, [len(costs) for costs in form.problem.costs]

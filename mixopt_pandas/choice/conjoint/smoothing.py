@@ -1,8 +1,8 @@
 """A guess at the population behind a sample of part-worths.
 
-Logit is first choice with noise on each option's utility. So the same respondents under a logit
-rule stand for many others who are like them, and no customers need be made up. Their tastes are
-first drawn towards the mean, so that with the noise they differ about as much as they did before.
+Logit is first choice with noise on each option's utility. So the same respondents under logit stand
+for many others who are like them, and no customers need be made up. Their tastes are first drawn
+towards the mean, so that with the noise they differ about as much as they did before.
 
 A logit market is smooth already. More noise earns nothing there, so it is left as it is.
 """
@@ -23,8 +23,8 @@ from mixopt_pandas.part_worths import PartWorths
 
 Demand = TypeVar("Demand", bound=ConjointDemand)
 
-#: With n respondents, the noise is this part of the spread of their tastes, times n ** -0.2 as a
-#: kernel's width is. More suits a broad market, and less suits tight clusters or a portfolio.
+#: With n respondents, the noise is ``_WIDTH * n ** -0.2`` of the spread of their tastes, as in
+#: kernel density estimation. A broad market would suit more; tight clusters or a portfolio, less.
 _WIDTH = 0.9
 #: The standard deviation of logit's noise, at an exponent of 1.
 _LOGIT_NOISE = math.pi / math.sqrt(6)
@@ -37,8 +37,8 @@ def smoothed(
 ) -> Demand:
     """See `ChoiceModel.smoothed`. Nothing is drawn, so ``size`` and ``random`` are not used.
 
-    Each respondent's part-worths are first brought to a common scale. First choice ignores her own,
-    and zero-centred diffs change it, so it must not change the answer here either.
+    Each respondent's part-worths are first divided by their norm. Multiplying them by a constant,
+    as zero-centred diffs do, changes no first choice, so it must not change the result here.
     """
     if choice.is_logit:
         return choice
@@ -78,7 +78,7 @@ def _centred(study: PartWorths) -> PartWorths:
 def _tastes(study: PartWorths) -> Floats:
     """A column for each respondent, from centred part-worths.
 
-    Its squared length is the variance of her utility over all products, plus the square of none's.
+    A column's squared length is the variance of her utility over all products, plus ``none ** 2``.
     """
     rows = [worths / math.sqrt(len(worths)) for worths in (*study.levels, study.prices)]
     return np.vstack(rows if study.none is None else [*rows, study.none])

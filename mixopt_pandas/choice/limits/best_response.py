@@ -81,9 +81,7 @@ def _worst_loss(choice: LimitsDemand) -> float:
     dearest = model.base_cost + sum(
         quality.costs_at(quality.buildable()).max() for quality in model.qualities
     )
-    dearest += sum(
-        combination.cost for combination in model.combinations if 0 < combination.cost < FORBIDDEN
-    )
+    dearest += sum(each.cost for each in model.combinations if 0 < each.cost < FORBIDDEN)
     prices = choice.top_price if model.price_points is None else model.price_points
     return float(dearest - prices.min(initial=np.inf, where=np.isfinite(prices)))
 
@@ -100,7 +98,7 @@ def _solve_form(
         raise _not_pareto_optimal(form, error) from None
     outcome = _settle(form, solution)
     if outcome is None or outcome.gain <= 0 < at_least:
-        # A solver's bound is never under what it had to beat, so one of about that size is 0.
+        # A solver's bound is at least `at_least`, so a bound near MIN_PROFIT means "no gain".
         if solution.finished or (at_least > 0 and solution.upper_bound < 1e9 * MIN_PROFIT):
             choice = form.choice
             return no_product(choice.model, choice.own_margins - choice.earned, method)

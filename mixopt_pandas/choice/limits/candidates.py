@@ -1,9 +1,9 @@
 """List every product that a best line could need.
 
-Some best line charges only prices that are some customer's most: any other can rise, together with
-those equal to it, until it meets one. Of the designs that the same customers would take at a price,
-it needs only the cheapest. And it needs no margin at or below that of our worst product on sale:
-withdraw all such, and their buyers yield no less.
+Three facts keep the list short. Each price can be some customer's highest, since any other price
+can be raised to one without losing a buyer. Of the designs that the same customers would take at a
+price, only the cheapest is needed. And a margin must exceed `-deepest_loss`: if all products at or
+below that are withdrawn from a line, their buyers yield no less.
 """
 
 from __future__ import annotations
@@ -35,7 +35,11 @@ _BIT_PLACE = np.array([8 - byte.bit_length() for byte in range(256)])
 
 
 class _Designs(NamedTuple):
-    """Designs; whom each serves, as packed bits; and the first customer who makes it needed."""
+    """Some designs. ``serves`` has a row of packed bits for each: the customers whom it suits.
+
+    Customers are in order of falling price. A cheaper design suits the same ones up to position
+    ``needed_from``, so a design is needed only at the prices that this customer would pay.
+    """
 
     keys: Floats
     costs: Floats
@@ -122,8 +126,8 @@ def _needed_designs(
 ) -> _Designs | None:
     """The designs that are the cheapest to serve their customers at some price, cheapest first.
 
-    They are built up a quality at a time. Those that a rule names come first, and until the last
-    of them no design can stand in for another.
+    They are built up a quality at a time. Qualities in combinations come first. Until all of those
+    are fixed a design's cost is not settled, so no design is dropped.
     """
     named = sorted(model.in_combinations)
     order = [*named, *(at for at in range(len(model.qualities)) if at not in named)]
@@ -145,10 +149,8 @@ def _needed_designs(
         keys = np.repeat(designs.keys, choices, axis=0)
         keys[:, at] = np.tile(levels[at], count)
         costs = (designs.costs[:, None] + level_costs[at]).ravel()
-        for combination in model.combinations if done == len(named) else ():
-            costs[np.all([keys[:, q] == key for q, key in combination.levels], axis=0)] += (
-                combination.cost
-            )
+        for each in model.combinations if done == len(named) else ():
+            costs[np.all([keys[:, q] == key for q, key in each.levels], axis=0)] += each.cost
         designs = _Designs(keys, costs, serves, np.zeros(len(costs), dtype=np.intp))
         if done >= len(named):
             least_rest = sum(level_costs[later].min() for later in order[done:])
@@ -160,10 +162,11 @@ def _needed_designs(
 def _without_stand_ins(designs: _Designs, most_cost: Floats) -> _Designs:
     """Drop each design that a cheaper one matches, among all the customers who could pay for it."""
     by_cost = np.argsort(designs.costs, kind="stable")
-    # A last row that serves nobody, and counts as the cheapest, stands in for designs as useless.
+    # Add a row that serves nobody and ranks cheapest, so that any design like it is dropped.
     serves = np.vstack([designs.serves[by_cost], np.zeros(designs.serves.shape[1], dtype=np.uint8)])
     rank = np.append(np.arange(len(by_cost)), -1)
-    # In this order, the design that matches one furthest is its nearest cheaper neighbour.
+    # Sorted by their bits, the cheaper design that agrees with a design on the longest run of first
+    # customers is the nearest cheaper one on either side.
     order = np.argsort(serves.view(f"V{serves.shape[1]}").ravel(), kind="stable")
     needed_from = np.zeros(len(order), dtype=np.intp)
     for side in (order, order[::-1]):

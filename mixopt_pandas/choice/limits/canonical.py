@@ -45,8 +45,8 @@ class CanonicalForm:
     demand_only
         Seek the most demand at any positive margin, instead of the most profit.
     multipliers
-        If given, a margin that each customer yields already: she buys only where that would rise,
-        whatever the price. It takes the place of the portfolio in the bound on product lines.
+        For the bound on lines, in place of the portfolio. A customer then buys only if the margin
+        exceeds her multiplier, and adds only the difference.
     max_loss
         Beside a portfolio, search all margins above minus this. Solvers take only positive
         margins, so it is added both to every margin and to what each customer yields already.
@@ -142,7 +142,7 @@ class CanonicalForm:
             if levels.quality.rule == "one of" and levels.costs is not None:
                 base_cost += float(levels.costs[0])
         if model.combinations and not menus:
-            # A quality that a rule names has lists of one level.
+            # Each list of a quality in a combination has one level, so the combinations are known.
             keys = np.array([levels.level_for(-np.inf) for levels in lists])
             base_cost += sum(combination.cost for combination in model.combinations_in(keys))
         if base_cost == FORBIDDEN:
@@ -175,7 +175,7 @@ class CanonicalForm:
     def _with_prices_under(self, table: Floats, dims: int) -> Floats:
         """Add a weightless customer at the next price under each of the portfolio's.
 
-        Only such a price takes those who would stay at an equal one, which a share may call for.
+        At an equal price a customer may stay with our product, so a share may need a lower one.
         Without price points it is the next float, so that no price at all is left out.
         """
         tie_prices = -np.unique(table[dims + TIE_PRICES])

@@ -1,4 +1,4 @@
-"""The rule of hard limits, with its searches: all that `ChoiceModel` asks for."""
+"""Hard limits, with their searches: all that `ChoiceModel` asks for."""
 
 from __future__ import annotations
 
@@ -24,7 +24,7 @@ from mixopt_pandas.validation.quality_notes import range_note
 
 
 class LimitsChoice(LimitsDemand):
-    """Each search is a function of the rule, in a module of its own."""
+    """`LimitsDemand`, with functions from this package's other modules bound as its methods."""
 
     traits = Traits(divides=False, unservable="require more than can be built")
 

@@ -1,7 +1,7 @@
 """A quality's levels as the solvers need them: in an order along which cost never falls.
 
 Most qualities make one such list. A "one of" quality makes one for each level, and so can any
-quality that a rule names, or that is sold beside a portfolio.
+quality that is in a combination, or that is sold beside a portfolio.
 """
 
 from __future__ import annotations
@@ -15,7 +15,7 @@ from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.solvers.problem import TRACE
 
-#: Levels of one cost are told apart by rounding errors, as long as those stay this many at most.
+#: `_tilted` adds fewer units in the last place than this. A longer run starts a new list.
 _LONGEST_FLAT = 16
 
 
@@ -92,7 +92,7 @@ def cost_levels(
 
 
 def _tilted(costs: Floats) -> Floats:
-    """The same costs but for rounding, rising wherever they were flat, so that one list holds them.
+    """Costs with each run of equal ones made to rise in the last digit, so one list holds them.
 
     The solvers report every product within far more than this of the best, and those are then
     scored at their true costs. A cost only rises, so no dead heat with the portfolio is won by it.

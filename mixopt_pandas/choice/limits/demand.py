@@ -1,6 +1,6 @@
 """Who buys: each customer takes the cheapest product that meets all her limits.
 
-This is the one statement of the rule on the user's own values. The solvers' kernels and the
+This module defines who buys, on the user's own values. The solvers' kernels and the
 what-if sheet's formulas have copies in their own terms, which the tests hold equal to it.
 """
 
@@ -35,7 +35,7 @@ class Purchases(NamedTuple):
 
     @property
     def tie_margin(self) -> Floats:
-        """What a margin must exceed to win her at an equal price: her present one, and rounding."""
+        """The margin that a new product must exceed to win her at her present product's price."""
         return _above(np.where(self.product >= 0, self.price, 0.0), self.margin)
 
     def leaves_for(self, price: float | Floats, margin: float | Floats) -> Mask:
@@ -175,7 +175,7 @@ class LimitsDemand:
         prices = self.top_price if model.price_points is None else model.price_points
         prices = np.append(model.allowed_price(prices), also)
         prices = np.unique(prices[np.isfinite(prices)])
-        affordable = np.searchsorted(prices, self.top_price, side="right")  # how many, for each
+        affordable = np.searchsorted(prices, self.top_price, side="right")  # a count per customer
 
         def curve(keys: Floats) -> Curve:
             served, unit_cost = np.flatnonzero(model.satisfied(keys)), model.unit_cost(keys)

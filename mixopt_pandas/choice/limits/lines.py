@@ -23,8 +23,8 @@ from mixopt_pandas.solvers.problem import Settings
 _ROUNDS, _ROUNDS_IF_LARGE, _LARGE = 30, 3, 50_000
 #: The slices of work for a step's search.
 _SLICES = 12
-#: A customer's first multiplier is these parts of the margin that the line found earns from her,
-#: and of the most that she could yield. Any start gives a true bound; a good one saves steps.
+#: A customer's first multiplier is `_OF_EARNED` of what the best line found earns from her, plus
+#: `_OF_MOST` of the most she could yield. Any start gives a true bound; a good one saves steps.
 _OF_EARNED, _OF_MOST = 0.15, 0.25
 #: The first step moves a multiplier by about a twelfth of its range, and later steps by less.
 _FIRST_STEP = 12
@@ -33,7 +33,11 @@ _BOUND_EPS = 0.005
 
 
 def by_dynamic_programme(choice: LimitsDemand) -> Iterator[list[Design]] | None:
-    """It needs no portfolio, and one ordered quality on which those who ask more pay more."""
+    """See `ChoiceModel.exact_lines`.
+
+    The market must have one ordered quality, on which those who ask more also pay more, and no
+    portfolio or combinations.
+    """
     model = choice.model
     if choice.purchases is not None or model.combinations:
         return None

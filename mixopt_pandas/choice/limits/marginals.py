@@ -21,7 +21,7 @@ _RANKS = np.array([NormalDist().cdf(score) for score in _SCORES])
 _KNOTS, _GRID = np.linspace(-3.1, 3.1, 32), (np.arange(400) + 0.5) / 400
 #: A column with no more distinct values is a scale, and nothing lies between its steps.
 _SCALE_STEPS = 12
-#: So is one in which a smaller part of the respondents gave an answer that nobody else did.
+#: A column is also a scale if under this fraction of respondents gave an answer nobody else did.
 _LONE_ANSWERS = 0.02
 #: How far the fit looks to either side, in scores. The widest that the sample allows is used.
 _BANDWIDTHS = (1.2, 0.7, 0.4)
@@ -29,7 +29,7 @@ _BANDWIDTHS = (1.2, 0.7, 0.4)
 _MISFIT = 0.1
 #: New values are rounded to about this part of the interquartile range, or less.
 _RESOLUTION = 1 / 30
-#: Stated steps such as 25 or 0.125 are looked for up to this many digits below that.
+#: Stated steps such as 25 or 0.125 are looked for in this many digits, from that of the resolution.
 _MOST_FINER = 3
 #: The fit takes no value to be further beyond an outer decile than this many times that decile's
 #: distance from the median. One mistyped price would otherwise lift the whole upper tail.

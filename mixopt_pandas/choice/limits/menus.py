@@ -37,7 +37,7 @@ class Menu:
         return self.quality.met_by(self.keys[-1])
 
     def asked(self, rows: Positions | slice) -> Positions:
-        """The position of the first level that serves each of some customers, whom some must."""
+        """The position of the first level that serves each of ``rows``. Each must have one."""
         needs = self.quality.needs[rows]
         return np.where(needs == BLANK, ANY, np.searchsorted(self.keys, needs))
 
@@ -49,7 +49,7 @@ def menus_of(menus: Mapping[int, Menu], combinations: Sequence[Combination]) -> 
     for row, combination in zip(rows, combinations, strict=True):
         row[0] = combination.cost
         for quality, key in combination.levels:
-            # No position matches that of a forbidden level, so its rule never applies.
+            # A forbidden level gets a position past the last, so its combination never applies.
             row[columns[quality]] = np.argmax(np.append(menus[quality].keys == key, True))
     exclusive = tuple(menu.quality.rule == "one of" for menu in menus.values())
     return Menus(tuple(menu.costs for menu in menus.values()), exclusive, rows)

@@ -26,7 +26,9 @@ def is_just_under(form: CanonicalForm, design: Design) -> bool:
 
 
 def a_step_under(choice: LimitsDemand, outcome: Outcome) -> tuple[Outcome, float, Note]:
-    """That product at a price that can be charged; the gain that closer prices tend to; a note.
+    """For a product that `is_just_under` ours: it at a practical price, a bound, and a note.
+
+    The bound is the gain that it tends to as its price nears ours.
 
     The step is a cent, or less where a cent would be much of the price, or would change who buys
     or whether the product pays.
@@ -63,14 +65,15 @@ def widest(choice: LimitsDemand, options: Options, deadline: Deadline) -> Widest
         proved &= solution.finished
         before = most
         for found in map(form.design, solution.candidates):
-            # The solver can take rounding for a gain, where the loss is just that of ours today.
+            # `pays` drops a product that loses as much as ours does today, and gains by rounding.
             if (outcome := choice.outcome(found)).demand > most and pays(outcome):
                 most, design = outcome.demand, found
         return most > before
 
-    # So small an eps only spares listing the many products that tie.
+    # This eps is negligible, but stops the search from listing every product that ties.
     widens(CanonicalForm(choice, demand_only=True), MIN_EPS)
-    # Beside a product that loses money, one with no margin may gain. Bisect on its demand.
+    # If a product of ours loses money, a new one can gain with no margin, and so may reach further.
+    # Bisect between `most` and `beyond` for the largest demand at which some product gains.
     beyond, loss = choice.model.total_weight, choice.deepest_loss
     while loss and proved and widens(CanonicalForm(choice, most * (1 + 1e-9), max_loss=loss), 0.5):
         middle = (most + beyond) / 2

@@ -21,8 +21,8 @@ from mixopt_pandas.notes import Note, passing, private
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.missing import looks_like_code
 
-#: How many times the next value down a value must be, to stand apart. Prices often end in 99, so
-#: even one that looks like a code needs a gap.
+#: A value stands apart if it is `_FAR` times the next lower one, or `_FAR_FOR_A_CODE` times if it
+#: looks like a missing code. Real prices often end in 99, so even a code needs some gap.
 _FAR, _FAR_FOR_A_CODE = 10, 3
 #: With fewer ordinary answers than this, nothing can be called unusual.
 _MIN_ORDINARY = 3
@@ -40,7 +40,7 @@ class Outliers(NamedTuple):
 
 
 def cautions(choice: LimitsDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
-    """One for each column whose outliers set a price or level, or are codes that sway sales."""
+    """A caution for each column whose outliers set a price or level, or as codes sway sales."""
     model = choice.model
     lowest_price = min((each.design.price for each in sold), default=-np.inf)
     for found in _outliers(model, model.wtp, 1.0, model.price_style):

@@ -22,10 +22,11 @@ from mixopt_pandas.model import BLANK
 
 Demand = TypeVar("Demand", bound=LimitsDemand)
 
-#: With 300 respondents, the noise's standard deviation in scores. The best on the benchmark's
-#: populations is from 0.5 to 0.8. It falls with the sixth root of their number, as a kernel's does.
+#: The noise's standard deviation, in scores, is ``_WIDTH * (_WIDTH_AT / respondents) ** (1 / 6)``,
+#: up to `_WIDEST`. On the benchmark's populations the best `_WIDTH` is from 0.5 to 0.8.
 _WIDTH, _WIDTH_AT, _WIDEST = 0.65, 300, 0.85
-#: With this many respondents, they themselves keep half of the market's weight.
+#: At full strength, n real respondents keep ``n / (n + _HALF_KEPT)`` of the weight; copies get
+#: the rest.
 _HALF_KEPT = 3000
 #: A blank, or a "one of" level, that fewer respondents gave says too little about their answers.
 _SMALLEST_GROUP = 10
@@ -153,7 +154,7 @@ class _Copier:
         return prices.in_order_of(slopes @ new_features + moved + 1e-6 * noise)
 
     def _blend(self, own: Floats, noise: Floats) -> Floats:
-        """The scores shrink by as much as leaves their variance unchanged."""
+        """Add noise to scores, and shrink them so that their variance stays the same."""
         return math.sqrt(1 - self._width**2) * own + self._width * noise
 
     def _centred(self, rows: Floats) -> Floats:

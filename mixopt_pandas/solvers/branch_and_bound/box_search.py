@@ -41,7 +41,7 @@ class BoxSearch(ParallelSearch):
         self._incumbent.add(self._subproblem, self._problem, found)
 
     def _guess(self, worker: Worker) -> None:
-        """The levels of menus are left to a search of the best guess's own box."""
+        """Try the heuristic's products. With menus, search first around the best of them."""
         if not self._fresh:
             return
         problem = self._problem
@@ -51,7 +51,7 @@ class BoxSearch(ParallelSearch):
         if problem.menus and problem.dims > 1:
             with self._lock:
                 self._release(worker, len(worker.waiting))
-            # The pool covers whatever still matters of this box, so it adds to no bound.
+            # This box only repeats products that the pool covers, so it gets no volume.
             box = root_box(problem)
             box[CORNERS:].reshape(2, -1)[:, 1 : problem.dims] = points[0][1 : problem.dims]
             box[[BOUND, VOLUME]] = np.nextafter(self._pool.bound, np.inf), 0.0

@@ -26,7 +26,7 @@ def good_products(problem: Problem) -> list[Floats]:
     richest = np.argmax(problem.margins(problem.points))
     grid = _Grid(_without_menus(problem, problem.menus) if problem.menus else problem)
     _, point = max((grid.climb(share) for share in _STARTS), key=lambda climbed: climbed[0])
-    # On each menu, both have the level that she asks for, or else the cheapest.
+    # On each menu, both products get the level that `richest` asks for, or else the cheapest.
     menus = zip(
         problem.asked[:, richest], problem.menus.costs if problem.menus else (), strict=True
     )
@@ -35,7 +35,7 @@ def good_products(problem: Problem) -> list[Floats]:
 
 
 def _without_menus(problem: Problem, menus: Menus) -> Problem:
-    """A stand-in with menus at typical levels: customers weigh their chance of being served."""
+    """The problem with each menu at its mean cost, and weights times the chance of being served."""
     table = problem.table[: -len(menus)].copy()
     for asked, costs, exclusive in zip(problem.asked, menus.costs, menus.exclusive, strict=True):
         if exclusive:

@@ -98,7 +98,7 @@ class BoxWorker(Worker):
         return min((_SLICE - float(self.task.work)) / _COMPILED_SLICE, 1.0)
 
     def load(self, nodes: Floats) -> None:
-        """Their lists are rebuilt from the market."""
+        """Start on boxes from another stack. Their lists are rebuilt from the market."""
         super().load(nodes)
         self.waiting[:, [state.WEIGHT, state.LOSS, state.START, state.STOP]] = 0, 0, -1, self.size
 

@@ -9,12 +9,12 @@ from mixopt_pandas.solvers.conjoint.problem import Problem
 from mixopt_pandas.solvers.deadline import Deadline
 
 _STARTS = 3
-#: A move must improve on a product by this part, lest rounding errors keep the climb going.
+#: A move must improve the score by this fraction, or rounding errors could keep the climb going.
 _BETTER = 1e-9
 
 
 def good_products(problem: Problem, found: Positions | None, deadline: Deadline) -> list[Positions]:
-    """Local bests: from the product ``found`` so far, and from the best liked at a few prices."""
+    """Local optima, climbing from ``found`` and from the best-liked levels at a few prices."""
     liked = [int((worths @ problem.weights).argmax()) for worths in problem.worths[1:]]
     prices = np.unique(np.linspace(0, len(problem.costs[0]) - 1, _STARTS).astype(int))
     starts = [np.array([price, *liked]) for price in prices[::-1]]
@@ -42,7 +42,11 @@ def _climb(problem: Problem, product: Positions, deadline: Deadline) -> Position
 
 
 def _merits(problem: Problem, utilities: Floats, margins: Floats) -> tuple[Floats, Floats]:
-    """For each product: how far it is from being allowed, and what is to be made the most of."""
+    """For each product, what it lacks to be allowed, and its score.
+
+    It lacks some demand for ``min_demand``, and its score is its gain. Under ``widest`` it lacks
+    its loss on a sale, and its score is its demand. A forbidden product lacks infinity.
+    """
     is_built = margins > -np.inf
     margins = np.where(is_built, margins, 0.0)
     buys = problem.shelf.chances(utilities) * problem.weights

@@ -20,10 +20,10 @@ from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Effort, Selection
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
 from mixopt_pandas.solvers.problem import NOISE, TIE
 
-#: `Effort.work` for each slice.
+#: The units of `Effort.work` that one slice of the kernel counts for.
 _WORK_A_SLICE = 5e5
-#: The steps of the multipliers where there is no parent to start from. A node is never
-#: interrupted, so they are fewer if they would read more than so many utilities.
+#: The most steps of the multipliers, at a node that has no parent's to start from. A node cannot be
+#: interrupted, so it gets fewer steps if they would read more than `_MOST_READ` utilities.
 _MOST_STEPS, _MOST_READ = 100, 5e8
 
 
@@ -35,7 +35,7 @@ class LineSearch:
 
     def __init__(self, utilities: Floats, margins: Floats, weights: Floats, shelf: Shelf) -> None:
         self.logit = shelf.logit
-        # One who would take no candidate yields the same with any line.
+        # Leave out the respondents who would take no candidate: no line changes what they yield.
         rows = np.flatnonzero((utilities.max(axis=0) >= shelf.top) | shelf.logit)
         rows = rows if len(rows) else np.zeros(1, dtype=np.intp)
         utilities, weights, shelf = utilities[:, rows], weights[rows], shelf.subset(rows)
@@ -58,7 +58,7 @@ class LineSearch:
 
     @property
     def longest(self) -> int:
-        """The most products in a line: a stack may hold each candidate at each depth, as a line."""
+        """The longest line that fits in memory: a stack takes ``length**2 * candidates`` cells."""
         return math.isqrt(MAX_PLACES // len(self.choices.margins))
 
     def select(self, count: int, to_beat: float, effort: Effort) -> Selection:

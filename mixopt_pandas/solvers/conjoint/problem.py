@@ -5,7 +5,7 @@ it with probability ``p[i]``, then under first choice and logit alike it adds to
 
     sum(weights[i] * p[i] * (margin - earned[i]))
 
-That is because it takes from all her present options in proportion. Under first choice utilities
+The product takes from all her present options in proportion. Under first choice utilities
 are whole numbers, so that sums are exact in any order and ties are true ones.
 """
 
@@ -18,12 +18,15 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
 
-#: In a rule, the level of an attribute that it does not name.
+#: In a combination, the level of an attribute that it does not name.
 ANY = -1
 
 
 def pulls(logit: bool, shortfalls: Floats) -> Floats:
-    """How strongly options draw her, beside a pull of 1 for her best. ``shortfalls`` are <= 0."""
+    """Each option's probability of being chosen, divided by that of the respondent's best.
+
+    ``shortfalls`` is each option's utility less that of her best, so 0 or less.
+    """
     return np.exp(shortfalls) if logit else (shortfalls == 0).astype(float)
 
 
@@ -37,8 +40,8 @@ def chances(logit: bool, utilities: Floats) -> Floats:
 class Shelf(NamedTuple):
     """All that a new product needs to know of the options that each respondent has today.
 
-    ``top`` is the utility of her best, ``mass`` the sum of their `pulls`, and ``earned`` the margin
-    that we expect from her.
+    Each array has an entry for each respondent. ``top`` is the utility of her best option, ``mass``
+    the sum of all her options' `pulls`, and ``earned`` the margin that we expect from her.
     """
 
     logit: bool
@@ -58,11 +61,11 @@ class Shelf(NamedTuple):
 
     @property
     def threshold(self) -> Floats:
-        """The utility at which a product ties for her, or under logit has an even chance."""
+        """The utility at which a new product ties with ``top``, or under logit has a 50% chance."""
         return self.top + np.log(self.mass) if self.logit else self.top
 
     def chances(self, utilities: Floats) -> Floats:
-        """How likely she is to take a new product, if it is the only one. Each row is a product."""
+        """How likely each respondent (a column) is to take each product (a row), launched alone."""
         lead = utilities - self.top
         if not self.logit:
             return np.where(lead == 0, 1 / (self.mass + 1), lead > 0)
@@ -80,13 +83,13 @@ class Problem:
     worths, costs
         For each attribute: a row of part-worths for each level that can be built, and what each
         level takes from the margin. That of a price is the base cost less the price.
-    rules, rule_costs
-        A row for each rule: a level or `ANY` for each attribute. A product that has all of those
-        levels costs so much more, which is infinite if it is forbidden.
+    combinations, combination_costs
+        A row for each combination: a level or `ANY` for each attribute. A product that has all of
+        those levels pays the combination's cost, which is infinite if it is forbidden.
     widest
-        Find instead the most demand, of any product that has a positive margin or gain.
+        Maximise demand instead of gain, among the products that have a positive margin or gain.
     gains_only
-        Leave out of the sum those who would yield less than they do today.
+        Leave out of the sum each respondent for whom ``margin < earned``.
     """
 
     worths: tuple[Floats, ...]
@@ -111,32 +114,25 @@ class Problem:
         total = np.zeros(len(products))
         for costs, levels in zip(self.costs, products.T, strict=True):
             total -= costs[levels]
-        # The products are often one level apart, and then few of the rules can apply to any.
-        within = (self.combinations >= products.min(axis=0)) & (
-            self.combinations <= products.max(axis=0)
-        )
-        possible = (within | (self.combinations == ANY)).all(axis=1)
-        for combination, cost in zip(
-            self.combinations[possible], self.combination_costs[possible], strict=True
-        ):
-            total[
-                (products[:, combination != ANY] == combination[combination != ANY]).all(axis=1)
-            ] -= cost
+        # The products are often one level apart, and then few combinations can apply to any.
+        rows = self.combinations
+        within = (rows >= products.min(axis=0)) & (rows <= products.max(axis=0))
+        possible = (within | (rows == ANY)).all(axis=1)
+        for row, cost in zip(rows[possible], self.combination_costs[possible], strict=True):
+            total[(products[:, row != ANY] == row[row != ANY]).all(axis=1)] -= cost
         return total
 
     def spent(self, product: Positions, attributes: Positions) -> float:
-        """What some of a product's levels cost, with the rules that name no other attribute."""
+        """The cost of a product's levels of ``attributes``, and of combinations of those alone."""
         fixed = np.full(len(product), ANY)
         fixed[attributes] = product[attributes]
         applies = ((self.combinations == ANY) | (self.combinations == fixed)).all(axis=1)
-        return float(
-            sum(self.costs[at][product[at]] for at in attributes)
-            + self.combination_costs[applies].sum()
-        )
+        of_levels = sum(self.costs[at][product[at]] for at in attributes)
+        return float(of_levels + self.combination_costs[applies].sum())
 
 
 class Found(NamedTuple):
-    """The levels of the best product, if any beat what it had to. None scores over ``bound``."""
+    """The best product's levels, or None if none reached ``to_beat``; and a bound on all scores."""
 
     levels: Positions | None
     bound: float

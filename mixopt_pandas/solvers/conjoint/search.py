@@ -42,7 +42,7 @@ class _Search(ParallelSearch):
         super().__init__(Pool(), deadline)
         self._problem, self._layout, self._eps = problem, layout, eps
         self._unit = self._layout.weight * (1.0 if problem.widest else self._layout.money)
-        # No product, which loses every tie.
+        # Start with a stand-in for "no product". Its demand of -1 loses every tie.
         self._found = np.array([to_beat / self._unit, -1.0, *np.full(1 + len(problem.costs), -1.0)])
 
     def result(self, jobs: int) -> Found:
@@ -97,7 +97,7 @@ class _Search(ParallelSearch):
             self._found = found
 
     def _guess(self, worker: Worker) -> None:
-        """The kernel scores each guess, as one more level of the node that lacks only its last."""
+        """Give the kernel each guess less its last level, so that it scores the guess exactly."""
         judge, problem, layout = self._new_worker(), self._problem, self._layout
         for product in heuristic.good_products(problem, self._levels(), self._deadline):
             node = np.array([np.inf, 0.0, len(product) - 1, 0.0, 0.0, *product[layout.order]])

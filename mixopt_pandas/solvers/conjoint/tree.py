@@ -15,7 +15,7 @@ from mixopt_pandas.solvers.problem import NOISE
 
 #: The most steps into which the range of unit costs is cut. Finer ones give closer bounds.
 _STEPS = 256
-#: The most respondents times rows in the table of budgets, and its rows for each product.
+#: Limits on the table `Tree.best_rests`: its cells, and its rows per product that can be built.
 _CELLS, _ROWS_A_PRODUCT = 2**25, 0.01
 #: Under a time limit the table is smaller, so that filling it takes about a tenth of the time. Its
 #: bounds are then looser, but just as true.
@@ -23,12 +23,12 @@ _CELLS_A_SECOND = 2**23
 
 
 def power_of_two_above(size: float) -> float:
-    """A unit that changes no digit of what is divided by it."""
+    """A power of two serves as a unit because dividing by it is exact."""
     return 2.0 ** math.frexp(size)[1]
 
 
 class Layout:
-    """A `Tree`, and the means to go between its terms and the problem's.
+    """A `Tree`, with the order and units that convert between it and the `Problem`.
 
     Attributes
     ----------
@@ -37,9 +37,9 @@ class Layout:
     money, weight
         The units of margins and of weights.
     step, noise
-        In that money: the unit of budgets, and the most that rounding can add to a margin.
+        In units of ``money``: one step of a budget, and the most that rounding can add to a margin.
     leads
-        Each respondent's lead before any level is chosen.
+        Each respondent's lead (see `kernels.single`) before any level is chosen.
     """
 
     def __init__(self, problem: Problem, time_limit: float = math.inf) -> None:
@@ -54,9 +54,7 @@ class Layout:
         cells = min(_CELLS, _CELLS_A_SECOND * time_limit)
         self.step, steps = _steps(costs, cells / len(problem.weights))
         firsts = np.cumsum([0, *map(len, costs)])
-        combinations, first_combinations, rebates = _combinations(
-            problem, self.order, firsts, self.money
-        )
+        combinations, starts, rebates = _combinations(problem, self.order, firsts, self.money)
 
         shelf, weights = problem.shelf, problem.weights / self.weight
         best, worst = (
@@ -74,7 +72,7 @@ class Layout:
             np.column_stack([np.append(firsts, 0), np.cumsum([0, *map(len, budgets)])]).astype(
                 np.intp
             ),
-            np.column_stack([np.concatenate([*steps, [0]]), first_combinations]).astype(np.intp),
+            np.column_stack([np.concatenate([*steps, [0]]), starts]).astype(np.intp),
             np.concatenate(costs),
             _from_each_depth([each.min() for each in costs]) + rebates,
             combinations,
@@ -88,9 +86,11 @@ class Layout:
 
 
 def _order(problem: Problem) -> Positions:
-    """The price; the attributes of discounts, which no bound can count well; then by importance.
+    """The order in which to fix the attributes: the price, any in a discount, then the rest.
 
-    Importance is rounded so that the order, which settles the last ties, ignores that of the rows.
+    Discounts go early because the bound must grant every one that is still open. Within each group
+    the most important goes first. The order settles the last ties between products, so importance
+    is rounded to float32, which keeps the order of the respondents from changing it.
     """
     ranges = np.array([np.ptp(worths, axis=0) for worths in problem.worths])
     spread = ranges if problem.shelf.logit else ranges / np.maximum(ranges.sum(axis=0), 1.0)
@@ -100,12 +100,12 @@ def _order(problem: Problem) -> Positions:
 
 
 def _from_each_depth(parts: list[Floats]) -> Floats:
-    """For each depth, the last included, the sum of the parts from there on."""
+    """``sum(parts[depth:])`` for each depth from 0 to ``len(parts)``."""
     return np.array([*accumulate(parts[::-1], initial=0 * parts[0])][::-1])
 
 
 def _steps(costs: list[Floats], most_rows: float) -> tuple[float, list[Positions]]:
-    """A unit, and each level's cost over its attribute's least in those units, rounded down."""
+    """``step``, and for each level ``floor((cost - its attribute's least cost) / step)``."""
     extras = [0 * costs[0], *(each - each.min() for each in costs[1:])]
     rows = min(most_rows, _ROWS_A_PRODUCT * math.prod(float(len(c)) for c in costs))
     count = min(max(2 * rows // len(costs), 4), _STEPS)
@@ -114,8 +114,9 @@ def _steps(costs: list[Floats], most_rows: float) -> tuple[float, list[Positions
 
 
 def _best_by_budget(worths: list[Floats], steps: list[Positions]) -> list[Singles]:
-    """For each depth, a row for each budget: the most that the rest are worth within it.
+    """For each depth, a table of the most utility that the attributes not yet fixed can add.
 
+    Row ``b`` allows levels that cost ``b`` steps in all, and there is a column for each respondent.
     This is the dynamic programme for a knapsack. The root is never bounded, so it gets no rows.
     """
     tables = [np.zeros((1, worths[0].shape[1]), dtype=np.float32)]
@@ -133,7 +134,10 @@ def _best_by_budget(worths: list[Floats], steps: list[Positions]) -> list[Single
 def _combinations(
     problem: Problem, order: Positions, firsts: Positions, money: float
 ) -> tuple[Floats, Positions, Floats]:
-    """`Tree.rules`; where each level's start; and at each depth, the discounts not yet settled."""
+    """`Tree.combinations`, each level's first row in it, and each depth's open discounts.
+
+    A combination is listed under the last level that it names, which settles whether it applies.
+    """
     combinations, costs = problem.combinations[:, order], problem.combination_costs / money
     last = len(order) - 1 - (combinations != ANY)[:, ::-1].argmax(axis=1)
     level = firsts[last] + combinations[np.arange(len(combinations)), last]

@@ -44,7 +44,7 @@ def reducing_kernel(function: F) -> F:
 
 
 def stage(function: F) -> F:
-    """Paste a kernel into its one caller, which spares optimising what it calls a third time."""
+    """Inline a kernel in its one caller. That compiles faster than optimising it separately too."""
     return _compile(function, inline="always")
 
 
@@ -70,7 +70,7 @@ def prepare(entry: Any, *arguments: Any, announce: bool = True) -> None:
 
 
 def _announcing(entry: Any) -> Any:
-    """A context in which it is said if ``entry`` starts to compile."""
+    """A context that prints a line to stderr if ``entry`` starts to compile."""
     from numba.core import event
 
     class Announcer(event.Listener):  # type: ignore[misc]

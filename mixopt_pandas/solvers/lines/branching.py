@@ -30,9 +30,11 @@ def halves(rankings: Rankings, node: Node, draws: Slot) -> list[Node]:
 
 
 def _best_cut(rankings: Rankings, drawn: Slot) -> tuple[float, int]:
-    """The cut that explains most of how the draws differ in their takers, and how much that is.
+    """The merit of the best way to cut a slot in two, and that cut.
 
-    A cut is a customer, whom one half suits; or the number of customers plus a half's last tier.
+    The merit is how much of the variance in who takes the ``drawn`` candidates lies between the two
+    halves. With ``size`` customers, a cut under ``size`` parts the candidates that suit customer
+    ``cut`` from the others. Any other parts those of tiers up to ``cut - size`` from the others.
     """
     chosen, counts = np.unique(drawn.astype(np.intp), return_counts=True)
     if len(chosen) < 2:

@@ -40,9 +40,9 @@ def best_among(
         slots = count - len(line) - 1
         if not slots or len(direct) == 1:
             return
-        # Two bounds on what later candidates add to each: the slots left, times the most that one
-        # adds alone; and the most that any gets from each customer whom it leaves. One whom it wins
-        # prefers it to them.
+        # Two bounds on what later candidates can add to each candidate. `alone` is the slots left,
+        # times the most that one adds by itself. `each` sums the most that any adds, over the
+        # customers whom this candidate does not win. Those whom it wins prefer it to later ones.
         later = np.maximum(changes[:0:-1], 0.0)
         alone = slots * np.maximum.accumulate(later.sum(axis=1))[::-1]
         each = (np.maximum.accumulate(later)[::-1] * ~moves[:-1]).sum(axis=1)

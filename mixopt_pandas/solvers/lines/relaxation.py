@@ -78,7 +78,7 @@ class Relaxation:
         highest = rankings.earned.copy()
         _run(kernels.most, *self._candidates[:3], rankings.suits, highest)
         self._range = highest - rankings.earned
-        # One who can only lose us money still needs multipliers that move.
+        # A customer from whom no candidate gains has a range of 0, but her multipliers must move.
         self._scale = np.where(self._range > 0, self._range, np.abs(rankings.earned))
 
     def root(self, count: int) -> Node:

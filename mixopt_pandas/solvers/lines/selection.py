@@ -37,7 +37,7 @@ _SLOWER_AS_PYTHON = 100
 
 
 class Selection(NamedTuple):
-    """A line that gains more than it had to, if one was found. No line gains over ``bound``."""
+    """A line that gains more than ``to_beat``, or an empty one. No line gains over ``bound``."""
 
     line: list[int]
     bound: float
@@ -59,7 +59,7 @@ class Effort(NamedTuple):
 
 def best_selection(rankings: Rankings, count: int, to_beat: float, effort: Effort) -> Selection:
     """The best line of at most ``count`` candidates, if any gains more than ``to_beat``."""
-    # Of one design's candidates, that of most reach takes all the others' buyers.
+    # A line needs each design only once, since its lowest price takes all the buyers of the others.
     count = min(count, max(len(rankings.suits), 1))
     search = _Search(rankings, count, to_beat, effort)
     if search.enumerate(np.arange(len(rankings)), _TO_ENUMERATE):

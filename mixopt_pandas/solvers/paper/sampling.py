@@ -83,7 +83,7 @@ def sample_of(plane: Problem, depth: float, loss: float, random: np.random.Gener
 
 def deepest_point(plane: Problem, at_least: float, settings: Settings) -> Floats | None:
     """The point in the greatest weight of simplices, if that is as much as ``at_least``."""
-    # So small an eps only spares listing the many points that tie.
+    # This eps is negligible, but stops the search from listing every point that ties.
     exact = settings._replace(eps=1e-7, deadline=settings.deadline.silent())
     found = search(Subproblems.of(plane), exact, Incumbent(at_least * plane.margin_cap)).candidates
     return found[0].point if found else None

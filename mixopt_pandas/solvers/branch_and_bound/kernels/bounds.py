@@ -115,8 +115,9 @@ def trim(task: Task, box: Box, bins: Bins, steps: Steps) -> None:
     """Cut from each dimension the values that cannot reach the target, whatever the others take.
 
     For any ``rate``, demand is at most ``base + rate * sum(y) + sum_j (F_j(y_j) - rate * y_j)``,
-    and the demand needed is convex in ``sum(y)``. The most by which the one can exceed the other,
-    with every bracket at its peak, is the slack. No one bracket may fall further below its peak.
+    and the demand needed for the target is convex in ``sum(y)``. ``slack`` is the most by which
+    that bound, with every bracket at its peak, exceeds the demand needed. So a value ``y_j`` is cut
+    if its bracket is more than ``slack`` below its own peak.
     """
     rate = box.rate
     margin = min(math.sqrt(box.target / rate), task.margin_cap)

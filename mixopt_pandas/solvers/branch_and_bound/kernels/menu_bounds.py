@@ -56,7 +56,7 @@ def bound(task: Task, box: Box, menus: MenuState) -> float:
             continue
         earned, rate, total = capped * most, 0.0, 0.0
         for _ in range(_RATES):
-            # This rate is exact for a product that just reaches the target and spends that much.
+            # The bound is tight at this rate for a product of margin `left` that earns the target.
             left = margin - min(spent, 0.8 * margin)
             rate = max(box.target, 1e-6 * earned) / left / left + TINY
             peaks, cost = _peaks(rate, margin - box.floor, menus)
@@ -149,7 +149,7 @@ def trim(task: Task, box: Box, menus: MenuState) -> bool:
 def _drop_dominated(menu: int, menus: MenuState) -> None:
     """Of levels that serve the same listed customers, only the first of the cheapest can be best.
 
-    That holds while no rule could make it dearer, or one of the others cheaper.
+    That holds only if no combination can make that level dearer, or one of the others cheaper.
     """
     book, levels, _ = menus
     kept = -1

@@ -23,8 +23,9 @@ from mixopt_pandas.solvers.jit.compiler import kernel
 _MOST_PARTS = 8
 #: Menus go first while the average customer is unsure on more exclusive ones than this.
 _MANY_REQUESTS = 2.3
-#: How a menu's part of the demand, and the price's part of the margin, count beside a quality's
-#: part of the margin. The bins of total excess follow the price closely, however wide its range.
+#: `_choose` compares a menu's fraction of the demand with each dimension's mean excess as a
+#: fraction of the margin. These scale the menu's and the price's; a quality's counts in full. The
+#: price counts least because the bins of total excess already follow it closely.
 _MENU_WEIGHT, _PRICE_WEIGHT = 0.2, 0.1
 
 

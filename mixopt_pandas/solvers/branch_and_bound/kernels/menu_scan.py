@@ -56,24 +56,24 @@ def take_up(task: Task, entry: Floats, menus: MenuState) -> None:
         for level in range(book.first[menu], book.last[menu] + 1):
             levels[level, EXTRA] -= cheapest
         cost += cheapest
-    # A product's own cost is summed in another order.
+    # Allow for rounding, since a product's own cost is summed in another order.
     task.base_cost = min(cost, OUTSIDE) - (book.open > 0) * book.rounding
 
 
 @kernel
 def _apply_combinations(menus: MenuState) -> float:
-    """The cost of the rules that hold throughout the box. Others go on their levels' EXTRA.
+    """The cost of the combinations that apply to every product of the box.
 
-    A rule that waits on one open menu is part of that level's cost. One that waits on several is
-    taken at its most hopeful: a discount is granted for one of its levels, and a cost is ignored.
+    A combination that depends on one open menu is added to that level's EXTRA. One that depends on
+    several is taken at its most hopeful: a discount goes to one of its levels, and a cost to none.
     """
     book, levels, combinations = menus
     certain = 0.0
-    for combination in range(combinations.shape[0]):
-        cost, waiting, open_level = combinations[combination, 0], 0, 0
+    for row in range(combinations.shape[0]):
+        cost, waiting, open_level = combinations[row, 0], 0, 0
         for menu in range(book.count):
-            level = book.start[menu] + np.int64(combinations[combination, 1 + menu])
-            if combinations[combination, 1 + menu] == ANY:
+            level = book.start[menu] + np.int64(combinations[row, 1 + menu])
+            if combinations[row, 1 + menu] == ANY:
                 continue
             if not book.first[menu] <= level <= book.last[menu]:
                 waiting = -1
@@ -85,8 +85,8 @@ def _apply_combinations(menus: MenuState) -> float:
         elif waiting == 1 or (waiting > 1 and cost < 0.0):
             levels[open_level, EXTRA] += cost
         for menu in range(book.count if waiting > 1 else 0):
-            if combinations[combination, 1 + menu] != ANY:
-                level = book.start[menu] + np.int64(combinations[combination, 1 + menu])
+            if combinations[row, 1 + menu] != ANY:
+                level = book.start[menu] + np.int64(combinations[row, 1 + menu])
                 change = MAY_FALL if cost < 0.0 else MAY_RISE
                 levels[level, ENTANGLED] = max(levels[level, ENTANGLED], change)
     return certain

@@ -60,7 +60,7 @@ CORNERS = 7
 # A menu's level is one row of floats. All but the first field are about the box being visited.
 COST = 0
 EXTRA = 1  # the least that it adds to the box's least cost
-ENTANGLED = 2  # 0, or how rules that wait on other menus can change its cost:
+ENTANGLED = 2  # 0, or how combinations with other open menus can change its cost:
 MAY_RISE, MAY_FALL = 1.0, 2.0
 REACH = 3  # the most that margin times demand can be with it; minus infinity if it cannot matter
 SERVED = 4  # the mass that it serves, in the bins so far
@@ -108,7 +108,7 @@ class Box:
     weight: float  # folded, this visit included
     loss: float
 
-    # What the scan learns of those whom it keeps.
+    # Totals over the customers whom the scan keeps on the list.
     kept: int
     kept_weight: float
     unbinned: float  # the worth of those with no excess, who may stay with the portfolio
@@ -199,7 +199,7 @@ class MenuBook:
 
 
 class MenuState(NamedTuple):
-    """One thread's menus: a row of ``levels`` for each level of each, and `Menus.rules`."""
+    """One thread's menus: a row of ``levels`` for each level of each, and `Menus.combinations`."""
 
     book: MenuBook
     levels: Floats

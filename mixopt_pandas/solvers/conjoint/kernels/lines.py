@@ -6,13 +6,14 @@ multiplier ``u >= v``, she yields at most ``u`` plus the sum over the added cand
 
     max(p[j] * (margin[j] - u) - (1 - p[j]) * (u - v) / r, 0)
 
-Under first choice she takes an added candidate only if it beats the line, and yields no more than
-the highest margin among those. Under logit, write what she yields less ``u`` as one fraction, and
-give each candidate its own part of the numerator and the least denominator that it can have.
+Under first choice she takes an added candidate only if it beats the line, so she yields ``v`` or at
+most the highest margin of those that do. Under logit, her yield less ``u`` is one fraction. Split
+its numerator into a term for each added candidate, and divide each positive term by the least
+denominator possible, which is the one with that candidate alone added.
 
-Summed over respondents, that is a *score* for each candidate, and the ``r`` best give a bound. It
-misses only what the added products take from each other. Fixing the low margins first leaves little
-of that, since those are the products whose sales cost the others most.
+Summed over respondents, the term above is a candidate's *score*, and the ``r`` best scores give a
+bound. It is loose only by the sales that the added products take from each other. Fixing the low
+margins first keeps that small, since a sale lost to a low margin costs the most.
 """
 
 from __future__ import annotations
@@ -40,25 +41,28 @@ from mixopt_pandas.solvers.jit.compiler import (
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME
 from mixopt_pandas.solvers.problem import TIE
 
-# A node is its bound and volume, its number of candidates, and then those. So is a line that was
-# found, with its gain for a bound.
+# A node is a row: its bound, its volume, how many candidates it has chosen, and their numbers.
+# The best line found is kept in the same form, with its gain in place of the bound.
 DEPTH, CHOSEN = 2, 3
-# The rows of `Choices.people`.
+# The rows of `Choices.people`: a respondent's weight, the highest margin of any candidate that she
+# would take, and the most that single precision can change her utilities by.
 WEIGHTS, MOST, ERROR = 0, 1, 2
 # The rows of each depth's `Scratch.shelves`: a `Shelf`, whose ``mass`` is kept at 1 under logit.
 TOP, MASS, EARNED = 0, 1, 2
-# The rows of `Scratch.quick`.
+# The rows of `Scratch.quick`, in the terms above: what turns a utility into a lead; ``v``; how far
+# ``u`` may rise above ``v``; ``(u - v) / r``; the bound's slope in ``u``; and its running average.
 LEADS, FLOORS, RANGES, SPARES, SLOPES, VELOCITIES = range(6)
 
 # How the multipliers move. Any would give a true bound; these were found by trial.
-#: The first step is this part of a respondent's range of margins. Each later one is a little
-#: shorter, and keeps some of the last.
+#: Step ``n`` moves a multiplier by ``_RATE * _DECAY**n * range * velocity``. The velocity keeps
+#: `_MOMENTUM` of its last value, and takes the remainder from the new slope.
 _RATE, _DECAY, _MOMENTUM = 0.15, 0.97, 0.6
-#: The slope is that of a few candidates, drawn at a temperature of this part of the gap for each
-#: place. One that is `_COLD` temperatures short of the best is never drawn.
+#: The slope is estimated from `_DRAWS` candidates, drawn with weights ``exp(-shortfall / heat)``.
+#: The shortfall is from the ``r``-th best score, and ``heat = _HEAT * (bound - cutoff) / r``. A
+#: candidate whose shortfall is over ``_COLD * heat`` is never drawn.
 _DRAWS, _HEAT, _COLD = 12, 0.2, 8.0
-#: A node that starts from its parent's multipliers gets so many steps at most. Any node stops when
-#: a run of steps, which is longer without a parent, has closed under this part of the gap.
+#: A node that starts from its parent's multipliers gets at most `_STEPS` steps. It stops early if
+#: `_RUN` steps (`_LONG_RUN` without a parent) lower the bound by under `_CLOSING` of its gap.
 _STEPS, _RUN, _LONG_RUN, _CLOSING = 20, 3, 12, 0.15
 
 
@@ -76,7 +80,7 @@ class Task:
     parked: int
     park_below: float
     work: int  # respondents that may still be read in this slice
-    known: int  # how many of `Scratch.path` have their shelves worked out
+    known: int  # `Scratch.shelves` is up to date for this many candidates of `Scratch.path`
 
 
 class Choices(NamedTuple):
@@ -92,9 +96,9 @@ class Choices(NamedTuple):
 class Scratch(NamedTuple):
     """One thread's memory. Most arrays have a row for each depth of ``path``.
 
-    A depth's list holds the candidates that may still join its line, ascending, beside their
-    scores. Its size is -1 until it is made. No line under it gains more than its base plus the
-    scores of those that joined.
+    The first ``sizes[d]`` entries of ``lists[d]`` are the candidates that may still join the line
+    at depth ``d``, ascending, and ``scores[d]`` holds their scores. ``sizes[d]`` is -1 until the
+    list is made. No longer line gains more than ``bases[d]`` plus the scores of those that joined.
     """
 
     stack: Floats
@@ -178,7 +182,7 @@ def _visit(
         for at in range(depth):
             best[CHOSEN + at] = path[at]
     places, cutoff = len(path) - depth, _cutoff(task, scratch)
-    # Unlike the scores, the ceiling is exact, so it rules out the many lines that reach it too.
+    # The ceiling has no slack for rounding, so it also prunes lines that only tie with the best.
     if not places or ceiling <= cutoff:
         return
     ancestor = _inherit(choices, scratch, depth, cutoff)
@@ -195,11 +199,8 @@ def _visit(
         later += _admit(leaders, places - 1, scores[at])
         if most > cutoff:
             child = stack[task.depth]
-            child[BOUND], child[DEPTH], child[CHOSEN + depth] = (
-                min(most, bound),
-                depth + 1,
-                listed[at],
-            )
+            child[BOUND], child[DEPTH] = min(most, bound), depth + 1
+            child[CHOSEN + depth] = listed[at]
             for place in range(depth):
                 child[CHOSEN + place] = path[place]
             first = task.depth if child[BOUND] > stack[first, BOUND] else first
@@ -207,16 +208,14 @@ def _visit(
     for at in range(bottom, task.depth):
         stack[at, VOLUME] = volume / (task.depth - bottom)
     if task.depth > bottom:  # The most promising goes on top.
+        top = task.depth - 1
         for at in range(stack.shape[1]):
-            stack[first, at], stack[task.depth - 1, at] = (
-                stack[task.depth - 1, at],
-                stack[first, at],
-            )
+            stack[first, at], stack[top, at] = stack[top, at], stack[first, at]
 
 
 @reducing_kernel
 def _gains(people: Floats, today: Floats, earned: Floats) -> tuple[float, float]:
-    """A line's gain; and the most, were each to yield the highest margin that she would take."""
+    """A line's gain, and its ceiling: the gain if every respondent yielded her `MOST`."""
     gain, ceiling = 0.0, 0.0
     for i in range(len(today)):
         gain += people[WEIGHTS, i] * (earned[i] - today[i])
@@ -226,7 +225,7 @@ def _gains(people: Floats, today: Floats, earned: Floats) -> tuple[float, float]
 
 @stage
 def _inherit(choices: Choices, scratch: Scratch, depth: int, cutoff: float) -> int:
-    """Start a node's list from that of its nearest ancestor that has one. Returns its depth."""
+    """Start a node's list from the nearest ancestor's. Returns that ancestor's depth, or -1."""
     path, listed, leaders = scratch.path, scratch.lists[depth], scratch.leaders
     ancestor, size = depth - 1, 0
     while ancestor >= 0 and scratch.sizes[ancestor] < 0:
@@ -236,12 +235,8 @@ def _inherit(choices: Choices, scratch: Scratch, depth: int, cutoff: float) -> i
             listed[size] = candidate
             size += 1
     else:
-        given, scores, stop = (
-            scratch.lists[ancestor],
-            scratch.scores[ancestor],
-            scratch.sizes[ancestor],
-        )
-        base, start = scratch.bases[ancestor], 0
+        given, scores = scratch.lists[ancestor], scratch.scores[ancestor]
+        base, start, stop = scratch.bases[ancestor], 0, scratch.sizes[ancestor]
         for place in range(ancestor, depth):
             while start < stop and given[start] < path[place]:
                 start += 1
@@ -359,9 +354,10 @@ def _score(
 def _slope(
     task: Task, choices: Choices, scratch: Scratch, depth: int, size: int, last: float, heat: float
 ) -> None:
-    """Turn the velocities towards the bound's slope, taken over the best scores and those near.
+    """Move the velocities towards the bound's slope, averaged over the candidates that score well.
 
-    The best alone would make the multipliers zigzag.
+    The slope of the ``r`` best alone would make the multipliers zigzag. ``last`` is the ``r``-th
+    best score.
     """
     quick, multipliers, scores = scratch.quick, scratch.multipliers[depth], scratch.scores[depth]
     leads, spares, slopes = quick[LEADS], quick[SPARES], quick[SLOPES]
@@ -401,7 +397,7 @@ def _slope(
 
 @kernel
 def _best_sum(scores: Floats, start: int, stop: int, leaders: Floats, count: int) -> float:
-    """The sum of the ``count`` best of some scores, which are left in ``leaders``, falling."""
+    """Sum the ``count`` best of ``scores[start:stop]``. ``leaders`` gets them, best first."""
     for at in range(count):
         leaders[at] = 0.0
     for at in range(start, stop):
@@ -415,7 +411,7 @@ def _best_sum(scores: Floats, start: int, stop: int, leaders: Floats, count: int
 
 @kernel
 def _admit(leaders: Floats, count: int, score: float) -> float:
-    """Put a score among the ``count`` best so far, if it is one. Returns how their sum rises."""
+    """Insert ``score`` in ``leaders`` if it is among the ``count`` best. Returns the sum's rise."""
     if not count or score <= leaders[count - 1]:
         return 0.0
     at, rise = count - 1, score - leaders[count - 1]

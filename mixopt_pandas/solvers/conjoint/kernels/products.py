@@ -1,7 +1,8 @@
 """The compiled search for one product: depth first, fixing one attribute after another.
 
 A node has fixed the first ``depth`` attributes. Its bound lets each respondent have the remaining
-levels that suit her best, but only among those that fit one budget, which the margin pays for.
+levels (the *rest*) that suit her best, among those whose cost fits a *budget*. The budget is the
+same for all respondents, is counted in steps of `Task.step`, and is taken from the margin.
 """
 
 from __future__ import annotations
@@ -21,8 +22,8 @@ from mixopt_pandas.solvers.problem import TIE
 
 # A node is its bound and volume, these fields, and then its levels.
 DEPTH = 2
-SPENT = 3  # the cost of its levels and of the rules that they settle, less the price
-BUDGET = 4  # the most steps of cost that its remaining levels can take, and still matter
+SPENT = 3  # the cost of its levels and of the combinations that they settle, less the price
+BUDGET = 4  # the largest budget at which a product under it might still beat the best
 LEVELS = 5
 # A product that was found is these fields, and then its levels.
 SCORE, DEMAND, COST, FOUND = 0, 1, 2, 3
@@ -52,9 +53,9 @@ class Task:
     parked: int
     park_below: float
     work: int  # respondents that may still be read in this slice
-    known: int  # how many of `Scratch.path` have their leads worked out
-    budget: int  # that of the node last bounded
-    demand: float  # its most demand
+    known: int  # `Scratch.leads` is up to date for this many levels of `Scratch.path`
+    budget: int  # set by `_bound`: the largest budget that matters for the node
+    demand: float  # and the bound on demand at that budget
 
 
 class Tree(NamedTuple):
@@ -63,16 +64,14 @@ class Tree(NamedTuple):
     places: Positions
     steps: Positions
     costs: Floats
-    least_costs: Floats  # at each depth, the least that the remaining levels and rules can cost
-    combinations: (
-        Floats  # a cost and a level for each attribute, in the order of the last level named
-    )
-    worths: Floats
-    exact: Floats
-    quick_worths: Singles
+    least_costs: Floats  # at each depth, the least that the rest and its combinations can cost
+    combinations: Floats  # a row for each: its cost, then a level of each attribute
+    worths: Floats  # a row for each level, and a column for each respondent
+    exact: Floats  # the rows WEIGHTS to RESTS, named above
+    quick_worths: Singles  # ``worths`` in single precision
     best_rests: Singles  # for each depth and budget, the most utility that the rest can add
-    worst_rests: Singles
-    people: Singles
+    worst_rests: Singles  # for each depth, the least utility that the rest can add
+    people: Singles  # the rows that `single.demand_and_gain` takes
 
 
 class Scratch(NamedTuple):
@@ -87,7 +86,7 @@ class Scratch(NamedTuple):
 
 
 def beats(one: Floats, other: Floats) -> bool:
-    """The rule for ties: the higher score, then more demand, less cost, and the earlier levels."""
+    """Whether ``one`` is better: by higher score, then more demand, less cost, earlier levels."""
     for at in range(FOUND):
         if one[at] != other[at] and abs(one[at] - other[at]) > TIE * min(
             abs(one[at]), abs(other[at])
@@ -153,13 +152,12 @@ def _branch(
     is_last = depth + 1 == len(path)
     for level in range(first, stop):
         path[depth], cost = level - first, spent + tree.costs[level]
-        for combination in range(
-            tree.steps[level, FIRST_COMBINATION], tree.steps[level + 1, FIRST_COMBINATION]
-        ):
+        end_row = tree.steps[level + 1, FIRST_COMBINATION]
+        for row in range(tree.steps[level, FIRST_COMBINATION], end_row):
             at = 0
-            while at < depth and tree.combinations[combination, 1 + at] in (ANY, path[at]):
+            while at < depth and tree.combinations[row, 1 + at] in (ANY, path[at]):
                 at += 1
-            cost += tree.combinations[combination, 0] if at == depth else 0.0
+            cost += tree.combinations[row, 0] if at == depth else 0.0
         if cost == np.inf:
             continue
         margin = -cost - tree.least_costs[depth + 1]
@@ -167,7 +165,8 @@ def _branch(
         most = _bound(task, tree, scratch, depth, level, margin, budget, cutoff)
         if most == -np.inf:
             continue
-        # Single precision cannot tell a tie, or a gain of nothing. Many products may share either.
+        # A bound within single precision's error of the cutoff is checked in double precision.
+        # Otherwise the many products that tie with the best, or gain 0, would all be visited.
         is_close = most - cutoff < 4 * SLOP * abs(cutoff) + 1e-6 * (task.demand + 1e-3)
         if (is_last or is_close) and not _might_win(task, tree, scratch, depth + 1, margin):
             continue
@@ -201,9 +200,10 @@ def _bound(
 ) -> float:
     """A bound on the node that adds ``level`` to the path; minus infinity if it cannot matter.
 
-    Remaining levels that take ``b`` steps of cost leave at most ``margin - b * step``, and win at
-    most the demand of that budget. Budgets are tried from the largest. A smaller one has no more
-    demand, so its gain is more by at most the saving times this demand, and many can be skipped.
+    At budget ``b`` the margin is at most ``margin - b * step``, and `Tree.best_rests` bounds the
+    demand. Budgets are tried from the largest. Demand cannot rise as the budget falls, so
+    ``gain(b - n) <= gain(b) + n * step * demand(b)``, and budgets that this keeps under ``cutoff``
+    are skipped.
     """
     first: int = tree.places[depth + 1, FIRST_BUDGET]
     largest = tree.places[depth + 2, FIRST_BUDGET] - first - 1
@@ -222,7 +222,7 @@ def _bound(
             gain = left * demand
         if demand < task.min_demand or not demand or (task.widest and demand < cutoff):
             break
-        # What the margin lacks. For the widest it need only be positive, or bring a gain.
+        # How much more margin would reach the cutoff; for `widest`, a positive margin or gain.
         lacking = -max(left, gain / demand) if task.widest else (cutoff - gain) / demand
         if lacking <= 0:
             if most == -np.inf:
@@ -238,9 +238,10 @@ def _bound(
 
 @kernel
 def _might_win(task: Task, tree: Tree, scratch: Scratch, depth: int, margin: float) -> bool:
-    """Put the most that the path's products can be in ``trial``, and say if that beats the best.
+    """Whether a product that begins with the first ``depth`` levels of the path may beat the best.
 
-    It ignores budgets but counts ties as they are, so for a whole product it is exact.
+    It bounds their score and demand in double precision, into ``scratch.trial``. It ignores budgets
+    but shares out a respondent who ties, so it is exact once all the levels are fixed.
     """
     exact, utility, trial, path = tree.exact, scratch.utility, scratch.trial, scratch.path
     for i in range(len(utility)):
@@ -282,7 +283,7 @@ def _might_win(task: Task, tree: Tree, scratch: Scratch, depth: int, margin: flo
 
 @kernel
 def chance(logit: bool, lead: float, mass: float) -> float:
-    """`Shelf.chances` for one respondent, whose best option today is ``lead`` behind."""
+    """`Shelf.chances` for one respondent. ``lead`` is the utility less her `Shelf.top`."""
     if logit:
         return 1 / (1 + mass * math.exp(-lead)) if lead > -700 else 0.0
     return 1.0 if lead > 0 else 1 / (mass + 1) if lead == 0 else 0.0

@@ -15,11 +15,11 @@ from mixopt_pandas.solvers.jit.compiler import reducing_kernel
 Singles = NDArray[np.float32]
 Single = np.float32
 
-#: Respondents are summed so many at a time, which is wrong by less than `SLOP` of the sum.
+#: Respondents are summed `CHUNK` at a time, which keeps a sum's relative error under `SLOP`.
 CHUNK, SLOP = 2048, 1.5e-4
-#: Twice the most that one operation can be wrong by, as a part of its result.
+#: Twice the largest relative error of one operation in single precision.
 ROUNDING = 2.0**-23
-#: A smaller part of the greatest weight is counted as this, lest products underflow.
+#: Smaller weights (the greatest is about 1) are raised to this, so that no term underflows.
 LEAST_WEIGHT = 2.0**-60
 _LANES = 64
 
@@ -51,7 +51,7 @@ def logistic(lead: Single) -> Single:
 
 @reducing_kernel
 def demand(logit: bool, first: Singles, second: Singles, third: Singles, weights: Singles) -> float:
-    """The most demand at the lead that three rows add up to. A tie counts as a win."""
+    """A bound on demand, where the leads are ``first + second + third``. A tie counts as a win."""
     total = 0.0
     for start in range(0, len(weights), CHUNK):
         part, rows = Single(0), range(np.uint64(start), np.uint64(min(start + CHUNK, len(weights))))
@@ -76,10 +76,11 @@ def demand_and_gain(
     people: Singles,
     margin: Single,
 ) -> tuple[float, float]:
-    """The most demand and gain, if the lead is two rows plus something from ``worst`` to ``best``.
+    """Bounds on demand and gain, for leads ``first + second + rest``, ``worst <= rest <= best``.
 
-    One whom the margin would make worth more counts at her best, and any other at her worst. The
-    rows of ``people`` are her weight rounded up, her weight rounded down, and what she yields now.
+    A respondent counts with ``rest = best`` if ``margin > earned``, since her purchase then adds to
+    the gain, and otherwise with ``rest = worst``. The rows of ``people`` are her weight rounded up,
+    her weight rounded down, and ``earned``.
     """
     weights, lighter, earned = people[0], people[1], people[2]
     total, won, lost, zero = 0.0, 0.0, 0.0, Single(0)
@@ -96,12 +97,8 @@ def demand_and_gain(
                 minus += least * max(-more, zero)
         else:
             for i in rows:
-                lead, more, most, least = (
-                    first[i] + second[i],
-                    margin - earned[i],
-                    weights[i],
-                    lighter[i],
-                )
+                lead, more = first[i] + second[i], margin - earned[i]
+                most, least = weights[i], lighter[i]
                 most = most if lead + best[i] >= zero else zero
                 least = least if lead + worst[i] > zero else zero
                 some += most

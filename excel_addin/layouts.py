@@ -29,7 +29,13 @@ def best(
     levels = list(product.qualities.items())
     labels = [label for label, _ in levels]
     price = product.to_frame().columns[0] if "price" in _folded(labels) else "price"
-    names = [*FIGURES, "upper_bound", "gap", "status", *["cannibalised"] * with_portfolio]
+    names = [
+        *FIGURES,
+        "upper_bound",
+        "gap",
+        "status",
+        *(["cannibalised"] if with_portfolio else []),
+    ]
     figures = _beside(labels, {name: getattr(product, name) for name in names})
     proved = []
     if product.status != "optimal":

@@ -165,10 +165,11 @@ def start(interpreter: str) -> str:
 
 
 def _wrapper(signature: Signature) -> str:
+    parameters = (f"Optional {a.name}" if a.optional else a.name for a in signature.arguments)
     return _WRAPPER.format(
         name=signature.name,
         module=functions.__name__,
-        parameters=", ".join("Optional " * a.optional + a.name for a in signature.arguments),
+        parameters=", ".join(parameters),
         arguments=", ".join(argument.name for argument in signature.arguments),
         failure=literal(f'{FAILURE}Python did not answer; run "mixopt excel doctor". '),
     )

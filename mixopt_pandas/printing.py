@@ -85,7 +85,7 @@ def product_page(best: Product) -> Page:
     paragraphs = [
         proof(best),
         *_noted((), best.cautions),
-        *[str(OVERSTATED)] * best._overstated,
+        *([str(OVERSTATED)] if best._overstated else []),
         *_noted(best.notes, ()),
     ]
     if pd.isna(best.price):
@@ -152,7 +152,7 @@ def stability_page(stability: Stability) -> Page:
     for column, value, frequency in stability.wins.itertuples(index=False):
         winners.setdefault(column, []).append(f"{exact(value)} ({frequency:.0%})")
     for column, shown in winners.items():
-        rows.append((f"Best {column}", ", ".join(shown[:4]) + ", ..." * (len(shown) > 4)))
+        rows.append((f"Best {column}", ", ".join(shown[:4]) + (", ..." if len(shown) > 4 else "")))
     paragraphs = _noted(stability.notes, stability.product.cautions)
     return f"Stability over {len(stability.resamples):,} resamples", rows, paragraphs
 

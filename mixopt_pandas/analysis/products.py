@@ -118,7 +118,7 @@ def loss_notes(model: Model, sold: Sequence[Outcome], gain: float) -> list[Note]
     for each in sold:
         if not each.has_margin:
             text = f"The product at {exact(each.design.price)} makes no margin"
-            notes.append(Note(text, reason * (each.gain > 0), ".", code="no_margin"))
+            notes.append(Note(text, reason if each.gain > 0 else "", ".", code="no_margin"))
     if gain < 0:
         text = "This share can be had only at a loss: our other products lose more than it earns."
         notes.append(Note(text, code="share_at_a_loss"))

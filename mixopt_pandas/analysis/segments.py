@@ -79,10 +79,8 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
         competitors=narrowed(model.competitors),
         portfolio=narrowed(model.portfolio),
         combinations=tuple(
-            combination._replace(
-                levels=tuple((kept.index(at), key) for at, key in combination.levels)
-            )
-            for combination in model.combinations
+            each._replace(levels=tuple((kept.index(at), key) for at, key in each.levels))
+            for each in model.combinations
         ),
     )
     return replace(data, model=model)

@@ -93,7 +93,7 @@ class DaskMarket(Market):
             remedy = "; add the Series to the table as a column, and give its name."
             raise MixoptError("On Dask, ", option("by"), " must be column names", remedy)
         also = [find_column(source.empty, label) for label in labels]
-        also += [source.weight] * (source.weight is not None and weights != "counts")
+        also += [source.weight] if source.weight is not None and weights != "counts" else []
         if (data := source.distinct(also) if also else self._distinct) is None:
             raise grid_search.too_many_rows(source.most, _ONLY_TWO)
         return data

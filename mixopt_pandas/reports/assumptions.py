@@ -76,13 +76,8 @@ def costs(report: ReportData) -> Table:
             rows.append((label, quality.rule, f"{more:,} more", MISSING))
     combinations = report.model.combinations
     rows += [
-        (
-            "Combination",
-            "together",
-            wording.combination(report, combination),
-            cost_cell(report, combination.cost),
-        )
-        for combination in combinations[:MAX_LISTED_COMBINATIONS]
+        ("Combination", "together", wording.combination(report, each), cost_cell(report, each.cost))
+        for each in combinations[:MAX_LISTED_COMBINATIONS]
     ]
     if (more := len(combinations) - MAX_LISTED_COMBINATIONS) > 0:
         rows.append(("Combination", "together", f"{more:,} more", MISSING))

@@ -77,7 +77,7 @@ def _table(table: Table) -> Markup:
     def row(tag: str, cells: Any, *, marked: bool = False) -> Markup:
         cell = Markup('<{0} class="{1}">{2}</{0}>')
         inner = Markup().join(
-            cell.format(tag, k + " long" * _is_long(k, c), shown(c))
+            cell.format(tag, f"{k} long" if _is_long(k, c) else k, shown(c))
             for k, c in zip(kinds, cells, strict=True)
         )
         return Markup('<tr class="marked">{}</tr>\n' if marked else "<tr>{}</tr>\n").format(inner)
@@ -86,6 +86,6 @@ def _table(table: Table) -> Markup:
     cautions = Markup().join(map(Markup('<p class="caution">{}</p>').format, table.cautions))
     caption = Markup("<caption>{}{}</caption>").format(table.note, cautions) if table.note else ""
     whole = Markup('<table class="{}">{}<thead>{}</thead><tbody>{}</tbody></table>')
-    is_short, is_wide = len(table.rows) <= _ROWS_ON_ONE_PAGE, len(table.headings) > _WIDE
-    shape = ["short"] * is_short + ["wide"] * is_wide
-    return whole.format(" ".join(shape), caption, row("th", table.headings), Markup().join(body))
+    shapes = {"short": len(table.rows) <= _ROWS_ON_ONE_PAGE, "wide": len(table.headings) > _WIDE}
+    shape = " ".join(name for name, applies in shapes.items() if applies)
+    return whole.format(shape, caption, row("th", table.headings), Markup().join(body))

@@ -42,7 +42,7 @@ def names(report: ReportData, most: int = 80) -> list[str]:
 
 
 def importance(report: ReportData) -> Floats:
-    """Each quality's, and last the price's. A respondent who cares about nothing is left out."""
+    """Each quality's importance, and last the price's. Indifferent respondents are left out."""
     model, ranges = report.model, report.description.study().ranges()
     totals = ranges.sum(axis=0)
     weighted: Floats = ranges[:, totals > 0] / totals[totals > 0] @ model.weights[totals > 0]
@@ -57,7 +57,7 @@ def ranked(report: ReportData, most: int = 80) -> tuple[list[str], Floats]:
 
 
 def worths(report: ReportData, at: int) -> Worths:
-    """Those of the quality at a position; after the last quality, the price's.
+    """The part-worths of quality ``at``, or the price's if ``at`` is the number of qualities.
 
     Each respondent's are centred on 0, so that it does not matter how the study was coded.
     """
@@ -113,7 +113,7 @@ def worths_table(report: ReportData) -> Table:
         "Each respondent's part-worths for a quality are centred on 0. A tenth of the market is "
         "below Low, and a tenth above High."
     )
-    note += " The product's levels are marked." * bool(marked)
+    note += " The product's levels are marked." if marked else ""
     if len(rows) > _MAX_ROWS:
         note += f" Shown are the first {_MAX_ROWS} of {len(rows):,}."
     headings = ("Quality", "Level", "Mean part-worth", "Low", "High")

@@ -73,7 +73,7 @@ def table(report: ReportData) -> Table:
         ("95% interval, low end", low, MISSING),
         ("95% interval, high end", high, MISSING),
     ]
-    # Its own notes stand here, so that a template's list of notes does not have to wait for them.
+    # The recommendation's notes go here and not in `tables.notes`, which would then need it solved.
     notes = [note for note in advice.notes if note not in advice.best.notes]
     doubts = [doubt for doubt in advice.product.cautions if doubt not in advice.best.cautions]
     return Table(

@@ -111,7 +111,7 @@ class SheetWriter:
         elif value:
             # XlsxWriter takes text of this one form for its own markup.
             is_markup = value.startswith("<r>") and value.endswith("</r>")
-            self.raw.write_string(row, column, value + " " * is_markup, look)
+            self.raw.write_string(row, column, f"{value} " if is_markup else value, look)
         else:
             self.raw.write_blank(row, column, None, look)
 
@@ -157,7 +157,7 @@ class SheetWriter:
         return row + 1 + len(table.rows)
 
     def table_on_new_page(self, row: int, table: Table) -> int:
-        """The same, at the top of a printed page, so that its rows stay with their headings."""
+        """A table at the top of a printed page, so that its rows stay with their headings."""
         self._breaks.append(row)
         self.raw.set_h_pagebreaks(self._breaks)
         return self.table(row, table)

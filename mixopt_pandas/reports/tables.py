@@ -159,7 +159,7 @@ def shares(report: ReportData) -> Table:
     others = both[:, 1 : None if report.description.has_none else -1]
     shown, rest = np.split(np.argsort(others[1] - others[0], kind="stable"), [_MAX_SOURCES])
     named = [("New product", report.design.price), *(_option(model, at) for at in shown)]
-    named += [(f"{len(rest):,} more", np.nan)] * bool(len(rest))
+    named += [(f"{len(rest):,} more", np.nan)] if len(rest) else []
     figures = np.column_stack([both[:, 0], others[:, shown], others[:, rest].sum(axis=1)])
     before, after = figures[:, : len(named)]
     columns: list[TableColumn] = [

@@ -37,7 +37,7 @@ def described(report: ReportData, labels: Iterable[Hashable], levels: Iterable[A
 
 
 def combination(report: ReportData, together: Combination) -> str:
-    """The levels that a rule names, such as "ram 16 with screen OLED"."""
+    """The levels of a combination, such as "ram 16 with screen OLED"."""
     named = [(report.model.qualities[at], key) for at, key in together.levels]
     labels, levels = [q.label for q, _ in named], [q.shown(key) for q, key in named]
     return " with ".join(described(report, labels, levels))
@@ -104,7 +104,8 @@ def outcome(report: ReportData) -> str:
         f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
         f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
         f"{after and ' after '}{after}."
-    ) + _OVERSTATED * product._overstated
+        f"{_OVERSTATED if product._overstated else ''}"
+    )
 
 
 def proof(report: ReportData) -> str:

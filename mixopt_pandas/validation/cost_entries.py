@@ -97,35 +97,29 @@ def number_columns(given: Given, frame: pd.DataFrame) -> list[Hashable]:
 
 
 def _entry(label: Hashable, given: Any, keywords: KeywordReader) -> CostEntry:
-    described = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
+    spec = given if isinstance(given, AtLeast | AtMost | OneOf | AllOf) else AtLeast(given)
     name = quote(label)
-    if isinstance(described.cost, Mapping):
+    if isinstance(spec.cost, Mapping):
         costs = costs_or_forbidden(
-            given_values(list(described.cost.values()), f"A cost of {name}"),
+            given_values(list(spec.cost.values()), f"A cost of {name}"),
             lambda priced: keywords.amounts(priced.cells.tolist(), priced.title),
         )
         entry = CostEntry(
-            label, described.rule, costs, given_values(list(described.cost), f"A level of {name}")
+            label, spec.rule, costs, given_values(list(spec.cost), f"A level of {name}")
         )
-    elif described.cost is None or not pd.api.types.is_scalar(described.cost):
+    elif spec.cost is None or not pd.api.types.is_scalar(spec.cost):
         raise MixoptError(
-            f"The cost of {name} is {quote(described.cost)}; give a number per unit, "
+            f"The cost of {name} is {quote(spec.cost)}; give a number per unit, "
             "or a mapping of levels to costs such as {'HD': 40, 'OLED': 190}."
         )
-    elif is_forbidden(described.cost):
-        entry = CostEntry(label, described.rule, [FORBIDDEN])
+    elif is_forbidden(spec.cost):
+        entry = CostEntry(label, spec.rule, [FORBIDDEN])
     else:
-        entry = CostEntry(
-            label, described.rule, [keywords.amount(described.cost, f"The cost of {name}")]
-        )
-    entry.is_explicit = described is given
-    if not isinstance(described, OneOf | AllOf):
-        entry.min = (
-            None if described.min is None else given_values([described.min], f"The min of {name}")
-        )
-        entry.max = (
-            None if described.max is None else given_values([described.max], f"The max of {name}")
-        )
+        entry = CostEntry(label, spec.rule, [keywords.amount(spec.cost, f"The cost of {name}")])
+    entry.is_explicit = spec is given
+    if not isinstance(spec, OneOf | AllOf):
+        entry.min = None if spec.min is None else given_values([spec.min], f"The min of {name}")
+        entry.max = None if spec.max is None else given_values([spec.max], f"The max of {name}")
     return entry
 
 

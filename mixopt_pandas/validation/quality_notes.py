@@ -69,15 +69,11 @@ def on_order(quality: Quality) -> Iterator[Note]:
 def range_note(qualities: Sequence[Quality], consequence: str) -> Note:
     """Where the inferred ranges of some qualities of one rule end, and how to widen them."""
     ends = ", ".join(f"{exact(q.shown(q.lowest))} for {quote(q.label)}" for q in qualities)
-    extent, class_name, limit = "lower than the least that any customer requires", "AtLeast", "min"
+    extent, kind, limit = "lower than the least that any customer requires", "AtLeast", "min"
     if qualities[0].rule == "at most":
-        extent, class_name, limit = (
-            "higher than the most that any customer accepts",
-            "AtMost",
-            "max",
-        )
+        extent, kind, limit = "higher than the most that any customer accepts", "AtMost", "max"
     return Note(
         f"The search goes no {extent}: {ends}. {consequence} To widen the range, give its {limit} ",
-        ("in the cost sheet", python_only(f", or in {class_name}"), "."),
+        ("in the cost sheet", python_only(f", or in {kind}"), "."),
         code="inferred_range",
     )

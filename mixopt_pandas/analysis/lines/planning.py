@@ -60,7 +60,7 @@ def best_line(choice: ChoiceModel, k: Any, options: Options) -> Line:
         planner = _Planner(choice, k, options, deadline)
         method = planner.run()
     status, _ = planner.standing.verdict()
-    advice = [TOO_MANY if options.prove else CAN_PROVE] * (status == "approximate")
+    advice = [TOO_MANY if options.prove else CAN_PROVE] if status == "approximate" else []
     return _line(choice, planner.standing, method, k, advice)
 
 
@@ -172,7 +172,7 @@ class _Planner:
         # The selection's own sum for its line may differ from the plan's by rounding.
         is_exact = found.finished and not effort.tolerance
         standing.limit(count, standing.to_beat(count) if is_exact else found.bound)
-        self._bounded = max(self._bounded, count * (found.bound < np.inf))
+        self._bounded = max(self._bounded, count if found.bound < np.inf else 0)
         return plan
 
 

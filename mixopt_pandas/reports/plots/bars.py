@@ -38,11 +38,10 @@ def draw_sensitivity(report: ReportData, ax: Axes | None) -> Axes:
     pairs = zip(rows["quality"], brief, strict=True)
     names = [f"{report.name(label, _NAME)}: {level}" for label, level in pairs]
     changes = rows["change"].to_numpy()
+    figures = map(display.shown, display.amounts(changes, report.currency))
     texts = [
-        f"{'+' * bool(change > 0)}{display.shown(figure)}{' (no sale)' * bool(np.isnan(price))}"
-        for change, figure, price in zip(
-            changes, display.amounts(changes, report.currency), rows["price"], strict=True
-        )
+        f"{'+' if change > 0 else ''}{figure}{' (no sale)' if np.isnan(price) else ''}"
+        for change, figure, price in zip(changes, figures, rows["price"], strict=True)
     ]
     margin = _bars(ax, names, changes, texts)
     theme.money_axis(ax.xaxis, "Change in profit", report)

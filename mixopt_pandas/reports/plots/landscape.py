@@ -28,7 +28,7 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     keys = allowed_moves(model, design, at, _levels(quality, design.keys[at]))
     prices, gains = _grid(report, design, at, keys)
     scale, profits = QualityScale(quality, keys), gains - model.fixed_cost
-    # Under hard limits a price has the buyers of those a little under it, but not of those over it.
+    # Under hard limits, demand at a price holds down to the next lower one, so its cell lies below.
     is_centred = report.description.tries_some_prices
     rows = _edges(prices) if is_centred else np.append(_edges(prices)[0], prices)
     mesh = ax.pcolormesh(

@@ -66,7 +66,7 @@ def _products(model: LimitsModel, design: Design | None) -> dict[str, Offers]:
     for name, offers in (("Competitors", model.competitors), ("Already ours", model.portfolio)):
         if offers is not None and len(offers.prices):
             rows = _sample(len(offers.prices), _MAX_OFFERS)
-            name += " (a sample)" * (len(rows) < len(offers.prices))
+            name += " (a sample)" if len(rows) < len(offers.prices) else ""
             found[name] = Offers(offers.index[rows], offers.prices[rows], offers.keys[rows])
     if design is not None:
         found["Product"] = Offers(model.index[:1], np.array([design.price]), design.keys[None])
@@ -125,7 +125,7 @@ def _limit_prices(ax: Axes, prices: Floats, products: list[Offers]) -> int:
 
 
 def _shade(ax: Axes, right: float, price: float) -> None:
-    """The customers whom the price and this one quality would suit."""
+    """Shade the corner of customers whom the price and this one quality would suit."""
     (left, end), (bottom, top) = ax.get_xlim(), ax.get_ylim()
     ax.fill_between([left, right], price, top, color=PALE_BLUE, linewidth=0, zorder=0)
     ax.plot([left, right, right], [price, price, top], color=RED, linewidth=0.8, linestyle="--")
@@ -161,8 +161,8 @@ def _detail(
         text = f"A random {shown:,} of the {model.size:,} customers"
     text += "." if model.weight_label is None else ", sized by weight."
     text += f" Not shown, as they buy at no price: {never:,}." if never else ""
-    others = ["need something else"] * (len(model.qualities) > 1)
-    others += ["prefer another product"] * report.has("sources")
+    others = ["need something else"] if len(model.qualities) > 1 else []
+    others += ["prefer another product"] if report.has("sources") else []
     if report.design is not None and shaded and others:
         text += f" Grey dots in the shaded corner {' or '.join(others)}."
     return text + (f" Off the top of the scale: {hidden:,}." if hidden else "")

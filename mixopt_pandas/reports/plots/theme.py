@@ -76,7 +76,7 @@ def brief(value: Any) -> str:
 
 
 def briefs(values: Iterable[Any], most: int = 22) -> list[str]:
-    """The same for several. Long ones that begin alike show the part where they differ."""
+    """`brief`, for several. Long ones that begin alike show the part where they differ."""
     texts = [display.printable(v) if isinstance(v, str) else brief(v) for v in values]
     return told_apart(texts, [most] * len(texts))
 

@@ -54,9 +54,9 @@ def draw(report: ReportData, ax: Axes | None, label: Hashable | None = None) -> 
     ax.set(xlim=(0, ends[-1]), ylim=(low, high + 0.16 * (high - low)))
     theme.name_axis(ax.yaxis, "Part-worth, centred on 0")
     detail = "Dots are mean part-worths, and bands hold the middle 80% of the market."
-    detail += " Stars mark the product." * (report.design is not None)
-    detail += " Less important qualities are left out." * (len(groups) < len(wanted))
-    detail += " Less liked levels are left out." * left_out
+    detail += " Stars mark the product." if report.design is not None else ""
+    detail += " Less important qualities are left out." if len(groups) < len(wanted) else ""
+    detail += " Less liked levels are left out." if left_out else ""
     return theme.title(ax, wording.market(report), detail)
 
 

@@ -1,4 +1,4 @@
-"""The rules between qualities, as rows of the Levels sheet and formulas that sum them up."""
+"""The combinations, as rows of the Levels sheet and formulas that sum them up."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ _LEVELS, _APPLIES, _COST = 1, 2, 3
 
 
 class CombinationFormulas(NamedTuple):
-    """About the chosen levels: their extra cost, whether a rule forbids them, and which."""
+    """Formulas for the chosen levels: their extra cost, whether any are forbidden, and which."""
 
     extra_cost: str
     is_forbidden: str
@@ -36,21 +36,14 @@ def write_combinations(
     """Write a table from row ``top``. ``numbers`` are the cells of the chosen levels' numbers."""
     combinations = report.model.combinations
     rows = tuple(
-        (
-            "Combination",
-            wording.combination(report, combination),
-            "",
-            cost_cell(report, combination.cost),
-        )
-        for combination in combinations
+        ("Combination", wording.combination(report, each), "", cost_cell(report, each.cost))
+        for each in combinations
     )
     end = sheet.table(top, Table(("Rule", "Levels", "Applies", "Cost"), rows))
-    for row, combination in enumerate(combinations, top + 1):
-        tests = (
-            f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in combination.levels
-        )
+    for row, each in enumerate(combinations, top + 1):
+        tests = (f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in each.levels)
         formula = f"=IF(AND({','.join(tests)}),1,0)"
-        sheet.formula(row, _APPLIES, formula, int(combination.applies_to(start)), "cell", "right")
+        sheet.formula(row, _APPLIES, formula, int(each.applies_to(start)), "cell", "right")
     levels, applies, costs = (
         f"{LEVELS_SHEET}!{xl_range_abs(top + 1, at, end - 1, at)}"
         for at in (_LEVELS, _APPLIES, _COST)

@@ -86,7 +86,7 @@ class Customers(BuyerSheet):
         model, purchases = choice.model, choice.purchases
         columns = [("Pays us at most", choice.caps)]
         for drop_down, quality in zip(drop_downs, model.qualities, strict=True):
-            name = heading(report, quality) + " (number)" * drop_down.is_text
+            name = heading(report, quality) + (" (number)" if drop_down.is_text else "")
             columns.append((name, drop_down.number(quality.needs)))
         if purchases is not None:
             columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]

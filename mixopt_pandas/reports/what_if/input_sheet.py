@@ -54,7 +54,7 @@ class WhatIf:
 
         self._level_rows = range(_PRICE_ROW + 1, _PRICE_ROW + 1 + len(self._model.qualities))
         # The combinations, if there are any, have one row under the levels.
-        self._combination_rows = [self._level_rows.stop] * bool(self._model.combinations)
+        self._combination_rows = [self._level_rows.stop] if self._model.combinations else []
         self._base_row = self._level_rows.stop + len(self._combination_rows)
         self._exponent_row = self._base_row + 2
         self._has_exponent = self._buyers.exponent is not None
@@ -187,7 +187,7 @@ class WhatIf:
         return ends and f"The study tested only {ends}"
 
     def _exponent(self, sheet: SheetWriter, exponent: float) -> None:
-        """Formulas read it from the Number column, where a bad input is 1, and not an error."""
+        """The exponent's row. Formulas read its Number cell, which is 1 if the input is bad."""
         row = self._exponent_row
         cell, check = _cell(row), _cell(row, _CHECK)
         self._input(sheet, row, "Logit exponent", display.level(exponent), number="General")
@@ -199,7 +199,7 @@ class WhatIf:
     def _level(self, sheet: SheetWriter, row: int, drop_down: DropDown, key: float) -> None:
         cell, quality = _cell(row), drop_down.quality
         # In a cell formatted as text, a level such as "=1+1" or "1/2" stays as it is picked.
-        (shown,), number = drop_down.shown(np.array([key])), "@" * drop_down.is_text
+        (shown,), number = drop_down.shown(np.array([key])), "@" if drop_down.is_text else ""
         self._input(sheet, row, heading(self._report, quality), shown, number=number)
         if drop_down.is_text:  # The row has room for whichever level she picks.
             longest = max(map(str, drop_down.shown(drop_down.keys)), key=len)
@@ -219,7 +219,7 @@ class WhatIf:
             sheet.formula(row, column, guarded, value, "cell", "right", number=style)
 
     def _combinations(self, sheet: SheetWriter, row: int, formulas: CombinationFormulas) -> None:
-        """Their cost and check, and above the results a sentence on a rule that is broken."""
+        """The combinations' cost and check, and a sentence on any that is forbidden."""
         report, check = self._report, _cell(row, _CHECK)
         applying = self._model.combinations_in(self._start.design.keys)
         broken = [wording.combination(report, r) for r in applying if r.cost == FORBIDDEN]
@@ -231,9 +231,7 @@ class WhatIf:
         sheet.formula(row, _COST, formula, extra, "cell", "right", number=self._money_format())
 
         # The longest sentence is written first, to give the row room for any.
-        described = (
-            wording.combination(report, combination) for combination in self._model.combinations
-        )
+        described = (wording.combination(report, each) for each in self._model.combinations)
         row = self._results_row - 1
         sheet.paragraph(row, _CANNOT_BUILD + max(described, key=len), "warning")
         formula = f'=IF({check}="{_FINE}","","{_CANNOT_BUILD}"&{formulas.forbidden_levels}&".")'
@@ -261,7 +259,7 @@ class WhatIf:
         needed += [_cell(row, _COST) for row in (*self._level_rows, *self._combination_rows)]
         tests = [f"COUNT({','.join(needed)})={len(needed)}"]
         tests += [self._is_tested] if self._tested else []
-        tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] * self._has_exponent
+        tests += [f'{_cell(self._exponent_row, _CHECK)}="{_FINE}"'] if self._has_exponent else []
         figures = self._figures(first)
         for row, figure in enumerate(figures, first):
             guard = f"AND({','.join(tests)})" if row == first else self._is_complete

@@ -77,7 +77,8 @@ class Respondents(BuyerSheet):
     def remark(self) -> str:
         if self._study.slope is not None:
             return " Any price can be worked out, but the study supports only those that it tested."
-        return " You may also type a price between the tested ones." * (len(self._prices) > 1)
+        has_gaps = len(self._prices) > 1
+        return " You may also type a price between the tested ones." if has_gaps else ""
 
     def share_formulas(self, exponent: str) -> list[tuple[str, str]]:
         """The new product takes from all her options in proportion, so they keep ``1 - buys``."""
@@ -128,7 +129,7 @@ class Respondents(BuyerSheet):
             *(f"Utility of {name}" for name in options),
             *levels,
             *(prices if study.slope is None else ["Price slope"]),
-            *["None"] * (study.none is not None),
+            *([] if study.none is None else ["None"]),
         ]
 
     def _write_products(self, sheet: SheetWriter, inputs: Inputs, start: Outcome) -> None:
@@ -169,7 +170,7 @@ class Respondents(BuyerSheet):
     def _values(self) -> dict[int, Floats]:
         """The columns that hold no formula.
 
-        Under first choice, levels and none are cut to the digits that the rule reads, since a
+        Under first choice, levels and none are cut to the digits that `scaled` keeps, since a
         spreadsheet would round a half the other way.
         """
         choice, study = self._choice, self._study
@@ -201,9 +202,9 @@ class Respondents(BuyerSheet):
         for at, other in zip(self._options, self._others, strict=False):
             keys = zip(self._levels, other.keys, strict=True)
             utilities.append(self._utility(at, [_own(levels[int(key)]) for levels, key in keys]))
-        utilities += [self._sum([_own(self._width - 1)])] * (self._study.none is not None)
+        utilities += [] if self._study.none is None else [self._sum([_own(self._width - 1)])]
 
-        # The rule's own utilities have the exponent in them, and the sheet's do not.
+        # `choice`'s utilities have the exponent in them, and the sheet's do not.
         times = self._study.exponent if choice.is_logit else 1.0
         values = np.vstack([choice.utilities([start.design]), choice.options]) / times
         if start.unit_cost == FORBIDDEN:
@@ -218,7 +219,7 @@ class Respondents(BuyerSheet):
         }
 
     def _utility(self, at: int, levels: list[str]) -> str:
-        """Of the product in a column, given the cells of its levels' part-worths."""
+        """The formula for the utility of the product in column ``at``, from its levels' cells."""
         if self._study.slope is not None:
             centre, slope = _fixed(_PRICE, self._prices[0]), _own(self._prices[0])
             return self._sum([f"({_fixed(_PRICE, at)}-{centre})*{slope}", *levels])
@@ -231,7 +232,7 @@ class Respondents(BuyerSheet):
         return "+".join(f"ROUND({term}*{_own(_SCALE)},0)" for term in terms)
 
     def _pull(self, utility: str, top: str, exponent: str) -> str:
-        """How strongly an option draws her, beside a pull of 1 for the best that she has now."""
+        """The formula for `pulls`: an option's chance, divided by that of her best today."""
         if self._choice.is_logit:
             return f"EXP({exponent}*({utility}-{top}))"
         return f"({utility}={top})"

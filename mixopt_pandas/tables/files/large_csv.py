@@ -182,7 +182,7 @@ def _doubtful(
 
 
 def _may_hide_thousands(values: NDArray[np.float64], low: float) -> bool:
-    """Whether some numbers lie apart, far under the first rows', as "1,250" read as 1.25 would."""
+    """Whether a gap sets some numbers far below the first rows', as if "1,250" became 1.25."""
     first = values[:_SAMPLED_ROWS]
     first = first[first > 0]
     limit = np.median(first) / NEARER_THOUSANDS if first.size else 0.0

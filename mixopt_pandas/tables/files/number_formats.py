@@ -49,6 +49,6 @@ class ShownUnits:
 
 def _as_shown(value: float, unit: str) -> str:
     number = Decimal(f"{value:.15g}").scaleb(2 if unit == "%" else 0)
-    # Three decimals could be taken for thousands.
-    text = f"{number:f}" + "0" * (number.as_tuple().exponent == -3)
+    # A fourth decimal keeps "1.250" from being read as 1250.
+    text = f"{number:f}" + ("0" if number.as_tuple().exponent == -3 else "")
     return f"{text}%" if unit == "%" else f"{text} {unit}"

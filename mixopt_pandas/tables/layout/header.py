@@ -65,7 +65,8 @@ def find_header(rows: Sequence[Row]) -> int | None:
 def _above_respondents(rows: list[Row], best: int) -> int:
     """``best``, unless that row is a respondent who wrote more words than the header has.
 
-    The header is then the fullest row above her that is no respondent and names her numbers.
+    The header is then the fullest row above her that is not a respondent, and that has a cell in
+    every column where she has a value.
     """
     cells = [{at: cell for at, cell in enumerate(row) if not is_empty(cell)} for row in rows]
     values = [{at for at, cell in row.items() if not is_name(cell)} for row in cells]

@@ -49,6 +49,11 @@ def percent(value: float) -> str:
     return f"{value:.1%}" if value == 0 or not value < 0.001 else f"{100 * value:.2g}%"
 
 
+def percent_given(value: float) -> str:
+    """A share or tolerance that the user gives, with all the digits that she is likely to type."""
+    return f"{100 * value:.6g}%"
+
+
 def percent_up(value: float) -> str:
     """Rounded up, for a promise of the form "within so much"."""
     return f"{math.ceil(round(value * 1e4, 6)) / 100:g}%"

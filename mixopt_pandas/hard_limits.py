@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
+import pandas as pd
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.model import BLANK, Model, NumberColumn, Quality
@@ -73,6 +74,30 @@ class LimitsModel(Model):
     def subset(self, chosen: Positions) -> Self:
         qualities = tuple(replace(q, needs=q.needs[chosen]) for q in self.qualities)
         return replace(super().subset(chosen), wtp=self.wtp[chosen], qualities=qualities)
+
+    def with_customers(self, wtp: Floats, needs: Iterable[Floats], weights: Floats) -> Self:
+        """The same market with made-up customers. ``needs`` has a row for each quality."""
+        pairs = zip(self.qualities, needs, strict=True)
+        return replace(
+            self,
+            index=pd.RangeIndex(len(weights)),
+            kept=np.ones(len(weights), dtype=bool),
+            wtp=wtp,
+            weights=weights,
+            weight_label="weight",
+            qualities=tuple(replace(quality, needs=row) for quality, row in pairs),
+            copies=None,
+            residues=None,
+        )
+
+
+def merge_alike(columns: Iterable[Any], weights: Floats) -> tuple[Positions, Floats]:
+    """For each group of customers who are equal in all ``columns``: its first, and its weight."""
+    groups = np.zeros(len(weights), dtype=np.intp)
+    for values in columns:
+        codes, distinct = pd.factorize(values)
+        groups = pd.factorize(groups * len(distinct) + codes)[0]
+    return np.unique(groups, return_index=True)[1], np.bincount(groups, weights).astype(float)
 
 
 def buyers_of_each(product: Positions, among: Mask) -> list[Positions]:

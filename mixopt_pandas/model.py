@@ -128,11 +128,15 @@ class Quality:
         """`cost`, for an array of keys."""
         return self.rate * keys if self.per_unit else self.costs[np.searchsorted(self.levels, keys)]
 
+    def signed(self, keys: Any) -> Any:
+        """Keys, or ``rate``, with the sign that the user gave them. "At most" negates both."""
+        return 0.0 - keys if self.rule == "at most" else keys
+
     def shown(self, key: float) -> Any:
         """A level that can be built, as the user wrote it."""
         if not self.per_unit:
             return self.names[int(np.searchsorted(self.levels, key))]
-        value = float(-key if self.rule == "at most" else key) + 0.0
+        value = float(self.signed(key)) + 0.0
         if self.kind is bool:
             return bool(value) if value in (0, 1) else value
         return int(value) if self.kind is int and value.is_integer() else value
@@ -339,10 +343,9 @@ def effective_size(weights: Floats, people: Counts | None) -> float:
     if not (total := weights.sum()):
         return 0.0
     shares = weights / total
+    each = shares if people is None else shares / np.maximum(people, 1)
     # Rounded, so that n equal weights give exactly n.
-    return round(
-        1 / float(shares @ (shares if people is None else shares / np.maximum(people, 1))), 6
-    )
+    return round(1 / float(shares @ each), 6)
 
 
 def likely(buys: Buys) -> Mask:

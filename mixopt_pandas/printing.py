@@ -36,10 +36,8 @@ OVERSTATED = Note(
 def proof(result: Product | Line, noun: str = "product", upper_bound: str = "") -> str:
     """What a result's status promises, in words. Its ``upper_bound`` may be given ready to show."""
     proved = f"Proved, {result._scope}" if result._scope else "Proved"
-    bound, gap = (
-        f"no {noun} earns more than {upper_bound or amount(result.upper_bound)}",
-        result.gap,
-    )
+    gap = result.gap
+    bound = f"no {noun} earns more than {upper_bound or amount(result.upper_bound)}"
     within = f"{bound}, so this is within {percent_up(gap)} of the best" if gap < 1 else bound
     return {
         "optimal": f"{proved}: no {noun} earns more.",

@@ -236,8 +236,7 @@ class Product(_Printable):
             **_messages(self),
         }
 
-    def _page(self) -> Page:
-        return printing.product_page(self)
+    _page = printing.product_page
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -376,8 +375,7 @@ class Line(_Printable):
         figures = {name: plain(getattr(self, name)) for name in names.split()}
         return {"products": records(self.products), **figures, **_messages(self)}
 
-    def _page(self) -> Page:
-        return printing.line_page(self)
+    _page = printing.line_page
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -483,8 +481,7 @@ class Stability(_Printable):
             "notes": list(map(str, self.notes)),
         }
 
-    def _page(self) -> Page:
-        return printing.stability_page(self)
+    _page = printing.stability_page
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -584,8 +581,7 @@ class Recommendation(_Printable):
             "notes": list(map(str, self.notes)),
         }
 
-    def _page(self) -> Page:
-        return printing.recommendation_page(self)
+    _page = printing.recommendation_page
 
 
 def _column_for_each(bought: pd.Series[Any], products: int) -> pd.DataFrame:

@@ -152,7 +152,7 @@ def _resample(choice: ChoiceModel, people: Counts, number: int, options: Options
     # Seeded by its number, so that the result does not depend on who runs it or when.
     seen, unseen = map(scaled, draw(people, np.random.default_rng([options.seed, number])))
     answer = best_if_reachable(seen, options)
-    design = answer.outcome and answer.outcome.design
+    design = answer.design
     row: dict[str, Any] = figures(model, answer.outcome)
     for name, market in (("table_profit", choice), ("holdout_profit", unseen)):
         row[name] = figures(model, design and market.outcome(design))["profit"]

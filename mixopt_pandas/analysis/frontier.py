@@ -50,7 +50,7 @@ def noted_frontier(choice: ChoiceModel, shares: Any, options: Options) -> NotedT
             wanted = sorted({point / 100 for point in range(math.floor(100 * most) + 1)} | {most})
         answers: dict[float, Answer] = {}
         for done, minimum in enumerate(wanted):
-            if _share(choice, latest) >= minimum * (1 - TIE):
+            if figures(model, latest.outcome)["share"] >= minimum * (1 - TIE):
                 if answers and shares is None:
                     continue
             elif deadline.expired:
@@ -74,7 +74,7 @@ def noted_frontier(choice: ChoiceModel, shares: Any, options: Options) -> NotedT
     notes = [notes_on(choice, answer) for answer in answers.values()]
     if not complete:
         notes[-1].append(INCOMPLETE)
-    frame = table_of(model, [a.outcome and a.outcome.design for a in answers.values()], table)
+    frame = table_of(model, [answer.design for answer in answers.values()], table)
     frame.insert(0, figure_label("min_share", labels_of(model)), list(answers))
     return NotedTable(frame, notes)
 
@@ -84,7 +84,3 @@ def _checked(shares: Any) -> list[float]:
     if not listed:
         raise bad_option("shares", "a list such as [0.2, 0.3]", shares)
     return sorted({share(value, "Each of the shares") for value in listed})
-
-
-def _share(choice: ChoiceModel, answer: Answer) -> float:
-    return figures(choice.model, answer.outcome)["share"]

@@ -44,10 +44,7 @@ def shown(model: Model, design: Design | None) -> list[Any]:
     """A price and levels as the user writes them; NaN for no product."""
     if design is None:
         return [np.nan] * (1 + len(model.qualities))
-    return [
-        design.price,
-        *(q.shown(key) for q, key in zip(model.qualities, design.keys, strict=True)),
-    ]
+    return [design.price, *map(Quality.shown, model.qualities, design.keys)]
 
 
 def value_of(quality: Quality, key: float) -> Any:
@@ -56,7 +53,7 @@ def value_of(quality: Quality, key: float) -> Any:
         return np.nan
     if quality.per_unit or key in quality.levels:
         return quality.shown(key)
-    value = float(-key if quality.rule == "at most" else key)
+    value = float(quality.signed(key))
     return int(value) if value.is_integer() else value
 
 
@@ -103,12 +100,8 @@ def best_product(choice: ChoiceModel, options: Options) -> Product:
 
 def notes_on(choice: ChoiceModel, answer: Answer) -> list[Note]:
     """What could mislead in a search's answer, though it is right."""
-    sold = [] if answer.outcome is None else [answer.outcome]
-    return [
-        *answer.notes,
-        *choice.range_notes(sold, answer.gain),
-        *loss_notes(choice.model, sold, answer.gain),
-    ]
+    sold, gain = answer.sold, answer.gain
+    return [*answer.notes, *choice.range_notes(sold, gain), *loss_notes(choice.model, sold, gain)]
 
 
 def loss_notes(model: Model, sold: Sequence[Outcome], gain: float) -> list[Note]:
@@ -140,7 +133,7 @@ def _outside_ranges(model: Model, outcome: Outcome) -> list[Note]:
 def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Product:
     model, outcome = choice.model, answer.outcome
     buys = np.zeros(model.size, dtype=bool) if outcome is None else outcome.buys
-    price, *levels = shown(model, outcome and outcome.design)
+    price, *levels = shown(model, answer.design)
     labels = pd.Index(labels_of(model)[1:], tupleize_cols=False)
     numbers: dict[str, Any] = {"cannibalised": 0.0} | figures(model, outcome)
     rows = model.copies @ buys if model.copies is not None else buys.sum()
@@ -155,7 +148,7 @@ def product_of(choice: ChoiceModel, answer: Answer, notes: Sequence[Note]) -> Pr
         qualities=pd.Series(levels, index=labels, dtype=object),
         fixed_cost=model.fixed_cost,
         method=answer.method,
-        **cautions.messages(choice, [] if outcome is None else [outcome], notes),
+        **cautions.messages(choice, answer.sold, notes),
         buyers=on_table(likely(buys), "buys"),
         taken_from=_taken_from(choice, buys),
         _price_label=model.price_label,

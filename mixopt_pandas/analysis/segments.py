@@ -102,9 +102,7 @@ def noted_segments(
         parts = map(choice.subset, members)
         solved = run_all(_solve_segment, parts, len(members), options, executor, deadline)
     if missed := [at for at in range(len(members)) if at not in solved]:
-        solved.update(
-            zip(missed, _not_reached(choice, [members[at] for at in missed]), strict=True)
-        )
+        solved |= zip(missed, _not_reached(choice, [members[at] for at in missed]), strict=True)
     designs, rows, notes = zip(*(solved[at] for at in range(len(members))), strict=True)
     named = _on_names(data.table, by)
     notes = tuple([*named, *own] for own in notes)
@@ -138,7 +136,7 @@ def _not_reached(choice: ChoiceModel, segments: list[Positions]) -> Iterator[Sol
 
 def _row(model: Model, answer: Answer, customers: float, notes: list[Note]) -> Solved:
     row = figures(model, answer.outcome) | assurance(model, answer) | {"customers": customers}
-    return answer.outcome and answer.outcome.design, row, notes
+    return answer.design, row, notes
 
 
 def _groups(columns: list[pd.Series[Any]]) -> tuple[pd.Index[Any], list[Positions]]:

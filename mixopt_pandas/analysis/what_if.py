@@ -50,9 +50,7 @@ def _subject(
     if product is not None:
         return given_design(choice.model, product), []
     answer = choice.best_response(options)
-    return answer.outcome and answer.outcome.design, [
-        _UNPROVED
-    ] if answer.status == "stopped" else []
+    return answer.design, [_UNPROVED] if answer.status == "stopped" else []
 
 
 def price_curve(choice: ChoiceModel, product: Any, options: Options) -> WhatIf:

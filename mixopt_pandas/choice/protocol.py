@@ -60,6 +60,14 @@ class Answer(NamedTuple):
     def gain(self) -> float:
         return 0.0 if self.outcome is None else self.outcome.gain
 
+    @property
+    def design(self) -> Design | None:
+        return self.outcome and self.outcome.design
+
+    @property
+    def sold(self) -> list[Outcome]:
+        return [] if self.outcome is None else [self.outcome]
+
 
 class Widest(NamedTuple):
     """The largest share found, among products with a positive margin or gain, and its product.

@@ -10,6 +10,7 @@ import numpy as np
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.protocol import Answer, Outcome, UnreachableShareError, Widest
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import percent_given
 from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Part, option, setting
@@ -84,8 +85,8 @@ def out_of_reach(share: float, most: float, how: str) -> UnreachableShareError:
     # Rounded down, so that the figure given can itself be asked for.
     shown = math.floor(most * (1 + TIE / 2) * 1e6) / 1e6 or most
     return UnreachableShareError(
-        f"No product with a positive margin reaches a share of {100 * share:.6g}%. "
-        f"The most {how} is {100 * shown:.6g}%; ",
+        f"No product with a positive margin reaches a share of {percent_given(share)}. "
+        f"The most {how} is {percent_given(shown)}; ",
         ("lower ", option("min_share"), f" to {shown:.6g} or less."),
         code="share_out_of_reach",
     )

@@ -8,7 +8,7 @@ are grouped, so the grouping decides only how tight the bounds are.
 from __future__ import annotations
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
 
@@ -62,7 +62,7 @@ class Cells(NamedTuple):
         nobody = [np.inf] + [-np.inf] * len(model.qualities)
         points = box.clamped(np.column_stack([points.take(rows, axis=1), nobody]))
         weights = np.append(weights, max(self.total_weight - weights.sum(), 0.0))
-        market = with_customers(box.limiting(model), points, weights)
+        market = box.limiting(model).with_customers(-points[0], points[1:], weights)
         if model.portfolio is None:
             return LimitsChoice(market, market.wtp)
         held = np.append(self.held[rows], -1)
@@ -76,19 +76,6 @@ def _on_sale(model: LimitsModel) -> tuple[Floats, Floats]:
     prices = np.array([*(design.price for design in ours), np.inf])
     margins = np.array([*(design.price - model.unit_cost(design.keys) for design in ours), 0.0])
     return prices, margins
-
-
-def with_customers(model: LimitsModel, points: Floats, weights: Floats) -> LimitsModel:
-    pairs = zip(model.qualities, points[1:], strict=True)
-    return replace(
-        model,
-        index=pd.RangeIndex(len(weights)),
-        kept=np.ones(len(weights), dtype=bool),
-        wtp=-points[0],
-        weight_label="weight",
-        weights=weights,
-        qualities=tuple(replace(quality, needs=needs) for quality, needs in pairs),
-    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -14,12 +14,12 @@ from mixopt_pandas.arrays import Floats
 from mixopt_pandas.choice.limits.choice_model import LimitsChoice
 from mixopt_pandas.choice.protocol import Answer
 from mixopt_pandas.choice.status import out_of_reach
-from mixopt_pandas.dask.cells import with_customers
 from mixopt_pandas.dask.grouping import Groups, Tally
 from mixopt_pandas.dask.narrowing import MAX_PASSES, Narrowing, ShareNarrowing
 from mixopt_pandas.dask.partition import PartitionReader
 from mixopt_pandas.dask.source import MAX_ROWS_KEY, weighted
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.formatting import percent_given
 from mixopt_pandas.model import Design
 from mixopt_pandas.notes import Note, Part, option, setting
 from mixopt_pandas.options import Options
@@ -37,7 +37,8 @@ def representatives(table: Any, reader: PartitionReader, design: Design | None) 
         *map(dask.delayed(partial(_by_behaviour, reader, design)), table.to_delayed())
     )
     tally = Tally.joined([tally for _, tally in parts])
-    model = with_customers(reader.model, np.hstack([dims for dims, _ in parts]), tally.high)
+    wtp, *needs = np.hstack([answers for answers, _ in parts])
+    model = reader.model.with_customers(wtp, needs, tally.high)
     return LimitsChoice.of(weighted(model, tally))
 
 
@@ -49,8 +50,8 @@ def _by_behaviour(
     model, held = choice.model, choice.purchases
     behaviour = [design and choice.outcome(design).buys, choice.rival, held and held.product]
     groups = Groups.of((c.astype(np.int64) for c in behaviour if c is not None), model.size)
-    dims = np.array([-model.wtp[groups.first], *(q.needs[groups.first] for q in model.qualities)])
-    return dims, Tally.of_rows(groups, model.weights)
+    answers = np.array([column[groups.first] for column in model.answers()])
+    return answers, Tally.of_rows(groups, model.weights)
 
 
 def best_on_grid(
@@ -112,8 +113,8 @@ def _reaching(share: float, search: Narrowing, widest: Narrowing) -> Design | No
     if widest.stopped:
         return None
     raise MixoptError(
-        f"{MAX_PASSES} passes were too few to tell whether a share of {100 * share:.6g}% can be "
-        f"reached. The most found is {100 * widest.value:.4g}%; ",
+        f"{MAX_PASSES} passes were too few to tell whether a share of {percent_given(share)} can "
+        f"be reached. The most found is {100 * widest.value:.4g}%; ",
         ("lower ", option("min_share"), f", or {_MORE_ROWS}."),
         code="grid_too_coarse",
     )

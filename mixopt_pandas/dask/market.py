@@ -77,10 +77,9 @@ class DaskMarket(Market):
 
     @cached_property
     def _reader(self) -> PartitionReader:
-        bands = self._source.keywords.get("bands") is not None
-        return PartitionReader.of(
-            self._decided, self._source.weight, bands, self._source.ladder, self._source.codes
-        )
+        source = self._source
+        bands = source.keywords.get("bands") is not None
+        return PartitionReader(self._decided, source.weight, bands, source.ladder, source.codes)
 
     def _data_for(self, by: Any = None, weights: Any = "counts") -> MarketData:
         """The distinct rows, told apart by their segments too, and by survey weights.
@@ -131,9 +130,7 @@ class DaskMarket(Market):
         choice, answer = grid_search.best_on_grid(table, self._reader, most, options)
         # The outline shows which qualities have blanks, but not what those customers could add.
         notes = [*answer.notes, *LimitsChoice.of(self._decided).range_notes([], -math.inf)]
-        notes += products.loss_notes(
-            choice.model, [answer.outcome] if answer.outcome else [], answer.gain
-        )
+        notes += products.loss_notes(choice.model, answer.sold, answer.gain)
         return self._from_passes(products.product_of(choice, answer, notes))
 
     @wraps(Market.evaluate)

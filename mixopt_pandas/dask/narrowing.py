@@ -130,8 +130,7 @@ class Narrowing:
 
     def _solve(self, market: LimitsChoice, at_least: float) -> Solved:
         answer = best_if_reachable(market, self._exactly(), at_least)
-        design = answer.outcome and answer.outcome.design
-        return Solved(design, answer.upper_bound, answer.status != "stopped")
+        return Solved(answer.design, answer.upper_bound, answer.status != "stopped")
 
     def _worth(self, outcome: Outcome, model: LimitsModel) -> float:
         return outcome.gain

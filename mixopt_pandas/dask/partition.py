@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,28 +26,20 @@ from mixopt_pandas.validation.option_lists import OptionLists
 from mixopt_pandas.validation.quality import to_keys
 
 
-@dataclass(frozen=True, eq=False)
 class PartitionReader:
     """What workers are sent: a model without customers, and how its weights were written."""
 
-    model: LimitsModel
-    weight: Hashable | None
-    bands: bool
-    ladder: Ladder | None
-    codes: MissingCodes
-
-    @classmethod
-    def of(
-        cls,
+    def __init__(
+        self,
         model: LimitsModel,
         weight: Hashable | None,
         bands: bool,
         ladder: Ladder | None,
         codes: MissingCodes,
-    ) -> PartitionReader:
+    ) -> None:
         empty = model.subset(np.empty(0, dtype=np.intp))
-        empty = replace(empty, weight_label=weight, copies=None, residues=None)
-        return cls(empty, weight, bands, ladder, codes)
+        self.model = replace(empty, weight_label=weight, copies=None, residues=None)
+        self.weight, self.bands, self.ladder, self.codes = weight, bands, ladder, codes
 
     def _cleared(self, frame: pd.DataFrame) -> pd.DataFrame:
         """A copy with the codes for missing answers blanked."""

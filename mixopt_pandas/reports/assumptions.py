@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 
 from mixopt_pandas.analysis.products import value_of
-from mixopt_pandas.formatting import counted
+from mixopt_pandas.formatting import counted, percent_given
 from mixopt_pandas.model import FORBIDDEN, Offers, Quality
 from mixopt_pandas.reports import display, wording
 from mixopt_pandas.reports.display import MISSING, Cell, amount, level, printable
@@ -22,12 +22,8 @@ def assumptions(report: ReportData) -> Table:
     if model.weight_label is not None:
         weight = report.name(model.weight_label)
         customers += f" rows, standing for {amount(check.total_weight)} by {weight}"
-    description, rivals, competition = (
-        report.description,
-        model.competitors,
-        "None are allowed for.",
-    )
-    if rivals is not None:
+    description, competition = report.description, "None are allowed for."
+    if (rivals := model.competitors) is not None:
         competition = f"{counted(len(rivals.prices), 'product')}, assumed not to react."
         competition = f"{competition} {description.competition()}".rstrip()
     rows = {
@@ -43,8 +39,9 @@ def assumptions(report: ReportData) -> Table:
         "Allowed prices": description.allowed_prices(),
         "Competitors": competition,
         "Our other products": report.has("portfolio") and description.phrases.portfolio,
-        "Minimum share": options.min_share and f"{100 * options.min_share:.6g}%",
-        "Tolerance": options.eps and f"Within {100 * options.eps:.6g}% of the best was accepted.",
+        "Minimum share": options.min_share and percent_given(options.min_share),
+        "Tolerance": options.eps
+        and f"Within {percent_given(options.eps)} of the best was accepted.",
         "Time limit": options.time_limit is not None
         and f"{options.time_limit:g} seconds for each analysis",
     }
@@ -65,7 +62,7 @@ def costs(report: ReportData) -> Table:
     for quality in report.model.qualities:
         label, unit = report.name(quality.label), report.currency
         if quality.per_unit:
-            rate = display.price(unit_rate(quality), unit)
+            rate = display.price(quality.signed(quality.rate), unit)
             rows.append((label, quality.rule, span(quality), rate))
             continue
         listed = zip(quality.names[:MAX_LISTED_LEVELS], quality.costs, strict=False)
@@ -97,11 +94,6 @@ def offers(report: ReportData, products: Offers | None) -> Table:
     note = f"Shown are the first {MAX_LISTED_OFFERS} of {count:,}."
     table = Table.of(columns, note if count > MAX_LISTED_OFFERS else "")
     return table.with_levels(2, len(report.model.qualities))
-
-
-def unit_rate(quality: Quality) -> float:
-    """The cost per unit as the user gave it."""
-    return 0.0 - quality.rate if quality.rule == "at most" else quality.rate
 
 
 def span(quality: Quality) -> str:

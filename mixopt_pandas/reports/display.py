@@ -16,6 +16,8 @@ from mixopt_pandas.tables.values.units import currency
 
 #: What stands for a missing figure. A blank cell would count as 0 in the user's formulas.
 MISSING = "-"
+#: An Excel format for money that rounds nothing a user is likely to type.
+EVERY_DECIMAL = "#,##0.00##########"
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
 
 
@@ -93,6 +95,20 @@ def share(value: float) -> Cell:
     text = formatting.percent(value)
     decimals = len(text.removesuffix("%").partition(".")[2])
     return Number(value, text, _excel(decimals, grouped=False) + "%")
+
+
+def figure(name: str, value: float, unit: str) -> Cell:
+    """A product's figure, in the format that its name calls for."""
+    if name in ("share", "gap"):
+        return share(value)
+    return (
+        price(value, unit) if name == "price" else amount(value, "" if name == "demand" else unit)
+    )
+
+
+def literal(number: float) -> str:
+    """A number with every digit, as a workbook's formulas and XML hold it."""
+    return repr(float(number)).removesuffix(".0").upper()
 
 
 def currency_of(model: Model) -> str:

@@ -15,6 +15,7 @@ from mixopt_pandas.model import Model
 from mixopt_pandas.notes import Note, option
 from mixopt_pandas.reports.display import currency_of, printable
 from mixopt_pandas.tables.labels import find_label
+from mixopt_pandas.tables.questions import shared_start
 from mixopt_pandas.tables.values.units import currency
 
 #: In letters. A column's own name is shortened to the first, and a label to the second.
@@ -128,7 +129,7 @@ def told_apart(texts: list[str], limits: list[int]) -> list[str]:
         alike = [other for other in texts if other != text and other.startswith(cut[:-1])]
         shown = cut
         if cut != text and alike:
-            differs = max(_shared(text, other) for other in alike)
+            differs = max(shared_start(text, other) for other in alike)
             head = _cut(text, most // 3)
             room = most - len(head)
             # Start a little before the difference, or earlier if the rest leaves room to spare.
@@ -138,12 +139,6 @@ def told_apart(texts: list[str], limits: list[int]) -> list[str]:
         seen[shown] += 1
         fitted.append(shown if seen[shown] == 1 else f"{shown} ({seen[shown]})")
     return fitted
-
-
-def _shared(text: str, other: str) -> int:
-    """How many letters two texts have in common at their start."""
-    pairs = enumerate(zip(text, other, strict=False))
-    return next((at for at, (a, b) in pairs if a != b), min(len(text), len(other)))
 
 
 def _cut(text: str, most: int) -> str:

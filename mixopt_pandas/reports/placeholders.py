@@ -22,9 +22,11 @@ from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table
+from mixopt_pandas.results import FIGURES
 from mixopt_pandas.tables.labels import label_positions, nearest
 from mixopt_pandas.version import __version__
 
+_FIGURES = ("price", *FIGURES, "cannibalised", "upper_bound", "gap")
 #: Where cautions go in a template that has no place for them: the first of these that it uses.
 _CAUTION_HOSTS = ("proof", "tables.notes", "outcome", "recommendation", "headline")
 
@@ -38,6 +40,10 @@ class Sentences(tuple[str, ...]):
         return " ".join(self)
 
 
+def _figure(name: str, report: ReportData) -> display.Cell:
+    return display.figure(name, getattr(report.product, name), report.currency)
+
+
 VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "title": lambda report: report.title,
     "date": lambda _: datetime.date.today().isoformat(),
@@ -49,16 +55,7 @@ VALUES: Mapping[str, Callable[[ReportData], Any]] = {
     "cautions": lambda report: Sentences(wording.cautions(report)),
     "status": lambda report: report.product.status,
     "currency": lambda report: report.currency,
-    "price": lambda report: display.price(report.product.price, report.currency),
-    "unit_cost": lambda report: amount(report.product.unit_cost, report.currency),
-    "margin": lambda report: amount(report.product.margin, report.currency),
-    "demand": lambda report: amount(report.product.demand),
-    "share": lambda report: display.share(report.product.share),
-    "revenue": lambda report: amount(report.product.revenue, report.currency),
-    "profit": lambda report: amount(report.product.profit, report.currency),
-    "cannibalised": lambda report: amount(report.product.cannibalised, report.currency),
-    "upper_bound": lambda report: amount(report.product.upper_bound, report.currency),
-    "gap": lambda report: display.share(report.product.gap),
+    **{name: partial(_figure, name) for name in _FIGURES},
     "base_cost": lambda report: amount(report.model.base_cost, report.currency),
     "fixed_cost": lambda report: amount(report.model.fixed_cost, report.currency),
     "customers": lambda report: amount(report.model.size),

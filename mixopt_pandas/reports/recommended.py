@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
-
 from mixopt_pandas.formatting import rough
 from mixopt_pandas.printing import explanation, is_the_tables_best
 from mixopt_pandas.reports import display, wording
@@ -12,24 +10,20 @@ from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.tables import Table, heading
 from mixopt_pandas.results import Recommendation
 
-#: The members of the placeholder ``recommended``, from the result and the currency.
-FIGURES: Mapping[str, Callable[[Recommendation, str], Cell]] = {
-    "price": lambda advice, unit: display.price(advice.product.price, unit),
-    "unit_cost": lambda advice, unit: display.amount(advice.product.unit_cost, unit),
-    "margin": lambda advice, unit: display.amount(advice.product.margin, unit),
-    "demand": lambda advice, _: display.amount(advice.product.demand),
-    "share": lambda advice, _: display.share(advice.product.share),
-    "profit": lambda advice, unit: display.amount(advice.product.profit, unit),
-    "expected_profit": lambda advice, unit: display.amount(advice.expected_profit, unit),
-    "profit_low": lambda advice, unit: display.amount(advice.profit_interval[0], unit),
-    "profit_high": lambda advice, unit: display.amount(advice.profit_interval[1], unit),
-}
+#: The members of the placeholder ``recommended``.
+_ESTIMATES = ("expected_profit", "profit_low", "profit_high")
+FIGURES = ("price", "unit_cost", "margin", "demand", "share", "profit", *_ESTIMATES)
 
 
 def figure(report: ReportData, name: str) -> Cell:
     if not report.has("recommend"):
         return MISSING
-    return FIGURES[name](report.recommendation, report.currency)
+    advice = report.recommendation
+    estimates = (advice.expected_profit, *advice.profit_interval)
+    value = (
+        estimates[_ESTIMATES.index(name)] if name in _ESTIMATES else getattr(advice.product, name)
+    )
+    return display.figure(name, value, report.currency)
 
 
 def level(report: ReportData, label: object) -> Cell:

@@ -10,7 +10,7 @@ from typing import Any
 
 import xlsxwriter
 
-from mixopt_pandas.reports.display import Cell, shown
+from mixopt_pandas.reports.display import Cell, literal, shown
 from mixopt_pandas.reports.folding import least_widths
 from mixopt_pandas.reports.palette import BLUE, FAINT, GREY, INK, MUTED, PALE_BLUE, PALE_YELLOW, RED
 from mixopt_pandas.reports.row_heights import TALLEST, USUAL_SIZE, line_count, row_height
@@ -45,7 +45,7 @@ class _AllDigits(float):
     """XlsxWriter formats a number to 16 digits, and a float can need 17."""
 
     def __format__(self, spec: str) -> str:
-        return repr(float(self)).removesuffix(".0").upper()
+        return literal(self)
 
 
 class BookWriter:

@@ -112,7 +112,9 @@ def proof(report: ReportData) -> str:
     product, least = report.product, report.options.min_share
     if product.status == "stopped" and report.design is None:
         return "Nothing is proved: a profitable product may exist."
-    noun = f"product with a share of {100 * least:.6g}% or more" if least else "product"
+    noun = (
+        f"product with a share of {formatting.percent_given(least)} or more" if least else "product"
+    )
     return proof_of(report, product, noun)
 
 

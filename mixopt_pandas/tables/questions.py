@@ -108,14 +108,15 @@ def _telling(text: str, texts: Sequence[str]) -> str:
     """Shorten a long ``text`` to its start and the part where it differs from ``texts``."""
     if len(text) <= _SHOWN_LETTERS:
         return text
-    shared = max((_shared_start(text, other) for other in texts if other != text), default=0)
+    shared = max((shared_start(text, other) for other in texts if other != text), default=0)
     if shared < _SHOWN_LETTERS - _SHOWN_START:
         return text
     differs_from = text.rfind(" ", _SHOWN_START, shared) + 1 or shared
     return f"{text[:_SHOWN_START].rsplit(' ', 1)[0]} ... {text[differs_from:]}"
 
 
-def _shared_start(first: str, second: str) -> int:
+def shared_start(first: str, second: str) -> int:
+    """How many letters two texts have in common at their start."""
     pairs = enumerate(zip(first, second, strict=False))
     return next((at for at, (a, b) in pairs if a != b), min(len(first), len(second)))
 

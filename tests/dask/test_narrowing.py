@@ -46,7 +46,7 @@ def assert_as_pandas(found, table, **keywords):
 
 def reader_of(table, **keywords):
     model = build_model(table, **keywords)
-    return PartitionReader.of(model, keywords.get("weight"), False, None, MissingCodes())
+    return PartitionReader(model, keywords.get("weight"), False, None, MissingCodes())
 
 
 def searched(case, min_share=0.0):

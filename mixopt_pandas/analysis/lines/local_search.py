@@ -96,4 +96,4 @@ class LocalSearch:
         time = options.deadline()
         answer = choice.best_response(options, known * (1 - 1e-6))
         self.cut_short |= answer.status == "stopped" and time.expired
-        return [] if answer.outcome is None else [answer.outcome.design], answer.status != "stopped"
+        return [each.design for each in answer.sold], answer.status != "stopped"

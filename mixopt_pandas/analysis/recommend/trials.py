@@ -101,11 +101,10 @@ def _best_design(choice: ChoiceModel, options: Options) -> Design | None:
         options = replace(options, jobs=1)
     deadline = options.deadline()
     try:
-        outcome = choice.best_response(options).outcome
+        return choice.best_response(options).design
     except UnreachableShareError:
         # The whole table reaches the share, so the nearest product stands in better than none.
         return choice.widest(options, deadline).design
-    return outcome and outcome.design
 
 
 def chosen_method(trials: Sequence[Trial]) -> int:

@@ -12,13 +12,12 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.protocol import Candidates
-from mixopt_pandas.hard_limits import LimitsModel, Requirement
+from mixopt_pandas.hard_limits import LimitsModel, Requirement, merge_alike
 from mixopt_pandas.model import Design
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.lines.rankings import Rankings
@@ -94,13 +93,8 @@ def _kinds(choice: LimitsDemand) -> LimitsDemand:
         columns.append(
             np.searchsorted(quality.levels, quality.needs) if is_listed else quality.needs
         )
-    kind = np.zeros(model.size, dtype=np.intp)
-    for values in columns:
-        codes, distinct = pd.factorize(values)
-        kind = pd.factorize(kind * len(distinct) + codes)[0]
-    first = np.unique(kind, return_index=True)[1]
+    first, weights = merge_alike(columns, model.weights)
     order = np.lexsort((columns[2][first], -tops[first]))
-    weights = np.bincount(kind, model.weights).astype(float)
     return choice.subset(first[order]).reweighted(weights[order])
 
 

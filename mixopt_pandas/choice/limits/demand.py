@@ -144,20 +144,12 @@ class LimitsDemand:
             demands[bought[rows[0]]] = model.weight_of(rows)
         return demands
 
-    def accepts(self, price: float, margin: float | Floats) -> Mask:
-        """Who would buy a new product at this price and margin, if its levels suited her."""
-        affords = self.caps >= price
-        return (
-            affords
-            if self.purchases is None
-            else affords & self.purchases.leaves_for(price, margin)
-        )
-
     def outcome(self, design: Design) -> Outcome:
-        margin = design.price - self.model.unit_cost(design.keys)
-        return self._sold(
-            design, self.model.satisfied(design.keys) & self.accepts(design.price, margin)
-        )
+        price, keys = design
+        buys = self.model.satisfied(keys) & (self.caps >= price)
+        if self.purchases is not None:
+            buys &= self.purchases.leaves_for(price, price - self.model.unit_cost(keys))
+        return self._sold(design, buys)
 
     def outcomes(self, designs: Sequence[Design]) -> list[Outcome]:
         after = self.adding(designs).purchases

@@ -96,8 +96,7 @@ def _requirements(quality: Requirement) -> dict[str, Any]:
     if forbidden := np.count_nonzero(quality.costs == FORBIDDEN):
         cost += f", {forbidden} forbidden"
     if quality.per_unit:
-        rate = 0.0 - quality.rate if quality.rule == "at most" else quality.rate
-        cost = f"{rate:.12g} per unit"
+        cost = f"{quality.signed(quality.rate):.12g} per unit"
     described = dict(zip(("lowest", "highest"), ends, strict=False))
     return row | described | {"unit": quality.style.unit, "cost": cost}
 
@@ -106,11 +105,7 @@ def _oddities(model: LimitsModel) -> list[Note]:
     """Values that are allowed but are often typing errors, or codes such as -99 and 9999."""
     notes: list[Note] = []
     columns = {model.price_label: model.wtp}
-    columns |= {
-        quality.label: 0.0 - quality.needs if quality.rule == "at most" else quality.needs
-        for quality in model.qualities
-        if not quality.named
-    }
+    columns |= {q.label: q.signed(q.needs) for q in model.qualities if not q.named}
     for label, values in columns.items():
         stated = np.isfinite(values)
         if not stated.any():

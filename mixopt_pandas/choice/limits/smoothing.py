@@ -8,11 +8,9 @@ its `Marginal` distribution, so the noise decides only how the columns go togeth
 from __future__ import annotations
 
 import math
-from dataclasses import replace
 from typing import TypeVar
 
 import numpy as np
-import pandas as pd
 
 from mixopt_pandas.arrays import Counts, Floats, Positions
 from mixopt_pandas.choice.limits.demand import LimitsDemand
@@ -54,17 +52,8 @@ def smoothed(
         np.full(size, (1 - kept) * model.weights[may_buy].sum() / size),
     )
     pairs = zip(model.qualities, needs, strict=True)
-    with_copies = replace(
-        model,
-        index=pd.RangeIndex(len(weights)),
-        kept=np.ones(len(weights), dtype=bool),
-        wtp=np.append(model.wtp, wtp),
-        weights=weights,
-        weight_label="weight",
-        qualities=tuple(replace(q, needs=np.append(q.needs, new)) for q, new in pairs),
-        copies=None,
-        residues=None,
-    )
+    all_needs = (np.append(quality.needs, new) for quality, new in pairs)
+    with_copies = model.with_customers(np.append(model.wtp, wtp), all_needs, weights)
     market = choice.of(with_copies)  # Each copy is matched afresh with rivals and the portfolio.
     return market.adding(choice.ours[len(market.ours) :])
 

@@ -65,7 +65,7 @@ class QualityScale:
             locator = MaxNLocator(8, steps=[1, 2, 5, 10])
             keys = np.asarray(locator.tick_values(self._stated[0], self._stated[-1]))
             keys = keys[(keys >= self._stated[0]) & (keys <= self._stated[-1])]
-            texts = [theme.tick(-key if quality.rule == "at most" else key) for key in keys]
+            texts = [theme.tick(quality.signed(key)) for key in keys]
             if self._keys[0] == BLANK:
                 keys, texts = np.append(BLANK, keys), ["", *texts]
         if keys[0] == BLANK:

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Sequence
+from typing import Any, NamedTuple
 
 from xlsxwriter.utility import xl_range_abs
 
 from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.reports.display import printable
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.what_if.level_sheet import DropDown
@@ -79,6 +80,16 @@ class BuyerSheet(ABC):
     def lost_formula(self) -> str:
         """What our other products earn from the buyers."""
         return f"SUMPRODUCT({','.join(map(self._column, (BUYS, WEIGHT, self.earned_column)))})"
+
+    def _write_edges(self, sheet: SheetWriter, headings: list[str], labels: Iterable[Any]) -> None:
+        """Write the headings and the rows' labels, and keep both in view."""
+        top = self.rows.start - 1
+        sheet.row(top, 0, headings, "heading", ["right"] * len(headings))
+        for row, label in zip(self.rows, labels, strict=True):
+            sheet.put(row, 0, label if type(label) is int else printable(label), "right")
+        sheet.raw.freeze_panes(top + 1, 2)
+        sheet.raw.repeat_rows(top)
+        sheet.raw.autofilter(top, 0, top + len(self.rows), len(headings) - 1)
 
     def _column(self, at: int) -> str:
         return f"{CUSTOMERS_SHEET}!{xl_range_abs(self.rows[0], at, self.rows[-1], at)}"

@@ -9,10 +9,11 @@ from xlsxwriter.utility import xl_range_abs
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.reports import wording
+from mixopt_pandas.reports.display import literal
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import Table, cost_cell
-from mixopt_pandas.reports.what_if.level_sheet import LEVELS_SHEET, DropDown, literal
+from mixopt_pandas.reports.what_if.level_sheet import LEVELS_SHEET, DropDown
 
 _LEVELS, _APPLIES, _COST = 1, 2, 3
 

@@ -6,25 +6,19 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-import pandas as pd
 from xlsxwriter.utility import xl_col_to_name
 
 from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsDemand
 from mixopt_pandas.choice.protocol import Outcome
+from mixopt_pandas.hard_limits import merge_alike
 from mixopt_pandas.model import BLANK
-from mixopt_pandas.reports.display import excel_with_currency, printable
+from mixopt_pandas.reports.display import EVERY_DECIMAL, excel_with_currency
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading
 from mixopt_pandas.reports.what_if import buyer_sheet
-from mixopt_pandas.reports.what_if.buyer_sheet import (
-    BUYS,
-    WEIGHT,
-    BuyerSheet,
-    Inputs,
-    weight_heading,
-)
+from mixopt_pandas.reports.what_if.buyer_sheet import BUYS, WEIGHT, BuyerSheet, Inputs
 from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
 _HEADINGS_ROW = 2
@@ -45,12 +39,8 @@ def _rows_for(choice: LimitsDemand) -> SheetRows:
     if model.size <= buyer_sheet.MAX_CUSTOMER_ROWS:
         return SheetRows(np.arange(model.size), model.weights, merged=False)
     # Customers with equal caps and requirements also buy the same product of our portfolio.
-    groups = pd.factorize(choice.caps)[0]
-    for quality in model.qualities:
-        codes, distinct = pd.factorize(quality.needs)
-        groups = pd.factorize(groups * len(distinct) + codes)[0]
-    first = np.unique(groups, return_index=True)[1]
-    return SheetRows(first, np.bincount(groups, model.weights).astype(float), merged=True)
+    columns = [choice.caps, *(quality.needs for quality in model.qualities)]
+    return SheetRows(*merge_alike(columns, model.weights), merged=True)
 
 
 class Customers(BuyerSheet):
@@ -90,30 +80,23 @@ class Customers(BuyerSheet):
             columns.append((name, drop_down.number(quality.needs)))
         if purchases is not None:
             columns += [("Pays us now", purchases.price), ("Our margin now", purchases.margin)]
-        weight = weight_heading(report)
+        weight = buyer_sheet.weight_heading(report)
         headings = ["First row" if rows.merged else "Row", "Buys", weight, *(n for n, _ in columns)]
         sheet.set_widths([17] * len(headings))
         sheet.paragraph(0, "Who buys the product on the what-if sheet", "section")
         sheet.paragraph(1, _explanation(choice, rows), "muted", span=7)
-        sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["right"] * len(headings))
+        self._write_edges(sheet, headings, model.rows(rows.members))
 
         formula, first = _buys_formula(drop_downs, inputs, purchases is not None), _HEADINGS_ROW + 1
-        labels = model.rows(rows.members)
-        for row, (label, bought) in enumerate(zip(labels, buys[rows.members], strict=True), first):
-            sheet.put(row, 0, label if type(label) is int else printable(label), "right")
+        for row, bought in enumerate(buys[rows.members], first):
             sheet.formula(row, BUYS, formula.replace("#", str(row + 1)), int(bought))
         listed = [rows.weights, *(values[rows.members] for _, values in columns)]
-        money = (
-            excel_with_currency("#,##0.00##########", report.currency) if report.currency else ""
-        )
+        money = excel_with_currency(EVERY_DECIMAL, report.currency) if report.currency else ""
         for at, values in enumerate(listed, WEIGHT):
             style = money if at == _CAP or at >= _NEEDS + len(drop_downs) else ""
             stated = np.flatnonzero(np.isfinite(values))
             for row, value in zip((first + stated).tolist(), values[stated].tolist(), strict=True):
                 sheet.put(row, at, value, number=style)
-        sheet.raw.freeze_panes(first, 2)
-        sheet.raw.repeat_rows(_HEADINGS_ROW)
-        sheet.raw.autofilter(_HEADINGS_ROW, 0, _HEADINGS_ROW + len(labels), len(headings) - 1)
 
     def _differs_after_15_digits(self) -> bool:
         model, members = self._choice.model, self._rows.members

@@ -12,7 +12,7 @@ from mixopt_pandas.analysis.simulation import before_and_after
 from mixopt_pandas.choice.protocol import Outcome
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.reports import display, wording
-from mixopt_pandas.reports.display import MISSING, Cell
+from mixopt_pandas.reports.display import EVERY_DECIMAL, MISSING, Cell, literal
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.row_heights import line_count
 from mixopt_pandas.reports.sheets import SheetWriter
@@ -20,7 +20,7 @@ from mixopt_pandas.reports.tables import heading, option_names
 from mixopt_pandas.reports.what_if import buyer_sheet, level_sheet
 from mixopt_pandas.reports.what_if.buyer_sheet import BuyerSheet
 from mixopt_pandas.reports.what_if.combination_rows import CombinationFormulas, write_combinations
-from mixopt_pandas.reports.what_if.level_sheet import DropDown, literal
+from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50
@@ -29,7 +29,6 @@ _INPUT, _BEST, _COST, _NUMBER, _CHECK = range(1, 6)
 _DIFFERENCE, _TODAY = _COST, _NUMBER
 _PRICE_ROW = 4
 _FINE = "OK"
-_EVERY_DECIMAL = "#,##0.00##########"
 _FORBIDDEN, _CANNOT_BUILD = "Forbidden", "This product cannot be built. A rule forbids "
 _ANY_NUMBER = {"validate": "decimal", "criteria": ">", "value": -1e300}
 
@@ -145,7 +144,7 @@ class WhatIf:
         """A row's name, its yellow cell, and the best product's value beside that."""
         if not number and not isinstance(value, str) and len(str(value)) <= 11:
             # A fixed format would hide the decimals that she types.
-            number = "General" if row in self._level_rows else self._money(_EVERY_DECIMAL)
+            number = "General" if row in self._level_rows else self._money(EVERY_DECIMAL)
         sheet.row(row, 0, [name], "cell", ["indented"])
         sheet.put(row, _INPUT, value, "input", "right", "body", number=number)
         best = MISSING if self._report.design is None else value

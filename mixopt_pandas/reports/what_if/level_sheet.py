@@ -17,7 +17,7 @@ from mixopt_pandas.analysis.what_if import levels_to_try
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.model import Quality
 from mixopt_pandas.reports import assumptions, display
-from mixopt_pandas.reports.display import Cell
+from mixopt_pandas.reports.display import Cell, literal
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter, fitted
 from mixopt_pandas.reports.tables import Table
@@ -59,7 +59,7 @@ class DropDown:
         """What formulas compare: the user's own number, or a text level's rank from 1."""
         if self.quality.named:
             return keys + 1
-        return 0.0 - keys if self._is_negated else keys
+        return self.quality.signed(keys)
 
     @property
     def listed(self) -> str:
@@ -102,10 +102,6 @@ class DropDown:
         return f"{LEVELS_SHEET}!{xl_range_abs(self.top, at, self.top + len(self.keys) - 1, at)}"
 
 
-def literal(number: float) -> str:
-    return repr(float(number)).removesuffix(".0").upper()
-
-
 def write_levels(
     sheet: SheetWriter, report: ReportData, start: Floats
 ) -> tuple[list[DropDown], str, int]:
@@ -117,7 +113,7 @@ def write_levels(
         if quality.per_unit and quality.kind is bool:
             keys = np.union1d(keys, [quality.highest] if np.isfinite(quality.highest) else [])
         if DropDown(quality, keys, 0).is_free:
-            rate = display.price(assumptions.unit_rate(quality), unit)
+            rate = display.price(quality.signed(quality.rate), unit)
             rows.append((label, assumptions.span(quality), "", rate))
         drop_down = DropDown(quality, keys, _HEADINGS_ROW + 1 + len(rows))
         drop_downs.append(drop_down)

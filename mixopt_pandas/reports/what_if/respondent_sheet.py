@@ -22,12 +22,7 @@ from mixopt_pandas.reports.display import MISSING
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.what_if import buyer_sheet
-from mixopt_pandas.reports.what_if.buyer_sheet import (
-    BUYS,
-    WEIGHT,
-    BuyerSheet,
-    Inputs,
-)
+from mixopt_pandas.reports.what_if.buyer_sheet import BUYS, WEIGHT, BuyerSheet, Inputs
 from mixopt_pandas.reports.what_if.level_sheet import DropDown
 
 MAX_OTHER_PRODUCTS, MAX_WORTH_COLUMNS = 100, 2_000
@@ -97,10 +92,8 @@ class Respondents(BuyerSheet):
         sheet.set_widths([19] * len(headings))
         sheet.paragraph(0, "Who buys the product on the what-if sheet", "section", span=_NEW)
         sheet.paragraph(1, self._explanation(), "muted", span=_NEW)
-        sheet.row(_HEADINGS, 0, headings, "heading", ["right"] * len(headings))
+        self._write_edges(sheet, headings, model.rows())
         self._write_products(sheet, inputs, start)
-        for row, label in enumerate(model.rows(), _HEADINGS + 1):
-            sheet.put(row, 0, label if type(label) is int else display.printable(label), "right")
         for at, values in self._values().items():
             for row, value in enumerate(values.tolist(), _HEADINGS + 1):
                 sheet.put(row, at, value)
@@ -110,9 +103,6 @@ class Respondents(BuyerSheet):
             for row, value in enumerate(values.tolist(), _HEADINGS + 1):
                 now = MISSING if np.isnan(value) else value
                 sheet.formula(row, at, f"={formula}".replace("#", str(row + 1)), now, number=style)
-        sheet.raw.freeze_panes(_HEADINGS + 1, 2)
-        sheet.raw.repeat_rows(_HEADINGS)
-        sheet.raw.autofilter(_HEADINGS, 0, _HEADINGS + model.size, len(headings) - 1)
 
     def _headings(self, drop_downs: Sequence[DropDown]) -> list[str]:
         report, study = self._report, self._study

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.reports import display, preferences, recommended, tables, wording
+from mixopt_pandas.reports.display import Cell
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import LANDSCAPE_WIDTH, BookWriter, fitted
@@ -21,6 +22,7 @@ TEXT_WIDTH = 90
 _MAX_BARS, _ROWS_ABOVE_A_CHART = 40, 8
 #: In letters: the room for a quality's name beside a bar.
 _NAME = 30
+_BARS = "In the chart"
 
 
 class _Analysis:
@@ -48,11 +50,9 @@ class _Analysis:
     def finish(self, chart: Any = None) -> None:
         """The chart goes under a short table, and above a long one, where it is seen first."""
         (sheet, table, top, _), row = self.source, self._end
-        if (
-            chart is not None
-            and len(table.rows) > _ROWS_ABOVE_A_CHART
-            and _fits_above(chart, table)
-        ):
+        # Above the table, a chart shares a row with the note, which any cautions must follow.
+        is_long = len(table.rows) > _ROWS_ABOVE_A_CHART and not table.cautions
+        if chart is not None and is_long and chart.height <= charts.PIXELS_IN_A_ROW:
             sheet.chart(1, chart, under=table.note)
         else:
             sheet.paragraph(1, table.note, "muted")
@@ -67,10 +67,16 @@ class _Analysis:
         for at in self._minor:
             sheet.collapse(top + 1 + at)
 
-
-def _fits_above(chart: Any, table: Table) -> bool:
-    """Whether a chart can share a row with the note, and come between it and no caution."""
-    return not table.cautions and chart.height <= charts.PIXELS_IN_A_ROW
+    def finish_with_bars(
+        self, names: list[str], heading: str, values: list[Cell], title: str
+    ) -> None:
+        """A bar chart from a table of its own, which stands beyond the printed area."""
+        sheet, table, top, _ = self.source
+        bars, left = Table.of([(_BARS, names), (heading, values)]), len(sheet.widths)
+        sheet.set_widths_beyond(fitted(bars))
+        sheet.table(top, bars, left)
+        self.finish(charts.bars(ChartData(sheet, bars, top, left), _BARS, heading, title))
+        sheet.raw.print_area(0, 0, top + len(table.rows) + 1, left - 1)
 
 
 def write_analyses(report: ReportData, book: BookWriter, *, name_rows: bool) -> ChartData | None:
@@ -123,32 +129,22 @@ def _price_curve(report: ReportData, book: BookWriter) -> ChartData:
 
 
 def _sensitivity(report: ReportData, book: BookWriter) -> None:
-    """The chart shows the best few changes, from a table of its own beyond the printed area."""
+    """The chart shows only the best few changes."""
     table, whole = tables.sensitivity(report, None), report.sensitivity
     printed = tables.most_profitable_levels(whole, tables.PAGE_LEVELS)
     minor = np.flatnonzero(~whole.index.isin(printed.index)).tolist()
     page = _Analysis(book, "Sensitivity", wording.sensitivity(report), table, minor)
-    sheet, top, rows = page.source.sheet, page.source.top, tables.best_changes(report)
+    rows = tables.best_changes(report)
     pairs = zip(rows["quality"], rows["level"], strict=True)
     names = [f"{report.name(label, _NAME)} {display.level(level)}" for label, level in pairs]
     changes = display.amounts(rows["change"], report.currency)
-    best, left = Table.of([("In the chart", names), ("Change", changes)]), len(sheet.widths)
     title = "Change in profit, for the most promising levels"
-    sheet.set_widths_beyond(fitted(best))
-    sheet.table(top, best, left)
-    page.finish(charts.bars(ChartData(sheet, best, top, left), "In the chart", "Change", title))
-    sheet.raw.print_area(0, 0, top + len(table.rows) + 1, left - 1)
+    page.finish_with_bars(names, "Change", changes, title)
 
 
 def _recommendation(report: ReportData, book: BookWriter) -> None:
-    """The chart's figures are in a table of their own, beyond the printed area."""
     advice, table = report.recommendation, recommended.table(report)
     page = _Analysis(book, "Recommend", recommended.finding(report, advice), table)
-    sheet, top, profits = page.source.sheet, page.source.top, recommended.profits(advice)
-    values, left = display.amounts(profits.values(), report.currency), len(sheet.widths)
-    bars = Table.of([("In the chart", list(profits)), ("Profit", values)])
-    sheet.set_widths_beyond(fitted(bars))
-    sheet.table(top, bars, left)
-    source = ChartData(sheet, bars, top, left)
-    page.finish(charts.bars(source, "In the chart", "Profit", "Profit, with and without luck"))
-    sheet.raw.print_area(0, 0, top + len(table.rows) + 1, left - 1)
+    profits = recommended.profits(advice)
+    values = display.amounts(profits.values(), report.currency)
+    page.finish_with_bars(list(profits), "Profit", values, "Profit, with and without luck")

@@ -166,14 +166,16 @@ class _Template:
 
     def _cell(self, sheet: TemplateSheet, row: int, column: int, string: Node) -> Fill:
         sheet.refuse_table_heading(row, column)
-        text = TemplateText("".join(map(text_of, runs_of(string))), self._report)
-        self.used |= text.used
+        text = self._text(runs_of(string))
         return partial(fill_cell, self._package, self._styles, sheet, (row, column), string, text)
 
     def _drawing_text(self, runs: list[Node]) -> Fill:
+        return partial(self._text(runs).fill, runs)
+
+    def _text(self, runs: list[Node]) -> TemplateText:
         text = TemplateText("".join(map(text_of, runs)), self._report)
         self.used |= text.used
-        return partial(text.fill, runs)
+        return text
 
     def _header_or_footer(self, node: Node) -> Fill:
         text = TemplateText(text_of(node), self._report)

@@ -30,7 +30,6 @@ _NOT_A_WORKBOOK = "It is damaged, has a password, or is no workbook; save it aga
 
 class Relation(NamedTuple):
     id: str
-    kind: str
     part: str
 
 
@@ -79,9 +78,7 @@ class Package:
                 "/", posixpath.dirname(part), unquote(node.getAttribute("Target"))
             )
             if node.getAttribute("Type").endswith(f"/{kind}"):
-                found.append(
-                    Relation(node.getAttribute("Id"), kind, posixpath.normpath(target)[1:])
-                )
+                found.append(Relation(node.getAttribute("Id"), posixpath.normpath(target)[1:]))
         return found
 
     def only(self, part: str, kind: str) -> str:
@@ -100,7 +97,7 @@ class Package:
         new = next(name for at in range(1, 10**6) if (name := f"rId{at}") not in taken)
         target = posixpath.relpath(f"/{part}", f"/{posixpath.dirname(owner)}")
         append(relations, "Relationship", Id=new, Type=f"{RELATIONS}/{kind}", Target=target)
-        return Relation(new, kind, part)
+        return Relation(new, part)
 
     def make_workbook(self) -> None:
         """Excel refuses an .xlsx file that calls itself an .xltx."""

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from xlsxwriter.utility import xl_cell_to_rowcol, xl_range, xl_rowcol_to_cell
 
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.reports.display import literal
 from mixopt_pandas.reports.row_heights import TALLEST, line_count, row_height
 from mixopt_pandas.reports.xlsx_template.package import (
     Node,
@@ -123,7 +124,7 @@ class TemplateSheet:
     def write(self, row: int, column: int, value: str | float, style: int) -> None:
         cell = self.emptied(row, column, style)
         if not isinstance(value, str):
-            set_text(append(cell, "v"), repr(float(value)).removesuffix(".0"))
+            set_text(append(cell, "v"), literal(value))
         elif value:
             cell.setAttribute("t", "inlineStr")
             text = append(append(cell, "is"), "t")

@@ -130,7 +130,7 @@ def _sums_up(body: pd.DataFrame, row: pd.Series[Any], label_at: int) -> bool:
         elif is_empty(cell) or (isinstance(cell, str) and is_blank_word(cell)):
             if not cells.isna().any():
                 return True
-        elif (values := _with_last(cells, cell)) is not None:
+        elif (values := _numbers(pd.Series([*cells.tolist(), cell], dtype=object))) is not None:
             above, last = values[:-1][~np.isnan(values[:-1])], values[-1]
             if len(above) and np.isclose(last, above.sum(), rtol=1e-3, atol=0) and last != 0:
                 return True
@@ -140,10 +140,6 @@ def _sums_up(body: pd.DataFrame, row: pd.Series[Any], label_at: int) -> bool:
             if varied and np.isclose(last, above.mean(), rtol=5e-3, atol=0):
                 return True
     return False
-
-
-def _with_last(cells: pd.Series[Any], last: Any) -> Any:
-    return _numbers(pd.Series([*cells.tolist(), last], dtype=object))
 
 
 def _is_bare_sum(frame: pd.DataFrame) -> bool:
@@ -164,10 +160,6 @@ def _is_bare_sum(frame: pd.DataFrame) -> bool:
             return False
         informative |= bool(np.count_nonzero(values > 0) > MIN_SUMMED)
     return informative
-
-
-def _exceeds_the_others(values: Any, row: int) -> bool:
-    return bool(values[row] > np.nanmax(np.delete(values, row), initial=0))
 
 
 def _subtotals(body: pd.DataFrame) -> list[int]:
@@ -198,6 +190,7 @@ def _subtotals(body: pd.DataFrame) -> list[int]:
         sums = np.isclose(values[rows], groups, rtol=1e-4, atol=0)
         sums |= np.isclose(values[rows], others, rtol=1e-4, atol=0) & (len(body) > 3)
         named = _NEVER_A_NAME.match(fold(distinct.values[codes[0]]))
-        if sums.all() and (named or len(rows) > 1 or _exceeds_the_others(values, rows[0])):
+        is_largest = values[rows[0]] > np.nanmax(np.delete(values, rows[0]), initial=0)
+        if sums.all() and (named or len(rows) > 1 or is_largest):
             return [int(row) for row in rows]
     return []

@@ -52,11 +52,7 @@ def _left_out(
 
 
 def _without(frame: pd.DataFrame, rows: list[int]) -> pd.DataFrame:
-    if not rows:
-        return frame
-    kept = np.ones(len(frame), dtype=bool)
-    kept[rows] = False
-    return frame.iloc[kept]
+    return frame.iloc[np.delete(np.arange(len(frame)), rows)] if rows else frame
 
 
 def _repeated_headers(frame: pd.DataFrame) -> list[int]:

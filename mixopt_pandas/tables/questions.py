@@ -24,6 +24,8 @@ _TYPO_LIKENESS = 0.8
 #: Scripts that put no spaces between words: Thai, kana and Chinese characters.
 _UNSPACED = "\u0e00-\u0e7f\u3040-\u30ff\u3400-\u9fff"
 _LETTER = rf"[^\W_{_UNSPACED}]"
+#: A name, and then a unit in brackets or after a comma: "range (km)", "range, km".
+_WITH_UNIT = re.compile(r"(.+?)(?: ?[(\[][^()\[\]]+[)\]]|, ?\S{1,5})")
 _SHOWN_LETTERS, _SHOWN_START, _SHOWN_COLUMNS = 60, 20, 12
 
 
@@ -54,10 +56,23 @@ def find_question(
 def columns_meant(labels: Sequence[Hashable], questions: Questions, wanted: str) -> list[int]:
     """The columns that a name which is no label may mean, by the strictest way that finds any."""
     name = fold(wanted)
-    texts = [fold(text) for text in _texts(labels, questions)]
     # "Price" is the default, and as likely to be in a question on bargains as in the right one.
     if name in ("", "price"):
         return []
+    return _by_question(labels, questions, name) or _but_for_a_unit(labels, questions, name)
+
+
+def _but_for_a_unit(labels: Sequence[Hashable], questions: Questions, name: str) -> list[int]:
+    """The columns whose label, or else whose question, is ``name`` and then a unit."""
+    for texts in (map(str, labels), _texts(labels, questions)):
+        stems = [parts[1] if (parts := _WITH_UNIT.fullmatch(fold(text))) else "" for text in texts]
+        if found := label_positions(stems, name):
+            return found
+    return []
+
+
+def _by_question(labels: Sequence[Hashable], questions: Questions, name: str) -> list[int]:
+    texts = [fold(text) for text in _texts(labels, questions)]
     if whole := label_positions([text.rstrip("?") for text in texts], name.rstrip("?")):
         return whole
     endings = (f": {name}", f" - {name}", f" [{name}]")

@@ -17,6 +17,7 @@ from mixopt_pandas.tables.conversion import convert_text_columns
 from mixopt_pandas.tables.files.archives import unpacked
 from mixopt_pandas.tables.files.delimited import read_delimited
 from mixopt_pandas.tables.files.spss import is_spss, spss_rows
+from mixopt_pandas.tables.files.stata import is_stata, stata_rows
 from mixopt_pandas.tables.files.workbooks import is_workbook, read_sheet
 from mixopt_pandas.tables.labels import nearest
 from mixopt_pandas.tables.layout.grid import frame_under, locate_header
@@ -25,6 +26,8 @@ from mixopt_pandas.tables.read_options import ReadOptions
 
 _OTHER_FORMATS = {
     (b"%PDF",): "a PDF",
+    (bytes(12) + b"\xc2\xea\x81\x60", b"HEADER RECORD*******"): "in a format of SAS",
+    (b"X\n\0\0\0", b"RDX2\n", b"RDX3\n"): "in a format of R",
     (b"\x1f\x8b", b"BZh9", b"7z\xbc\xaf", b"\xfd7zXZ"): "compressed",
     (b"<?xml", b"<html", b"<HTML", b"<!DOCTYPE", b"<!doctype", b"<table"): "a web page or XML",
     (b'[{"', b'{"', b"[\n", b"{\n", b"[\r", b"{\r"): "JSON",
@@ -43,7 +46,7 @@ def read_table(
     keep_totals: bool = False,
     text: Iterable[Hashable] = (),
 ) -> pd.DataFrame:
-    """Read a table from a CSV, TSV, xlsx, xlsm, xls, ods, SPSS or Parquet file, tidy or not.
+    """Read a table from a CSV, TSV, xlsx, xlsm, xls, ods, SPSS, Stata or Parquet file.
 
     Titles, empty rows, totals and footnotes are left out. A column of text such as "$1,200" or
     "8GB" becomes numbers if all of it can; otherwise it stays text, and a market that uses it says
@@ -59,7 +62,7 @@ def read_table(
     sheet : str or int, optional
         A worksheet's name, or its position from 0. By default, the first visible one with a table.
     encoding : str, optional
-        A text file's encoding, such as "cp1252". By default it is detected.
+        The encoding of the file's text, such as "cp1252". By default it is detected.
     separator : str, optional
         What separates a text file's cells, such as ";". By default it is detected.
     decimal : "." or ",", optional
@@ -119,12 +122,12 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFram
             raise MixoptError(problem, setting("sheet"), ".")
         elif data.startswith(b"PAR1") and b"\0" in data:
             return _read_parquet(data)
-        elif is_spss(data):
+        elif is_spss(data) or is_stata(data):
             if options.header_row is not None:
-                problem = "An SPSS file names its own columns; leave out "
+                problem = "An SPSS or Stata file names its own columns; leave out "
                 raise MixoptError(problem, setting("header_row"), ".")
-            rows = spss_rows(data, options.encoding, provenance)
-            frame = frame_under(rows, 0, 0, options, provenance)  # SPSS numbers cases from 1.
+            rows = (spss_rows if is_spss(data) else stata_rows)(data, options.encoding, provenance)
+            frame = frame_under(rows, 0, 0, options, provenance)  # Both number cases from 1.
         else:
             _refuse_other_formats(data)
             on_disk = str(file.absolute()) if data is stored and file.is_file() else None

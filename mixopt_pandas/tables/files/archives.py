@@ -5,14 +5,15 @@ from __future__ import annotations
 import gzip
 import io
 import zipfile
-import zlib
 from pathlib import PurePosixPath
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import listing
 from mixopt_pandas.tables.files.sheets import MAX_UNPACKED_BYTES
 
-_TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".parquet"}
+_TABLES = {".csv", ".tsv", ".xlsx", ".xlsm", ".xls", ".ods", ".sav", ".zsav", ".dta", ".parquet"}
+#: SurveyMonkey packs tables of these names, which describe the survey, beside the responses.
+_COMPANIONS = {"collectorlist", "pageorder"}
 #: Workbooks and other office documents are zip files too, and have one of these.
 _DOCUMENT_PARTS = {"[Content_Types].xml", "xl/workbook.xml", "content.xml"}
 
@@ -31,7 +32,9 @@ def unpacked(data: bytes) -> bytes:
             with zipfile.ZipFile(io.BytesIO(data)) as archive:
                 member = _table_in(archive)
                 return data if member is None else _read(archive, member)
-    except (OSError, EOFError, zlib.error, zipfile.BadZipFile, NotImplementedError) as error:
+    except (MixoptError, MemoryError):
+        raise
+    except Exception as error:  # Each method of compression has errors of its own.
         problem = (
             "The compressed file is damaged or of an unusual kind; unpack it, or get it again."
         )
@@ -46,6 +49,12 @@ def _table_in(archive: zipfile.ZipFile) -> str | None:
     names = [name for name in archive.namelist() if not PurePosixPath(name).name.startswith(".")]
     tables = [name for name in names if PurePosixPath(name).suffix.lower() in _TABLES]
     tables = tables or [name for name in names if name.lower().endswith(".txt")]
+    responses = [name for name in tables if PurePosixPath(name).stem.lower() not in _COMPANIONS]
+    if 0 < len(responses) < len(tables):
+        # SurveyMonkey may give the same responses twice, in the folders CSV and Excel.
+        is_one = len({PurePosixPath(name).stem for name in responses}) == 1
+        is_one &= len({PurePosixPath(name).suffix for name in responses}) == len(responses)
+        tables = responses[:1] if is_one else responses
     if len(tables) > 1:
         raise MixoptError(
             f"The zip file holds {len(tables):,} tables ({listing(tables)}); unpack it, and give "

@@ -66,8 +66,21 @@ def _decode(data: bytes, encoding: str) -> str:
             code="wrong_encoding",
         ) from None
     except (LookupError, TypeError, ValueError):
-        problem = f"There is no encoding {quote(encoding)}; try 'utf-8' or 'cp1252'."
-        raise MixoptError(problem, code="wrong_encoding") from None
+        raise _no_such_encoding(encoding) from None
+
+
+def codec_name(encoding: str) -> str:
+    """Python's one name for an encoding of text, however it is spelled."""
+    try:
+        "".encode(encoding)  # Unlike `codecs.lookup`, this refuses codecs such as "hex".
+        return codecs.lookup(encoding).name
+    except (LookupError, TypeError, ValueError):
+        raise _no_such_encoding(encoding) from None
+
+
+def _no_such_encoding(encoding: str) -> MixoptError:
+    problem = f"There is no encoding {quote(encoding)}; try 'utf-8' or 'cp1252'."
+    return MixoptError(problem, code="wrong_encoding")
 
 
 def _is_utf8(data: bytes) -> bool:

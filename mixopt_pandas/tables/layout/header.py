@@ -52,14 +52,50 @@ def row_spacing(positions: Iterable[int]) -> int:
 
 
 def find_header(rows: Sequence[Row]) -> int | None:
-    """The row of column names, or the upper of two such rows. None if no row has a name."""
+    """The row of column names, or the upper of two such rows. None if the table has none."""
     positions = filled_rows(rows)
     header = _row_of_most_names(rows, positions)
-    if header is None or header == positions[0]:
-        return header
-    header = positions[_above_respondents([rows[at] for at in positions], positions.index(header))]
+    if header is None:
+        return None
+    filled, place = [rows[at] for at in positions], positions.index(header)
+    place = place and _above_respondents(filled, place)
+    if _is_data(filled, place):
+        return None
+    header = positions[place]
     above = pairwise(at for at in positions if at <= header)
     return next((a for a, b in above if is_two_row_header(rows[a], rows[b])), header)
+
+
+def _is_data(rows: list[Row], place: int) -> bool:
+    """Whether the row that is most like a header is only a respondent who wrote a word.
+
+    Her numbers stand in columns of numbers. Each of her words means a blank, or is another's answer
+    too, or else the rows above her are as full as hers and have no words at all.
+    """
+    row, others = rows[place], [other for other in rows if list(other) != list(rows[place])]
+    names = {at: cell for at, cell in enumerate(row) if is_name(cell)}
+    numbers = [at for at, cell in enumerate(row) if is_numeric(cell)]
+    if len(names) + len(numbers) < 2 or not (numbers or place):
+        return False
+
+    def column(at: int) -> list[Any]:
+        return [other[at] for other in others if at < len(other)]
+
+    # The header of a ladder has numbers too, but they stand over yes and no, or 1 and 0.
+    if not all(
+        any(is_numeric(c) and c not in (0, 1, "0", "1") for c in column(at)) for at in numbers
+    ):
+        return False
+    is_answer = (
+        (is_blank_word(cell) and (place > 0 or fold(cell) != "none")) or cell in column(at)
+        for at, cell in names.items()
+    )
+    if all(is_answer) and (numbers or all(map(is_blank_word, names.values()))):
+        return True
+    full = len(names) + len(numbers)
+    return (
+        bool(numbers) and place > 1 and all(sum(map(is_numeric, r)) >= full for r in rows[:place])
+    )
 
 
 def _above_respondents(rows: list[Row], best: int) -> int:

@@ -33,7 +33,7 @@ _METADATA = {
     ),
     "SurveyMonkey": re.compile(
         r"respondentid|collectorid|startdate|enddate|ipaddress|emailaddress|firstname|lastname"
-        r"|customdata\d*"
+        r"|customdata\d*|custom\d+|datecreated|datemodified"
     ),
     "Microsoft Forms": re.compile(
         r"id|starttime|completiontime|email|name|lastmodifiedtime|totalpoints|quizfeedback"
@@ -42,6 +42,15 @@ _METADATA = {
 }
 #: A quiz has such columns beside each question. These are compared with the name as it is written.
 _MARKING = re.compile(r"(?:Points|Feedback) - .+|.+ \[(?:Score|Feedback)\]")
+#: Qualtrics records these beside a question, under its text or its code with such an ending.
+_AFTER_TEXT = re.compile(
+    r" - (?:Display Order(?: - .*)?|(?:First|Last) Click|Page Submit|Click Count)$"
+)
+_AFTER_CODE = re.compile(
+    r".*\d_DO(?:_.+)?|DO-(?:Q|BL|BR)-.+|.+_(?:(?:First|Last).Click|Page.Submit|Click.Count)"
+)
+#: SurveyMonkey writes this many columns of its own before the first question.
+_SURVEYMONKEY_COLUMNS = 9
 _QUESTION_CODE = re.compile(r"Q(?:ID)?\d+(?:[._#].*)?")
 #: A column's code and what Qualtrics writes under it, as keys.
 _DESCRIBED = {
@@ -68,12 +77,15 @@ class Export:
         The rows between the column names and the first response.
     questions
         The question's text, by the position of each column whose label is only a code.
+    own_columns
+        How many of the first columns are the tool's own, whatever they are called.
     """
 
     tool: str
     labels: list[Hashable]
     headings: list[list[Any]] = field(default_factory=list)
     questions: dict[int, str] = field(default_factory=dict)
+    own_columns: int = 0
 
     def position(self, *keys: str) -> int | None:
         """The first column that has one of these names."""
@@ -88,7 +100,14 @@ class Export:
             for at, label in enumerate(self.labels)
             if any(map(_METADATA[self.tool].fullmatch, self._keys(at)))
             or _MARKING.fullmatch(str(label))
+            or (self.tool == QUALTRICS and self._is_beside_question(at))
+            or at < self.own_columns
         ]
+
+    def _is_beside_question(self, at: int) -> bool:
+        label = str(self.labels[at])
+        text = self.questions.get(at, label)
+        return bool(_AFTER_TEXT.search(text) or _AFTER_CODE.fullmatch(label))
 
     def _keys(self, at: int) -> set[str]:
         label, question = str(self.labels[at]), self.questions.get(at, "")
@@ -114,8 +133,23 @@ def recognise(frame: pd.DataFrame) -> Export | None:
         return export
     if head and is_two_row_header(labels, head[0]):
         pairs = zip(joined_labels(labels, head[0]), labels, strict=True)
-        return Export(tool, [new or old for new, old in pairs], head[:1])
+        joined = [new or old for new, old in pairs]
+        if not tool and _has_surveymonkey_layout(labels, head[0]):
+            return Export("SurveyMonkey", joined, head[:1], own_columns=_SURVEYMONKEY_COLUMNS)
+        return Export(tool, joined, head[:1])
     return Export(tool, labels) if tool else None
+
+
+def _has_surveymonkey_layout(labels: Sequence[Hashable], lower: list[Any]) -> bool:
+    """Whether a header of two rows is SurveyMonkey's in some other language.
+
+    Its own columns have nothing in the lower row. The fifth is the IP address, and the last is the
+    first field of custom data.
+    """
+    if len(labels) <= _SURVEYMONKEY_COLUMNS:
+        return False
+    own = [key(label) for label in labels[:_SURVEYMONKEY_COLUMNS]]
+    return all(map(is_empty, lower[: len(own)])) and "ip" in own[4] and own[-1].endswith("1")
 
 
 def _tool_by_names(labels: Sequence[Hashable]) -> str:

@@ -13,7 +13,7 @@ import pytest
 
 from mixopt_pandas import MixoptError, read_table
 from mixopt_pandas.notes import with_code
-from mixopt_pandas.tables.files import archives, spss
+from mixopt_pandas.tables.files import archives, value_labels
 
 CSV = b"price,hours\n20,8\n25,9\n30,9\n"
 
@@ -122,7 +122,7 @@ def test_spss_labels_and_declared_missing_values(sav):
 
 
 def test_spss_files_that_are_refused(sav, monkeypatch):
-    monkeypatch.setattr(spss, "MAX_SHEET_CELLS", 15)
+    monkeypatch.setattr(value_labels, "MAX_SHEET_CELLS", 15)
     assert refusal(sav) == "too_large"
     sav.write_bytes(sav.read_bytes()[:200])
     assert refusal(sav) == "damaged_file"

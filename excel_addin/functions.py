@@ -1,7 +1,7 @@
 """The worksheet functions.
 
 In Excel each takes ``data``, then what it cannot do without, then the same five optional
-arguments, then an optional one of its own, and last ``combinations``.
+arguments, then an optional one of its own, and last ``combinations`` and ``recode``.
 Here the seven that they share arrive as ``request``; `worksheet_function` makes the full signature.
 """
 

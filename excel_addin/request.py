@@ -59,10 +59,11 @@ class FormulaRequest:
         competitors: CellRange | None,
         portfolio: CellRange | None,
         combinations: CellRange | None = None,
+        recode: CellRange | None = None,
     ) -> None:
         self.data, self.settings = data, read_settings(options, eps)
         self._others = {"qualities": costs, "competitors": competitors, "portfolio": portfolio}
-        self._others["combinations"] = combinations
+        self._others |= {"combinations": combinations, "recode": recode}
         self._options = options
         digests = [cells and cells.digest for cells in (data, *self._others.values())]
         content = ascii([digests, only(self.settings, (*MARKET, *LAYOUT, *CLEANING))])

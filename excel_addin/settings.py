@@ -54,6 +54,8 @@ def in_sheet_terms(mention: Mention) -> str:
     if name == "qualities":  # The one keyword that is an argument, and under another name.
         advice = {"passing": "give a cost sheet", "passing_with": "give a cost sheet with"}
         return advice.get(kind, "the cost sheet")
+    if name == "recode":
+        return "give the argument recode" if kind.startswith("passing") else "recode"
     shown = "" if value is None else "TRUE" if value is True else json.dumps(value)
     return {
         "option": name,

@@ -20,7 +20,7 @@ from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.notes import worded_for
 
 CATEGORY = "mixopt"
-#: The arguments that every function has, in their order. A function's own come before the last.
+#: The arguments that every function has, in their order. A function's own precede the last two.
 _SHARED_HELP = {
     "data": "The customers, under a row of column names: the most each will pay, and what she "
     "requires of each quality. With the option choice, a conjoint study's part-worths.",
@@ -34,6 +34,8 @@ _SHARED_HELP = {
     "portfolio": "Our existing products, under the same names. Profit is then the gain over them.",
     "combinations": "Rules between qualities: a column for each quality, where a blank is any "
     "level, and cost, which is what the row's levels add together, or the word forbidden.",
+    "recode": "What answers mean, under the headings column, answer and read as. The last may be "
+    "a value, no requirement, would not buy, leave out, or a factor such as x 1000.",
 }
 # For these arguments, several empty cells more likely mean a wrong address than "use the default".
 _NEVER_AN_EMPTY_BLOCK = ("costs", "product", "shares")
@@ -66,9 +68,9 @@ def worksheet_function(**own_help: str) -> Callable[[Callable[..., Any]], Callab
         helps = _SHARED_HELP | own_help
         own = list(inspect.signature(function).parameters.values())[1:]
         required = ["data", *(each.name for each in own if each.default is each.empty)]
-        # The last shared argument follows a function's own, so that saved formulas still line up.
-        *shared, last = _SHARED_HELP
-        names = dict.fromkeys([*required, *shared, *(each.name for each in own), last])
+        # The last two follow a function's own arguments, so that saved formulas still line up.
+        shared, last = list(_SHARED_HELP)[:-2], list(_SHARED_HELP)[-2:]
+        names = dict.fromkeys([*required, *shared, *(each.name for each in own), *last])
         arguments = tuple(Argument(name, name not in required, helps[name]) for name in names)
         call = _guarded(function, arguments)
         for argument in arguments:

@@ -60,6 +60,7 @@ class MarketKeywords(TypedDict, total=False):
     respondent: Hashable | None
     ignore: Iterable[Hashable] | Hashable | None
     intercept: Hashable | None
+    recode: pd.DataFrame | None
 
 
 class SearchKeywords(MarketKeywords, total=False):

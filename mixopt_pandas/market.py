@@ -140,6 +140,12 @@ class Market:
     intercept : column name, optional
         For part-worths: the column that is added to the utility of every product, ours and the
         rivals', but not to that of buying nothing.
+    recode : DataFrame, optional
+        What some answers mean, so that the table need not be edited. It has a row for each answer,
+        and the columns ``column``, ``answer`` and ``read as``. The last is anything that a cell
+        could hold, or "no requirement", "would not buy", or "leave out" for the whole row. For a
+        word beside numbers, such as "lakh", it may be a factor: "x 100000". A blank ``column``
+        means every column in use.
 
     Raises
     ------
@@ -199,6 +205,7 @@ class Market:
         respondent: Hashable | None = None,
         ignore: Iterable[Hashable] | Hashable | None = None,
         intercept: Hashable | None = None,
+        recode: pd.DataFrame | None = None,
     ) -> None:
         arguments = locals().copy()  # First, while the arguments are the only local names.
         del arguments["self"]

@@ -11,7 +11,7 @@ import numpy as np
 
 from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.formatting import counted
-from mixopt_pandas.notes import Mention, Note, option, private
+from mixopt_pandas.notes import Mention, Note, Part, option, passing_with, private
 
 
 def quote(value: Any) -> str:
@@ -54,3 +54,9 @@ def warn(note: Note) -> Note:
         frame, depth = frame.f_back, depth + 1
     warnings.warn(note, DataWarning, stacklevel=depth)
     return note
+
+
+def recoding_as(answer: Any, *readings: str) -> Part:
+    """The remedy that leaves her file as it is: a row of the recoding table for an answer."""
+    meant = " or ".join(map(quote, readings)) or "what it means"
+    return passing_with("recode"), f" a row that reads {quote(answer)} as {meant}"

@@ -24,6 +24,7 @@ from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Counts, Floats, Mask, Positions, sum_in_any_order
 from mixopt_pandas.notes import Note
+from mixopt_pandas.tables.recoding import Recoding
 from mixopt_pandas.tables.values.style import Style
 
 Rule = Literal["at least", "at most", "one of"]
@@ -210,6 +211,8 @@ class Model(ABC):
         rounding took from the sum of their weights.
     questions
         The question behind each column that is named by a code, by the text of that code.
+    recoding
+        The rows of the recoding table that apply to tables of products too.
     known_prices
         The lowest and the highest price at which the table can say who buys.
     combinations
@@ -238,6 +241,7 @@ class Model(ABC):
     questions: dict[str, str] = field(default_factory=dict)
     known_prices: tuple[float, float] = (-np.inf, np.inf)
     combinations: tuple[Combination, ...] = ()
+    recoding: Recoding = field(default_factory=Recoding)
 
     @property
     def size(self) -> int:

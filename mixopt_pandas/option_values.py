@@ -18,6 +18,9 @@ from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.tables.values.numbers import DecimalHints, read_numbers
 from mixopt_pandas.validation.amounts import MAX_PRICE_POINTS
 
+#: The comma of "Under 1,000" and "1,000 or more" separates no codes.
+_THOUSANDS_IN_WORDS = re.compile(r"[^\W\d][^,]*\d,\d{3}\b|\d,\d{3}\b[^,]*[^\W\d]")
+
 
 def decimal_mark(text: str) -> str:
     marks = {".": ".", "point": ".", "dot": ".", ",": ",", "comma": ","}
@@ -87,6 +90,7 @@ def _codes_in(value: Any, decimal: str | None) -> list[Any]:
             'with no comma, and a list with semicolons, as in "99; 999".',
         )
     is_phrase = ", " in value and not any(map(is_number, parts))
+    is_phrase |= _THOUSANDS_IN_WORDS.search(value) is not None
     return [value] if is_phrase else list(parts)
 
 

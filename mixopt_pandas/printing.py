@@ -25,12 +25,6 @@ if TYPE_CHECKING:
 
 #: A title, the rows of a table, and paragraphs.
 Page = tuple[str, list[Sequence[str]], list[str]]
-OVERSTATED = Note(
-    "Few respondents buy it, so its profit is likely overstated; see ",
-    python_only("recommend()", '"mixopt recommend"'),
-    ".",
-    code="overstated",
-)
 
 
 def proof(result: Product | Line, noun: str = "product", upper_bound: str = "") -> str:
@@ -47,6 +41,14 @@ def proof(result: Product | Line, noun: str = "product", upper_bound: str = "") 
         "evaluated": "This product was evaluated as given; another may earn more.",
         "no_product": f"{proved}: no product that can be built and sold would add to profit.",
     }[result.status]
+
+
+def overstated(best: Product, *, in_python: bool = True) -> str:
+    """Why the profit of a product with few buyers is likely overstated, and what to do about it."""
+    why = "The sample is small" if best.share > 0.5 else "Few respondents buy it"
+    command = '"mixopt recommend"'
+    remedy = python_only("recommend()", command) if in_python else command
+    return Note(why, ", so its profit is likely overstated; see ", remedy, ".", code="overstated")
 
 
 def is_the_tables_best(advice: Recommendation) -> bool:
@@ -83,7 +85,7 @@ def product_page(best: Product) -> Page:
     paragraphs = [
         proof(best),
         *_noted((), best.cautions),
-        *([str(OVERSTATED)] if best._overstated else []),
+        *([str(overstated(best))] if best._overstated else []),
         *_noted(best.notes, ()),
     ]
     if pd.isna(best.price):

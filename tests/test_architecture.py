@@ -93,7 +93,13 @@ def test_solvers_know_no_pandas_and_only_the_compiler_knows_numba():
 #: What belongs to one kind of table. A name stands for a module or a whole package.
 OF_ONE_KIND = (
     *("hard_limits", "choice.limits", "validation.build", "validation.quality"),
-    *("validation.checklists", "validation.quality_notes", "drafting.survey_costs", "dask"),
+    *(
+        "validation.checklists",
+        "validation.quality_notes",
+        "validation.repeats",
+        "drafting.survey_costs",
+        "dask",
+    ),
     *("reports.descriptions.limits", "reports.plots.scatter", "reports.what_if.customer_sheet"),
     *("part_worths", "choice.conjoint", "validation.conjoint", "drafting.part_worth_costs"),
     *("reports.descriptions.conjoint", "reports.what_if.respondent_sheet"),

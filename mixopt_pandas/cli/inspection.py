@@ -11,6 +11,7 @@ from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import destination
 from mixopt_pandas.kinds import draft_costs
+from mixopt_pandas.tables.labels import RECODING_HEADINGS
 from mixopt_pandas.validation.given import Given
 
 
@@ -50,7 +51,10 @@ def run_costs(args: argparse.Namespace) -> None:
     names = ("weight", "decimal", "choice", "none", "respondent", "ignore", "intercept")
     keywords = {name: getattr(args, name) for name in names}
     keywords |= shared_options.column_keywords(args, table)
+    keywords["recode"] = shared_options.other_table(args, "recode", RECODING_HEADINGS)
     sheet, _, remarks = draft_costs(table, Given(**keywords))
+    if sheet.empty:
+        raise MixoptError("The table has no column that could be a quality.")
     if args.output == "-":
         print(as_csv(sheet), end="")
         return

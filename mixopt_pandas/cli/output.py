@@ -24,7 +24,7 @@ from mixopt_pandas.tables.labels import escaped
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
 _FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
-_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products", "combinations")
+_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products", "combinations", "recode")
 
 
 def flag(keyword: str) -> str:

@@ -18,6 +18,7 @@ from mixopt_pandas.keywords import MARKET_KEYWORDS, PART_WORTH_KEYWORDS, SEARCH_
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS
+from mixopt_pandas.tables.labels import RECODING_HEADINGS
 from mixopt_pandas.tables.provenance import provenance_of
 from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.reading import read_file
@@ -62,6 +63,8 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
     add("--weight", metavar="COLUMN", help="how many customers each row stands for")
     add = parser.add_argument_group("cleaning").add_argument
     add("--missing", action="append", metavar="CODES", help="read as blank, such as -99,9999")
+    add("--recode", metavar="FILE", help="what answers mean: a table of column, answer, read as")
+    add("--recode-sheet", metavar="NAME", help="its worksheet")
     add("--where", action="append", metavar="COLUMN=VALUE", help="use only these rows; repeatable")
     add = parser.add_argument_group("reading FILE (all detected by default)").add_argument
     add("--sheet", metavar="NAME", help="the worksheet")
@@ -167,6 +170,7 @@ def market_from(args: argparse.Namespace) -> Market:
     options["competitors"] = _competitors(args, table)
     options["portfolio"] = other_table(args, "portfolio", price_names(args))
     options["combinations"] = other_table(args, "combinations", ["cost"], keep_totals=True)
+    options["recode"] = other_table(args, "recode", RECODING_HEADINGS)
     options["qualities"] = _qualities(args)
     # --quality cannot list levels, so advice on part-worths names only the cost sheet.
     with options_renamed(qualities="costs" if _has_part_worths(args) else "qualities"):

@@ -45,7 +45,7 @@ class DaskMarket(Market):
             problem = " is for conjoint part-worths, which cannot be read on Dask; "
             raise MixoptError(setting("choice", choice), problem, "call .compute() on the table.")
         Given(**keywords).check()
-        for name in ("competitors", "portfolio", "qualities", "combinations"):
+        for name in ("competitors", "portfolio", "qualities", "combinations", "recode"):
             if hasattr(keywords.get(name), "to_delayed"):
                 raise MixoptError(
                     option(name), " must be a pandas DataFrame; call .compute() on it."

@@ -13,7 +13,7 @@ import pandas as pd
 
 from mixopt_pandas.dask.distinct import DistinctRows, Reduction
 from mixopt_pandas.dask.grouping import Tally, split
-from mixopt_pandas.dask.surveys import lazy_responses
+from mixopt_pandas.dask.surveys import lazy_recoded, lazy_responses
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.hard_limits import LimitsModel
 from mixopt_pandas.kinds import HARD_LIMITS
@@ -28,7 +28,7 @@ from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.validation import build_model, find_column
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.cost_entries import list_columns
-from mixopt_pandas.validation.given import ignored_positions
+from mixopt_pandas.validation.given import Given, ignored_positions
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.missing import MissingCodes
 
@@ -44,7 +44,8 @@ class Source:
 
     def __init__(self, table: Any, keywords: dict[str, Any]) -> None:
         table, self._survey = lazy_responses(table)
-        self.whole, self.keywords = table, keywords
+        table, recoding = lazy_recoded(table, self._survey, Given(**keywords))
+        self.whole, self.keywords = table, keywords | {"recode": recoding}
         self.most = int(dask.config.get(MAX_ROWS_KEY, _DEFAULT_MAX_ROWS))
         self.empty: pd.DataFrame = self._survey.attach(table._meta.copy())
         price = keywords.get("price")

@@ -1,8 +1,10 @@
-"""A survey tool's raw export on Dask, read as `responses_only` reads it in pandas."""
+"""What pandas does to a table before reading it, done lazily: sorting an export, and recoding."""
 
 from __future__ import annotations
 
 from collections import Counter
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import dask
@@ -11,6 +13,10 @@ import pandas as pd
 from mixopt_pandas.tables.layout.responses import emptied, record, relabelled, sort_rows
 from mixopt_pandas.tables.layout.survey_tools import HEADING_ROWS, Export, recognise
 from mixopt_pandas.tables.provenance import Provenance
+from mixopt_pandas.tables.recoding import Recoding, Tally
+from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.validation.given import Given
+from mixopt_pandas.validation.recoded import survey_roles
 
 
 def lazy_responses(table: Any) -> tuple[Any, Provenance]:
@@ -42,3 +48,20 @@ def _counts(part: pd.DataFrame, export: Export) -> Counter[str]:
 def _responses(part: pd.DataFrame, export: Export) -> pd.DataFrame:
     headings, unreal, _ = sort_rows(part, export)
     return emptied(relabelled(part, export), headings | unreal)
+
+
+def lazy_recoded(table: Any, provenance: Provenance, given: Given) -> tuple[Any, Recoding]:
+    """The recoded table, and the recoding. Its notes take one pass, and go into ``provenance``."""
+    names = TableReader(provenance.attach(table._meta.copy()), decimal=given.decimal)
+    if not (recoding := Recoding.of(given.recode, names)):
+        return table, recoding
+    apply = partial(recoding.applied, roles=survey_roles(given, names))
+    tallies = dask.compute(*(dask.delayed(apply)(part)[1] for part in table.to_delayed()))
+    provenance.notes += recoding.notes(sum(tallies, Tally()))
+    meta = apply(table._meta)[0]
+    # Emptying rows makes floats of whole numbers, but only in the partitions that have such rows.
+    return table.map_partitions(_recoded, apply, meta=meta, enforce_metadata=False), recoding
+
+
+def _recoded(part: pd.DataFrame, apply: Callable[..., tuple[pd.DataFrame, Tally]]) -> pd.DataFrame:
+    return apply(part)[0]

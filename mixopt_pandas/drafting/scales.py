@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from typing import Any
 
@@ -112,9 +113,12 @@ def amount_ranks(levels: list[Any], mark: str, *, roughly: bool = False) -> list
     units = [amount[1] for amount in amounts if amount and amount[1]]
     usual = max(units, key=units.count, default="")
     ranks: list[float | None] = []
-    for amount in amounts:
+    for level, amount in zip(levels, amounts, strict=True):
         unit = (amount and amount[1]) or usual
         family, size = _SIZES.get(unit, (unit, 1))
         is_comparable = roughly or family == _SIZES.get(usual, (usual, 1))[0]
-        ranks.append(amount[0] * size if amount and is_comparable else None)
+        rank = amount[0] * size if amount and is_comparable else None
+        # "More than 4" starts at 4, but asks for more than the answer "4" does.
+        is_band = rank and amount_of(level, mark) is None
+        ranks.append(math.nextafter(rank, math.inf) if rank and is_band else rank)
     return ranks

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.arrays import Floats
+from mixopt_pandas.drafting.columns import holds_answers, likely_prices
 from mixopt_pandas.drafting.draft import Draft
 from mixopt_pandas.drafting.option_guessing import lists_of_codes, lists_of_names
 from mixopt_pandas.drafting.scales import amount_ranks, numbered_ranks, worded_ranks
@@ -25,33 +26,36 @@ from mixopt_pandas.tables.values.numbers import holds_numbers
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, truth
 from mixopt_pandas.validation.build import price_position
 from mixopt_pandas.validation.checklists import bare_number, only_label
-from mixopt_pandas.validation.cost_entries import is_numeric, looks_like_id
-from mixopt_pandas.validation.given import Given
+from mixopt_pandas.validation.cost_entries import is_numeric
+from mixopt_pandas.validation.given import Given, ignored_positions
 from mixopt_pandas.validation.ladder import Ladder
 from mixopt_pandas.validation.level_names import LevelNames
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.option_lists import as_written
+from mixopt_pandas.validation.recoded import recoded_survey
 
 Rows = list[dict[str, Any]]
 
 MAX_LISTED = 50
+#: More levels than this, in no order, are places, jobs or the like, and nothing to be built.
+_MAX_UNORDERED = 20
 #: If fewer of the answers than this list several options, those are odd cells.
 _MIN_SHARE_OF_LISTS = 0.03
 _MAX_NAMED = 3
 _ODD_CELLS = "odd cells: "
 _YES_NOTE = "cost of 'yes'"
-_ORDER_NOTE = "listed least first; if the first is the best, reverse the list"
-_LEVELS_NOTE = "if some levels are better, write 'at least' and list them worst first"
+_ORDER_NOTE = "worst level first; reverse the list if the first is the best"
+_LEVELS_NOTE = "if some levels are better than others, write 'at least' and put the worst first"
 _NUMBERS_NOTE = "cost per unit; if less is better, write 'at most' and a negative cost"
 
 
 def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
-    """Ids, dates and free text are left out. Missing codes and a ladder's columns play no part."""
-    reader, price, weight = (
-        CustomerTable(frame, given.decimal, given.missing),
-        given.price,
-        given.weight,
-    )
+    """Ids, dates and free text are left out, and so is any column that seems to be a price.
+
+    A rule that had to be guessed ends in a question mark. Recoding and missing codes come first.
+    """
+    frame, price, weight = recoded_survey(frame, given)[0], given.price, given.weight
+    reader = CustomerTable(frame, given.decimal, given.missing)
     frame = reader.cleared() if reader.codes else frame
     if isinstance(price, dict):
         frame, price = frame.drop(columns=list(Ladder.of(price, reader).labels)), None
@@ -62,19 +66,26 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
         taken.add(price_at := price_position(table, price))
         with contextlib.suppress(MixoptError):  # Solving will say what is wrong with the prices.
             prices = table.numbers(table.column(price_at), "price", bands=True).values
+    taken |= ignored_positions(table, given.ignore)
+    likely = [] if prices is not None or given.price else likely_prices(table)
+    taken |= set(likely)
     rows: list[dict[str, Any]] = []
     skipped = []
     for at, label in enumerate(table.labels):
         if at not in taken:
             column = table.column(at)
-            is_record = table.is_metadata(at) or looks_like_id(column)
-            found = [] if is_record else _rows_for(table, column, prices)
+            found = _rows_for(table, column, prices) if holds_answers(table, at) else []
             rows += found
             skipped += [] if found else [label]
-    if not rows:
-        raise MixoptError("The table has no column that could be a quality.")
     sheet = pd.DataFrame(rows, columns=[*COST_HEADINGS, "note"], dtype=object)
     advice = _odd_cells(sheet)
+    if guessed := sheet["quality"][[str(rule).endswith("?") for rule in sheet["rule"]]].tolist():
+        advice.append(
+            f"A rule that ends in a question mark is a guess: {listing(guessed)}. Change it, or "
+            "delete the question mark to confirm it."
+        )
+    if likely:
+        advice.append(f"Left out as prices: {listing([table.labels[at] for at in likely])}.")
     if skipped:
         kinds = "ids, dates, survey records, blanks or free text"
         advice.append(f"Left out as {kinds}: {listing(skipped)}.")
@@ -82,8 +93,6 @@ def draft_costs(frame: pd.DataFrame, given: Given) -> Draft:
 
 
 def _rows_for(table: TableReader, column: Column, prices: Floats | None) -> Rows:
-    if column.cells.dtype.kind in "mM":
-        return []
     written = as_written(column, table.provenance.column(column.label))
     rows = _tick_box(written) or _options(table, written)
     rows = rows or _per_unit(table, column) or _listed(table, written, prices)
@@ -131,9 +140,9 @@ def _options(table: TableReader, column: Column) -> Rows:
     options = _each_once(name for names in lists for name in names if not is_no_option(name))
     if not options:
         return []
-    note = "the cost of each option; a customer needs all that she lists"
+    note = "each option's cost; a customer needs every option that she lists"
     return _with_levels(
-        sorted(options) if coded else options, "all of", _naming(column, _errors(column), note)
+        sorted(options) if coded else options, "all of?", _naming(column, _errors(column), note)
     )
 
 
@@ -145,8 +154,9 @@ def _per_unit(table: TableReader, column: Column) -> Rows:
     except MixoptError:
         return []
     asked = f"customers ask for {style.low:g} to {style.high:g} {style.unit}".strip()
-    note = _YES_NOTE if style.kind is bool else f"{_NUMBERS_NOTE}; {asked}"
-    return [{"rule": "at least", "note": note}]
+    if style.kind is bool:
+        return [{"rule": "at least", "note": _YES_NOTE}]
+    return [{"rule": "at least?", "note": f"{_NUMBERS_NOTE}; {asked}"}]
 
 
 def _listed(table: TableReader, column: Column, prices: Floats | None) -> Rows:
@@ -161,18 +171,20 @@ def _listed(table: TableReader, column: Column, prices: Floats | None) -> Rows:
         if not levels or (odd and odd == errors):
             problem = "correct them before solving" if odd else "write all in one unit and form"
             note = _naming(column, odd, _NUMBERS_NOTE, problem)
-            return [{"rule": "at least", "note": note if odd else f"{note}; {problem}"}]
+            return [{"rule": "at least?", "note": note if odd else f"{note}; {problem}"}]
     if not levels:
         return []
     mark = table.decimal_hints.given or table.decimal_hints.shown() or "."
     if ordered := _in_order(levels, mark):
         levels, odd = ordered
         remedy = "correct them, or check their place in this list"
-        return _with_levels(levels, "at least", _naming(column, odd + errors, _ORDER_NOTE, remedy))
+        return _with_levels(levels, "at least?", _naming(column, odd + errors, _ORDER_NOTE, remedy))
+    if len(levels) > _MAX_UNORDERED:
+        return []
     lists = _options_in(levels) or []
     odd = [level for level, names in zip(levels, lists, strict=False) if len(names) > 1]
     note = _naming(column, odd + errors, _LEVELS_NOTE)
-    return _with_levels(_by_usual_price(levels, column, prices), "one of", note)
+    return _with_levels(_by_usual_price(levels, column, prices), "one of?", note)
 
 
 def _in_order(levels: list[Any], mark: str) -> tuple[list[Any], list[Any]] | None:

@@ -22,9 +22,6 @@ from mixopt_pandas.solvers.problem import TIE
 NO_PRODUCT = "No product to recommend"
 _SMALL_LOSS = 0.05
 _LISTED_PRICES = 8
-_OVERSTATED = (
-    ' Few respondents buy it, so that profit is likely overstated; see "mixopt recommend".'
-)
 
 
 def joined(parts: Sequence[str]) -> str:
@@ -104,8 +101,7 @@ def outcome(report: ReportData) -> str:
         f"Each costs {money(product.unit_cost)} and leaves a margin of {money(product.margin)}, "
         f"for a {'loss' if product.profit < 0 else 'profit'} of {money(abs(product.profit))}"
         f"{after and ' after '}{after}."
-        f"{_OVERSTATED if product._overstated else ''}"
-    )
+    ) + (f" {printing.overstated(product, in_python=False)}" if product._overstated else "")
 
 
 def proof(report: ReportData) -> str:

@@ -9,7 +9,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.notes import with_code
-from mixopt_pandas.tables.labels import fold, is_cost_sheet, label_positions
+from mixopt_pandas.tables.labels import fold, is_cost_sheet, is_recoding, label_positions
 from mixopt_pandas.tables.layout.grid import compact, with_columns
 from mixopt_pandas.tables.provenance import Provenance
 from mixopt_pandas.tables.read_options import ReadOptions
@@ -30,6 +30,8 @@ def convert_text_columns(
 ) -> pd.DataFrame:
     """What each converted column's text said beyond its numbers is recorded in ``provenance``."""
     labels = frame.columns.tolist()
+    if is_recoding(labels):  # Its answers must stay as the survey wrote them.
+        return frame
     kept = {at for label in options.text for at in label_positions(labels, label)}
     if is_cost_sheet(labels):  # Each row may have its own unit, so levels and limits stay text.
         names = ("level", "min", "max", "column")

@@ -20,6 +20,7 @@ from mixopt_pandas.tables.labels import fold, nearest, unescaped
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.cells import ERROR_VALUE
 from mixopt_pandas.tables.values.column import Column, is_empty
+from mixopt_pandas.tables.values.price_doubts import on_unknown_words
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, is_forbidden
 
 COST_HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
@@ -39,6 +40,12 @@ _RULES = {
     **dict.fromkeys(("oneof", "=", "==", "exactly"), "one of"),
     **dict.fromkeys(("allof", "all"), "all of"),
 }
+#: Drafts from before guesses were marked show them only by these notes.
+_NOTES_ON_GUESSES = (
+    "if some levels are better, write 'at least' and list them worst first",
+    "listed least first; if the first is the best, reverse the list",
+    "the cost of each option; a customer needs all that she lists",
+)
 _RULE_NAMES = "'at least', 'at most', 'one of' or 'all of'"
 
 
@@ -48,7 +55,8 @@ class CostEntry:
 
     ``levels`` is None for a cost per unit, which is then the only one in ``costs``. The cost of a
     forbidden level is infinity. ``columns`` names the column of each level's part-worths.
-    ``is_explicit`` says that the rule was given as an object, such as `AtLeast`.
+    ``is_explicit`` says that the rule was given as an object, such as `AtLeast`. ``is_guessed``
+    says that it was drafted, and that the user has not confirmed it.
     """
 
     label: Hashable
@@ -60,6 +68,7 @@ class CostEntry:
     caption: str = ""
     columns: Column | None = None
     is_explicit: bool = False
+    is_guessed: bool = False
 
     @property
     def may_be_tick_label(self) -> bool:
@@ -105,13 +114,26 @@ def read_cost_sheet(
     rows = sorted(row for group in groups.values() for row in group if row not in free)
     costs, unit = read_costs(table, _pick(columns["cost"], rows))
     cost_of = dict.fromkeys(free, 0.0) | dict(zip(rows, costs, strict=True))
-    entries = []
+    entries, guesses = [], _unconfirmed(table, used)
     for label, group in groups.items():
         entry = _entry(label, group, columns, cost_of, blank_levels=label in prices)
+        entry.is_guessed = not guesses.isdisjoint(group)
         entry.caption = unescaped(captions.get(label, ""))
         entry.columns = _pick(columns["column"], group) if "column" in columns else None
         entries.append(entry)
     return CostSheet(table, entries, unit)
+
+
+def _unconfirmed(table: TableReader, used: Mask) -> set[int]:
+    """The rows whose rule ends in a question mark, or has an older draft's note beside it."""
+    rows = set()
+    for at, heading in enumerate(map(heading_of, table.labels)):
+        for row, cell in enumerate(table.column(at, used).cells):
+            text = fold(cell) if isinstance(cell, str) else ""
+            is_marked = heading == "rule" and text.endswith("?") and _rule_named(text)
+            if is_marked or (heading == "note" and text.endswith(_NOTES_ON_GUESSES)):
+                rows.add(row)
+    return rows
 
 
 def all_of_labels(frame: pd.DataFrame, customers: TableReader) -> list[Hashable]:
@@ -258,6 +280,7 @@ def read_costs(table: TableReader, column: Column) -> tuple[list[float], str]:
             raise priced.error(int(np.argmax(np.isnan(numbers.values))), problem)
         if numbers.style.kind is bool or numbers.style.unit == "%":
             raise priced.error(0, "is not an amount of money; give what it adds to the unit cost")
+        table.notes += on_unknown_words(priced, numbers)
         unit = numbers.style.unit
         return numbers.values
 
@@ -299,7 +322,7 @@ def _is_placeholder(level: Any) -> bool:
 
 
 def _rule_named(value: Any) -> str | None:
-    return _RULES.get(re.sub(r"[-_ .]", "", fold(str(value))))
+    return _RULES.get(re.sub(r"[-_ .?]", "", fold(str(value))))
 
 
 def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:

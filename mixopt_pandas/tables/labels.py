@@ -15,6 +15,7 @@ from mixopt_pandas.messages import listing, quote
 
 INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202b\u202c\u2060\ufeff\u00ad"))
 _PUNCTUATION = {**INVISIBLE, **str.maketrans("‘’“”‐‑‒–—−", "''\"\"------")}
+RECODING_HEADINGS = ("column", "answer", "read as")
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
@@ -61,6 +62,10 @@ def label_positions(labels: Sequence[Hashable], wanted: Hashable) -> list[int]:
         if found:
             return found
     return []
+
+
+def is_recoding(labels: Sequence[Hashable]) -> bool:
+    return all(label_positions(labels, name) for name in RECODING_HEADINGS)
 
 
 def is_cost_sheet(labels: Sequence[Hashable]) -> bool:

@@ -17,6 +17,7 @@ from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.layout.responses import responses_only
 from mixopt_pandas.tables.provenance import USE_ORIGINAL, provenance_of
 from mixopt_pandas.tables.questions import find_question
+from mixopt_pandas.tables.values import price_doubts
 from mixopt_pandas.tables.values.cells import classify_cells, looks_numeric
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.tables.values.marks import Clue, best_clue, mark_evidence
@@ -103,6 +104,10 @@ class TableReader:
         if caution := self._on_second_mark(column, numbers.style.decimal):
             numbers = replace(numbers, notes=(*numbers.notes, caution))
         self.notes += numbers.notes
+        if role in ("willingness", "price"):
+            self.notes += price_doubts.on_unknown_words(column, numbers)
+        if role == "willingness":
+            self.notes += price_doubts.on_none(column, numbers)
         return numbers
 
     def _before_guess(self, column: Column) -> Column:

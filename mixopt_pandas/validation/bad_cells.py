@@ -7,7 +7,7 @@ from typing import Self, TypeVar
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import counted
-from mixopt_pandas.notes import Part
+from mixopt_pandas.notes import Part, passing_with
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.validation.rows import KeptRows
 
@@ -17,6 +17,10 @@ _ABOUT_CELLS = ("bad_value", "mixed_values")
 #: The most kinds of bad cell reported for one column. Each kind costs another reading of the
 #: column, and a column with more is probably not the one that the user meant.
 _MAX_KINDS = 12
+OR_RECODE = (
+    ("To leave your file as it is, ", passing_with("recode")),
+    " a row that says how to read such an answer.",
+)
 
 
 class BadCells:
@@ -57,13 +61,12 @@ class BadCells:
         if not self._found or not isinstance(raised, MixoptError | None):
             return
         first, count = self._found[0]
-        if len(self._found) == 1 and count <= 1:
-            raise first from None
-        if len(self._found) == 1:
-            raise MixoptError(_line(first, count), code=first.code) from None
-        lines = (("\n- ", _line(*found)) for found in self._found)
-        opening = f"There are {len(self._found)} kinds of bad cell:"
-        raise MixoptError(opening, *lines, code=first.code) from None
+        problem: Part = _line(first, count if count > 1 else 0)
+        if len(self._found) > 1:
+            lines = tuple(("\n- ", _line(*found)) for found in self._found)
+            problem = (f"There are {len(self._found)} kinds of bad cell:", lines)
+        gap = "\n" if len(self._found) > 1 else " "
+        raise MixoptError(problem, gap, OR_RECODE, code=first.code) from None
 
 
 def _line(error: MixoptError, count: int) -> Part:

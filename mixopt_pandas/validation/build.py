@@ -19,8 +19,10 @@ from mixopt_pandas.notes import Note, option, passing_with
 from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.other_libraries import refuse_foreign
 from mixopt_pandas.tables.questions import described, likely_columns
+from mixopt_pandas.tables.recoding import Recoding
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.style import NEVER, Numbers, Style
+from mixopt_pandas.validation import quality_notes
 from mixopt_pandas.validation.amounts import KeywordReader, check_currency, frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.checklists import read_entry
@@ -36,6 +38,8 @@ from mixopt_pandas.validation.ladder import Ladder, read_answers
 from mixopt_pandas.validation.missing import CustomerTable
 from mixopt_pandas.validation.offers import read_rivals
 from mixopt_pandas.validation.quality import QualityReader
+from mixopt_pandas.validation.recoded import recoded_survey, with_levels_recoded
+from mixopt_pandas.validation.repeats import on_repeated_respondents
 from mixopt_pandas.validation.rows import KeptRows, warn_of_bare_total, without_blanks
 from mixopt_pandas.validation.sizes import LARGEST_PROFIT, check_counts, too_large
 from mixopt_pandas.validation.terms import (
@@ -72,8 +76,9 @@ def read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Limits
 
 def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, LimitsModel]:
     price, qualities, weight, copies = given.price, given.qualities, given.weight, given.copies
-    customers = CustomerTable(table, given.decimal, given.missing)
-    ignored_positions(customers, given.ignore)
+    recoded, recoding = recoded_survey(table, given)
+    customers = CustomerTable(recoded, given.decimal, given.missing)
+    ignored = ignored_positions(customers, given.ignore)
     customers.set_aside(list_columns(qualities, customers))
     customers.number_columns = partial(number_columns, given, customers.frame)
     ladder = Ladder.of(price, customers) if isinstance(price, Mapping) else None
@@ -91,7 +96,7 @@ def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Limit
         keywords = KeywordReader(customers.decimal_hints, stated.style, customers.notes)
         reserved = _namesakes(customers, roles) if ladder else {}
         roles |= reserved
-        read = _read_qualities(rows, bad, qualities, roles, keywords, weights)
+        read = _read_qualities(rows, bad, qualities, roles, keywords, weights, recoding, ignored)
     amounts, points = read_amounts(given, keywords)
     model = LimitsModel(
         index=table.index,
@@ -109,11 +114,15 @@ def _read_limits(table: pd.DataFrame, given: Given) -> tuple[pd.DataFrame, Limit
         ladder=ladder.labels if ladder else (),
         undercut=_read_undercut(given, keywords),
         price_points=points,
+        recoding=recoding.in_words(),
         **amounts,
     )
     customers.note_codes([at for at in roles if at not in reserved], copies)
+    customers.notes += on_repeated_respondents(rows, {*roles, *ignored}, model)
     are_customers = given.competitors is table
-    rivals = customers.cleared() if are_customers and customers.codes else given.competitors
+    rivals = recoded if are_customers else given.competitors
+    if are_customers and customers.codes:
+        rivals = customers.cleared()
     read_them = partial(
         read_rivals,
         rivals=rivals,
@@ -198,10 +207,12 @@ def _read_qualities(
     roles: dict[int, str],
     keywords: KeywordReader,
     weights: Floats,
+    recoding: Recoding,
+    ignored: set[int],
 ) -> tuple[Requirement, ...]:
     table, sheet = rows.table, None
     if qualities is None:
-        entries = default_entries(table, set(roles), rows.mask)
+        entries = default_entries(table, {*roles, *ignored}, rows.mask)
     elif isinstance(qualities, pd.DataFrame):
         sheet = read_sheet(qualities, table, keywords.prices)
         check_currency("the cost sheet", sheet.unit, keywords.prices)
@@ -209,6 +220,10 @@ def _read_qualities(
         table.notes += sheet.table.notes
     else:
         entries = keyword_entries(qualities, table, keywords)
+    if recoding:
+        entries = [replace(entry, label=table.labels[table.find(entry.label)]) for entry in entries]
+        entries = [with_levels_recoded(entry, recoding, table.notes) for entry in entries]
+    table.notes += quality_notes.on_guesses(entries)
     check_counts(entries)
     has_weight = None if weights.all() else weights > 0
     reader = QualityReader(table, None if sheet is None else sheet.table, has_weight)

@@ -56,6 +56,7 @@ class Given:
     respondent: Any = None
     ignore: Any = None
     intercept: Any = None
+    recode: Any = None
     copies: Counts | None = None
 
     def checked(self, table: Any) -> Self:

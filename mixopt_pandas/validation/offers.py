@@ -26,6 +26,7 @@ from mixopt_pandas.validation.amounts import comparable, frozen
 from mixopt_pandas.validation.checklists import product_keys
 from mixopt_pandas.validation.level_names import LevelNames, not_listed
 from mixopt_pandas.validation.quality import to_keys
+from mixopt_pandas.validation.recoded import recoded_products
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
 from mixopt_pandas.validation.sizes import check_magnitude
 
@@ -36,6 +37,7 @@ _CHANGE_FIGURES = (
     "rows_left_out",
     "totals_left_out",
     "column_by_fragment",
+    "caution_word_beside_price",
     "unknown",
 )
 
@@ -190,7 +192,9 @@ def table_of_products(model: Model, products: Any, what: str) -> TableReader:
         )
     styles = [model.price_style, *(q.style for q in model.qualities if not q.named)]
     likely = next((style.decimal for style in styles if style.decimal), "")
-    table = TableReader(products, f"the {what}", likely=model.decimal or likely)
+    table = TableReader(
+        recoded_products(model, products), f"the {what}", likely=model.decimal or likely
+    )
     table.set_aside([checklist.column for checklist in model.checklists])
     if model.decimal:
         # This table may come from elsewhere, so a mark that its cells prove beats the user's.

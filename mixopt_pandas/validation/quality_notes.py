@@ -8,9 +8,9 @@ import numpy as np
 
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.hard_limits import Requirement
-from mixopt_pandas.messages import quote
+from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.model import BLANK, FORBIDDEN, Quality
-from mixopt_pandas.notes import Note, python_only
+from mixopt_pandas.notes import Note, passing_with, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry
 from mixopt_pandas.tables.provenance import USE_ORIGINAL
 from mixopt_pandas.tables.values.column import Column
@@ -55,15 +55,34 @@ def on_order(quality: Quality) -> Iterator[Note]:
     """A better level that costs less often means a list out of order, or the wrong rule."""
     allowed = np.flatnonzero(quality.costs < FORBIDDEN)
     falls = np.diff(quality.costs[allowed]) < 0
-    if quality.rule == "one of" or not falls.any() or not (quality.named or falls.all()):
+    if quality.rule == "one of" or not falls.any():
         return
     worse, better = allowed[np.argmax(falls) :][:2]
     cause = "its levels are listed worst first" if quality.named else "its rule is right"
     yield Note(
         f"In {quote(quality.label)}, {quote(quality.names[better])} counts as better than "
         f"{quote(quality.names[worse])} but costs less; check that {cause}.",
-        code="level_order",
+        code="caution_level_order",
     )
+
+
+def on_guesses(entries: Sequence[CostEntry]) -> Iterator[Note]:
+    """One caution for all the drafted rules that have not been confirmed."""
+
+    def described(entry: CostEntry) -> str:
+        text = f"{quote(entry.label)} is {entry.rule!r}"
+        if entry.levels is None:
+            return text
+        order = " in the order" if entry.rule in ("at least", "at most") else ""
+        return f"{text}{order} {listing(entry.levels.cells.tolist())}"
+
+    if guesses := [described(entry) for entry in entries if entry.is_guessed]:
+        yield Note(
+            f"The cost sheet still has mixopt's guesses that {'; that '.join(guesses)}. Change ",
+            "each rule or confirm it, by deleting its question mark, or in an older sheet its ",
+            ("note. If an answer is no level, ", passing_with("recode"), " what it means."),
+            code="caution_guessed_rule",
+        )
 
 
 def range_note(qualities: Sequence[Quality], consequence: str) -> Note:

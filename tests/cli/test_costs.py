@@ -57,7 +57,9 @@ def solved(run, sheet, costs):
 )
 def test_the_draft_has_the_right_rule_and_levels_and_solves(run, cells, rule, levels):
     sheet, said = draft(run, cells)
-    assert (sheet["rule"][0], sheet["level"].tolist()) == (rule, levels)
+    is_plain = "tick box" in sheet["note"][0] or sheet["note"][0] == "cost of 'yes'"
+    assert sheet["rule"][0] == (rule if is_plain else f"{rule}?")
+    assert sheet["level"].tolist() == levels
     assert "odd cells" not in said
     assert solved(run, sheet, [n / 100 for n in range(len(sheet))])["status"] == "optimal"
 
@@ -78,7 +80,7 @@ def test_an_odd_cell_is_named_and_leaves_the_rule_alone(run, cells, rule, levels
     named = f"{cells[-1]!r} in row {len(cells) + 1}"
     assert named in said
     assert named in sheet["note"][0]
-    assert sheet["rule"][0] == rule
+    assert sheet["rule"][0] == f"{rule}?"
     assert levels is None or sheet["level"].tolist() == levels
     assert solved(run, sheet, range(len(sheet)))["status"] == "optimal"
 
@@ -88,7 +90,7 @@ def test_an_odd_cell_is_named_and_leaves_the_rule_alone(run, cells, rule, levels
 )
 def test_an_odd_cell_that_cannot_be_a_level_does_not_drop_its_column(run, cells):
     sheet, said = draft(run, cells)
-    assert (sheet["rule"].tolist(), sheet["level"].tolist()) == (["at least"], [""])
+    assert (sheet["rule"].tolist(), sheet["level"].tolist()) == (["at least?"], [""])
     assert f"{cells[-1]!r} in row {len(cells) + 1}; correct them before solving" in said
 
 
@@ -96,7 +98,7 @@ def test_more_combinations_than_could_be_listed(run):
     names = list("ABCDEFG")
     cells = [", ".join(n for at, n in enumerate(names) if bits >> at & 1) for bits in range(128)]
     sheet, _ = draft(run, cells)
-    assert (sheet["rule"][0], sheet["level"].tolist()) == ("all of", names)
+    assert (sheet["rule"][0], sheet["level"].tolist()) == ("all of?", names)
 
 
 def test_from_lists_to_an_answer_and_a_product_of_ones_own(run):
@@ -118,4 +120,4 @@ def test_codes_that_a_spreadsheet_made_numbers(run):
     pd.DataFrame({"price": 50, "q": [1, 1.3, "1,2,4"]}).to_excel("s.xlsx", index=False)
     assert run("costs s.xlsx -o c.csv").status == 0
     sheet = pd.read_csv("c.csv")
-    assert (sheet["rule"][0], sheet["level"].tolist()) == ("all of", [1, 2, 3, 4])
+    assert (sheet["rule"][0], sheet["level"].tolist()) == ("all of?", [1, 2, 3, 4])

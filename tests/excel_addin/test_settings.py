@@ -25,7 +25,7 @@ def test_the_options_names_never_change():
 
 
 def test_every_keyword_of_a_market_can_be_given():
-    ranges = {"table", "qualities", "competitors", "portfolio", "combinations"}
+    ranges = {"table", "qualities", "competitors", "portfolio", "combinations", "recode"}
     ranges.add("columns")  # The cost sheet has a heading for it.
     assert inspect.signature(Market).parameters.keys() - ranges <= set(NAMES)
 

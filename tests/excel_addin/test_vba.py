@@ -28,7 +28,7 @@ PERMANENT = [
     f"MIXOPT_SIMULATE(data, products, {SHARED})",
     f"MIXOPT_RECOMMEND(data, {SHARED})",
 ]
-PERMANENT = [f"{heading[:-1]}, [combinations])" for heading in PERMANENT]
+PERMANENT = [f"{heading[:-1]}, [combinations], [recode])" for heading in PERMANENT]
 # The reserved identifiers of VBA, then the names that a wrapper's own body uses.
 RESERVED = """
 abs addressof and any array as attribute boolean byref byte byval call case cbool cbyte ccur cdate
@@ -109,7 +109,7 @@ def with_server(body):
 def test_a_wrapper_hands_over_its_arguments_and_returns_the_result():
     body = "CallUDF = Array(script, fname, args(0), args(1), UBound(args), IsMissing(args(2)))"
     result = with_server(body).run("MIXOPT_LINE", "cells", 3.0)
-    assert result == ["excel_addin.functions", "MIXOPT_LINE", "cells", 3, 7, True]
+    assert result == ["excel_addin.functions", "MIXOPT_LINE", "cells", 3, 8, True]
 
 
 def test_a_wrapper_says_what_to_do_when_python_fails():

@@ -197,9 +197,10 @@ def test_every_kind_of_bad_cell_is_listed_at_once():
     )
     with pytest.raises(MixoptError) as error:
         table.mixopt.check(weight="n", qualities={"ram": 1, "screen": {"HD": 1, "OLED": 2}})
-    opening, *lines = str(error.value).splitlines()
+    opening, *lines, remedy = str(error.value).splitlines()
     expected = {"'lots'": 2, "'#N/A'": 1, "'€7'": 1, "-1": 2, "'8 or 16'": 1, "'1-Mar'": 1}
     expected |= {"'OLDE'": 2, "'#REF!'": 1}
+    assert "pass recode=" in remedy
     assert opening == "There are 8 kinds of bad cell:"
     for line, (cell, count) in zip(lines, expected.items(), strict=True):
         assert cell in line
@@ -210,4 +211,6 @@ def test_a_single_bad_cell_has_a_plain_message():
     with pytest.raises(MixoptError) as error:
         model(pd.DataFrame({"price": [5, "lots"], "ram": [1, 2]}))
     problem = "is not a number; correct it or clear the cell."
-    assert str(error.value) == f"Column 'price', row 1: 'lots' {problem}"
+    assert str(error.value).startswith(
+        f"Column 'price', row 1: 'lots' {problem} To leave your file"
+    )

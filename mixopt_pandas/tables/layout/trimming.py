@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.messages import named_rows
 from mixopt_pandas.notes import Note
-from mixopt_pandas.tables.labels import fold
+from mixopt_pandas.tables.labels import fold, is_recoding
 from mixopt_pandas.tables.layout.header import is_name, is_numeric, row_spacing
 from mixopt_pandas.tables.layout.responses import relabel_and_find
 from mixopt_pandas.tables.layout.totals import is_summary_word, summary_rows
@@ -27,6 +27,8 @@ _EDGE_ROWS = 30
 
 
 def trim(frame: pd.DataFrame, provenance: Provenance, *, keep_totals: bool) -> pd.DataFrame:
+    if is_recoding(list(frame.columns)):  # Its answers may read like totals, units or footnotes.
+        return frame
     frame = _left_out(frame, _repeated_headers(frame), "the column names again", provenance)
     frame = _without(*relabel_and_find(frame, provenance))
     for find, what in (

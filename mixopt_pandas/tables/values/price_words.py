@@ -37,6 +37,10 @@ _DECLINES = re.compile(
     r"|neither likely nor unlikely|(?:might|may)(?: buy)?(?: or (?:might|may) not)?"
     rf"|maybe|possibly|neutral|undecided|unsure|not sure){_ACT}"
 )
+_PRICE_WORDS = re.compile(
+    r"(?<![a-z])(pric(e[sdy]?|ing)|cheap\w*|expensive|dear|bargain|fair|pay|wtp|budget|spend|worth"
+    r"|preis|prix|precio)(?![a-z])|[$€£]"
+)
 
 
 def _words(text: str) -> str:
@@ -59,3 +63,8 @@ def intends_to_buy(text: str) -> bool | None:
     if _ACCEPTS.fullmatch(words):
         return True
     return False if _DECLINES.fullmatch(words) or refuses_to_pay(text) else None
+
+
+def names_a_price(text: object) -> bool:
+    """Whether a column's name, or its question, is about money."""
+    return _PRICE_WORDS.search(str(text).casefold()) is not None

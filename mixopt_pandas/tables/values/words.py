@@ -22,6 +22,14 @@ _TRUTH = dict.fromkeys(_YES, True) | dict.fromkeys(_NO, False)
 _ERROR = re.compile(
     r"#[¡¿]?[^\W\d_][\w/. ]*[!?]|#(?:n/[abd]|n\.a\.?|nv|н/д|getting_data)|#{3,}|err:\d{3}"
 )
+_NO_ANSWER = re.compile(
+    r"(?:i |it )?(?:(?:do|does|would)(?: not|n'?t) (?:really )?(?:mind|care|know|matter)\b.*"
+    r"|(?:am |i'm )?(?:not sure|unsure|undecided|indifferent|not bothered)"
+    r"|(?:have )?no (?:particular |strong )?(?:preferences?|opinion|idea|answer|comment)"
+    r"|(?:would )?(?:prefer|rather) not (?:to )?(?:say|answer)|can(?:not|'t) say)"
+    r"|(?:any|either|whichever|whatever)(?: \w+)?(?: (?:is fine|is ok|will do))?"
+    r"|(?:all|none|any) of (?:the above|these|them)|others?(?: ?[:(].*)?|(?:it )?depends"
+)
 
 
 def is_blank_word(text: str) -> bool:
@@ -42,3 +50,9 @@ def truth(value: object) -> bool | None:
     if isinstance(value, bool | np.bool_):
         return bool(value)
     return _TRUTH.get(fold(value)) if isinstance(value, str) else None
+
+
+def sounds_like_no_answer(value: object) -> bool:
+    """Whether a level is what a respondent says in place of naming one. "None" may well be one."""
+    text = fold(value).rstrip(".!") if isinstance(value, str) else "none"
+    return text != "none" and (text in _BLANKS or _NO_ANSWER.fullmatch(text) is not None)

@@ -38,6 +38,7 @@ from mixopt_pandas.validation.quality import (
     check_buildable,
     named_quality,
 )
+from mixopt_pandas.validation.recoded import recoded_part_worths
 from mixopt_pandas.validation.rows import KeptRows, without_blanks
 from mixopt_pandas.validation.terms import completed, read_amounts, read_weights
 
@@ -51,6 +52,7 @@ def read_study(
     table: pd.DataFrame, given: Given, choice: ChoiceName
 ) -> tuple[pd.DataFrame, ConjointModel]:
     """The table with a row for each respondent and a name for each column, and its model."""
+    table = recoded_part_worths(table, given)
     if given.respondent is not None:
         return _read_wide(pivoted(table, given), given, choice)
     try:

@@ -14,7 +14,7 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.units import is_money
 from mixopt_pandas.validation.amounts import frozen
-from mixopt_pandas.validation.bad_cells import BadCells
+from mixopt_pandas.validation.bad_cells import OR_RECODE, BadCells
 from mixopt_pandas.validation.conjoint.columns import REFERENCE
 from mixopt_pandas.validation.rows import KeptRows
 
@@ -40,7 +40,8 @@ def read_columns(rows: KeptRows, bad: BadCells, positions: Sequence[int]) -> dic
             problem += f" ({cells:,} such cells, in {counted(count, 'row')})"
         # The cell as it was written, in case it holds a code that was read as a blank.
         written = TableReader.column(rows.table, at, rows.mask)
-        raise written.error(int(np.argmax(blank)), problem)
+        error = written.error(int(np.argmax(blank)), problem)
+        raise MixoptError(error.note, " ", OR_RECODE)
     return worths | {REFERENCE: frozen(np.zeros(int(rows.kept().sum())))}
 
 

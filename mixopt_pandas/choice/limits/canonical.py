@@ -10,9 +10,8 @@ from functools import cached_property, partial
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
-from mixopt_pandas.choice.limits.cost_levels import CostLevels, cost_levels
+from mixopt_pandas.choice.limits.cost_levels import CostLevels, Menu, cost_levels, menus_of
 from mixopt_pandas.choice.limits.demand import DEAD_HEAT, LimitsDemand
-from mixopt_pandas.choice.limits.menus import Menu, menus_of
 from mixopt_pandas.model import FORBIDDEN, Design
 from mixopt_pandas.solvers.menus import ANY
 from mixopt_pandas.solvers.problem import (

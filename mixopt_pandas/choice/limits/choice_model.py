@@ -15,8 +15,7 @@ from mixopt_pandas.choice.limits import (
 )
 from mixopt_pandas.choice.limits.demand import LimitsDemand
 from mixopt_pandas.choice.limits.findings import findings
-from mixopt_pandas.choice.limits.smoothing import smoothed
-from mixopt_pandas.choice.limits.starts import climb_starts
+from mixopt_pandas.choice.limits.smoothing import climb_starts, smoothed
 from mixopt_pandas.choice.protocol import Outcome, Traits
 from mixopt_pandas.hard_limits import Requirement
 from mixopt_pandas.notes import Note

@@ -1,11 +1,13 @@
 """A quality's levels as the solvers need them: in an order along which cost never falls.
 
 Most qualities make one such list. A "one of" quality makes one for each level, and so can any
-quality that is in a combination, or that is sold beside a portfolio.
+quality that is in a combination, or that is sold beside a portfolio. Where that would make too many
+subproblems, a quality's lists are joined into one `Menu`.
 """
 
 from __future__ import annotations
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -13,6 +15,8 @@ import numpy as np
 
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.hard_limits import Requirement
+from mixopt_pandas.model import BLANK, Combination
+from mixopt_pandas.solvers.menus import ANY, Menus
 from mixopt_pandas.solvers.problem import TRACE
 
 #: `_tilted` adds fewer units in the last place than this. A longer run starts a new list.
@@ -101,3 +105,44 @@ def _tilted(costs: Floats) -> Floats:
     steps = places - np.maximum.accumulate(places * (np.diff(costs, prepend=np.nan) != 0))
     last_digits = steps % _LONGEST_FLAT * np.spacing(np.abs(costs))
     return costs + np.where(costs == 0, steps * TRACE, last_digits)
+
+
+@dataclass(frozen=True, eq=False)
+class Menu:
+    """The levels of one quality that are worth trying: ascending keys, and their costs."""
+
+    quality: Requirement
+    keys: Floats
+    costs: Floats
+
+    @classmethod
+    def of(cls, lists: Sequence[CostLevels]) -> Menu:
+        keys, costs = (
+            np.hstack([getattr(each, name) for each in lists]) for name in ("keys", "costs")
+        )
+        return cls(lists[0].quality, keys, costs)
+
+    def serves(self) -> Mask:
+        """Which customers' requirements some level here meets."""
+        needs = self.quality.needs
+        if self.quality.rule == "one of":
+            return np.isin(needs, np.append(self.keys, BLANK))
+        return self.quality.met_by(self.keys[-1])
+
+    def asked(self, rows: Positions | slice) -> Positions:
+        """The position of the first level that serves each of ``rows``. Each must have one."""
+        needs = self.quality.needs[rows]
+        return np.where(needs == BLANK, ANY, np.searchsorted(self.keys, needs))
+
+
+def menus_of(menus: Mapping[int, Menu], combinations: Sequence[Combination]) -> Menus:
+    """``menus`` goes by each quality's position, and has all that the combinations name."""
+    columns = {quality: column for column, quality in enumerate(menus, 1)}
+    rows = np.full((len(combinations), 1 + len(menus)), float(ANY))
+    for row, combination in zip(rows, combinations, strict=True):
+        row[0] = combination.cost
+        for quality, key in combination.levels:
+            # A forbidden level gets a position past the last, so its combination never applies.
+            row[columns[quality]] = np.argmax(np.append(menus[quality].keys == key, True))
+    exclusive = tuple(menu.quality.rule == "one of" for menu in menus.values())
+    return Menus(tuple(menu.costs for menu in menus.values()), exclusive, rows)

@@ -2,12 +2,14 @@
 
 Each is a copy of a respondent, with noise added to the normal scores of her requirements. Her price
 moves with those, as prices do in the sample, and has noise of its own. Every column is then given
-its `Marginal` distribution, so the noise decides only how the columns go together.
+its `Marginal` distribution, so the noise decides only how the columns go together. `climb_starts`
+gives the designs from which to look for that market's best product.
 """
 
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from typing import TypeVar
 
 import numpy as np
@@ -34,6 +36,8 @@ _PENALTIES = (1e-4, 0.003, 0.01, 0.03, 0.1, 0.3, 1.0, 10.0)
 _FREEDOM_COST = 1.4
 #: The scores of a rare yes/no answer spread less than this, but correcting for it is mostly noise.
 _LEAST_SPREAD = 0.6
+#: Each start meets one of these parts of the customers' requirements, in every quality.
+_PARTS = np.array([0.3, 0.5, 0.7, 0.85, 0.95, 0.99])
 
 
 def smoothed(
@@ -213,3 +217,13 @@ def _ridge(
         # Residuals are smaller than the errors on new rows, by the freedom that the fit used.
         fits.append((error, slopes, residuals / math.sqrt(max(1 - used, 0.5))))
     return min(fits, key=lambda fit: fit[0])[1:]
+
+
+def climb_starts(choice: LimitsDemand, keys: Floats, levels: Sequence[Floats]) -> list[Floats]:
+    """See `ChoiceModel.climb_starts`. The levels of "one of" qualities stay as in ``keys``."""
+    starts = np.tile(keys, (len(_PARTS), 1))
+    for at, quality in enumerate(choice.model.qualities):
+        if quality.rule != "one of" and (quality.needs > BLANK).any():
+            needs = np.sort(quality.needs)[(_PARTS * len(quality.needs)).astype(int)]
+            starts[:, at] = levels[at].take(np.searchsorted(levels[at], needs), mode="clip")
+    return list(starts)

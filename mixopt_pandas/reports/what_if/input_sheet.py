@@ -19,8 +19,11 @@ from mixopt_pandas.reports.sheets import SheetWriter
 from mixopt_pandas.reports.tables import heading, option_names
 from mixopt_pandas.reports.what_if import buyer_sheet, level_sheet
 from mixopt_pandas.reports.what_if.buyer_sheet import BuyerSheet
-from mixopt_pandas.reports.what_if.combination_rows import CombinationFormulas, write_combinations
-from mixopt_pandas.reports.what_if.level_sheet import DropDown
+from mixopt_pandas.reports.what_if.level_sheet import (
+    CombinationFormulas,
+    DropDown,
+    write_combinations,
+)
 
 #: With more, a customer's formula nears Excel's limit of 8,192 characters and the file is huge.
 MAX_WHAT_IF_QUALITIES = 50

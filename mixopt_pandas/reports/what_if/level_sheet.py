@@ -6,9 +6,10 @@ such as "a*" or ">5" as a pattern. Levels are compared as numbers: a text level 
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
@@ -16,15 +17,17 @@ from xlsxwriter.utility import xl_range_abs, xl_rowcol_to_cell
 from mixopt_pandas.analysis.what_if import levels_to_try
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.model import Quality
-from mixopt_pandas.reports import assumptions, display
+from mixopt_pandas.reports import assumptions, display, wording
 from mixopt_pandas.reports.display import Cell, literal
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.sheets import SheetWriter, fitted
-from mixopt_pandas.reports.tables import Table
+from mixopt_pandas.reports.tables import Table, cost_cell
 
 LEVELS_SHEET = "Levels"
 _HEADINGS_ROW = 2
 _LEVEL, _LEVEL_NUMBER, _LEVEL_COST = 1, 2, 3
+#: The columns of the table of combinations, which stands under that of the levels.
+_LEVELS, _APPLIES, _COST = 1, 2, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -136,3 +139,41 @@ def write_levels(
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)
     return drop_downs, points, end
+
+
+class CombinationFormulas(NamedTuple):
+    """Formulas for the chosen levels: their extra cost, whether any are forbidden, and which."""
+
+    extra_cost: str
+    is_forbidden: str
+    forbidden_levels: str
+
+
+def write_combinations(
+    sheet: SheetWriter,
+    top: int,
+    report: ReportData,
+    drop_downs: Sequence[DropDown],
+    numbers: Sequence[str],
+    start: Floats,
+) -> CombinationFormulas:
+    """Write a table from row ``top``. ``numbers`` are the cells of the chosen levels' numbers."""
+    combinations = report.model.combinations
+    rows = tuple(
+        ("Combination", wording.combination(report, each), "", cost_cell(report, each.cost))
+        for each in combinations
+    )
+    end = sheet.table(top, Table(("Rule", "Levels", "Applies", "Cost"), rows))
+    for row, each in enumerate(combinations, top + 1):
+        tests = (f"{numbers[at]}={literal(drop_downs[at].number(key))}" for at, key in each.levels)
+        formula = f"=IF(AND({','.join(tests)}),1,0)"
+        sheet.formula(row, _APPLIES, formula, int(each.applies_to(start)), "cell", "right")
+    levels, applies, costs = (
+        f"{LEVELS_SHEET}!{xl_range_abs(top + 1, at, end - 1, at)}"
+        for at in (_LEVELS, _APPLIES, _COST)
+    )
+    broken = f'{applies}*({costs}="forbidden")'
+    last_broken = f"SUMPRODUCT(MAX({broken}*ROW({applies})))-ROW({LEVELS_SHEET}!$A${top + 1})"
+    return CombinationFormulas(
+        f"SUMIF({applies},1,{costs})", f"SUMPRODUCT({broken})>0", f"INDEX({levels},{last_broken})"
+    )

@@ -1,7 +1,7 @@
 """The exact search, for any number of qualities: branch and bound over boxes of products.
 
-This module takes the subproblems in turn. `box_search` shares one subproblem's boxes among
-threads, `worker` is one thread, and `kernels.explore` is the compiled loop that visits the boxes.
+This module takes the subproblems in turn. `worker` shares one subproblem's boxes among threads,
+and `kernels.explore` is the compiled loop that visits the boxes.
 """
 
 from __future__ import annotations
@@ -46,7 +46,7 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
     if settings.slices:
         deadline, settings = WorkLimit(settings.slices * count, deadline), settings._replace(jobs=1)
     jobs = settings.jobs if ready(subproblems.have_menus) else 1
-    from mixopt_pandas.solvers.branch_and_bound import box_search, grid_pruning, worker
+    from mixopt_pandas.solvers.branch_and_bound import grid_pruning, worker
 
     eps = pruning_eps(settings.eps)
     turn = deadline.limit / min(2 * count, 16) if count > 1 else np.inf
@@ -71,7 +71,7 @@ def search(subproblems: Subproblems, settings: Settings, incumbent: Incumbent) -
             grid_pruning.warm_up()
         if fresh:
             pool.put(worker.root_box(problem)[None])
-        parallel_search = box_search.BoxSearch(
+        parallel_search = worker.BoxSearch(
             subproblem, problem, pool, incumbent, eps, deadline, fresh
         )
         parallel_search.run(

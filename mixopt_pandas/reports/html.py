@@ -16,6 +16,7 @@ from mixopt_pandas.reports.display import Cell, shown
 from mixopt_pandas.reports.folding import folded
 from mixopt_pandas.reports.pictures import Picture, render
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sandbox import Sandbox
 from mixopt_pandas.reports.tables import Table
 
 _OTHER_FILES = (nodes.Include, nodes.Extends, nodes.Import, nodes.FromImport)
@@ -29,7 +30,7 @@ _LONG_LEVEL = 20
 
 
 def write_page(report: ReportData, template: bytes, name: str, path: Path) -> None:
-    environment = placeholders.Sandbox(
+    environment = Sandbox(
         autoescape=True, finalize=_as_markup, trim_blocks=True, lstrip_blocks=True
     )
     try:

@@ -3,27 +3,24 @@
 from __future__ import annotations
 
 import datetime
-from collections.abc import Callable, Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
-from functools import cache, partial
+from functools import partial
 from typing import Any
 
-from jinja2 import StrictUndefined, meta, nodes, pass_context
-from jinja2.runtime import Context
-from jinja2.sandbox import ImmutableSandboxedEnvironment
+from jinja2 import meta, nodes
 from matplotlib.axes import Axes
 
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.messages import listing, quote, warn
+from mixopt_pandas.messages import warn
 from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import assumptions, display, preferences, recommended, tables, wording
 from mixopt_pandas.reports.display import amount
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.plots import bars, curves, landscape
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sandbox import Group, find_member, looked_up, unknown
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.results import FIGURES
-from mixopt_pandas.tables.labels import label_positions, nearest
 from mixopt_pandas.version import __version__
 
 _FIGURES = ("price", *FIGURES, "cannibalised", "upper_bound", "gap")
@@ -132,25 +129,6 @@ GROUPS: Mapping[str, Mapping[str, Callable[[ReportData], Any]]] = {
 }
 
 
-class Group:
-    """A placeholder with members, such as ``tables``. Each is computed when first used."""
-
-    def __init__(self, name: str, members: Collection[Any], find: Callable[[Any], Any]) -> None:
-        self._name, self._members, self._find = name, list(members), cache(find)
-
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._members)
-
-    def __len__(self) -> int:
-        return len(self._members)
-
-    def __getitem__(self, member: Any) -> Any:
-        return self._find(_member(self._name, self._members, member))
-
-    def __str__(self) -> str:
-        raise MixoptError(f"{self._name} needs a name after it, one of {listing(self._members)}.")
-
-
 def context(report: ReportData, used: Collection[str] = ("cautions",)) -> dict[str, Any]:
     """Every placeholder. A part that was not asked for, or has nothing to show, is empty.
 
@@ -196,30 +174,6 @@ def _host(cautions: Sentences, used: Collection[str]) -> str | None:
     return host
 
 
-@pass_context
-def _money(context: Context, value: Any) -> str:
-    """A figure as text with the currency. A price keeps every digit."""
-    figure = value if isinstance(value, display.Number | str) else amount(value)
-    return display.with_currency(figure, context["currency"])
-
-
-class Sandbox(ImmutableSandboxedEnvironment):
-    """Jinja with no way to reach files or Python's objects, and no name left silently blank.
-
-    A group is asked directly, since Jinja would take any error in an analysis for a missing name.
-    """
-
-    def __init__(self, **options: Any) -> None:
-        super().__init__(undefined=StrictUndefined, **options)
-        self.filters |= {"amount": amount, "percent": display.share, "money": _money}
-
-    def getattr(self, obj: Any, attribute: str) -> Any:
-        return obj[attribute] if isinstance(obj, Group) else super().getattr(obj, attribute)
-
-    def getitem(self, obj: Any, argument: Any) -> Any:
-        return obj[argument] if isinstance(obj, Group) else super().getitem(obj, argument)
-
-
 def check_names(tree: nodes.Template, report: ReportData) -> set[str]:
     """Refuse an unknown placeholder before any solving, even in a branch that will not run.
 
@@ -234,31 +188,8 @@ def check_names(tree: nodes.Template, report: ReportData) -> set[str]:
     for name in sorted(used - {*VALUES, *members}):
         dotted = [f"{group}.{member}" for group in members for member in members[group]]
         same = [known for known in dotted if known.endswith(f".{name}")]
-        raise _unknown(name, same or [*VALUES, *dotted])
-    for group, member in _looked_up(tree):
+        raise unknown(name, same or [*VALUES, *dotted])
+    for group, member in looked_up(tree):
         if group in used and group in members:
-            used.add(f"{group}.{_member(group, members[group], member)}")
+            used.add(f"{group}.{find_member(group, members[group], member)}")
     return used
-
-
-def _looked_up(tree: nodes.Template) -> Iterator[tuple[str, Any]]:
-    """Each ``name.member`` and ``name["member"]``."""
-    for dot in tree.find_all(nodes.Getattr):
-        if isinstance(dot.node, nodes.Name):
-            yield dot.node.name, dot.attr
-    for item in tree.find_all(nodes.Getitem):
-        if isinstance(item.node, nodes.Name) and isinstance(item.arg, nodes.Const):
-            yield item.node.name, item.arg.value
-
-
-def _member(group: str, members: Collection[Any], wanted: Any) -> Any:
-    listed = list(members)
-    if found := label_positions(listed, wanted):
-        return listed[found[0]]
-    raise _unknown(f"{group}.{wanted}", [f"{group}.{member}" for member in listed])
-
-
-def _unknown(name: str, known: list[str]) -> MixoptError:
-    near = nearest(name, known)
-    hint = f"did you mean {quote(near)}?" if near else f"there are {listing(known) or 'none'}."
-    return MixoptError(f"There is no placeholder {quote(name)}; {hint}", code="no_such_placeholder")

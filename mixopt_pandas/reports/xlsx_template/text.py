@@ -16,6 +16,7 @@ from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.display import MISSING, Number, printable
 from mixopt_pandas.reports.pictures import Picture
 from mixopt_pandas.reports.report_data import ReportData
+from mixopt_pandas.reports.sandbox import Sandbox
 from mixopt_pandas.reports.tables import Table
 from mixopt_pandas.reports.xlsx_template.package import Node, set_text, text_of
 
@@ -75,7 +76,7 @@ class TemplateText:
 
 def _compiled(source: str, report: ReportData) -> tuple[Callable[..., Any], set[str]]:
     """An expression, and the placeholders that it uses."""
-    environment, source = placeholders.Sandbox(), source.translate(_STRAIGHT)
+    environment, source = Sandbox(), source.translate(_STRAIGHT)
     try:
         used = placeholders.check_names(environment.parse("{{" + source + "}}"), report)
         return environment.compile_expression(source, undefined_to_none=False), used

@@ -20,6 +20,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.grid_bounds import (
     bound_cells,
 )
 from mixopt_pandas.solvers.jit import compiler
+from mixopt_pandas.solvers.jit.records import allocate
 from mixopt_pandas.solvers.problem import NOISE, Problem
 
 #: A box with fewer undecided customers than this is quicker to halve.
@@ -38,7 +39,7 @@ def applies(problem: Problem) -> bool:
 def warm_up() -> None:
     if compiler.COMPILED and not bound_cells.signatures:  # type: ignore[attr-defined]
         table, row = np.empty((2, 2)), np.empty(2)
-        compiler.prepare(bound_cells, state.allocate(PruningGrid), table, 0, 0, table, row, row)
+        compiler.prepare(bound_cells, allocate(PruningGrid), table, 0, 0, table, row, row)
 
 
 def prune(
@@ -57,7 +58,7 @@ def prune(
     rounding = (dims + 2) * NOISE * (np.abs(lo).sum() + (hi - lo).sum() + abs(problem.base_cost))
     target *= 1 - state.SAFETY
 
-    grid = state.allocate(PruningGrid)
+    grid = allocate(PruningGrid)
     grid.dims, grid.cells = dims, cells
     grid.step, grid.per_step = width / STEPS, STEPS / width
     grid.floor, grid.weight, grid.target = box[state.FLOOR], box[state.WEIGHT], target

@@ -13,6 +13,7 @@ from mixopt_pandas.solvers.branch_and_bound.kernels.explore import explore
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.incumbent import Incumbent
 from mixopt_pandas.solvers.jit import compiler
+from mixopt_pandas.solvers.jit.records import allocate
 from mixopt_pandas.solvers.menus import Menus
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
 from mixopt_pandas.solvers.problem import NOISE, Problem
@@ -42,7 +43,7 @@ def warm_up(with_menus: bool) -> bool:
 
 
 def _menu_state(problem: Problem, menus: Menus) -> state.MenuState:
-    book, count, costs = state.allocate(state.MenuBook), len(menus), np.concatenate(menus.costs)
+    book, count, costs = allocate(state.MenuBook), len(menus), np.concatenate(menus.costs)
     book.count, book.base_cost = count, problem.base_cost
     book.exclusive[:count] = menus.exclusive
     book.start[:count] = np.cumsum([0, *map(len, menus.costs[:-1])])
@@ -67,7 +68,7 @@ class BoxWorker(Worker):
 
     def __init__(self, problem: Problem, eps: float) -> None:
         self.size, fields = problem.size, len(problem.table)
-        self.task = task = state.allocate(state.Task)
+        self.task = task = allocate(state.Task)
         task.dims, task.base_cost, task.eps = problem.dims, problem.base_cost, eps
         task.width = width = problem.dims + len(problem.menus or ())
         task.min_demand, task.margin_cap = problem.min_demand, problem.margin_cap
@@ -83,7 +84,7 @@ class BoxWorker(Worker):
         # An odd number of cache lines a row keeps the rows from evicting each other.
         self._arena = arena = np.empty((fields, (room + state.BLOCK) // 16 * 16 + 24))
         records = state.Box, state.Block, state.Bins, state.Steps, state.Shares
-        scratch = [state.allocate(record) for record in records]
+        scratch = [allocate(record) for record in records]
         self.arguments: tuple[Any, ...] = (
             task,
             problem.table,

@@ -7,7 +7,6 @@ import math
 import numpy as np
 
 from mixopt_pandas.arrays import Floats
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import allocate
 from mixopt_pandas.solvers.conjoint.kernels import lines as kernel
 from mixopt_pandas.solvers.conjoint.kernels.lines import CHOSEN, DEPTH
 from mixopt_pandas.solvers.conjoint.kernels.single import LEAST_WEIGHT, ROUNDING, singles
@@ -16,6 +15,7 @@ from mixopt_pandas.solvers.conjoint.search import KernelWorker
 from mixopt_pandas.solvers.conjoint.tree import power_of_two_above
 from mixopt_pandas.solvers.deadline import WorkLimit
 from mixopt_pandas.solvers.jit import compiler
+from mixopt_pandas.solvers.jit.records import allocate
 from mixopt_pandas.solvers.lines.selection import MAX_PLACES, Effort, Selection
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
 from mixopt_pandas.solvers.problem import NOISE, TIE

@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 
 from mixopt_pandas.arrays import Floats, Positions
-from mixopt_pandas.solvers.branch_and_bound.kernels.state import allocate
 from mixopt_pandas.solvers.branch_and_bound.search import pruning_eps
 from mixopt_pandas.solvers.conjoint import heuristic
 from mixopt_pandas.solvers.conjoint.kernels import products as kernel
@@ -18,6 +17,7 @@ from mixopt_pandas.solvers.conjoint.problem import Found, Problem
 from mixopt_pandas.solvers.conjoint.tree import Layout
 from mixopt_pandas.solvers.deadline import Deadline, WorkLimit
 from mixopt_pandas.solvers.jit import compiler
+from mixopt_pandas.solvers.jit.records import allocate
 from mixopt_pandas.solvers.parallel import BOUND, VOLUME, ParallelSearch, Pool, Worker
 from mixopt_pandas.solvers.problem import Settings
 

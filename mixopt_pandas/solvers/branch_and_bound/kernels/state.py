@@ -15,21 +15,18 @@ arena
 slice
     One call of `explore`, which returns to Python after a set amount of work.
 
-A record reaches compiled code as one pointer. Named tuples of arrays are copied field by field
-at every call, which doubles the time to compile.
+`jit.records.allocate` makes a record from one of the classes here.
 """
 
 from __future__ import annotations
 
-from functools import cache
-from typing import Annotated, Any, NamedTuple, TypeVar, cast, get_args, get_type_hints
+from typing import Annotated, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.solvers import parallel
-from mixopt_pandas.solvers.jit.compiler import COMPILED
 from mixopt_pandas.solvers.problem import MAX_DIMS
 
 #: Customers scanned at a time: few enough to stay in the processor's first cache.
@@ -204,24 +201,3 @@ class MenuState(NamedTuple):
     book: MenuBook
     levels: Floats
     combinations: Floats
-
-
-R = TypeVar("R")
-
-
-def allocate(record: type[R]) -> R:
-    """A record with nothing set: a NumPy one for compiled code, or else a plain object."""
-    memory = np.empty(1, _layout(cast(Any, record))).view(np.recarray)[0]
-    if COMPILED:
-        return cast(R, memory)
-    plain = record()
-    vars(plain).update({name: memory[name] for name in memory.dtype.names})
-    return plain
-
-
-@cache
-def _layout(record: Any) -> np.dtype[np.void]:
-    fields = []
-    for name, hint in get_type_hints(record, include_extras=True).items():
-        fields.append((name, *get_args(hint)[1:]) if get_args(hint) else (name, hint))
-    return np.dtype(fields, align=True)

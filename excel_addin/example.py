@@ -13,12 +13,14 @@ from xlsxwriter.utility import xl_range_abs
 
 from excel_addin import functions, linking
 from excel_addin.cell_range import FAILURE, Rows, as_rows
-from excel_addin.settings import TIME_LIMIT, number
+from excel_addin.settings import TIME_LIMIT
 from excel_addin.worksheet import SIGNATURES
 from mixopt_pandas import data
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write, checked_suffix, destination
 from mixopt_pandas.formatting import plain
+from mixopt_pandas.keywords import OPTION_HELP
+from mixopt_pandas.option_sheet import number
 
 _INTRODUCTION = (
     "The survey, its costs and the rival laptops are synthetic: no real person or product is here.",
@@ -29,13 +31,8 @@ _INTRODUCTION = (
 )
 _OPTION_HELP = {
     "price": "The column that holds the most each customer will pay",
-    "weight": "The column that says how many customers each row stands for",
-    "base_cost": "The cost of each unit before any quality",
-    "fixed_cost": "The cost of launching a product",
-    "prices": "Allowed prices, such as 499 to 1999 step 50, or 499; 599; 699",
-    "min_price": "The lowest allowed price",
-    "max_price": "The highest allowed price",
-    "undercut": "How much cheaper than a rival we must be",
+    **{name: OPTION_HELP[name] for name in ("weight", "base_cost", "fixed_cost", "prices")},
+    **{name: OPTION_HELP[name] for name in ("min_price", "max_price", "undercut")},
     "min_share": "The least share to win, such as 40%",
     "method": "auto, search, sweep, exhaustive or sampling",
     "time_limit": "Seconds for each search",

@@ -15,12 +15,13 @@ import pandas as pd
 from excel_addin import layouts
 from excel_addin.cell_range import CellRange
 from excel_addin.request import FormulaRequest
-from excel_addin.settings import number, only
+from excel_addin.settings import only
 from excel_addin.worksheet import worksheet_function
 from mixopt_pandas.analysis.products import noted_evaluations
 from mixopt_pandas.analysis.what_if import sensitivity
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.market import data_of
+from mixopt_pandas.option_sheet import number
 from mixopt_pandas.options import Options
 from mixopt_pandas.results import Product
 

@@ -28,6 +28,7 @@ from mixopt_pandas.tables.layout.header import find_header
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.number_text import is_number
 from mixopt_pandas.validation.conjoint.long_table import first_rows
+from mixopt_pandas.validation.row_filter import rows_where
 
 # Sizes are in cells. Answers have a cache of their own, so they stay after their market is dropped.
 # A search with eps or a time limit could find another product if repeated, and formulas must agree.
@@ -117,6 +118,8 @@ class FormulaRequest:
 
     def _read(self) -> LoadedMarket:
         table = table_of(self.data, **only(self.settings, LAYOUT))
+        if conditions := self.settings.get("where"):
+            table = rows_where(table, [*map(str, conditions)])
         others = {
             name: table_of(cells, keep_totals=name == "combinations")
             for name, cells in self._others.items()

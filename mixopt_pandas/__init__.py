@@ -15,6 +15,7 @@ from mixopt_pandas.errors import DataWarning, MixoptError
 from mixopt_pandas.market import Market
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
+from mixopt_pandas.study import read_study
 from mixopt_pandas.tables import read_table
 from mixopt_pandas.version import __version__ as __version__
 
@@ -31,5 +32,6 @@ __all__ = [
     "Product",
     "Recommendation",
     "Stability",
+    "read_study",
     "read_table",
 ]

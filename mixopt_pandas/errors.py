@@ -1,7 +1,7 @@
 """The one exception and the one warning that mixopt raises."""
 
 import contextlib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from mixopt_pandas.arrays import Mask
 from mixopt_pandas.notes import Note, Part
@@ -62,3 +62,19 @@ def prefixed(where: str) -> Iterator[None]:
         yield
     except MixoptError as error:
         raise MixoptError(f"{where}: ", error.note) from error.__cause__
+
+
+@contextlib.contextmanager
+def options_renamed(**names: str) -> Iterator[Callable[[Note], Note]]:
+    """For a command that takes some keywords under other names, as ``--risk`` stands for ``n``.
+
+    Errors from the block are changed. What it yields does the same for a note.
+    """
+
+    def renamed(note: Note) -> Note:
+        return note.replacing(lambda part: part._replace(text=names.get(part.text, part.text)))
+
+    try:
+        yield renamed
+    except MixoptError as error:
+        raise MixoptError(renamed(error.note)) from error.__cause__

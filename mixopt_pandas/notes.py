@@ -60,7 +60,7 @@ def private(text: str, anonymous: str) -> Mention:
     return Mention("private", text, anonymous)
 
 
-def _in_python(mention: Mention) -> str:
+def in_python(mention: Mention) -> str:
     kind, name, value = mention
     given = (
         f"{name}={'' if value is None else value if isinstance(value, bool) else json.dumps(value)}"
@@ -69,7 +69,7 @@ def _in_python(mention: Mention) -> str:
     return {"option": name, "setting": given, **advice}[kind]
 
 
-_DOOR: ContextVar[Door] = ContextVar("door", default=_in_python)
+_DOOR: ContextVar[Door] = ContextVar("door", default=in_python)
 
 
 @contextlib.contextmanager
@@ -90,7 +90,7 @@ class Note(str):
 
     def __new__(cls, *parts: Part, code: str = "") -> Self:
         flat = tuple(_flattened(parts))
-        note = super().__new__(cls, _worded(flat, _in_python))
+        note = super().__new__(cls, _worded(flat, in_python))
         note.parts, note.code = flat, code
         return note
 
@@ -105,6 +105,10 @@ class Note(str):
         """The first option that the message mentions, by its name in Python."""
         mentions = (part for part in self.parts if isinstance(part, Mention))
         return next((m.text for m in mentions if m.kind not in ("python_only", "private")), None)
+
+    def worded(self, door: Door) -> Note:
+        """The same message with its options fixed in one door's wording."""
+        return Note(_worded(self.parts, door), code=self.code)
 
     def replacing(self, change: Callable[[Mention], Part]) -> Note:
         """The same message with each mention changed."""
@@ -149,7 +153,7 @@ def _worded(parts: Iterable[str | Mention], door: Door) -> str:
         elif part.kind == "private":
             text += part.text
         elif part.kind == "python_only":
-            text += part.text if door is _in_python else part.value
+            text += part.text if door is in_python else part.value
         elif part.kind.startswith("passing") and (not text or text.endswith(". ")):
             text += door(part)[0].upper() + door(part)[1:]
         else:

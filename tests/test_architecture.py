@@ -13,9 +13,10 @@ ROOT = Path(__file__).parents[1]
 LAYERS = [
     ["__main__"],
     ["cli", "excel_addin", "dask", "__init__"],
-    ["accessor"],
+    ["accessor", "study"],
     ["market"],
-    ["kinds", "option_values"],
+    ["kinds", "option_sheet"],
+    ["option_values"],
     ["reports", "drafting"],
     ["analysis", "check"],
     ["market_data"],
@@ -98,6 +99,7 @@ OF_ONE_KIND = (
         "validation.quality_notes",
         "validation.repeats",
         "drafting.survey_costs",
+        "drafting.answers",
         "dask",
     ),
     *("reports.descriptions.limits", "reports.plots.scatter", "reports.what_if.customer_sheet"),
@@ -105,7 +107,7 @@ OF_ONE_KIND = (
     *("reports.descriptions.conjoint", "reports.what_if.respondent_sheet"),
 )
 #: The dispatch, and the reading of the keyword ``choice`` that comes before it.
-BUILDING = ("kinds", "validation.given", "cli.shared_options")
+BUILDING = ("kinds", "validation.given", "study.sources")
 #: What only one kind's model or choice model has.
 TELLTALE_TYPES = {"LimitsModel", "Requirement", "LimitsChoice", "LimitsDemand", "LimitsDescription"}
 TELLTALE_TYPES |= {"ConjointModel", "ConjointChoice", "ConjointDemand", "ConjointDescription"}

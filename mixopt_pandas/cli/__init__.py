@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mixopt_pandas.cli import analyses, best, demo, excel, inspection, report
+from mixopt_pandas.cli import analyses, best, demo, excel, inspection, report, study
 from mixopt_pandas.cli.output import in_options, print_to_stderr
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
@@ -19,12 +19,13 @@ from mixopt_pandas.version import __version__
 __all__ = ["main"]
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
-_COMMANDS = (best, demo, inspection, analyses, report, excel)
+_COMMANDS = (best, demo, study, inspection, analyses, report, excel)
 _EXAMPLES = """\
 examples:
   mixopt demo
   mixopt demo --conjoint
-  mixopt costs survey.xlsx --price max_price
+  mixopt study survey.xlsx
+  mixopt best survey_study.xlsx
   mixopt best survey.xlsx --price max_price --costs survey_costs.csv --base-cost 310
 
 "mixopt COMMAND --help" lists a command's options."""
@@ -99,7 +100,7 @@ def _run(argv: Sequence[str] | None) -> int:
     if not hasattr(args, "run"):
         parser.print_help()
         return 0
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), study.applied_to(args):
         warnings.simplefilter("default", DataWarning)
         warnings.showwarning = lambda message, *_, **__: print_to_stderr(f"Warning: {message}")
         return int(args.run(args) or 0)

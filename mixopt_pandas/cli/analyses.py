@@ -10,9 +10,9 @@ import pandas as pd
 
 from mixopt_pandas import option_values
 from mixopt_pandas.cli import shared_options
-from mixopt_pandas.cli.output import options_renamed, print_to_stderr, show, show_table, write_table
+from mixopt_pandas.cli.output import print_to_stderr, show, show_table, write_table
 from mixopt_pandas.cli.shared_options import SOLVER_KEYWORDS
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.errors import MixoptError, options_renamed
 from mixopt_pandas.tables.labels import label_positions, unescaped
 
 _EXAMPLE_MARKET = "survey.csv --costs costs.csv"
@@ -103,7 +103,8 @@ def _product_or_table(
     args: argparse.Namespace,
 ) -> tuple[dict[str, Any] | None, pd.DataFrame | None]:
     product = _product(args)
-    table = shared_options.other_table(args, "products", shared_options.price_names(args))
+    sources = shared_options.sources(args)
+    table = sources.table("products", sources.price_names())
     if (product is None) == (table is None):
         raise MixoptError("Give one product with --set COLUMN=VALUE, or a table with --products.")
     return product, table

@@ -11,8 +11,6 @@ from mixopt_pandas.cli.output import as_csv, show, write_table
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import destination
 from mixopt_pandas.kinds import draft_costs
-from mixopt_pandas.tables.labels import RECODING_HEADINGS
-from mixopt_pandas.validation.given import Given
 
 
 def register(subparsers: Any) -> None:
@@ -47,12 +45,9 @@ def run_check(args: argparse.Namespace) -> None:
 
 
 def run_costs(args: argparse.Namespace) -> None:
-    table = shared_options.customers_from(args)
-    names = ("weight", "decimal", "choice", "none", "respondent", "ignore", "intercept")
-    keywords = {name: getattr(args, name) for name in names}
-    keywords |= shared_options.column_keywords(args, table)
-    keywords["recode"] = shared_options.other_table(args, "recode", RECODING_HEADINGS)
-    sheet, _, remarks = draft_costs(table, Given(**keywords))
+    sources = shared_options.sources(args)
+    table = sources.customers()
+    sheet, _, remarks = draft_costs(table, sources.for_draft(table))
     if sheet.empty:
         raise MixoptError("The table has no column that could be a quality.")
     if args.output == "-":

@@ -3,12 +3,11 @@
 from __future__ import annotations
 
 import argparse
-import contextlib
 import csv
 import io
 import json
 import sys
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
@@ -17,7 +16,7 @@ import pandas as pd
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.files import atomic_write, checked_suffix, destination, is_same_file
 from mixopt_pandas.formatting import aligned, plain
-from mixopt_pandas.notes import Mention, Note
+from mixopt_pandas.notes import Mention
 from mixopt_pandas.reports.display import printable
 from mixopt_pandas.tables.files.sheets import MAX_SHEET_ROWS
 from mixopt_pandas.tables.labels import escaped
@@ -38,22 +37,6 @@ def in_options(mention: Mention) -> str:
     if value is not None and value is not True:
         given += f" {MARK_NAMES[value] if name == 'decimal' else value}"
     return {"passing": f"pass {given}", "passing_with": f"pass {given} with"}.get(kind, given)
-
-
-@contextlib.contextmanager
-def options_renamed(**names: str) -> Iterator[Callable[[Note], Note]]:
-    """For a command that takes some keywords under other names, as ``--risk`` stands for ``n``.
-
-    Errors from the block are changed. What it yields does the same for a note.
-    """
-
-    def renamed(note: Note) -> Note:
-        return note.replacing(lambda part: part._replace(text=names.get(part.text, part.text)))
-
-    try:
-        yield renamed
-    except MixoptError as error:
-        raise MixoptError(renamed(error.note)) from error.__cause__
 
 
 def print_to_stderr(text: str) -> None:
@@ -144,7 +127,8 @@ def write_table(frame: pd.DataFrame, path: str, args: argparse.Namespace) -> Non
 
 def refuse_to_replace_input(path: str, args: argparse.Namespace) -> None:
     target = destination(path)
-    if any(is_same_file(getattr(args, name, None), target) for name in _FILE_OPTIONS):
+    inputs = [args.study and args.study.path, *(getattr(args, n, None) for n in _FILE_OPTIONS)]
+    if any(is_same_file(each, target) for each in inputs):
         raise MixoptError(f"{path} is one of the input files; choose another name.")
 
 

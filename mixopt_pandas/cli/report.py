@@ -7,8 +7,8 @@ from collections.abc import Hashable
 from typing import Any
 
 from mixopt_pandas.cli import shared_options
-from mixopt_pandas.cli.output import options_renamed, print_to_stderr, refuse_to_replace_input
-from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.cli.output import print_to_stderr, refuse_to_replace_input
+from mixopt_pandas.errors import MixoptError, options_renamed
 from mixopt_pandas.files import atomic_write, made_folder
 from mixopt_pandas.market import data_of
 from mixopt_pandas.messages import quote

@@ -3,27 +3,16 @@
 from __future__ import annotations
 
 import argparse
-from collections.abc import Callable, Collection, Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Callable, Collection
 from typing import Any
 
-import pandas as pd
-
 from mixopt_pandas import option_values
-from mixopt_pandas.cli.output import flag, options_renamed
-from mixopt_pandas.cli.row_filter import rows_where
-from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.files import is_same_file
-from mixopt_pandas.keywords import MARKET_KEYWORDS, PART_WORTH_KEYWORDS, SEARCH_KEYWORDS
+from mixopt_pandas.cli.output import flag
+from mixopt_pandas.keywords import SEARCH_KEYWORDS
 from mixopt_pandas.market import Market
-from mixopt_pandas.notes import with_code
 from mixopt_pandas.options import METHODS
-from mixopt_pandas.tables.labels import RECODING_HEADINGS
-from mixopt_pandas.tables.provenance import provenance_of
-from mixopt_pandas.tables.read_options import ReadOptions
-from mixopt_pandas.tables.reading import read_file
+from mixopt_pandas.study.sources import Sources
 
-_READING = ("header_row", "last_row", "keep_totals", "sheet", "encoding", "separator", "decimal")
 #: For each keyword: how to read its value, and the value's name and meaning in the help.
 _SOLVER_VALUES: dict[str, tuple[Callable[[str], Any], str, str]] = {
     "eps": (option_values.fraction, "SHARE", "accept a product this close to the best: 0.05"),
@@ -49,7 +38,9 @@ def add_command(
 def add_table_options(parser: argparse.ArgumentParser) -> None:
     """The customers' file, its price and weight columns, and overrides of how it is read."""
     parser.add_argument(
-        "file", metavar="FILE", help="the customers: CSV, xlsx, xls, ods or Parquet"
+        "file",
+        metavar="FILE",
+        help="the customers (CSV, Excel, ods, SPSS, Stata or Parquet), or a study workbook",
     )
     parser.usage = "%(prog)s FILE [options]"
     add = parser.add_argument_group("columns").add_argument
@@ -155,94 +146,12 @@ def add_output_options(parser: argparse.ArgumentParser, *, table: bool = False) 
 
 def solver_keywords(args: argparse.Namespace) -> dict[str, Any]:
     """Keywords for ``best_product``: only those that were given."""
-    return _given(args, SOLVER_KEYWORDS)
+    return sources(args).only(SOLVER_KEYWORDS)
 
 
-def _given(args: argparse.Namespace, names: Sequence[str]) -> dict[str, Any]:
-    return {name: value for name in names if (value := getattr(args, name, None)) is not None}
+def sources(args: argparse.Namespace) -> Sources:
+    return Sources(vars(args), args.study)
 
 
 def market_from(args: argparse.Namespace) -> Market:
-    options, table = _given(args, MARKET_KEYWORDS + PART_WORTH_KEYWORDS), customers_from(args)
-    options |= column_keywords(args, table)
-    if args.prices is not None:
-        options["prices"] = option_values.price_points(args.prices, args.decimal)
-    options["competitors"] = _competitors(args, table)
-    options["portfolio"] = other_table(args, "portfolio", price_names(args))
-    options["combinations"] = other_table(args, "combinations", ["cost"], keep_totals=True)
-    options["recode"] = other_table(args, "recode", RECODING_HEADINGS)
-    options["qualities"] = _qualities(args)
-    # --quality cannot list levels, so advice on part-worths names only the cost sheet.
-    with options_renamed(qualities="costs" if _has_part_worths(args) else "qualities"):
-        return Market(table, **options)
-
-
-def _has_part_worths(args: argparse.Namespace) -> bool:
-    return getattr(args, "choice", None) in ("first", "logit")
-
-
-def customers_from(args: argparse.Namespace) -> pd.DataFrame:
-    given, expected = _given(args, _READING), _customer_columns(args)
-    table = read_file(args.file, ReadOptions(**given, expected=expected, plain_only=True))
-    return rows_where(table, args.where) if args.where else table
-
-
-def _customer_columns(args: argparse.Namespace) -> list[str]:
-    """Columns that tell which worksheet has the customers. Part-worths need no column "price"."""
-    steps = [step[1] for text in args.price or () if (step := option_values.ladder_step(text))]
-    prices = steps or ((args.price or []) if _has_part_worths(args) else price_names(args))
-    return [*prices, *_given(args, ("weight", "none", "respondent")).values()]
-
-
-def price_names(args: argparse.Namespace) -> list[str]:
-    """What the column of prices is likely to be called, to tell which worksheet has it."""
-    name = (args.price or ["price"])[-1]
-    return ["price" if option_values.ladder_step(name) or _has_part_worths(args) else name]
-
-
-def column_keywords(args: argparse.Namespace, table: pd.DataFrame) -> dict[str, Any]:
-    """The keywords ``price`` and ``missing``, which may each have been given several times."""
-    return {
-        "price": args.price and option_values.price_columns(args.price, list(table.columns)),
-        "missing": args.missing and option_values.missing_codes(args.missing, args.decimal),
-    }
-
-
-def other_table(
-    args: argparse.Namespace, name: str, expected: Sequence[Hashable], *, keep_totals: bool = False
-) -> pd.DataFrame | None:
-    """The table named by ``--NAME`` or ``--NAME-sheet``, if either was given."""
-    path, sheet = getattr(args, name), getattr(args, f"{name}_sheet")
-    if path is None and sheet is None:
-        return None
-    path = args.file if path is None else path
-    options = ReadOptions(keep_totals=keep_totals, sheet=sheet, expected=expected, plain_only=True)
-    with options_renamed(sheet=f"{name}_sheet") as renamed:
-        table = read_file(path, options)
-    if args.encoding and with_code(provenance_of(table).notes, "encoding_guessed"):
-        # This file is not UTF-8, so it probably has the encoding given for the customers' file.
-        table = read_file(path, replace(options, encoding=args.encoding))
-    provenance = provenance_of(table)
-    return replace(provenance, notes=[*map(renamed, provenance.notes)]).attach(table)
-
-
-def _competitors(args: argparse.Namespace, customers: pd.DataFrame) -> pd.DataFrame | None:
-    """The customers' own table is passed on as one object, by which the market knows it."""
-    path, sheet = args.competitors or (args.competitors_sheet and args.file), args.competitors_sheet
-    if is_same_file(path, args.file) and sheet in (None, args.sheet):
-        return customers
-    rivals = other_table(args, "competitors", price_names(args))
-    return customers if rivals is not None and rivals.equals(customers) else rivals
-
-
-def _qualities(args: argparse.Namespace) -> Any:
-    sheet = other_table(args, "costs", ["quality", "cost"])
-    if args.no_qualities:
-        if sheet is not None or args.quality:
-            raise MixoptError("Give either --no-qualities or the qualities' costs, not both.")
-        return []
-    if args.quality is None:
-        return sheet
-    if sheet is not None:
-        raise MixoptError("Give either a cost sheet or --quality, not both.")
-    return option_values.assignments(args.quality, "--quality", default=1.0)
+    return sources(args).market()

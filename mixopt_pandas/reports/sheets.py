@@ -27,6 +27,7 @@ _LOOKS: Mapping[str, Mapping[str, Any]] = {
     "caution": {"bold": True, "bg_color": PALE_YELLOW, "indent": 1, "align": "left"},
     "heading": {"bold": True, "font_color": "white", "bg_color": BLUE, "text_wrap": True},
     "cell": _RULED,
+    "hint": {**_RULED, "font_color": MUTED},
     "marked": {**_RULED, "bold": True, "bg_color": PALE_BLUE},
     "input": {"bg_color": PALE_YELLOW, "border": 1, "border_color": GREY, "font_color": "#0000C0"},
     "warning": {"font_color": RED, "bold": True},
@@ -165,12 +166,14 @@ class SheetWriter:
     def row(
         self, row: int, column: int, cells: Sequence[Cell], look: str, sides: Sequence[str]
     ) -> None:
-        lines, widths = 1, self.widths + self._beyond
         for at, (cell, side) in enumerate(zip(cells, sides, strict=True), column):
             self.put(row, at, cell, look, side, "body")
             if isinstance(cell, str):
-                lines = max(lines, line_count(cell, widths[at] - 2))
-        if lines > 1:
+                self.fit(row, at, cell)
+
+    def fit(self, row: int, column: int, text: str) -> None:
+        """Make a row tall enough for a cell's wrapped text."""
+        if (lines := line_count(text, [*self.widths, *self._beyond][column] - 2)) > 1:
             self.heighten(row, lines)
 
     def heighten(self, row: int, lines: int, size: float = USUAL_SIZE) -> None:

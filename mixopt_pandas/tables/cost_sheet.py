@@ -207,7 +207,7 @@ def _mistyped(label: Hashable, missing: list[str]) -> str | None:
 
 
 def _pick(column: Column, rows: list[int]) -> Column:
-    return Column(column.cells.iloc[rows], column.label, column.where)
+    return replace(column, cells=column.cells.iloc[rows])
 
 
 def _is_blank(value: Any) -> bool:
@@ -251,7 +251,7 @@ def _column_named(name: Hashable, customers: TableReader, names: Column, row: in
     try:
         return customers.labels[customers.find(name, "the customers' table")]
     except MixoptError as error:
-        where = f"The cost sheet, row {quote(names.cells.index[row])}"
+        where = f"The cost sheet, {names.row(row)}"
         raise MixoptError(f"{where}: t{str(error)[1:]}", code=error.code) from None
 
 
@@ -304,11 +304,11 @@ def _entry(
     if len(rows) == 1 and (levels is None or _is_placeholder(levels.cells.iloc[0])):
         return entry
     if any(unnamed):
-        index = columns["cost"].cells.index
         row = rows[1 if all(unnamed) else unnamed.index(True)]
         raise MixoptError(
-            f"The cost sheet, row {quote(index[row])}: {quote(label)} has several rows but this "
-            "one has no level; give one cost per unit, or a level on every row."
+            f"The cost sheet, {columns.get('level', columns['cost']).row(row)}: {quote(label)} has "
+            "several rows but this one has no level; give one cost per unit, or a level on every "
+            "row."
         )
     entry.levels = levels
     return entry

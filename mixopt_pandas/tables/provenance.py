@@ -44,6 +44,8 @@ class Provenance:
         The columns that prove ``shown``.
     clues
         The fields of a `Clue` to the mark, for each column that may be lists or a tick box.
+    places
+        For a sheet of a study workbook: where each column lies, such as "Costs!C".
     """
 
     notes: list[Note] = field(default_factory=list)
@@ -56,6 +58,7 @@ class Provenance:
     metadata: list[str] = field(default_factory=list)
     shown_by: list[str] = field(default_factory=list)
     clues: list[list[Any]] = field(default_factory=list)
+    places: dict[str, str] = field(default_factory=dict)
 
     def column(self, label: Hashable) -> dict[str, Any]:
         return self.columns.get(str(label), {})

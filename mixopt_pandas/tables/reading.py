@@ -109,7 +109,7 @@ def read_table(
 
 
 def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFrame:
-    stored, provenance = _read_bytes(path), Provenance()
+    stored, provenance = file_content(path), Provenance()
     file = expanded(path)
     with prefixed(file.name):
         data = unpacked(stored)
@@ -135,7 +135,7 @@ def read_file(path: str | os.PathLike[str], options: ReadOptions) -> pd.DataFram
     return provenance.attach(convert_text_columns(frame, options, provenance))
 
 
-def _read_bytes(path: str | os.PathLike[str]) -> bytes:
+def file_content(path: str | os.PathLike[str]) -> bytes:
     if not isinstance(path, str | os.PathLike):
         raise MixoptError(
             python_only("read_table", "This"), f" needs a file's path, not a {type(path).__name__}."

@@ -93,7 +93,8 @@ class TableReader:
 
     def column(self, at: int, rows: Mask | None = None) -> Column:
         cells = self.frame.iloc[:, at]
-        return Column(cells if rows is None else cells.iloc[rows], self.labels[at], self.where)
+        cells, label = cells if rows is None else cells.iloc[rows], self.labels[at]
+        return Column(cells, label, self.where, place=self.provenance.places.get(str(label), ""))
 
     def numbers(self, column: Column, role: Role = "quality", *, bands: bool = False) -> Numbers:
         """Read a column. If it was text in a file, restore the unit and notes recorded then."""

@@ -27,7 +27,9 @@ from mixopt_pandas.validation.level_names import LevelNames
 def survey_roles(given: Given, table: TableReader) -> Roles:
     """The columns that hard limits use. Without costs, any of the answers may be a quality."""
     price, qualities = given.price, given.qualities
-    prices = _found(table, price.values() if isinstance(price, Mapping) else [price or "price"])
+    prices = found_labels(
+        table, price.values() if isinstance(price, Mapping) else [price or "price"]
+    )
     named: Any = [qualities] if isinstance(qualities, str) else qualities
     if qualities is None:
         named = [label for at, label in enumerate(table.labels) if not table.is_metadata(at)]
@@ -35,11 +37,11 @@ def survey_roles(given: Given, table: TableReader) -> Roles:
         named = [entry.label for entry in read_cost_sheet(qualities, table).entries]
     elif isinstance(qualities, pd.Series):
         named = qualities.index
-    used = _found(table, [given.weight, *(named if isinstance(named, Iterable) else ())])
+    used = found_labels(table, [given.weight, *(named if isinstance(named, Iterable) else ())])
     return Roles([*prices, *used], prices, list_columns(qualities, table))
 
 
-def _found(table: TableReader, names: Iterable[Any]) -> list[Hashable]:
+def found_labels(table: TableReader, names: Iterable[Any]) -> list[Hashable]:
     """The labels of those that name a column. The others are refused when they are read."""
     labels = []
     for name in names:

@@ -3,9 +3,10 @@ import inspect
 import pytest
 
 from excel_addin.cell_range import CellRange
-from excel_addin.settings import NAMES, in_sheet_terms, read_settings
+from excel_addin.settings import in_sheet_terms, read_settings
 from mixopt_pandas import Market, MixoptError
 from mixopt_pandas.notes import Note, passing, worded_for
+from mixopt_pandas.option_sheet import NAMES
 from tests.excel_addin.com import grid, placed
 
 SMALL = grid([["price", "size"], [10, 2], [20, 5], [30, 6]])
@@ -16,12 +17,13 @@ def settings(rows, eps=None):
 
 
 def test_the_options_names_never_change():
-    assert " ".join(NAMES) == (
+    released = (
         "price weight base_cost fixed_cost prices min_price max_price undercut decimal bands "
         "eps method time_limit min_share seed n_jobs weights header_row keep_totals "
         "missing no_qualities prove choice exponent none price_centre respondent "
-        "ignore intercept"
+        "ignore intercept data_file where last_row sheet separator encoding"
     )
+    assert sorted(NAMES) == sorted(released.split())
 
 
 def test_every_keyword_of_a_market_can_be_given():

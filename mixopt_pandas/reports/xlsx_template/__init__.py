@@ -20,7 +20,6 @@ from mixopt_pandas.notes import Note
 from mixopt_pandas.reports import placeholders
 from mixopt_pandas.reports.report_data import ReportData
 from mixopt_pandas.reports.xlsx_template.package import (
-    RELATIONS,
     Node,
     Package,
     append,
@@ -83,12 +82,7 @@ class _Template:
             raise MixoptError("It is in Strict Open XML; save it as an ordinary Excel workbook.")
         self._styles = Styles(package.edit(package.only(self._book, "styles")))
         self._strings = self._shared_strings()
-        parts = {found.id: found.part for found in package.related(self._book, "worksheet")}
-        self._sheet_names = {
-            parts[link]: sheet.getAttribute("name")
-            for sheet in descendants(root, "sheet")
-            if (link := sheet.getAttributeNS(RELATIONS, "id")) in parts
-        }
+        self._sheet_names = package.sheet_names()
         self._used_sheets = [
             TemplateSheet(package, *sheet)
             for sheet in self._sheet_names.items()

@@ -86,6 +86,16 @@ class Package:
             raise MixoptError(_NOT_A_WORKBOOK)
         return found[0].part
 
+    def sheet_names(self) -> dict[str, str]:
+        """The name of each worksheet, by its part."""
+        book = self.only("", "officeDocument")
+        parts = {found.id: found.part for found in self.related(book, "worksheet")}
+        return {
+            parts[link]: sheet.getAttribute("name")
+            for sheet in descendants(self.read(book), "sheet")
+            if (link := sheet.getAttributeNS(RELATIONS, "id")) in parts
+        }
+
     def add(self, owner: str, kind: str, name: str, media_type: str, content: bytes) -> Relation:
         """Add a part that ``owner`` refers to. ``name`` has {} for a number that makes it new."""
         part = next(n for at in range(1, 10**6) if (n := name.format(at)) not in self.parts)

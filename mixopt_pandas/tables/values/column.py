@@ -22,25 +22,32 @@ class Column:
 
     ``where`` is empty for the customers' table, and otherwise reads like "the competitors".
     Values that were given as an option have no rows. ``title`` is then their whole name.
+    ``place`` is the sheet and the column's letter, as in "Costs!C", if errors are to give those.
     """
 
     cells: pd.Series[Any]
     label: Hashable
     where: str = ""
     title: str | Mention = ""
+    place: str = ""
 
     @property
     def name(self) -> str | Mention:
         return self.title or f"Column {quote(self.label)}{self.where and ' of ' + self.where}"
 
+    def row(self, at: int) -> str:
+        """Such as "row 4", or "row 4 (Costs!C4)"."""
+        label = self.cells.index[at]
+        return f"row {quote(label)}" + (f" ({self.place}{label})" if self.place else "")
+
     def cell(self, at: int) -> str:
         """A cell and its row, such as "'8GB' in row 4"."""
         value = quote(self.cells.iloc[at])
-        return value if self.title else f"{value} in row {quote(self.cells.index[at])}"
+        return value if self.title else f"{value} in {self.row(at)}"
 
     def error(self, at: int, problem: Part, alike: Mask | None = None) -> MixoptError:
         """An error about one cell. ``alike`` marks all the cells with the same fault."""
-        row = "" if self.title else f", row {quote(self.cells.index[at])}"
+        row = "" if self.title else f", {self.row(at)}"
         value = self.cells.iloc[at]
         shown = "a blank" if is_empty(value) else quote(value)
         error = MixoptError(self.name, f"{row}: {shown} ", problem, ".", code="bad_value")

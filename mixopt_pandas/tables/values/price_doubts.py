@@ -18,14 +18,18 @@ from mixopt_pandas.tables.values.style import Numbers
 _PER = {"per", "h", "day", "week", "month", "year", "person", "user", "night", "visit", "each"}
 
 
-def on_unknown_words(column: Column, numbers: Numbers) -> Iterator[Note]:
-    """A word that is no currency may be a scale or a period: "juta" is a million."""
-    words = numbers.style.unit.split()
+def unknown_words(unit: str) -> list[str]:
+    """The words of a price's unit that may be a scale or a period, as "juta" is a million."""
+    words = unit.split()
     unknown = [word for word in words if word not in _PER and not units.currency(word)]
-    if words == ["%"] and not with_code(numbers.notes, "unit_assumed", "caution_unit"):
+    # A price per kilo or per litre is as plain as one per month.
+    return [word for word in unknown if not ("per" in words and units.is_known_unit(word))]
+
+
+def on_unknown_words(column: Column, numbers: Numbers) -> Iterator[Note]:
+    unknown = unknown_words(numbers.style.unit)
+    if unknown == ["%"] and not with_code(numbers.notes, "unit_assumed", "caution_unit"):
         return  # Every price is a percentage, as an interest rate is.
-    if "per" in words:  # A price per kilo or per litre is as plain as one per month.
-        unknown = [word for word in unknown if not units.is_known_unit(word)]
     if not unknown:
         return
     word, example = unknown[0], ""

@@ -121,22 +121,30 @@ class Study:
             raise MixoptError(note, f" (See {cell}.)" if cell else "") from error.__cause__
 
     def _cell_quoted(self, error: MixoptError, overridden: Collection[str]) -> str | None:
-        """The cell of the first option, or else quality, whose value a message quotes."""
+        """The cell of the option or quality whose value a message quotes first."""
         if error.code in ("no_such_file", "cannot_read") and self.options["file"] in error.note:
             return _address(OPTIONS, self.option_rows[DATA_FILE], 1)
         if error.code in ("bad_value", "mixed_values"):  # The cell is in the customers' file.
             return None
+        quoted = (
+            (error.note.index(quote(value)), cell)
+            for value, cell in self._typed_names(overridden)
+            if quote(value) in error.note
+        )
+        return min(quoted, key=lambda found: found[0], default=(0, None))[1]
+
+    def _typed_names(self, overridden: Collection[str]) -> Iterator[tuple[Any, str]]:
+        """The text in the options, and the qualities' names, each with its cell."""
         for name, row in self.option_rows.items():
             value = [*self.cells["options"][row], None][1]
-            parts = [value, *str(value).split("=")] if isinstance(value, str) else []
-            if name not in overridden and any(quote(part.strip()) in error.note for part in parts):
-                return _address(OPTIONS, row, 1)
+            if isinstance(value, str) and name not in overridden:
+                for part in (value, *value.split("=")):
+                    yield part.strip(), _address(OPTIONS, row, 1)
         costs = self.tables.get("costs", pd.DataFrame())
         for at in label_positions(list(costs.columns), "quality"):
+            column = provenance_of(costs).places[str(costs.columns[at])]
             for number, quality in costs.iloc[:, at].dropna().items():
-                if quote(quality) in error.note:
-                    return f"{provenance_of(costs).places[str(costs.columns[at])]}{number}"
-        return None
+                yield quality, f"{column}{number}"
 
 
 def _may_be_study(content: bytes) -> bool:

@@ -105,7 +105,9 @@ def _add_answers(sheet: _Sheet, contents: Contents) -> set[tuple[str, str]]:
     for at, record in sheet.records().items():
         listed.add(key := answer_key(record.get("column"), record.get("answer")))
         if key in drafted:
-            sheet.write(at, {name: drafted[key][name] for name in ("count", "mixopt reads")})
+            # How mixopt would read an answer no longer matters once she has said what it means.
+            names = ["count", *(["mixopt reads"] if is_empty(record.get("read as")) else [])]
+            sheet.write(at, {name: drafted[key][name] for name in names})
         elif not is_empty(record.get("count")):
             sheet.write(at, {"count": 0})
     for key, row in drafted.items():

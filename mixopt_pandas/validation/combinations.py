@@ -169,7 +169,7 @@ def _listed(quality: Quality, column: Column, named: Floats, notes: list[Note]) 
         if (listed := _as_yes_or_no(quality)) is None:
             raise column.error(
                 int(np.argmax(named != BLANK)),
-                f"cannot be in a rule, as {quote(quality.label)} has a cost per unit; list its "
+                f"cannot be combined, as {quote(quality.label)} has a cost per unit; list its "
                 "levels, each with its cost",
             )
         # Both levels can now be built, even if every customer who answered wrote 1.

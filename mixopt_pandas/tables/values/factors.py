@@ -32,7 +32,9 @@ def factor_in(text: Any, mark: str) -> Fraction | None:
     found = _FACTOR.fullmatch(fold(text)) if isinstance(text, str) else None
     if not found or not (amount := amount_of(found["first"], mark)) or not amount[0]:
         return None
-    factor = Fraction(repr(amount[0])) / (int(found["over"] or 1) or 1)
+    if not (over := int(found["over"] or 1)):
+        return None
+    factor = Fraction(repr(amount[0])) / over
     return 1 / factor if found["divides"] else factor
 
 

@@ -19,6 +19,7 @@ from mixopt_pandas.tables.cost_sheet import is_price
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import read_numbers
 from mixopt_pandas.tables.values.style import all_whole
+from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH
 from mixopt_pandas.validation.conjoint.headers import says_none, text_of
 from mixopt_pandas.validation.conjoint.long_table import is_long
 from mixopt_pandas.validation.rows import KeptRows
@@ -73,7 +74,9 @@ def sample_of(rows: KeptRows) -> dict[int, Floats]:
 def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
     """Every column that looks like part-worths, none's apart, in a group of one or more."""
     texts = {at: text_of(table.labels[at]) for at in sample}
-    runs = list(_centred_runs(sample))
+    runs = [family for family in _families(list(sample), texts) if _is_slope(family, sample)]
+    on_slopes = {at for run in runs for at in run}
+    runs += _centred_runs({at: values for at, values in sample.items() if at not in on_slopes})
     groups = [_group(run, texts, centred=True) for run in runs]
     taken = {at for run in runs for at in run}
     rest = [at for at in sample if at not in taken and not table.is_metadata(at)]
@@ -116,6 +119,19 @@ def holds_part_worths(frame: pd.DataFrame) -> bool:
         if group.centred or any(_has_negative_fractions(sample[at]) for at in group.columns)
     ]
     return sum(size for size in sizes if size > 1) >= _MIN_TELLING_COLUMNS
+
+
+def _is_slope(columns: list[int], sample: dict[int, Floats]) -> bool:
+    """Whether columns are one slope's part-worths: multiples of each other that sum to 0.
+
+    Those of the middle levels sum to 0 as well, so `_centred_runs` would part them from the rest.
+    """
+    values = np.array([sample[at] for at in columns])
+    if min(values.shape) < _MIN_ROWS or not (np.abs(values) < LARGEST_WORTH).all():
+        return False
+    slack = len(columns) * _rounding(values.ravel())
+    first, second = np.linalg.svd(values, compute_uv=False)[:2] / np.sqrt(values.shape[1])
+    return bool(max(second, np.abs(values.sum(axis=0)).max()) <= slack < first / 10)
 
 
 def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:

@@ -179,6 +179,25 @@ def make_conjoint():
     return pd.DataFrame(table | {"none": rng.normal(1.6, 1.4, size).round(3)})
 
 
+def make_choices(worths, tasks=12, products=3):
+    """What those respondents choose by logit, among random laptops and buying nothing."""
+    rng = np.random.default_rng([SEED, 3])
+    table = pd.MultiIndex.from_product(
+        [range(len(worths)), range(1, tasks + 1), range(1, products + 2)],
+        names=["person", "task", "concept"],
+    ).to_frame(index=False)
+    person, is_none = table.pop("person").to_numpy(), (table["concept"] > products).to_numpy()
+    utility = np.zeros(len(table))
+    for name, (_, levels) in TASTES.items():
+        level = rng.integers(len(levels), size=len(table))
+        utility += worths[[f"{name}_{each}" for each in levels]].to_numpy()[person, level]
+        table[name] = pd.Series(list(levels), dtype=object)[level].mask(is_none).to_numpy()
+    utility = np.where(is_none, worths["none"].to_numpy()[person], utility)
+    felt = (utility + rng.gumbel(size=len(table))).reshape(-1, products + 1)
+    table["chosen"] = (felt == felt.max(axis=1, keepdims=True)).ravel().astype(int)
+    return worths[["id", "segment", "households"]].iloc[person].reset_index(drop=True).join(table)
+
+
 def write_files(folder):
     texts = {
         "survey": make_survey().to_csv(index=False, lineterminator="\n"),
@@ -186,6 +205,7 @@ def write_files(folder):
         "costs": COSTS,
         "competitors": COMPETITORS,
         "conjoint": make_conjoint().to_csv(index=False, lineterminator="\n"),
+        "choices": make_choices(make_conjoint()[:200]).to_csv(index=False, lineterminator="\n"),
         "conjoint_costs": CONJOINT_COSTS,
         "conjoint_competitors": CONJOINT_COMPETITORS,
     }

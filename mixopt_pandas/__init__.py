@@ -12,6 +12,7 @@ if _mixopt_launcher.is_python_dash_m():
 from mixopt_pandas import accessor as _accessor  # noqa: F401
 from mixopt_pandas.check import Check
 from mixopt_pandas.errors import DataWarning, MixoptError
+from mixopt_pandas.estimation.result import Estimate
 from mixopt_pandas.market import Market
 from mixopt_pandas.qualities import AllOf, AtLeast, AtMost, OneOf
 from mixopt_pandas.results import Line, Product, Recommendation, Stability
@@ -25,6 +26,7 @@ __all__ = [
     "AtMost",
     "Check",
     "DataWarning",
+    "Estimate",
     "Line",
     "Market",
     "MixoptError",

@@ -21,6 +21,9 @@ from typing import TYPE_CHECKING, Any, Literal, TypedDict, TypeVar, Unpack, over
 import pandas as pd
 
 from mixopt_pandas.check import Check
+from mixopt_pandas.estimation.fitting import estimate
+from mixopt_pandas.estimation.keywords import RawColumns, Request
+from mixopt_pandas.estimation.result import Estimate
 from mixopt_pandas.help_text import complete, parameters, sections
 from mixopt_pandas.market import BorrowedMarket, Market
 from mixopt_pandas.reports.plots import Plots
@@ -255,6 +258,127 @@ class MixoptAccessor:
         (1088.0, 1794.0)
         """
         return Market(self._table, **keywords)
+
+    def estimate(
+        self,
+        *,
+        respondent: Hashable | None = None,
+        task: Hashable | None = None,
+        chosen: Hashable | None = None,
+        rating: Hashable | None = None,
+        qualities: Iterable[Hashable] | None = None,
+        price: Hashable | None = None,
+        concept: Hashable | None = None,
+        would_buy: Hashable | None = None,
+        design: pd.DataFrame | None = None,
+        codes: Mapping[Any, Iterable[Any]] | None = None,
+        slopes: Iterable[Hashable] | None = None,
+        monotone_price: bool = True,
+        holdout: Iterable[Any] | None = None,
+        missing: Iterable[float | str] | float | str | None = None,
+        recode: pd.DataFrame | None = None,
+        decimal: str | None = None,
+        iterations: int = 800,
+        seed: int = 0,
+        n_jobs: int | None = None,
+        progress: bool | None = None,
+    ) -> Estimate:
+        """Estimate each respondent's part-worths from a conjoint study's raw choices or ratings.
+
+        The table has a row for each concept shown, or is an export from Qualtrics or Sawtooth.
+        Columns that you do not name are proposed, and a note says which were taken. Choices are
+        fitted by hierarchical Bayes, and ratings by least squares with shrinkage.
+
+        Parameters
+        ----------
+        respondent : column name, optional
+            Whose each row is.
+        task : column name, optional
+            The question in which each concept was shown. Ratings need it only for ``holdout``.
+        chosen : column name, optional
+            1 or yes for the chosen concept; or on each of a task's rows, the chosen one's number.
+            A concept whose levels are all blank is none, and so is a task with nothing chosen.
+        rating : column name, optional
+            In place of ``chosen``: each concept's rating, where higher is better.
+        qualities : list of column names, optional
+            The concepts' levels. By default, the other columns that differ between concepts.
+        price : column name, optional
+            Each concept's price. By default, a column called so, if there is one.
+        concept : column name, optional
+            Each concept's number in its task. It is needed only if ``chosen`` gives that number.
+        would_buy : column name, optional
+            For dual response: whether she would buy her choice, as yes or no, 1 or 0, or 1 or 2.
+        design : DataFrame, optional
+            Sawtooth's design file, if the table has only each respondent's version and answers.
+        codes : dict, optional
+            For columns that hold 1, 2, 3 and so on, what those stand for: ``{"price": [79, 129]}``.
+        slopes : list of column names, optional
+            The columns of numbers, the price included, in which utility is a straight line. By
+            default, those with over 10 different values. Others get a part-worth for each value.
+        monotone_price : bool, default True
+            Whether utility may never rise with the price. Those who seem to like higher prices
+            would otherwise pull the best price to the top of the range.
+        holdout : list, optional
+            Tasks on which to measure the hit rate, and which the part-worths never use. By default
+            they use every task, and a second fit holds out some at random. ``[]`` skips the test.
+        missing : list of float or str, optional
+            Codes that stand for "no answer" among the choices or ratings, such as ``[-99]``.
+        recode : DataFrame, optional
+            What some answers mean, under the headings ``column``, ``answer`` and ``read as``, as
+            for a `Market`. It can mend a mistyped level, or merge two levels.
+        decimal : "." or ",", optional
+            The decimal mark of numbers written as text. By default it is detected.
+        iterations : int, default 800
+            The length of each of the sampler's four chains. Raise it if they disagree.
+        seed : int, default 0
+            The starting point of the random draws. The same seed gives the same result.
+        n_jobs : int, optional
+            How many threads run the chains, which does not change the result. By default, one for
+            each processor core.
+        progress : bool, optional
+            True or False turns the progress bar on or off. By default it appears after two
+            seconds, in terminals and notebooks. Ctrl-C stops the work at any time.
+
+        Returns
+        -------
+        Estimate
+            The part-worths and how far to trust them. Its ``market`` method goes on to a product.
+
+        Raises
+        ------
+        MixoptError
+            If a cell cannot be read, a task has two choices, the design cannot tell two levels
+            apart, or the study is too large. The message names the place and the remedy.
+
+        Warns
+        -----
+        DataWarning
+            If tasks or ratings with no answer are left out.
+
+        Examples
+        --------
+        >>> from mixopt_pandas import data
+        >>> df = data.conjoint_choices().query("id <= 1060")  # synthetic
+        >>> fit = df.mixopt.estimate(respondent="id", chosen="chosen", holdout=[12], iterations=100)
+        >>> fit.held_out, fit.chance_rate
+        (60, 0.25)
+        """
+        columns = RawColumns(respondent, task, concept, chosen, would_buy, rating, price, qualities)
+        request = Request(
+            design=design,
+            codes=codes,
+            slopes=slopes,
+            monotone_price=monotone_price,
+            holdout=holdout,
+            missing=missing,
+            recode=recode,
+            decimal=decimal,
+            iterations=iterations,
+            seed=seed,
+            n_jobs=n_jobs,
+            progress=progress,
+        )
+        return estimate(self._table, columns, request)
 
     def _market_for_one_call(self, keywords: dict[str, Any]) -> Market:
         return BorrowedMarket(self._table, **keywords)

@@ -67,12 +67,24 @@ def atomic_write(path: str | os.PathLike[str]) -> Iterator[Path]:
             shutil.copymode(target, temporary)
         os.replace(temporary, target)
     except OSError as error:
-        reason = _LOCKED if isinstance(error, PermissionError) else error.strerror or error
-        raise MixoptError(f"Cannot write {path}: {reason}.", code="cannot_write") from error
+        raise _cannot_write(path, error) from error
     finally:
         with contextlib.suppress(OSError):
             temporary.unlink()
         UNFINISHED.discard(temporary)
+
+
+def check_writable(path: str | os.PathLike[str]) -> None:
+    """Refuse a path that `atomic_write` plainly could not write, before long work is done."""
+    try:
+        _check_target(destination(path))
+    except OSError as error:
+        raise _cannot_write(path, error) from error
+
+
+def _cannot_write(path: str | os.PathLike[str], error: OSError) -> MixoptError:
+    reason = _LOCKED if isinstance(error, PermissionError) else error.strerror or error
+    return MixoptError(f"Cannot write {path}: {reason}.", code="cannot_write")
 
 
 def checked_suffix(path: str | os.PathLike[str], *allowed: str) -> str:

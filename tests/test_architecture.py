@@ -14,6 +14,7 @@ LAYERS = [
     ["__main__"],
     ["cli", "excel_addin", "dask", "__init__"],
     ["accessor", "study"],
+    ["estimation"],
     ["market"],
     ["kinds", "option_sheet"],
     ["option_values"],
@@ -105,6 +106,7 @@ OF_ONE_KIND = (
     *("reports.descriptions.limits", "reports.plots.scatter", "reports.what_if.customer_sheet"),
     *("part_worths", "choice.conjoint", "validation.conjoint", "drafting.part_worth_costs"),
     *("reports.descriptions.conjoint", "reports.what_if.respondent_sheet"),
+    *("estimation", "cli.demo"),
 )
 #: The dispatch, and the reading of the keyword ``choice`` that comes before it.
 BUILDING = ("kinds", "validation.given", "study.sources")

@@ -15,13 +15,13 @@ import pandas as pd
 import pytest
 
 import mixopt_pandas
-from mixopt_pandas import Check, Line, Market, Product, Recommendation, Stability, data
+from mixopt_pandas import Check, Estimate, Line, Market, Product, Recommendation, Stability, data
 from mixopt_pandas.accessor import MixoptAccessor, PlotAccessor
 from mixopt_pandas.help_text import complete, parameters, sections
 from mixopt_pandas.reports.plots import Plots
 
 ROOT = Path(__file__).parents[1]
-RESULTS = (Check, Line, Product, Recommendation, Stability)
+RESULTS = (Check, Estimate, Line, Product, Recommendation, Stability)
 ON_DASK = "mixopt_pandas.dask.market"
 
 

@@ -50,7 +50,9 @@ DECLARED = definitions(accessor)
 @pytest.mark.parametrize("owner", SOURCES)
 def test_every_method_is_declared(owner):
     real = {name for name in vars(SOURCES[owner]) if name[0] != "_"}
-    assert {name for cls, name in DECLARED if cls == owner} == real | {"market"}
+    assert {name for cls, name in DECLARED if cls == owner} == real | {"market"} | (
+        {"estimate"} if owner == "MixoptAccessor" else set()
+    )
 
 
 @pytest.mark.parametrize(("owner", "name"), [key for key in DECLARED if key[1] != "plot"])

@@ -38,7 +38,7 @@ def surface():
         if isinstance(thing, type) and issubclass(thing, Exception):
             yield f"{name}: {thing.__base__.__name__}"
             continue
-        is_result = name in ("Check", "Line", "Product", "Recommendation", "Stability")
+        is_result = name in ("Check", "Estimate", "Line", "Product", "Recommendation", "Stability")
         yield name if is_result else name + signature(thing)
         if isinstance(thing, type):
             yield from members(name, thing)

@@ -9,7 +9,7 @@ import warnings
 from collections.abc import Sequence
 from typing import NoReturn
 
-from mixopt_pandas.cli import analyses, best, demo, excel, inspection, report, study
+from mixopt_pandas.cli import analyses, best, demo, estimate, excel, inspection, report, study
 from mixopt_pandas.cli.output import in_options, print_to_stderr
 from mixopt_pandas.cli.streams import collected_stdout, lossy_stderr
 from mixopt_pandas.errors import DataWarning, MixoptError
@@ -19,7 +19,7 @@ from mixopt_pandas.version import __version__
 __all__ = ["main"]
 
 BAD_INPUT, INTERRUPTED, BROKEN_PIPE = 2, 130, 141
-_COMMANDS = (best, demo, study, inspection, analyses, report, excel)
+_COMMANDS = (best, demo, estimate, study, inspection, analyses, report, excel)
 _EXAMPLES = """\
 examples:
   mixopt demo

@@ -23,7 +23,16 @@ from mixopt_pandas.tables.labels import escaped
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 
 _FLAGS = {"n_jobs": "--jobs", "k": "-k", "n": "-n", "qualities": "--costs or --quality"}
-_FILE_OPTIONS = ("file", "costs", "competitors", "portfolio", "products", "combinations", "recode")
+_FILE_OPTIONS = (
+    "file",
+    "costs",
+    "competitors",
+    "portfolio",
+    "products",
+    "combinations",
+    "recode",
+    "design",
+)
 
 
 def flag(keyword: str) -> str:

@@ -52,6 +52,10 @@ def add_table_options(parser: argparse.ArgumentParser) -> None:
         "or PRICE=COLUMN, once for each price of a yes/no ladder or a conjoint study",
     )
     add("--weight", metavar="COLUMN", help="how many customers each row stands for")
+    add_reading_options(parser)
+
+
+def add_reading_options(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("cleaning").add_argument
     add("--missing", action="append", metavar="CODES", help="read as blank, such as -99,9999")
     add("--recode", metavar="FILE", help="what answers mean: a table of column, answer, read as")

@@ -29,6 +29,7 @@ import pandas as pd
 __all__ = [
     "CONJOINT_OPTIONS",
     "DEMO_OPTIONS",
+    "conjoint_choices",
     "conjoint_competitors",
     "conjoint_costs",
     "conjoint_table",
@@ -42,6 +43,7 @@ EXPORT_FILE = Path(__file__).with_name("synthetic_laptop_export.csv")
 COSTS_FILE = Path(__file__).with_name("synthetic_laptop_costs.csv")
 COMPETITORS_FILE = Path(__file__).with_name("synthetic_laptop_competitors.csv")
 CONJOINT_FILE = Path(__file__).with_name("synthetic_laptop_conjoint.csv")
+CHOICES_FILE = Path(__file__).with_name("synthetic_laptop_choices.csv")
 CONJOINT_COSTS_FILE = Path(__file__).with_name("synthetic_laptop_conjoint_costs.csv")
 CONJOINT_COMPETITORS_FILE = Path(__file__).with_name("synthetic_laptop_conjoint_competitors.csv")
 
@@ -151,6 +153,31 @@ def conjoint_table() -> pd.DataFrame:
     ['ram_8GB', 'ram_16GB', 'ram_32GB']
     """
     return pd.read_csv(CONJOINT_FILE)
+
+
+def conjoint_choices() -> pd.DataFrame:
+    """Load the synthetic raw choices of 200 laptop buyers, for ``df.mixopt.estimate``.
+
+    They are the first respondents of `conjoint_table`, choosing by logit in 12 tasks each.
+
+    Returns
+    -------
+    DataFrame
+        A row for each concept shown: three laptops in each task, and a blank one for none.
+
+        - ``id``, ``segment``, ``households``: who she is, and how many customers she stands for.
+        - ``task``, ``concept``: the question, and the concept's number in it.
+        - ``brand``, ``ram``, ``storage``, ``screen``, ``battery``, ``colour``, ``price``: what
+          was shown.
+        - ``chosen``: 1 for the concept that she chose, and 0 for the others.
+
+    Examples
+    --------
+    >>> from mixopt_pandas import data
+    >>> data.conjoint_choices().groupby(["id", "task"])["chosen"].sum().unique().tolist()
+    [1]
+    """
+    return pd.read_csv(CHOICES_FILE)
 
 
 def conjoint_costs() -> pd.DataFrame:

@@ -65,13 +65,27 @@ def recoded_part_worths(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
         return frame
     table = TableReader(frame, decimal=given.decimal)
     recoding = Recoding.of(given.recode, table)
+    _refuse_would_not_buy(recoding, "a part-worth")
+    used = [label for at, label in enumerate(table.labels) if is_numeric(table.column(at))]
+    return _applied(recoding, table, Roles(used))
+
+
+def recoded_choices(frame: pd.DataFrame, recode: Any, decimal: str | None) -> pd.DataFrame:
+    """A conjoint study's raw choices or ratings, in which every column counts as in use."""
+    if recode is None:
+        return frame
+    table = TableReader(frame, decimal=decimal)
+    recoding = Recoding.of(recode, table)
+    _refuse_would_not_buy(recoding, "what the cell should hold")
+    return _applied(recoding, table, Roles(table.labels))
+
+
+def _refuse_would_not_buy(recoding: Recoding, instead: str) -> None:
     if refusals := [row for row in recoding.rows if row.reading == WOULD_NOT_BUY]:
         raise MixoptError(
             f"Column 'read as' of the recoding table, row {quote(refusals[0].name)}: "
-            f"{WOULD_NOT_BUY!r} is for willingness to pay; write a part-worth, or 'leave out'."
+            f"{WOULD_NOT_BUY!r} is for willingness to pay; write {instead}, or 'leave out'."
         )
-    used = [label for at, label in enumerate(table.labels) if is_numeric(table.column(at))]
-    return _applied(recoding, table, Roles(used))
 
 
 def _applied(recoding: Recoding, table: TableReader, roles: Roles) -> pd.DataFrame:

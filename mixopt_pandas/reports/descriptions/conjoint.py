@@ -10,6 +10,7 @@ import numpy as np
 
 from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.formatting import counted
+from mixopt_pandas.notes import with_code
 from mixopt_pandas.reports import preferences, wording
 from mixopt_pandas.reports.descriptions.protocol import Phrases
 from mixopt_pandas.reports.report_data import ReportData
@@ -51,11 +52,12 @@ class ConjointDescription:
             f"logit with exponent {choice.study.exponent:g}" if choice.is_logit else "first choice"
         )
         rivals = " Competitors are assumed not to react." if report.has("competitors") else ""
+        fit = "".join(f" {note}" for note in with_code(report.model.notes, "estimation"))
         return (
             f"Based on the part-worths of {counted(choice.model.size, 'respondent')}, taken as "
             f"exact, and on the costs given. Shares are by {how}, "
             f"{'with' if self.has_none else 'without'} the option to buy nothing. "
-            f"Prices tried: {wording.listed_prices(report, choice.prices)}.{rivals}"
+            f"Prices tried: {wording.listed_prices(report, choice.prices)}.{rivals}{fit}"
         )
 
     def who_buys(self) -> dict[str, str]:

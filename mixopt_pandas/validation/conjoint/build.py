@@ -28,6 +28,7 @@ from mixopt_pandas.validation.conjoint.columns import (
     ColumnFinder,
 )
 from mixopt_pandas.validation.conjoint.costs import read_listing
+from mixopt_pandas.validation.conjoint.fit_notes import read_fit_notes
 from mixopt_pandas.validation.conjoint.headers import with_unique_labels
 from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
 from mixopt_pandas.validation.conjoint.prices import allowed_prices
@@ -183,6 +184,7 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         },
     )
     table.note_codes(finder.roles, None)
+    table.notes += read_fit_notes(table)
     table.notes += cautions.on_references(table, attributes)
     table.notes += cautions.on_unused(rows, finder.roles.keys() | ignored, attributes)
     table.notes += [*cautions.on_values(rows, worths), *cautions.on_scale(study)]

@@ -1,0 +1,1 @@
+"""Hierarchical models, which estimate each respondent's coefficients with the others' help."""

@@ -94,9 +94,9 @@ class Check:
             - ``cost``: a quality's cost per unit, or its number of levels or options.
             - ``unservable``: how many customers require more of that quality than can be built.
 
-            With part-worths, ``role`` is "part-worth", "price", "price slope", "none", "weight" or
-            "not used", and ``cost`` is a level's. Two more columns, ``quality`` and ``level``, say
-            what each column was taken for.
+            With part-worths, ``role`` is "part-worth", "slope", "price", "price slope", "none",
+            "intercept", "weight" or "not used", and ``cost`` is a level's. Two more columns,
+            ``quality`` and ``level``, say what each column was taken for.
 
         Examples
         --------

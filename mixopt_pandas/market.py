@@ -126,13 +126,16 @@ class Market:
         A level that was left out of the study's coding, and so is worth 0, is "reference". A cost
         sheet can say the same under the heading ``column``. Names such as ``ram_8GB``,
         ``ram: 8GB`` and, if only one column could be meant, ``8GB`` are found without this.
+        For a numeric quality with one column of slopes, use a cost sheet with the heading
+        ``centre``. A level is then worth ``slope * (level - centre)``.
     price_centre : float, optional
         For part-worths with a linear price term: the price on which the study centred its prices,
         or 0 if it did not. ``price`` is then the column of slopes, and ``prices`` must be given.
     respondent : column name, optional
         For a long table of part-worths, which has a row for each respondent and level: the column
         that says whose each is. The others are ``attribute``, ``level`` and ``utility``, or
-        ``parameter`` and ``utility``. Results are then indexed by respondent.
+        ``parameter`` and ``utility``. Results are then indexed by respondent. In a wide table with
+        several draws for each respondent, it gives her the mean of her rows.
     ignore : column name or list, optional
         Columns that have no part in the market. In a table of part-worths, a column of numbers
         that is not used draws a caution, unless it is listed here or is plainly something else,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from typing import Literal, Self
 
 import numpy as np
@@ -12,7 +13,8 @@ from mixopt_pandas.arrays import Floats, Positions
 from mixopt_pandas.model import Model
 
 #: Raw part-worths of one quality are a few units apart, and zero-centred diffs 100 on average.
-_WIDE_RANGE, _ZERO_CENTRED_RANGE = 20.0, 100.0
+#: As points, the ranges of all the qualities add up to 100.
+_WIDE_RANGE, _POINTS = 20.0, 100.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,6 +40,8 @@ class PartWorths:
         the last quality, and a reference level has no column. Nor have the prices of a linear term.
     none_column, slope_column, intercept_column
         The table's columns for those three, where it has them.
+    sloped
+        The positions of the qualities whose levels are worked out from one column of slopes.
     spans
         The lowest and highest value of each column in use, by its label, as the table has them.
     """
@@ -54,6 +58,7 @@ class PartWorths:
     none_column: Hashable | None = None
     slope_column: Hashable | None = None
     intercept_column: Hashable | None = None
+    sloped: frozenset[int] = frozenset()
     spans: Mapping[Hashable, tuple[float, float]] = field(default_factory=dict)
 
     def at_prices(self, prices: Floats) -> Floats:
@@ -75,15 +80,33 @@ class PartWorths:
         """A row for each quality, and last for the price: her best part-worth less her worst."""
         return np.array([np.ptp(worths, axis=0) for worths in (*self.levels, self.prices)])
 
-    def zero_centred_range(self) -> float | None:
-        """A quality's usual range, if it is so wide that these look like zero-centred diffs.
+    def usual_range(self) -> float:
+        """The median of the ranges, leaving out a quality or price that has only one level."""
+        return self._scale[0]
 
-        The second test is for studies in which one quality has most of the importance.
-        """
+    @cached_property
+    def _scale(self) -> tuple[float, Floats, Floats]:
+        """`usual_range`, and the sum of each respondent's ranges with and without the price's."""
         ranges = self.ranges()
-        usual = float(np.median(ranges.mean(axis=0)))
-        is_wide = np.median(ranges) >= _WIDE_RANGE or abs(usual - _ZERO_CENTRED_RANGE) < 1
-        return usual if is_wide else None
+        varied, totals = ranges[ranges.any(axis=1)], ranges.sum(axis=0)
+        return float(np.median(varied)) if varied.size else 0.0, totals, totals - ranges[-1]
+
+    def sign_of_rescaling(self) -> str | None:
+        """A sentence, if the part-worths look like zero-centred diffs or points out of 100."""
+        _, totals, without_price = self._scale
+        usual = float(np.median(totals)) / (len(self.levels) + 1)
+        # The price may be a term of its own, beside the qualities' points.
+        if any((np.abs(each - _POINTS) <= 2).all() for each in (totals, without_price)):
+            return (
+                "Each respondent's ranges of part-worths add up to 100, so they look like points."
+            )
+        # The second test is for studies in which one quality has most of the importance.
+        if self.usual_range() >= _WIDE_RANGE or abs(usual - _POINTS) < 1:
+            return (
+                f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
+                "diffs."
+            )
+        return None
 
     def subset(self, chosen: Positions) -> PartWorths:
         return replace(

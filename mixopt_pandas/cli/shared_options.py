@@ -114,7 +114,7 @@ def add_part_worth_options(parser: argparse.ArgumentParser, *, solves: bool = Tr
         "(default: limits, for willingness to pay and requirements)",
     )
     add("--none", metavar="COLUMN", help='the part-worth of buying nothing, or "reference" for 0')
-    add("--respondent", metavar="COLUMN", help="in a long table: whose part-worth each row is")
+    add("--respondent", metavar="COLUMN", help="in a long table, or draws: whose each row is")
     add("--ignore", action="append", metavar="COLUMN", help="it is no part-worth; repeatable")
     add("--intercept", metavar="COLUMN", help="the part-worth that every product has")
     if not solves:

@@ -24,6 +24,7 @@ from mixopt_pandas.tables.values.price_doubts import on_unknown_words
 from mixopt_pandas.tables.values.words import is_blank_word, is_error_value, is_forbidden
 
 COST_HEADINGS = ("quality", "level", "cost", "rule", "min", "max")
+_PART_WORTH_HEADINGS = (*COST_HEADINGS, "column", "centre")
 _OTHER_HEADINGS = {
     "qualities": "quality",
     "levels": "level",
@@ -32,6 +33,7 @@ _OTHER_HEADINGS = {
     "minimum": "min",
     "maximum": "max",
     "columns": "column",
+    "center": "centre",
 }
 _NOTE_HEADINGS = ("note", "notes", "comment", "comments")
 _RULES = {
@@ -56,7 +58,8 @@ class CostEntry:
     ``levels`` is None for a cost per unit, which is then the only one in ``costs``. The cost of a
     forbidden level is infinity. ``columns`` names the column of each level's part-worths.
     ``is_explicit`` says that the rule was given as an object, such as `AtLeast`. ``is_guessed``
-    says that it was drafted, and that the user has not confirmed it.
+    says that it was drafted, and that the user has not confirmed it. ``centre`` is given for a
+    quality whose part-worths are one column of slopes.
     """
 
     label: Hashable
@@ -69,6 +72,7 @@ class CostEntry:
     columns: Column | None = None
     is_explicit: bool = False
     is_guessed: bool = False
+    centre: Column | None = None
 
     @property
     def may_be_tick_label(self) -> bool:
@@ -95,14 +99,15 @@ def read_cost_sheet(
 ) -> CostSheet:
     """Read a sheet of costs for the customers' columns, or with None, for part-worths.
 
-    The qualities of part-worths are not columns. Their sheet may have the heading "column", and
-    rows for the tested prices, whose levels are left unchecked and whose costs may be blank.
+    The qualities of part-worths are not columns. Their sheet may have the headings "column" and
+    "centre", and rows for the tested prices, whose levels are left unchecked and whose costs may
+    be blank.
     """
     if frame.index.name is not None and fold(str(frame.index.name)) == "quality":
         frame = frame.reset_index(allow_duplicates=True)
     table = TableReader(frame, "the cost sheet", decimal, likely)
     used = ~table.empty_rows(np.ones(len(frame), dtype=bool))
-    headings = _find_headings(table, COST_HEADINGS if customers else (*COST_HEADINGS, "column"))
+    headings = _find_headings(table, COST_HEADINGS if customers else _PART_WORTH_HEADINGS)
     columns = {name: table.column(at, used) for name, at in headings.items()}
     groups = _group_rows(columns, customers)
     if not groups:
@@ -120,6 +125,7 @@ def read_cost_sheet(
         entry.is_guessed = not guesses.isdisjoint(group)
         entry.caption = unescaped(captions.get(label, ""))
         entry.columns = _pick(columns["column"], group) if "column" in columns else None
+        entry.centre = _limit(label, group, columns.get("centre"), "centre")
         entries.append(entry)
     return CostSheet(table, entries, unit)
 
@@ -165,7 +171,8 @@ def _find_headings(table: TableReader, known: tuple[str, ...]) -> dict[str, int]
     for name in ("quality", "cost"):
         if name not in found:
             found[name] = table.find(name)
-    missing = [name for name in known if name not in found]
+    # A "cost centre" is no slip, and a sheet that needs a centre and lacks one is refused anyway.
+    missing = [name for name in known if name not in found and name != "centre"]
     for at, label in enumerate(table.labels):
         # Ignoring a mistyped "rule" or "max" would change the answer without a word.
         if at not in found.values() and (meant := _mistyped(label, missing)):
@@ -341,11 +348,13 @@ def _rule(label: Hashable, rows: list[int], column: Column | None) -> str:
     return rule or "at least"
 
 
-def _limit(label: Hashable, rows: list[int], column: Column | None) -> Column | None:
+def _limit(
+    label: Hashable, rows: list[int], column: Column | None, noun: str = "limit"
+) -> Column | None:
     if column is None:
         return None
     filled = [row for row in rows if not _is_blank(column.cells.iloc[row])]
     for row in filled[1:]:
         if column.cells.iloc[row] != column.cells.iloc[filled[0]]:
-            raise column.error(row, f"is a second limit for {quote(label)}; keep one")
+            raise column.error(row, f"is a second {noun} for {quote(label)}; keep one")
     return _pick(column, filled[:1]) if filled else None

@@ -41,6 +41,30 @@ def test_tested_prices_in_the_options(excel):
     assert excel("PROFIT", grid(study.WIDE), grid(study.COSTS), options=options) == 48
 
 
+def test_ignore_and_an_intercept(excel):
+    more = [["age", "kids", "base"], [30, 2, 9], [41, 0, 9], [25, 1, 9]]
+    data = placed([[*row, *own] for row, own in zip(study.WIDE, more, strict=True)])
+
+    def best(*rows):
+        options = grid([[*pair, None] for pair in OPTIONS.items()] + list(rows))
+        found = excel("BEST", data, grid(study.PRICED_COSTS), options=options)
+        return dict(found)["profit"], "were not used" in str(found)
+
+    assert best() == (48, True)
+    # With 9 more for every product, all seven buy S at 20.
+    assert best(["ignore", "age", "kids"], ["intercept", "base", None]) == (7 * 19, False)
+
+
+def test_slopes_draws_and_one_set_of_coefficients(ask):
+    sloped = [["n", "size", "p10", "p20", "none"], [1, 2, 1, 0, 1.5]]
+    costs = [["quality", "level", "cost", "column", "centre"], ["size", 0, 1, None, 0]]
+    costs += [["size", 1, 4, None, None], *([*row, None] for row in study.PRICED_COSTS[3:])]
+    assert ask("PROFIT", data=sloped, costs=costs) == 16
+    assert ask("PROFIT", data=[*study.WIDE, *study.WIDE[1:]], respondent="id") == 48
+    terms = [["term", "estimate"], *zip(study.WIDE[0][3:], study.WIDE[1][3:], strict=True)]
+    assert dict(ask("BEST", data=terms, weight=None))["profit"] == 16
+
+
 def test_each_option_is_part_of_the_caches_key(ask):
     assert ask("PROFIT") == 48
     for exponent in (1, "0.5"):

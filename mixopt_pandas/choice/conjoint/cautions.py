@@ -6,10 +6,12 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from mixopt_pandas.arrays import Mask
 from mixopt_pandas.choice.conjoint.demand import ConjointDemand
 from mixopt_pandas.choice.protocol import Outcome
-from mixopt_pandas.formatting import amount, exact, percent
-from mixopt_pandas.notes import Note, passing
+from mixopt_pandas.formatting import amount, counted, exact, percent
+from mixopt_pandas.messages import quote, rows_text
+from mixopt_pandas.notes import Note, passing, passing_with, private
 from mixopt_pandas.solvers.conjoint.problem import chances
 
 #: Two products are near-copies if they differ in at most this part of the qualities and price, or
@@ -17,6 +19,9 @@ from mixopt_pandas.solvers.conjoint.problem import chances
 _FEW_DIFFERENCES, _CLOSE = 1 / 3, 0.5
 #: Near-copies are worth a caution if they add this part of the gain.
 _MATTERS = 0.02
+#: Respondents who like higher prices get a caution if they bring the first of these parts of the
+#: earnings. From the second, they are the reason why a higher price would earn more.
+_RESTS_ON, _MOST = 0.25, 0.5
 
 
 def range_notes(
@@ -27,10 +32,12 @@ def range_notes(
     highest = study.tested[-1]
     if len(study.tested) > 1 and any(each.design.price == highest for each in sold):
         which = "tested" if study.slope is None else "allowed"
-        text = (
-            f"{exact(float(highest))} is the highest price {which}. A higher one may earn more, "
-            "but the study says nothing of prices that it did not test."
-        )
+        text = f"{exact(float(highest))} is the highest price {which}. "
+        if _liking_dearer(choice, sold)[1] < _MOST:
+            text += "A higher one may earn more, but the study "
+        else:
+            text += "The study "
+        text += "says nothing of prices that it did not test."
         notes.append(Note(text, code="caution_highest_price"))
     copies = (choice.outcome(ours) for ours in choice.ours if ours.price in choice.prices)
     if any(copy.gain > max(gain, 0.0) for copy in copies):
@@ -45,6 +52,39 @@ def range_notes(
 def doubtful_values(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator[Note]:
     if choice.is_logit:
         yield from _near_copies(choice, sold)
+    liking, part = _liking_dearer(choice, sold)
+    if part >= _RESTS_ON:
+        model = choice.model
+        label = choice.study.slope_column
+        yield Note(
+            f"{percent(part)} of the earnings come from {counted(int(liking.sum()), 'respondent')} "
+            f"of {model.size:,} whose part-worths",
+            "" if label is None else f" in {quote(label)}",
+            " favour a higher price over a lower one",
+            private(f" ({rows_text(model.rows()[liking])})", ""),
+            ". That is more often noise than taste. Estimate the part-worths again with price "
+            "constrained to fall, or ",
+            (passing_with("recode"), " a row that reads each one's id as 'leave out', or "),
+            (passing_with("max_price"), " a price that you believe."),
+            code="caution_rising_prices",
+        )
+
+
+def _liking_dearer(choice: ConjointDemand, sold: Sequence[Outcome]) -> tuple[Mask, float]:
+    """The buyers who like our price better than a lower one, and their part of the earnings."""
+    study, weights = choice.study, choice.model.weights
+    liking, theirs, earnings = np.zeros(len(weights), dtype=bool), 0.0, 0.0
+    for each in sold:
+        price = each.design.price
+        if study.slope is not None:
+            likes = study.slope > 0
+        else:
+            lower = study.prices[study.tested < price].min(axis=0, initial=np.inf)
+            likes = study.at_prices(np.array([price]))[0] > lower + 1e-9
+        brings = max(each.margin, 0.0) * weights * each.buys
+        liking |= likes & (brings > 0)
+        theirs, earnings = theirs + float(brings @ likes), earnings + float(brings.sum())
+    return liking, theirs / earnings if earnings else 0.0
 
 
 def _near_copies(choice: ConjointDemand, sold: Sequence[Outcome]) -> Iterator[Note]:

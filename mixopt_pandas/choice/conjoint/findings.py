@@ -39,6 +39,9 @@ def _roles(model: Model, study: PartWorths) -> dict[Hashable, dict[str, Any]]:
             rows[label] = {"role": "price", "quality": "price", "level": study.tested[level]}
             continue
         quality = model.qualities[at]
+        if at in study.sloped:
+            rows[label] = {"role": "slope", "quality": quality.label}
+            continue
         cost = "forbidden" if quality.costs[level] == FORBIDDEN else quality.costs[level]
         rows[label] = {"role": "part-worth", "quality": quality.label, "cost": cost}
         rows[label]["level"] = quality.names[level]
@@ -54,10 +57,9 @@ def _oddities(model: Model, study: PartWorths) -> Iterator[Note]:
         text = f"Reference levels, worth 0 to everyone: {', '.join(references)}."
         yield Note(text, code="reference_levels")
     yield from _on_price_order(model, study)
-    if study.choice == "first" and (usual := study.zero_centred_range()) is not None:
+    if study.choice == "first" and (sign := study.sign_of_rescaling()) is not None:
         yield Note(
-            f"A quality's part-worths span about {usual:,.0f}, so they look like zero-centred "
-            "diffs. Those suit ",
+            f"{sign} Those suit ",
             (setting("choice", "first"), ", but ", setting("choice", "logit")),
             " needs raw utilities.",
             code="zero_centred",

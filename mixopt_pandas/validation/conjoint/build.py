@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from functools import partial
 from typing import Any, Literal
@@ -12,6 +12,7 @@ import pandas as pd
 
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.messages import quote
 from mixopt_pandas.model import Quality
 from mixopt_pandas.notes import Note, option, passing, passing_with, python_only, setting
 from mixopt_pandas.part_worths import ConjointModel, PartWorths
@@ -22,19 +23,27 @@ from mixopt_pandas.validation.amounts import frozen
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint import cautions
 from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH, read_columns
+from mixopt_pandas.validation.conjoint.column_cautions import on_columns
 from mixopt_pandas.validation.conjoint.columns import (
     REFERENCE,
     Attribute,
     ColumnFinder,
 )
 from mixopt_pandas.validation.conjoint.costs import read_listing
+from mixopt_pandas.validation.conjoint.draws import averaged, on_repeated_ids, repeated_ids
 from mixopt_pandas.validation.conjoint.fit_notes import read_fit_notes
 from mixopt_pandas.validation.conjoint.headers import with_unique_labels
-from mixopt_pandas.validation.conjoint.long_table import is_long, pivoted
+from mixopt_pandas.validation.conjoint.long_table import (
+    has_long_headings,
+    is_aggregate,
+    is_long,
+    pivoted,
+)
+from mixopt_pandas.validation.conjoint.mean_rows import on_mean_rows
 from mixopt_pandas.validation.conjoint.prices import allowed_prices
+from mixopt_pandas.validation.conjoint.rivals import read_rivals
 from mixopt_pandas.validation.given import Given, ignored_positions, read_exponent
 from mixopt_pandas.validation.missing import CustomerTable
-from mixopt_pandas.validation.offers import read_in_full
 from mixopt_pandas.validation.quality import (
     check_buildable,
     named_quality,
@@ -55,16 +64,19 @@ def read_study(
     """The table with a row for each respondent and a name for each column, and its model."""
     table = recoded_part_worths(table, given)
     if given.respondent is not None:
-        return _read_wide(pivoted(table, given), given, choice)
+        wide = None if has_long_headings(table) else averaged(table, given)
+        return _read_wide(pivoted(table, given) if wide is None else wide, given, choice)
     try:
         return _read_wide(table, given, choice)
     except MixoptError:
-        if not is_long(table):
-            raise
-        raise MixoptError(
-            "The table looks long, with a row for each respondent and level; ",
-            (passing_with("respondent"), " the column that says whose each row is."),
-        ) from None
+        if not is_aggregate(table, given):
+            if not is_long(table):
+                raise
+            raise MixoptError(
+                "The table looks long, with a row for each respondent and level; ",
+                (passing_with("respondent"), " the column that says whose each row is."),
+            ) from None
+    return _read_wide(pivoted(table, given), given, choice)
 
 
 def _read_wide(
@@ -77,11 +89,8 @@ def _read_wide(
     if given.weight is not None:  # Refuse a repeated name now, before repeats are renamed.
         TableReader(table).find(given.weight)
     customers = CustomerTable(with_unique_labels(table), given.decimal, given.missing)
-    # A rival's utility needs its price and every level, so none of them may be blank.
     notes = customers.notes
-    rivals = partial(
-        read_in_full, products=given.competitors, what="competitors", notes=notes, named=True
-    )
+    rivals = partial(read_rivals, rivals=given.competitors, notes=notes)
     model = completed(_read_model(customers, given, choice), given, notes, rivals)
     if given.none is None and (model.competitors is None or not len(model.competitors.prices)):
         raise _no_alternative()
@@ -121,7 +130,7 @@ def _not_for_part_worths(name: str) -> MixoptError:
 def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> ConjointModel:
     """First all that needs only the columns' names, so that most refusals come at once."""
     entries, attributes, tested, keywords = read_listing(table, given)
-    finder = ColumnFinder(table)
+    finder = ColumnFinder(table, ignored_positions(table, given.ignore))
     weight_at = None if given.weight is None else table.find(given.weight)
     finder.roles |= {} if weight_at is None else {weight_at: "the weight"}
     none_at = (
@@ -134,7 +143,6 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
     if given.intercept is not None:
         intercept_at = finder.take(given.intercept, "the intercept")
     finder.assign(attributes)
-    ignored = ignored_positions(table, given.ignore)
 
     rows = KeptRows(table)
     rows.drop_totals()
@@ -154,7 +162,11 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         worths = read_columns(rows, bad, sorted(finder.roles.keys() - {weight_at}))
 
     def stacked(attribute: Attribute) -> Floats:
-        return frozen(np.array([worths[at] for _, at in sorted(attribute.columns.items())]))
+        columns = sorted(attribute.columns.items())
+        if attribute.steps is None:
+            return frozen(np.array([worths[at] for _, at in columns]))
+        steps = np.array([attribute.steps.get(level, 0.0) for level, _ in columns])
+        return _sloped(worths[max(attribute.columns.values())], steps, attribute)
 
     centre = keywords.amount(given.price_centre, option("price_centre"))
     study = PartWorths(
@@ -177,6 +189,7 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         none_column=None if none_at is None or none_at == REFERENCE else table.labels[none_at],
         slope_column=None if slope_at is None else table.labels[slope_at],
         intercept_column=None if intercept_at == REFERENCE else table.labels[intercept_at],
+        sloped=frozenset(at for at, each in enumerate(attributes) if each.steps is not None),
         spans={
             table.labels[at]: (values.min(), values.max())
             for at, values in worths.items()
@@ -185,9 +198,8 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
     )
     table.note_codes(finder.roles, None)
     table.notes += read_fit_notes(table)
-    table.notes += cautions.on_references(table, attributes)
-    table.notes += cautions.on_unused(rows, finder.roles.keys() | ignored, attributes)
-    table.notes += [*cautions.on_values(rows, worths), *cautions.on_scale(study)]
+    weights = frozen(np.ones(size) if counts is None else without_blanks(counts))
+    table.notes += _doubts(rows, finder, attributes, worths, weights, study)
     if given.prices is None and len(allowed) > 1:
         remedy = passing_with("prices"), " others between them to try those too."
         table.notes.append(
@@ -199,7 +211,7 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         kept=frozen(rows.kept()),
         price_label="price",
         weight_label=None if weight_at is None else table.labels[weight_at],
-        weights=frozen(np.ones(size) if counts is None else without_blanks(counts)),
+        weights=weights,
         qualities=qualities,
         price_points=allowed,
         known_prices=(-np.inf, np.inf) if tested is None else (low, high),
@@ -210,6 +222,35 @@ def _read_model(table: CustomerTable, given: Given, choice: ChoiceName) -> Conjo
         part_worths=study,
         **amounts,
     )
+
+
+def _doubts(
+    rows: KeptRows,
+    finder: ColumnFinder,
+    attributes: list[Attribute],
+    worths: dict[int, Floats],
+    weights: Floats,
+    study: PartWorths,
+) -> Iterator[Note]:
+    settled = {*finder.roles, *finder.ignored}
+    ids_at = repeated_ids(rows, settled, list(worths.values()))
+    if ids_at is not None:
+        yield on_repeated_ids(rows, ids_at)
+        settled.add(ids_at)
+    yield from on_columns(rows, settled, attributes, has_none=study.none is not None)
+    yield from cautions.on_values(rows, worths)
+    yield from on_mean_rows(rows, worths, weights, finder.roles)
+    yield from cautions.on_scale(study)
+    if len(weights) == 1:
+        yield Note(
+            "There is one set of part-worths, which counts as one respondent who stands for all. ",
+            "Differences in taste are not seen",
+            "." if study.choice == "logit" else ", and under first choice all buy or none do.",
+            code="one_respondent",
+        )
+    if study.intercept_column is not None and study.none is None:
+        text = (" has no effect without ", option("none"), ", as every product has it.")
+        yield Note(option("intercept"), text, code="option_unused")
 
 
 def _quality(entry: CostEntry, attribute: Attribute) -> Quality:
@@ -235,6 +276,18 @@ def _linear(slope: Floats, prices: Floats, centre: float) -> Floats:
         raise MixoptError(
             f"The linear price term comes to over {LARGEST_WORTH:,.0f} at some prices; check that ",
             (option("prices"), " and ", option("price_centre"), " are in the unit of its slopes."),
+            code="too_large",
+        )
+    return frozen(worths)
+
+
+def _sloped(slope: Floats, steps: Floats, attribute: Attribute) -> Floats:
+    with np.errstate(over="ignore", invalid="ignore"):
+        worths = np.outer(steps, slope)
+    if not (np.abs(worths) <= LARGEST_WORTH).all():
+        raise MixoptError(
+            f"The slopes of {quote(attribute.label)} come to over {LARGEST_WORTH:,.0f} at some "
+            "levels; check that its levels and centre are in the unit of the slopes.",
             code="too_large",
         )
     return frozen(worths)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -13,6 +13,7 @@ from mixopt_pandas.messages import bad_option, listing, quote
 from mixopt_pandas.notes import Part, option, python_only
 from mixopt_pandas.tables.labels import find_label, fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.cells import amount_of
 from mixopt_pandas.tables.values.column import Column, is_empty
 from mixopt_pandas.validation.conjoint.headers import (
     Headers,
@@ -26,6 +27,10 @@ from mixopt_pandas.validation.quality import tidy_name
 
 #: In place of a column's position: the level is worth 0 to everyone.
 REFERENCE = -1
+AS_SLOPES = (
+    "list the levels as the numbers that the study coded them with, and under the heading 'centre' "
+    "in the cost sheet give the level that is worth 0"
+)
 
 
 @dataclass(eq=False)
@@ -40,6 +45,10 @@ class Attribute:
         The position of each level's column, or `REFERENCE`, once it is found.
     passed_over
         For a reference level, a column that its name would otherwise have given it.
+    steps
+        If it has one column of slopes: each level less the centre. Reference levels have none.
+    forbidden, is_guessed
+        The levels that we cannot build, and whether a draft guessed that these levels go together.
     """
 
     label: Hashable
@@ -48,6 +57,9 @@ class Attribute:
     is_price: bool = False
     columns: dict[int, int] = field(default_factory=dict)
     passed_over: dict[int, int] = field(default_factory=dict)
+    steps: dict[int, float] | None = None
+    forbidden: set[int] = field(default_factory=set)
+    is_guessed: bool = False
 
     def role(self, level: int) -> str:
         name = quote(self.levels.names[level])
@@ -57,6 +69,10 @@ class Attribute:
         example = f'={{{quote(self.label)}: {{{quote(self.levels.names[level])}: "..."}}}}'
         sheet = "under the heading 'column' in the cost sheet"
         return sheet, python_only(f", or with columns{example}")
+
+
+def says_reference(name: Any) -> bool:
+    return isinstance(name, str) and fold(name) == "reference"
 
 
 def named_in_sheet(cells: Column | None) -> dict[int, Any]:
@@ -92,13 +108,13 @@ def add_named(attributes: Sequence[Attribute], columns: Any) -> None:
 class ColumnFinder:
     """Hands out a table's columns. ``roles`` says what each that is taken is for."""
 
-    def __init__(self, table: TableReader) -> None:
-        self.table, self.headers = table, Headers(table.labels)
+    def __init__(self, table: TableReader, ignored: Collection[int] = ()) -> None:
+        self.table, self.headers, self.ignored = table, Headers(table.labels), ignored
         self.roles: dict[int, str] = {}
 
     def take(self, name: Any, role: str) -> int:
         """The column that the user named for something, or `REFERENCE`."""
-        if isinstance(name, str) and fold(name) == "reference":
+        if says_reference(name):
             return REFERENCE
         labels, alike = self.table.labels, []
         if pd.api.types.is_hashable(name) and not label_positions(labels, name):
@@ -111,8 +127,29 @@ class ColumnFinder:
                 f"give each its own{self._others_like(at)}.",
                 code="ambiguous_column",
             )
+        self._refuse_ignored(at, role)
         self.roles[at] = role
         return at
+
+    def _refuse_ignored(self, at: int, role: str) -> None:
+        if at in self.ignored:
+            raise MixoptError(
+                (option("ignore"), f" lists {quote(self.table.labels[at])}, which is the column "),
+                f"for {role}; take it out of one or the other.",
+            )
+
+    def _take_slopes(self, attribute: Attribute, levels: Collection[int]) -> None:
+        """Give all the ``levels`` the one column that any of them names, or else the quality's."""
+        names = {spelling(name): name for at, name in attribute.named.items() if at in levels}
+        if len(names) > 1:
+            raise MixoptError(
+                f"{quote(attribute.label)} has a centre, and so one column of slopes, but names "
+                f"{listing(list(names.values()))}; keep one, or leave the centre blank."
+            )
+        name = next(iter(names.values()), attribute.label)
+        at = self.take(name, f"the slopes of {quote(attribute.label)}")
+        attribute.columns = dict.fromkeys(range(len(attribute.levels.names)), REFERENCE)
+        attribute.columns |= dict.fromkeys(levels, at)
 
     def _others_like(self, at: int) -> str:
         copies = [self.table.labels[copy] for copy in self.headers.copies_of(at)]
@@ -121,6 +158,11 @@ class ColumnFinder:
     def assign(self, attributes: Sequence[Attribute]) -> None:
         """Fill in each attribute's ``columns``: first those that the user named, then by name."""
         for attribute in attributes:
+            if attribute.steps is not None:
+                self._take_slopes(attribute, attribute.steps)
+        attributes = [attribute for attribute in attributes if attribute.steps is None]
+        for attribute in attributes:
+            self._refuse_shared_column(attribute)
             for level, name in attribute.named.items():
                 attribute.columns[level] = self.take(name, attribute.role(level))
         candidates = [self._candidates(attribute) for attribute in attributes]
@@ -132,9 +174,24 @@ class ColumnFinder:
                     attribute.columns[level], self.roles[at] = at, attribute.role(level)
         for attribute, found in zip(attributes, candidates, strict=True):
             for level, columns in found.items():
-                if attribute.columns[level] == REFERENCE and columns[0] not in self.roles:
+                if attribute.columns[level] == REFERENCE and columns[0] not in {
+                    *self.roles,
+                    *self.ignored,
+                }:
                     attribute.passed_over[level] = columns[0]
             self._refuse_stray_none(attribute)
+
+    def _refuse_shared_column(self, attribute: Attribute) -> None:
+        """Numeric levels that all name one column are most likely meant to share its slopes."""
+        names, levels = list(attribute.named.values()), attribute.levels.names
+        is_shared = len(names) > 1 and len(set(map(text_of, names))) == 1
+        are_numbers = is_shared and all(amount_of(level) for level in levels)
+        if are_numbers and not attribute.is_price and not says_reference(names[0]):
+            raise MixoptError(
+                f"Column {quote(names[0])} cannot be both {attribute.role(0)} and "
+                f"{attribute.role(1)}; give each its own. If it holds slopes, {AS_SLOPES}.",
+                code="ambiguous_column",
+            )
 
     def _candidates(self, attribute: Attribute) -> dict[int, list[int]]:
         """The columns that each level may have.
@@ -166,10 +223,16 @@ class ColumnFinder:
                 where,
                 "; if the study left it out as the reference level, worth 0, name it 'reference'.",
                 f" Columns not yet used: {listing([labels[at] for at in near])}." if near else "",
+                f" If {quote(attribute.label)} holds slopes, {AS_SLOPES}."
+                if label_positions(labels, attribute.label) and not attribute.is_price
+                else "",
                 code="no_such_column",
             )
+        if all(at in self.ignored for at in found):
+            self._refuse_ignored(found[0], role)
+        found = [at for at in found if at not in self.ignored]
         copies = [at for each in found for at in self.headers.copies_of(each)]
-        doubts = [at for at in copies if at not in self.roles and at not in spoken_for]
+        doubts = [at for at in copies if at not in {*self.roles, *spoken_for, *self.ignored}]
         free = [at for at in found if at not in self.roles]
         if len(free) == 1 and not doubts:
             return free[0]

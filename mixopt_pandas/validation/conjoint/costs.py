@@ -5,18 +5,24 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import quote
+from mixopt_pandas.model import FORBIDDEN
 from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet, is_price
 from mixopt_pandas.tables.table_reader import TableReader
+from mixopt_pandas.tables.values.cells import amount_of
+from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.tables.values.style import Style
 from mixopt_pandas.validation.amounts import KeywordReader, check_currency
 from mixopt_pandas.validation.conjoint.columns import (
+    AS_SLOPES,
     Attribute,
     add_named,
     named_in_sheet,
+    says_reference,
 )
 from mixopt_pandas.validation.conjoint.headers import spelling
 from mixopt_pandas.validation.conjoint.prices import TestedPrices, read_tested
@@ -87,7 +93,9 @@ def _attribute(entry: CostEntry, table: TableReader, *, from_sheet: bool) -> Att
     if entry.levels is None:
         raise MixoptError(
             f"{name} has no levels, and part-worths cannot have a cost per unit; list each level "
-            "that the study tested, with its cost."
+            "that the study tested, with its cost. For a column of slopes, ",
+            AS_SLOPES,
+            ".",
         )
     if entry.min is not None or entry.max is not None:
         raise MixoptError(
@@ -96,4 +104,33 @@ def _attribute(entry: CostEntry, table: TableReader, *, from_sheet: bool) -> Att
         )
     check_levels(entry, entry.levels)
     levels = level_names(entry.levels, table, from_sheet=from_sheet)
-    return Attribute(entry.label, levels, named_in_sheet(entry.columns))
+    forbidden = {level for level, cost in enumerate(entry.costs) if cost == FORBIDDEN}
+    named = named_in_sheet(entry.columns)
+    attribute = Attribute(
+        entry.label, levels, named, forbidden=forbidden, is_guessed=entry.is_guessed
+    )
+    if entry.centre is not None:
+        attribute.steps = _steps(entry.levels, entry.centre, attribute)
+    return attribute
+
+
+def _steps(levels: Column, centre: Column, attribute: Attribute) -> dict[int, float]:
+    """How far each level lies from the centre. A reference level need not be a number."""
+    cells = {
+        level: (levels, level)
+        for level in range(len(levels.cells))
+        if not says_reference(attribute.named.get(level))
+    }
+    numbers, unit = {}, ""
+    for level, (column, row) in (cells | {-1: (centre, 0)}).items():
+        cell = column.cells.iloc[row]
+        found = amount_of(cell, attribute.levels.mark)
+        if found is None or not np.isfinite(found[0]):
+            problem = (
+                f"is not a number, and {quote(attribute.label)} has a centre; write each level"
+            )
+            raise column.error(row, f"{problem} and the centre as the study coded them")
+        if found[1] and found[1] != (unit := unit or found[1]):
+            raise column.error(row, f"is not in {unit}; write it in the one unit of the slopes")
+        numbers[level] = found[0]
+    return {level: numbers[level] - numbers[-1] for level in cells}

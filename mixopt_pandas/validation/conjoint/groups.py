@@ -7,7 +7,7 @@ from __future__ import annotations
 
 import contextlib
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -16,15 +16,19 @@ import pandas as pd
 from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.tables.cost_sheet import is_price
+from mixopt_pandas.tables.labels import label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import read_numbers
 from mixopt_pandas.tables.values.style import all_whole
 from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH
+from mixopt_pandas.validation.conjoint.fit_notes import SUMMARY
 from mixopt_pandas.validation.conjoint.headers import says_none, text_of
-from mixopt_pandas.validation.conjoint.long_table import is_long
+from mixopt_pandas.validation.conjoint.long_table import has_long_headings, is_aggregate, is_long
+from mixopt_pandas.validation.conjoint.records import is_record, says_intercept
+from mixopt_pandas.validation.given import Given
 from mixopt_pandas.validation.rows import KeptRows
 
-_SAMPLED_ROWS, _MAX_LEVELS = 200, 100
+SAMPLED_ROWS, _MAX_LEVELS = 200, 100
 #: In fewer rows, columns may sum to 0 by chance.
 _MIN_ROWS = 3
 _MIN_TELLING_COLUMNS = 4
@@ -39,11 +43,6 @@ _JOINTS = [
         r"(?<=[a-z])(?=[A-Z\d$€£])",
     )
 ]
-_RECORD = re.compile(
-    r"(?:.*[ _.])?(?:id|rlh|fit|weights?|wt|segment|cluster|group|class|pct\.? ?cert\w*)"
-    r"|root likelihood|log[ _.-]?lik\w*|fit statistic",
-    re.IGNORECASE,
-)
 
 
 class Group(NamedTuple):
@@ -61,7 +60,7 @@ class Group(NamedTuple):
 def sample_of(rows: KeptRows) -> dict[int, Floats]:
     """The first rows of each column of plain numbers, by position."""
     table, sample = rows.table, {}
-    chosen = rows.kept() & (np.cumsum(rows.kept()) <= _SAMPLED_ROWS)
+    chosen = rows.kept() & (np.cumsum(rows.kept()) <= SAMPLED_ROWS)
     for at in range(len(table.labels)):
         with contextlib.suppress(MixoptError):
             numbers = read_numbers(table.column(at, chosen), table.decimal_hints)
@@ -72,31 +71,74 @@ def sample_of(rows: KeptRows) -> dict[int, Floats]:
 
 
 def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
-    """Every column that looks like part-worths, none's apart, in a group of one or more."""
+    """Every column that looks like a level or a price, in a group of one or more."""
     texts = {at: text_of(table.labels[at]) for at in sample}
     runs = [family for family in _families(list(sample), texts) if _is_slope(family, sample)]
     on_slopes = {at for run in runs for at in run}
     runs += _centred_runs({at: values for at, values in sample.items() if at not in on_slopes})
     groups = [_group(run, texts, centred=True) for run in runs]
     taken = {at for run in runs for at in run}
+    taken |= records_in(table, sample)
     rest = [at for at in sample if at not in taken and not table.is_metadata(at)]
-    rest = [at for at in rest if not says_none(texts[at])]
+    rest = [at for at in rest if not says_none(texts[at]) and not says_intercept(texts[at])]
     has_fractions = any(map(_has_negative_fractions, sample.values()))
-    for family in _families(rest, texts):
+    are_points = not runs and all(all_whole(sample[at]) for at in rest)
+    families = list(_families(rest, texts))
+    if not runs and not has_fractions:
+        families = _by_zeros(families, sample)
+    for family in families:
         values = np.array([sample[at] for at in family])
         # Among part-worths with decimals, a whole negative number is a rating or a code.
         is_signed = _has_negative_fractions(values) if has_fractions else (values < 0).any()
-        is_record = all(_RECORD.fullmatch(texts[at]) for at in family)
-        are_shares = np.allclose(values.sum(axis=0), 1, atol=0.02)
-        is_family = len(family) > 1 and not all_whole(values.ravel()) and not are_shares
-        if (is_signed or is_family) and not is_record:
+        wholes = (1, 100) if has_fractions else (1,)
+        are_shares = any(np.allclose(values.sum(axis=0), whole, rtol=0.02) for whole in wholes)
+        is_likely = are_points or not all_whole(values.ravel())
+        is_likely |= not has_fractions and _has_floor(values)
+        if is_signed or (is_likely and not are_shares):
             groups.append(_group(family, texts, centred=False))
     return sorted(groups, key=lambda group: group.columns)
 
 
-def groups_by_name(names: Sequence[str]) -> list[Group]:
+def records_in(table: TableReader, sample: dict[int, Floats]) -> set[int]:
+    """The columns whose names and values are those of ids, segments, weights or fit."""
+    found = {at for at in sample if is_record(table.labels[at], sample[at], is_first=at == 0)}
+    if label_positions(table.labels, SUMMARY):  # We estimated these. A fit of ours may be negative.
+        found |= set(label_positions(table.labels, "fit"))
+    return found
+
+
+def _has_floor(values: Floats) -> bool:
+    """Whether in every row the lowest of some columns is 0, as when part-worths are points."""
+    is_telling = len(values) > 1 and values.shape[1] >= _MIN_ROWS and bool(values.max() > 1)
+    return is_telling and not values.min(axis=0).any()
+
+
+def _by_zeros(families: list[list[int]], sample: dict[int, Floats]) -> list[list[int]]:
+    """Regroup the families that lack a floor of 0 into the shortest runs that have one."""
+
+    def has_floor(columns: list[int]) -> bool:
+        return _has_floor(np.array([sample[at] for at in columns]))
+
+    found = [family for family in families if has_floor(family)]
+    loose = sorted(at for family in families if family not in found for at in family)
+    run: list[int] = []
+    for at in loose:
+        run = [*run[-_MAX_LEVELS:], at] if run and run[-1] == at - 1 else [at]
+        if not (sample[at] == 0).any():
+            continue
+        endings = (run[start:] for start in reversed(range(len(run) - 1)))
+        if shortest := next(filter(has_floor, endings), None):
+            found, run = [*found, shortest], []
+    taken = {at for family in found for at in family}
+    rest = ([at for at in family if at not in taken] for family in families)
+    return [*found, *filter(None, rest)]
+
+
+def groups_by_name(names: Mapping[int, str]) -> list[Group]:
     """As `find_groups`, for names that are all known to be those of part-worths."""
-    texts = {at: name for at, name in enumerate(names) if not says_none(name)}
+    texts = {
+        at: name for at, name in names.items() if not (says_none(name) or says_intercept(name))
+    }
     return [_group(family, texts, centred=False) for family in _families(list(texts), texts)]
 
 
@@ -106,17 +148,25 @@ def _has_negative_fractions(values: Floats) -> bool:
 
 def holds_part_worths(frame: pd.DataFrame) -> bool:
     """Whether a table plainly looks like part-worths, long or wide, and not like hard limits."""
-    rows = KeptRows(TableReader(frame.iloc[:_SAMPLED_ROWS]))
+    rows = KeptRows(TableReader(frame.iloc[:SAMPLED_ROWS]))
     rows.drop_totals()
     sample = sample_of(rows)
     if any(is_price(rows.table.labels[at]) and np.nanmin(sample[at]) >= 0 for at in sample):
         return False
-    if is_long(frame):
+    if is_long(frame) or (has_long_headings(frame) and is_aggregate(frame, Given())):
+        return True
+    groups = find_groups(rows.table, sample)
+    tables = [np.array([sample[at] for at in group.columns]) for group in groups]
+    tops = [values.max(axis=0) for values in tables if _has_floor(values)]
+    if len(tops) > 1 and np.allclose(sum(tops), 100, atol=2):  # Points out of 100.
+        return True
+    signed = [at for at in sample if _has_negative_fractions(sample[at])]
+    if signed and any(says_intercept(rows.table.labels[at]) for at in sample):
         return True
     sizes = [
         len(group.columns)
-        for group in find_groups(rows.table, sample)
-        if group.centred or any(_has_negative_fractions(sample[at]) for at in group.columns)
+        for group in groups
+        if group.centred or any(at in signed for at in group.columns)
     ]
     return sum(size for size in sizes if size > 1) >= _MIN_TELLING_COLUMNS
 
@@ -129,7 +179,7 @@ def _is_slope(columns: list[int], sample: dict[int, Floats]) -> bool:
     values = np.array([sample[at] for at in columns])
     if min(values.shape) < _MIN_ROWS or not (np.abs(values) < LARGEST_WORTH).all():
         return False
-    slack = len(columns) * _rounding(values.ravel())
+    slack = len(columns) * rounding(values.ravel())
     first, second = np.linalg.svd(values, compute_uv=False)[:2] / np.sqrt(values.shape[1])
     return bool(max(second, np.abs(values.sum(axis=0)).max()) <= slack < first / 10)
 
@@ -139,7 +189,7 @@ def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:
 
     Each is sought backwards from its last column, so that it is the shortest that ends there.
     """
-    slack, free = {at: _rounding(values) for at, values in sample.items()}, 0
+    slack, free = {at: rounding(values) for at, values in sample.items()}, 0
     sizes = {at: float(np.nanmax(np.abs(values))) for at, values in sample.items()}
     for end, last in sample.items():
         total, allowed, largest = last.copy(), slack[end], sizes[end]
@@ -154,7 +204,7 @@ def _centred_runs(sample: dict[int, Floats]) -> Iterator[list[int]]:
                 break
 
 
-def _rounding(values: Floats) -> float:
+def rounding(values: Floats) -> float:
     """The most by which numbers with so many decimals are out, with room for float32."""
     values = values[~np.isnan(values)]
     with np.errstate(over="ignore"):

@@ -3,30 +3,34 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Hashable, Sequence
-from dataclasses import replace
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
-from mixopt_pandas.arrays import Positions
+from mixopt_pandas.arrays import Mask, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.messages import listing, quote
-from mixopt_pandas.notes import Note, option, python_only
+from mixopt_pandas.notes import Note, option, passing, passing_with, python_only
 from mixopt_pandas.tables.cost_sheet import heading_of
 from mixopt_pandas.tables.labels import fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
-from mixopt_pandas.tables.values.cells import ERROR_VALUE
-from mixopt_pandas.tables.values.column import Column, is_empty
-from mixopt_pandas.tables.values.words import is_error_value
+from mixopt_pandas.tables.values.column import Column
 from mixopt_pandas.validation.bad_cells import BadCells
 from mixopt_pandas.validation.conjoint.cells import read_columns
+from mixopt_pandas.validation.conjoint.draws import on_means
 from mixopt_pandas.validation.conjoint.headers import says_none, text_of
+from mixopt_pandas.validation.conjoint.records import says_draw, says_statistic
+from mixopt_pandas.validation.conjoint.respondents import (
+    Respondents,
+    coded,
+    first_of_each,
+    listed_to_ignore,
+    rows_in_use,
+)
+from mixopt_pandas.validation.cost_entries import is_numeric
 from mixopt_pandas.validation.given import Given
-from mixopt_pandas.validation.missing import CustomerTable
-from mixopt_pandas.validation.quality import tidy_name
-from mixopt_pandas.validation.rows import KeptRows
 
 # The usual headings, without their spaces. Within each, a pattern is tried only if those before it
 # find nothing.
@@ -41,6 +45,8 @@ _UTILITY = (
     "value|score|mean",
 )
 _SAMPLED_ROWS = 200
+#: A longer table is not taken for one set of coefficients.
+_MAX_TERMS = 2_000
 
 
 class Layout(NamedTuple):
@@ -86,114 +92,156 @@ def is_long(frame: pd.DataFrame) -> bool:
     return is_plain and bool(frame.iloc[:, levels[0]].astype(str).duplicated().any())
 
 
-def _layout(labels: Sequence[Hashable]) -> Layout:
+def has_long_headings(frame: pd.DataFrame) -> bool:
+    labels = list(frame.columns)
+    return bool(_headed(labels, (*_LEVEL, *_ATTRIBUTE)) and _headed(labels, _UTILITY))
+
+
+def is_aggregate(frame: pd.DataFrame, given: Given) -> bool:
+    """Whether a table is one set of coefficients, with a row for each level and no respondents.
+
+    Under headings that are not a long table's, some row must be none's or a price's, or there must
+    be only one column of numbers.
+    """
+    if not 1 < len(frame) <= _MAX_TERMS or given.respondent is not None:
+        return False
+    table = TableReader(_with_index_of_terms(frame))
+    texts, numbers = _texts_and_numbers(table, listed_to_ignore(table.labels, given))
+    if not numbers or not (naming := _naming_columns(table, texts)):
+        return False
+    names = [text_of(cell) for cell in table.column(naming[0]).cells]
+    is_told = any(says_none(name) or fold(name).startswith("price") for name in names)
+    is_told |= bool(label_positions(names, given.none))
+    if has_long_headings(frame):
+        cells = table.column(_headed(table.labels, _UTILITY)[0]).cells
+        is_told |= any(fold(str(cell)).startswith("-") for cell in cells)
+    elif len(numbers) == 1:
+        is_told |= any(fold(str(cell)).startswith("-") for cell in table.column(numbers[0]).cells)
+    return is_told and len(numbers) < len(frame)
+
+
+def _with_index_of_terms(frame: pd.DataFrame) -> pd.DataFrame:
+    """Libraries of statistics give their coefficients with the terms as the index."""
+    is_text = frame.index.nlevels == 1 and frame.index.dtype.kind in "OU"
+    if is_text and all(dtype.kind in "iuf" for dtype in frame.dtypes):
+        return frame.reset_index(allow_duplicates=True)
+    return frame
+
+
+def _texts_and_numbers(table: TableReader, ignored: Collection[int]) -> tuple[list[int], list[int]]:
+    """The columns of text, and those of numbers that may be part-worths."""
+    kept = [at for at in range(len(table.labels)) if at not in ignored]
+    numbers = [at for at in kept if is_numeric(table.column(at))]
+    texts = [at for at in kept if at not in numbers]
+    return texts, [at for at in numbers if not says_statistic(table.labels[at])]
+
+
+def _naming_columns(table: TableReader, texts: list[int]) -> list[int]:
+    """The one or two columns that name each row's level, if no two rows have the same names."""
+    headed = [at for names in (_ATTRIBUTE, _LEVEL) for at in _headed(table.labels, names)[:1]]
+    for columns in [headed] if headed else [texts[:1], texts[:2]]:
+        if columns and not table.frame.iloc[:, columns].astype(str).duplicated().any():
+            return columns
+    return []
+
+
+def _layout(table: TableReader, given: Given) -> Layout:
+    ignored = listed_to_ignore(table.labels, given)
+    labels = ["" if at in ignored else label for at, label in enumerate(table.labels)]
     attribute, level, utility = (_headed(labels, p) for p in (_ATTRIBUTE, _LEVEL, _UTILITY))
     if not level:
         attribute, level = [], attribute
+    if not (level and utility) and is_aggregate(table.frame, given):
+        texts, numbers = _texts_and_numbers(table, ignored)
+        naming = _naming_columns(table, texts)
+        attribute, level, utility = naming[:-1], naming[-1:], utility or numbers
     if not level or not utility:
         raise MixoptError(
             option("respondent"),
             " is for a long table, which has the columns 'attribute', 'level' and 'utility', or "
-            f"'parameter' and 'utility'. This one has {listing(labels)}; rename them, or if it has "
-            "a row for each respondent, leave the option out.",
+            f"'parameter' and 'utility'. This one has {listing(table.labels)}; rename them, or if "
+            "it has a row for each respondent, leave the option out.",
             code="no_such_column",
         )
     for what, found in (("attribute", attribute), ("level", level), ("utility", utility)):
         if len(found) > 1:
-            names = listing([labels[at] for at in found])
-            problem = f"Any of the columns {names} could hold the {what}; remove all but one."
-            raise MixoptError(problem, code="ambiguous_column")
+            raise MixoptError(
+                f"Any of the columns {listing([labels[at] for at in found])} could hold the ",
+                (f"{what}; ", passing_with("ignore"), " all but one."),
+                code="ambiguous_column",
+            )
     return Layout(attribute[0] if attribute else None, level[0], utility[0])
 
 
-def listed_terms(frame: pd.DataFrame) -> list[Term]:
-    """What a long table has part-worths for, in order of first appearance."""
-    table = TableReader(frame)
-    layout, used = _layout(table.labels), _rows_in_use(table).mask
+def listed_terms(frame: pd.DataFrame, given: Given) -> dict[Term, float]:
+    """What a long table has part-worths for, in order of first appearance, each with its median."""
+    table = TableReader(frame if given.respondent is not None else _with_index_of_terms(frame))
+    layout, used = _layout(table, given), rows_in_use(table).mask
     attributes = None if layout.attribute is None else table.column(layout.attribute, used)
-    return _terms(attributes, table.column(layout.level, used))[1]
-
-
-def _rows_in_use(table: TableReader) -> KeptRows:
-    rows = KeptRows(table)
-    rows.drop_totals()
-    rows.drop_empty()
-    if not rows.kept().any():
-        raise MixoptError("The table is empty; it needs a row for each respondent and level.")
-    return rows
+    term, terms = _terms(attributes, table.column(layout.level, used))
+    try:
+        worths = table.numbers(table.column(layout.utility, used)).values
+    except MixoptError:  # The market will say which cell is bad.
+        worths = np.full(len(term), np.nan)
+    return dict(zip(terms, pd.Series(worths).groupby(term).median(), strict=True))
 
 
 def pivoted(frame: pd.DataFrame, given: Given) -> pd.DataFrame:
     """A row for each respondent, indexed by her id, and a column such as "ram: 8GB" for each level.
 
     Both come in order of first appearance. Columns that say one thing of each respondent are kept.
+    Without ``respondent``, the table is one set of coefficients, and makes one row.
     """
-    in_index = [name for name in frame.index.names if name is not None]
-    if not label_positions(list(frame.columns), given.respondent) and label_positions(
-        in_index, given.respondent
-    ):
-        frame = frame.reset_index(allow_duplicates=True)
-    table = CustomerTable(frame, given.decimal, given.missing)
-    who, layout = table.find(given.respondent), _layout(table.labels)
-    if who in layout:
+    people = Respondents(_with_index_of_terms(frame) if given.respondent is None else frame, given)
+    table, who, layout = people.table, people.who, _layout(people.table, given)
+    if who is not None and who in layout:
         problem = f" must be the column of respondents' ids, not {quote(table.labels[who])}."
         raise MixoptError(option("respondent"), problem)
-    rows = _rows_in_use(table)
-
-    def column(at: int) -> Column:
-        """Codes for a missing answer stay as they are, since 99 may be an id or a price."""
-        return TableReader.column(table, at, rows.mask)
-
-    person, ids = _coded(column(who), any_case=False)
-    if None in ids:
-        problem = "is not a respondent; fill in her id on each of her rows"
-        raise column(who).error(int(np.argmax(person == ids.index(None))), problem)
-    attributes = None if layout.attribute is None else column(layout.attribute)
-    term, terms = _terms(attributes, column(layout.level))
+    attributes = None if layout.attribute is None else people.column(layout.attribute)
+    term, terms = _terms(attributes, people.column(layout.level))
     names = [each.label for each in terms]
-    _check_one_each(column(who), person, ids, term, names)
-    with BadCells(rows) as bad:
-        utilities = read_columns(rows, bad, [layout.utility])
-    worths = np.empty((len(ids), len(names)))
-    worths[person, term] = utilities[layout.utility]
+    others = sorted(set(range(len(table.labels))) - {who, *layout})
+    own = {at: people.own_values(at) for at in others}
+    varying = [at for at in others if own[at] is None]
+    draws = [at for at in varying if says_draw(table.labels[at]) or at in people.ignored]
+    _check_one_each(people, term, names, draws, varying)
+    with BadCells(people.rows) as bad:
+        utilities = read_columns(people.rows, bad, [layout.utility])
+    cells = people.person * len(names) + term
+    counts = np.bincount(cells)
+    worths = (np.bincount(cells, utilities[layout.utility]) / counts).reshape(-1, len(names))
+    if counts.max() > 1:
+        table.notes.append(on_means(len(cells), len(people.ids)))
+    table.notes += _on_other_numbers(people, layout, [at for at in varying if at not in draws])
+    kept = [values for at, values in own.items() if values is not None]
+    return people.gathered([*kept, pd.DataFrame(worths, columns=names)], varying)
 
-    index = pd.Index(ids, name=table.labels[who], tupleize_cols=False)
-    weight_at = None if given.weight is None else table.find(given.weight)
-    kept, varying = [], []
-    for at in sorted(set(range(len(table.labels))) - {who, *layout}):
-        cells = _one_for_each(column(at), person, ids, needed=at == weight_at)
-        kept += [] if cells is None else [cells.set_axis(index)]
-        varying += [table.labels[at]] if cells is None else []
-    if varying:
-        text = f"Left out, as they differ between a respondent's rows: {listing(varying)}."
-        table.notes.append(Note(text, code="columns_skipped"))
-    wide = pd.concat([*kept, pd.DataFrame(worths, index=index, columns=names)], axis=1)
-    shown = table.provenance.shown or table.shown_mark()
-    return replace(table.provenance, notes=table.notes, trimmed=True, shown=shown).attach(wide)
+
+def _on_other_numbers(people: Respondents, layout: Layout, varying: list[int]) -> Iterator[Note]:
+    """A column of numbers that differs by level may be the part-worths that were meant."""
+    labels = people.table.labels
+    names = [
+        labels[at]
+        for at in varying
+        if not says_statistic(labels[at])
+        and is_numeric(column := people.column(at))
+        and not (at == 0 and pd.Index(column.cells).is_monotonic_increasing)
+    ]
+    if names:
+        yield Note(
+            f"Columns of numbers were not used: {listing(names)}. The part-worths were taken from "
+            f"{quote(labels[layout.utility])}. If that is right, ",
+            (passing_with("ignore"), " the name of each of the others."),
+            code="caution_unused_part_worths",
+        )
 
 
 def first_rows(frame: pd.DataFrame, respondent: Hashable) -> pd.Series[Any]:
     """The label of each respondent's first row in a long table, on the index of `pivoted`."""
     table = TableReader(frame)
     who = table.column(table.find(respondent))
-    person, ids = _coded(who, any_case=False)
-    return pd.Series(frame.index[_first_rows(person)], pd.Index(ids, tupleize_cols=False))
-
-
-def _coded(column: Column, *, any_case: bool = True) -> tuple[Positions, list[Any]]:
-    """A code for each row, and each code's value as it was first written. A blank's is None."""
-    distinct = column.distinct()
-    values = [None if is_empty(value) else tidy_name(value) for value in (*distinct.values, None)]
-    for code, value in enumerate(values):
-        if isinstance(value, str) and is_error_value(value):
-            raise column.error(distinct.first_row(code), ERROR_VALUE.partition(",")[0])
-    keys = ["" if v is None else fold(str(v)) if any_case else str(v) for v in values]
-    codes = pd.factorize(pd.factorize(np.array(keys, dtype=object))[0][distinct.codes])[0]
-    return codes, [values[code] for code in distinct.codes[_first_rows(codes)]]
-
-
-def _first_rows(codes: Positions) -> Positions:
-    return np.unique(codes, return_index=True)[1]
+    person, ids = coded(who, any_case=False)
+    return pd.Series(frame.index[first_of_each(person)], pd.Index(ids, tupleize_cols=False))
 
 
 def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[Term]]:
@@ -201,12 +249,12 @@ def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[T
 
     None and a linear price have no level, or have their attribute's name again.
     """
-    level, level_names = _coded(levels)
+    level, level_names = coded(levels)
     attribute, attribute_names = np.zeros_like(level), [None]
     if attributes is not None:
-        attribute, attribute_names = _coded(attributes)
+        attribute, attribute_names = coded(attributes)
     term = pd.factorize(attribute * len(level_names) + level)[0]
-    firsts, terms = _first_rows(term), []
+    firsts, terms = first_of_each(term), []
     sizes = np.bincount(attribute[firsts])
     for row in firsts.tolist():
         pair = (attribute_names[attribute[row]], level_names[level[row]])
@@ -221,17 +269,29 @@ def _terms(attributes: Column | None, levels: Column) -> tuple[Positions, list[T
 
 
 def _check_one_each(
-    who: Column, person: Positions, ids: list[Any], term: Positions, names: list[str]
+    people: Respondents, term: Positions, names: list[str], draws: list[int], varying: list[int]
 ) -> None:
-    pairs, rows = person * len(names) + term, who.cells.index
-    if (repeated := pd.Index(pairs).duplicated()).any():
-        again = int(np.argmax(repeated))
-        first = int(np.argmax(pairs == pairs[again]))
-        raise MixoptError(
-            f"Rows {quote(rows[first])} and {quote(rows[again])} both give the part-worth of "
-            f"{quote(names[term[again]])} for respondent {quote(ids[person[again]])}; keep one.",
-            code="bad_value",
-        )
+    """Each respondent needs one row for each term, or several that the columns ``draws`` number."""
+    person, ids, rows = people.person, people.ids, people.table.frame.index[people.rows.kept()]
+    pairs = person * len(names) + term
+
+    def repeats(columns: list[int]) -> Mask:
+        keys = [pairs, *(people.column(at).cells.astype(str).to_numpy() for at in columns)]
+        return pd.MultiIndex.from_arrays(keys).duplicated()
+
+    if not pd.Index(pairs).is_unique:
+        if (repeated := repeats(draws)).any():
+            again = int(np.argmax(repeated))
+            first = int(np.argmax(pairs == pairs[again]))
+            apart = [text_of(people.table.labels[at]) for at in varying if not repeats([at]).any()]
+            raise MixoptError(
+                f"Rows {quote(rows[first])} and {quote(rows[again])} both give the part-worth of "
+                f"{quote(names[term[again]])} for respondent {quote(ids[person[again]])}; keep one",
+                (", or to take their mean, ", passing("ignore", apart[0]), ".") if apart else ".",
+                code="bad_value",
+            )
+        firsts = first_of_each(pairs)
+        pairs, person, term, rows = pairs[firsts], person[firsts], term[firsts], rows[firsts]
     if len(pairs) < len(ids) * len(names):
         counts = np.bincount(term)
         rarest = int(np.argmin(counts))
@@ -242,28 +302,3 @@ def _check_one_each(
             f"the {len(ids):,} have, as in row {example}; add it, or correct the level's name.",
             code="bad_value",
         )
-
-
-def _one_for_each(
-    column: Column, person: Positions, ids: list[Any], *, needed: bool
-) -> pd.Series[Any] | None:
-    """Each respondent's value, ignoring her blank rows. None if any respondent has two values."""
-    try:
-        distinct = column.distinct()
-    except MixoptError:
-        if needed:
-            raise
-        return None
-    keys = [None if is_empty(value) else fold(text_of(value)) for value in (*distinct.values, None)]
-    codes = pd.factorize(np.array(keys, dtype=object))[0][distinct.codes]
-    filled, source = np.flatnonzero(codes >= 0), _first_rows(person)
-    people, first = np.unique(person[filled], return_index=True)
-    source[people] = filled[first]
-    differs = filled[codes[filled] != codes[source[person[filled]]]]
-    if not len(differs):
-        return column.cells.iloc[source]
-    if needed:
-        row = int(differs[0])
-        whose, other = quote(ids[person[row]]), column.cell(source[person[row]])
-        raise column.error(row, f"differs from {other}; give respondent {whose} one weight")
-    return None

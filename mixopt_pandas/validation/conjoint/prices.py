@@ -13,7 +13,7 @@ from mixopt_pandas.arrays import Floats
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.formatting import exact
 from mixopt_pandas.messages import bad_option, quote
-from mixopt_pandas.notes import Note, option, passing_with, python_only
+from mixopt_pandas.notes import Note, option, passing, passing_with, python_only
 from mixopt_pandas.tables.cost_sheet import CostEntry, CostSheet
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column, given_values, is_empty
@@ -70,6 +70,9 @@ def read_tested(
         linear = (". For a linear term, ", passing_with("price"), " its column.")
         raise MixoptError("Part-worths need their prices; ", _LIST_THEM, linear)
     entry = listed[0]
+    if entry.centre is not None:
+        problem = "is a centre for the price; leave it blank, and for a linear term "
+        raise entry.centre.error(0, (problem, passing("price"), " and ", option("price_centre")))
     if any(entry.costs) or entry.min is not None or entry.max is not None:
         problem = "A tested price cannot have a cost, a min or a max; leave those blank, and "
         raise MixoptError(problem, passing_with("prices"), " the prices that you would charge.")

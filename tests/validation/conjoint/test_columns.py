@@ -261,10 +261,12 @@ def test_a_tested_price_left_out_between_others_is_a_caution():
     assert note.code == "levels_unlisted"
 
 
-def test_other_columns_and_unlisted_levels_are_no_caution():
+def test_known_or_ignored_columns_and_unlisted_levels_are_no_caution():
     others = {"id": [1, 2, 3], "RLH": [0.5, 0.7, 0.6], "q_1": [1, 5, -99], "q_2": [2, 3, 4]}
     others |= {"loglik": [-8.5, -9.1, -7.2], "p_a": [0.25, 0.5, 0.1], "p_b": [0.75, 0.5, 0.9]}
-    assert not remarks(table(**others))
+    (caution,) = remarks(table(**others))
+    assert "were not used: 'q_1', 'q_2', 'p_a', 'p_b'. If" in caution
+    assert not remarks(table(**others), ignore=["q_1", "q_2", "p_a", "p_b"])
     (note,) = remarks(qualities={"ram": {"8GB": 0}})
     assert (note.code, "'ram_16GB'" in note) == ("levels_unlisted", True)
 

@@ -11,6 +11,7 @@ nav:
       - conjoint.md
       - glossary.md
   - Look up:
+      - study.md
       - model.md
       - recommend.md
       - python.md

@@ -22,6 +22,8 @@ OPTION_HELP = {
     "price": "The column that holds the most each customer will pay. For a ladder of prices, "
     "insert a row for each, and write PRICE=COLUMN",
     "weight": "The column that says how many customers each row stands for",
+    "weights": "For bootstrap and recommend: survey if a row is one respondent, or counts if it is "
+    "that many identical customers",
     "base_cost": "The cost of each unit before any quality",
     "fixed_cost": "The cost of launching a product",
     "prices": "Allowed prices, such as 499 to 1999 step 50, or 499; 599; 699",

@@ -106,6 +106,11 @@ class Note(str):
         mentions = (part for part in self.parts if isinstance(part, Mention))
         return next((m.text for m in mentions if m.kind not in ("python_only", "private")), None)
 
+    @property
+    def is_caution(self) -> bool:
+        """Whether it doubts the answer, and so is shown under the proof."""
+        return self.code.startswith("caution")
+
     def worded(self, door: Door) -> Note:
         """The same message with its options fixed in one door's wording."""
         return Note(_worded(self.parts, door), code=self.code)

@@ -23,7 +23,7 @@ from mixopt_pandas.tables.values.words import truth
 
 #: The option by which a study workbook names the customers' file.
 DATA_FILE = "data_file"
-NAMES = (*OPTION_HELP, *SEARCH_KEYWORDS, "weights", "no_qualities", "prove")
+NAMES = (*OPTION_HELP, *SEARCH_KEYWORDS, "no_qualities", "prove")
 _LISTS = ("prices", "price", "missing", "ignore", "where")
 _NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row", "last_row")
 #: The headings are looked for among so many first rows.

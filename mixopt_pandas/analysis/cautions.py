@@ -22,12 +22,11 @@ class Messages(TypedDict):
 
 
 def messages(choice: ChoiceModel, sold: Sequence[Outcome], notes: Sequence[Note]) -> Messages:
-    """A result's notes and cautions. A caution is a note whose code begins with "caution"."""
     found = [*choice.model.notes, *notes, *choice.doubtful_values(sold)]
     found += [*_negative_costs(sold), *_one_row_decides(choice, sold)]
     return Messages(
-        notes=tuple(note for note in found if not note.code.startswith("caution")),
-        cautions=tuple(note for note in found if note.code.startswith("caution")),
+        notes=tuple(note for note in found if not note.is_caution),
+        cautions=tuple(note for note in found if note.is_caution),
     )
 
 

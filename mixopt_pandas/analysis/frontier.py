@@ -30,7 +30,7 @@ INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="fro
 
 
 def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame:
-    return noted_frontier(choice, shares, options).with_note_column()
+    return noted_frontier(choice, shares, options).with_note_column(choice.model)
 
 
 def noted_frontier(choice: ChoiceModel, shares: Any, options: Options) -> NotedTable:

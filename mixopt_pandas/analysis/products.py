@@ -31,9 +31,11 @@ class NotedTable(NamedTuple):
     frame: pd.DataFrame
     notes: Sequence[Sequence[Note]]
 
-    def with_note_column(self) -> pd.DataFrame:
+    def with_note_column(self, model: Model) -> pd.DataFrame:
+        """Every row's status rests on how the table was read, so each has the cautions on that."""
         label = figure_label("note", self.frame.columns)
-        return self.frame.assign(**{label: [joined(notes) for notes in self.notes]})
+        doubts = [note for note in model.notes if note.is_caution]
+        return self.frame.assign(**{label: [joined([*doubts, *notes]) for notes in self.notes]})
 
 
 def labels_of(model: Model) -> list[Hashable]:

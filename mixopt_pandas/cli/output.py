@@ -92,8 +92,10 @@ def show_table(
         return
     if not args.output:
         print(_with_footnotes(frame) if noted else _as_text(frame))
+    in_footnotes = "".join(frame.iloc[:, -1]) if noted and not args.output else ""
     for note in notes:
-        print(f"Note: {note}")
+        if str(note) not in in_footnotes:
+            print(f"Note: {note}")
 
 
 def _with_footnotes(frame: pd.DataFrame) -> str:

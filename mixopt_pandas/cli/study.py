@@ -76,10 +76,11 @@ def run_study(args: argparse.Namespace) -> None:
             raise MixoptError(f"{path} exists and may hold your work; choose another name with -o.")
     if args.quality or args.no_qualities:
         raise MixoptError("A study has its costs in the Costs sheet; leave out the qualities here.")
-    if study and (given := [name for name in SHEETS if {name, f"{name}_sheet"} & flags.keys()]):
+    tables = [name for name in SHEETS if {name, f"{name}_sheet"} & flags.keys()]
+    if study and (kept := [name for name in tables if not study.has_room_for(name)]):
         raise MixoptError(
-            f"{study.path.name} has its own {SHEETS[given[0]]} sheet, which is kept; paste the "
-            f"rows there, and leave out --{given[0]}."
+            f"{study.path.name} has its own {SHEETS[kept[0]]} sheet, which is kept; paste the "
+            f"rows there, and leave out --{kept[0]}."
         )
     with study.blaming(in_options, flags) if study else contextlib.nullcontext():
         contents = contents_of(Sources((study.options if study else {}) | flags, study), path)
@@ -87,7 +88,7 @@ def run_study(args: argparse.Namespace) -> None:
         if study:
             from mixopt_pandas.study.updating import update
 
-            said = [f"Updated {path}.", *update(study, contents, flags, temporary)]
+            said = [f"Updated {path}.", *update(study, contents, [*flags, *tables], temporary)]
         else:
             from mixopt_pandas.study.writing import new_workbook
 

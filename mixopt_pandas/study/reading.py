@@ -10,7 +10,7 @@ import zipfile
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -44,16 +44,21 @@ _CELL = re.compile(r"\w![A-Z]+\d")
 _REMOTE = re.compile(r"[a-z][a-z0-9+.-]+://|//", re.IGNORECASE)
 
 
+class Cell(NamedTuple):
+    address: str
+    value: Any
+
+
 @dataclass(frozen=True, eq=False)
 class Study:
-    """A workbook's content. Rows and columns count from 0.
+    """A workbook's content.
 
     Attributes
     ----------
     options
         Those that have a value, as `Sources` takes them.
-    option_rows
-        The row of each option that the sheet names, with a value or without.
+    option_cells
+        The cell for the value of each option that the sheet names, even if it is blank.
     tables, cells
         Each sheet that it has, by its key in `SHEETS`: as a table, and as rows of cells. The
         options' cells are under "options".
@@ -61,7 +66,7 @@ class Study:
 
     path: Path
     options: dict[str, Any]
-    option_rows: dict[str, int]
+    option_cells: dict[str, Cell]
     tables: dict[str, pd.DataFrame]
     cells: dict[str, CellRows]
 
@@ -70,12 +75,12 @@ class Study:
         """None for any other file, such as a workbook that holds the customers themselves."""
         content = file_content(path)
         rows = _rows_of(content, OPTIONS) if _may_be_study(content) else None
-        if not rows or not any(label_positions(row[:1], DATA_FILE) for row in rows):
+        if not rows or not any(label_positions(row, DATA_FILE) for row in rows):
             return None
         file = expanded(path)
         with prefixed(file.name):
-            options, found = read_options(rows, lambda row, at: _address(OPTIONS, row, at))
-            where = _address(OPTIONS, found[DATA_FILE], 1)
+            options, found = _options(rows)
+            where = found[DATA_FILE].address
             options["file"] = str(_data_file(options.pop(DATA_FILE, None), file.parent, where))
             cells = {key: own for key, name in SHEETS.items() if (own := _rows_of(content, name))}
             tables = {key: _table(own, SHEETS[key]) for key, own in cells.items()}
@@ -83,6 +88,10 @@ class Study:
             price = options["price"]
             options["price"] = list(price) if isinstance(price, tuple) else [price]
         return cls(file, options, found, tables, cells | {"options": rows})
+
+    def has_room_for(self, key: str) -> bool:
+        """Whether a sheet of products or combinations has its headings, but no rows yet."""
+        return key not in ("costs", "recode") and key in self.tables and self.tables[key].empty
 
     def door(self, fallback: Door, overridden: Collection[str]) -> Door:
         """Words a mention of an option as the workbook has it, unless it was ``overridden``."""
@@ -97,10 +106,8 @@ class Study:
                 return {"passing": f"fill in {sheet}", "passing_with": f"give {sheet}"}.get(
                     kind, sheet
                 )
-            row = self.option_rows.get(name)
-            cell = (
-                f"{name} ({'on the Options sheet' if row is None else _address(OPTIONS, row, 1)})"
-            )
+            found = self.option_cells.get(name)
+            cell = f"{name} ({found.address if found else 'on the Options sheet'})"
             shown = "" if value is None else f" {quote(value)}"
             return {
                 "passing": f"set {cell} to{shown}" if shown else f"fill in {cell}",
@@ -123,7 +130,7 @@ class Study:
     def _cell_quoted(self, error: MixoptError, overridden: Collection[str]) -> str | None:
         """The cell of the option or quality whose value a message quotes first."""
         if error.code in ("no_such_file", "cannot_read") and self.options["file"] in error.note:
-            return _address(OPTIONS, self.option_rows[DATA_FILE], 1)
+            return self.option_cells[DATA_FILE].address
         if error.code in ("bad_value", "mixed_values"):  # The cell is in the customers' file.
             return None
         quoted = (
@@ -135,11 +142,10 @@ class Study:
 
     def _typed_names(self, overridden: Collection[str]) -> Iterator[tuple[Any, str]]:
         """The text in the options, and the qualities' names, each with its cell."""
-        for name, row in self.option_rows.items():
-            value = [*self.cells["options"][row], None][1]
+        for name, (address, value) in self.option_cells.items():
             if isinstance(value, str) and name not in overridden:
                 for part in (value, *value.split("=")):
-                    yield part.strip(), _address(OPTIONS, row, 1)
+                    yield part.strip(), address
         costs = self.tables.get("costs", pd.DataFrame())
         for at in label_positions(list(costs.columns), "quality"):
             column = provenance_of(costs).places[str(costs.columns[at])]
@@ -164,6 +170,25 @@ def _rows_of(content: bytes, sheet: str) -> CellRows | None:
             raise
         return None
     return rows if filled_rows(rows) else None
+
+
+def _options(rows: CellRows) -> tuple[dict[str, Any], dict[str, Cell]]:
+    """Read the two columns of names and values, wherever on the sheet they have been moved."""
+    names_at = next(at for row in rows for at in label_positions(row, DATA_FILE))
+    top = heading_row(rows)
+    headed = label_positions(rows[top], "value")
+    columns = names_at, headed[0] if headed else names_at + 1
+    pairs = [
+        [row[at] if at < len(row) and number >= top else None for at in columns]
+        for number, row in enumerate(rows)
+    ]
+    options, found = read_options(pairs, lambda row, at: _address(OPTIONS, row, columns[at]))
+    if DATA_FILE not in found:
+        raise MixoptError(f"The {OPTIONS} sheet needs a row for {DATA_FILE}, under its headings.")
+    cells = {
+        name: Cell(_address(OPTIONS, at, columns[1]), pairs[at][1]) for name, at in found.items()
+    }
+    return options, cells
 
 
 def _data_file(given: Any, folder: Path, cell: str) -> Path:

@@ -10,6 +10,8 @@ from collections.abc import Collection, Mapping
 from pathlib import Path
 from typing import Any
 
+import pandas as pd
+
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.formatting import counted, plain
 from mixopt_pandas.messages import listing
@@ -53,6 +55,16 @@ class _Sheet:
                 style = self._cells.style(row if like is None else like, column)
                 self._cells.write(row, column, str(cell) if isinstance(cell, bool) else cell, style)
 
+    def fill(self, table: pd.DataFrame) -> None:
+        """Write a table into a sheet that has no rows. Columns that it lacks are added."""
+        for label in table.columns:
+            if heading_of(label) not in self._columns:
+                column = max(self._columns.values()) + 1
+                self._columns[heading_of(label)] = column
+                self._cells.write(self._top, column, str(label), self._cells.style(self._top, 0))
+        for row in table.itertuples(index=False, name=None):
+            self.append(dict(zip(map(heading_of, table.columns), row, strict=True)))
+
     def append(self, values: Mapping[str, Any]) -> None:
         first = self._top + 1
         self.write(self._end, dict.fromkeys(self._columns) | dict(values), like=first)
@@ -62,7 +74,8 @@ class _Sheet:
 def update(study: Study, contents: Contents, flags: Collection[str], path: Path) -> list[str]:
     """Write the updated workbook to ``path``, and say what was added.
 
-    ``flags`` names the options that the command was given, which replace the workbook's.
+    ``flags`` names the options that the command was given, which replace the workbook's, and the
+    tables, which go into its empty sheets.
     """
     with prefixed(study.path.name):
         package = Package(study.path.read_bytes())
@@ -75,8 +88,10 @@ def update(study: Study, contents: Contents, flags: Collection[str], path: Path)
     for name in [name for name in contents.options if name in (DATA_FILE, *flags)]:
         _set_option(sheets["options"], name, contents.options[name])
     said, new = [], set[tuple[str, str]]()
-    if "recode" in sheets:
-        new = _add_answers(sheets["recode"], contents)
+    for key in [key for key in SHEETS if key in flags]:
+        sheets[key].fill(contents.tables[key])
+        said.append(f"Put {counted(len(contents.tables[key]), 'row')} into {SHEETS[key]}.")
+    if "recode" in sheets and (new := _add_answers(sheets["recode"], contents)):
         said.append(f"Added {counted(len(new), 'new answer')} at the end of Answers.")
     if "costs" in sheets and (levels := _add_levels(sheets["costs"], study, contents, new)):
         said.append(f"Added to the end of Costs, for you to fill in: {listing(levels)}.")

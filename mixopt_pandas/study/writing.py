@@ -36,6 +36,7 @@ _HEADINGS_ROW = 1
 _SPARE_ROWS = 2000
 _OPTION_CHOICES = {
     "choice": ["limits", "first", "logit"],
+    "weights": ["survey", "counts"],
     "bands": ["lower"],
     "decimal": ["point", "comma"],
     "keep_totals": ["TRUE", "FALSE"],

@@ -162,3 +162,13 @@ def test_none_on_the_demo_or_on_computers():
 def test_none_on_the_synthetic_families(family, n, d):
     for seed in range(2):
         assert synthetic(family, n, d, seed).mixopt.best_product().cautions == ()
+
+
+def test_each_row_of_a_table_of_best_products_has_the_cautions_on_reading():
+    table = pd.DataFrame({"price": [10, 20, 30], "size": [1, 2, 3], "region": list("aab")})
+    for rule, is_doubted in (("at least?", True), ("at least", False)):
+        market = Market(
+            table, qualities=pd.DataFrame([{"quality": "size", "cost": 1, "rule": rule}])
+        )
+        for found in (market.frontier([0.3, 1]), market.best_by("region")):
+            assert ["guess" in note for note in found["note"]] == [is_doubted] * 2

@@ -161,6 +161,17 @@ def test_a_refused_answer_points_to_the_answers_sheet(study):
     assert profit() == PROFIT
 
 
+def test_columns_may_be_inserted_or_moved(study):
+    for sheet in study.book:
+        sheet.unmerge_cells(str(next(iter(sheet.merged_cells.ranges))))
+        sheet.insert_cols(1)
+    study.book["Options"].move_range("C2:C60", cols=-2)
+    cell = f"Options!A{study.set_option('base_cost', 'a lot')}"
+    assert cell in refusal(f"best {STUDY}")
+    study.set_option("base_cost", 10)
+    assert profit() == PROFIT
+
+
 def test_other_files_are_not_taken_for_studies(folder):
     with pd.ExcelWriter("book.xlsx") as book:
         TIDY.to_excel(book, sheet_name="Data", index=False)

@@ -32,7 +32,7 @@ def changed(before, after):
 
 
 def test_the_same_export_changes_only_how_answers_are_read(study):
-    assert "Added 0 new answers" in printed("study survey.csv")
+    assert printed("study survey.csv") == f"Updated {STUDY}."
     after = study.reopened()
     assert len(after.rows_with("Answers", column="region", **{"mixopt reads": "not used"})) == 2
     assert {after.book[sheet][cell].value for sheet, cell in changed(study, after)} == {"not used"}
@@ -90,3 +90,12 @@ def test_a_table_is_not_copied_over_hers(study):
     Path("c.csv").write_text("quality,cost\nram,1\n")
     assert "has its own Costs sheet" in refusal("study survey.csv --costs c.csv")
     assert cells(study.reopened()) == cells(study)
+
+
+def test_a_table_goes_into_a_sheet_that_is_still_empty(study):
+    Path("rivals.csv").write_text("Brand,colour,budget,RAM\n=A,red,$120,8\n")
+    expected = answer(f"best {STUDY} --competitors rivals.csv")
+    assert "Put 1 row into Competitors" in printed(f"study {STUDY} --competitors rivals.csv")
+    assert answer(f"best {STUDY}")["profit"] == expected["profit"] < PROFIT
+    assert study.reopened().column("Competitors", "Brand") == ["=A"]
+    assert "has its own Competitors" in refusal(f"study {STUDY} --competitors rivals.csv")

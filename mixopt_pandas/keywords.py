@@ -49,3 +49,10 @@ OPTION_HELP = {
     "separator": "What separates the data file's cells, such as ; or tab",
     "encoding": "The data file's encoding, such as cp1252",
 }
+#: The same for the further options of a study of raw choices or ratings.
+ESTIMATION_HELP = {
+    "holdout": "Tasks to test the estimation on and never fit, such as 15; 16. By default, some of "
+    "each respondent's are drawn",
+    "iterations": "Of each chain of the estimation. More are slower, and more precise",
+    "free_price": "TRUE lets the estimated utility rise with the price",
+}

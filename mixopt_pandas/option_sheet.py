@@ -8,7 +8,7 @@ from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.keywords import OPTION_HELP, SEARCH_KEYWORDS
+from mixopt_pandas.keywords import ESTIMATION_HELP, OPTION_HELP, SEARCH_KEYWORDS
 from mixopt_pandas.messages import bad_option, quote
 from mixopt_pandas.option_values import (
     decimal_mark,
@@ -23,9 +23,14 @@ from mixopt_pandas.tables.values.words import truth
 
 #: The option by which a study workbook names the customers' file.
 DATA_FILE = "data_file"
-NAMES = (*OPTION_HELP, *SEARCH_KEYWORDS, "no_qualities", "prove")
+NAMES = (*OPTION_HELP, *SEARCH_KEYWORDS, "no_qualities", "prove", *ESTIMATION_HELP)
 _LISTS = ("prices", "price", "missing", "ignore", "where")
-_NUMBERS = ("eps", "time_limit", "min_share", "seed", "n_jobs", "header_row", "last_row")
+_NUMBERS = (
+    *(name for name in SEARCH_KEYWORDS if name != "method"),
+    "header_row",
+    "last_row",
+    "iterations",
+)
 #: The headings are looked for among so many first rows.
 _TOP_ROWS = 200
 _OPTION_HEADINGS = ("option", "options", "name", "setting", "settings")
@@ -121,7 +126,7 @@ def number(value: Any) -> Any:
 def _value(name: str, value: Any) -> Any:
     if name in _NUMBERS:
         return number(value)
-    if name in ("keep_totals", "no_qualities", "prove"):
+    if name in ("keep_totals", "no_qualities", "prove", "free_price"):
         if (answer := bool(value) if value in (0, 1) else truth(value)) is None:
             raise bad_option(name, "TRUE or FALSE", value)
         return answer

@@ -132,3 +132,15 @@ def _price_range(text: str, decimal: str | None) -> list[Any]:
             f"--prices {quote(text)} gives over {MAX_PRICE_POINTS:,} prices; use a larger step."
         )
     return [float(first + step * at) for at in range(int((last - first) / step) + 1)]
+
+
+def items(text: str) -> list[str]:
+    """Items between commas, or between semicolons if there are any, for items that hold commas."""
+    return [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
+
+
+def holdout(given: Any) -> list[Any] | None:
+    """The tasks to hold out: a list as text, one number, or "none"."""
+    if not isinstance(given, str):
+        return None if given is None else [given]
+    return [] if given.strip().lower() == "none" else items(given)

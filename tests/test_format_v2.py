@@ -8,8 +8,8 @@ from pathlib import Path
 import openpyxl
 import pytest
 
-from excel_addin import functions, settings, worksheet  # noqa: F401 (functions fills SIGNATURES)
-from mixopt_pandas import Market, cli, read_table
+from excel_addin import functions, worksheet  # noqa: F401 (functions fills SIGNATURES)
+from mixopt_pandas import Market, cli, option_sheet, read_table
 from tests.test_public_surface import holds, still_holds, surface
 
 V2 = Path(__file__).parent / "fixtures" / "v2"
@@ -36,7 +36,6 @@ def commands(parser):
 def all_doors():
     yield from surface()
     yield from commands(cli.build_parser())
-    yield "Excel's options: " + " ".join(settings.NAMES)
     for name, signature in worksheet.SIGNATURES.items():
         yield f"{name}({', '.join(a.name + '=None' * a.optional for a in signature.arguments)})"
 
@@ -49,7 +48,8 @@ def study(**keywords):
 
 def test_every_signature_command_and_formula_still_holds():
     now, released = list(all_doors()), (V2 / "surface.txt").read_text(encoding="utf-8").splitlines()
-    assert [old for old in released if not any(still_holds(old, new) for new in now)] == []
+    (options,) = (old for old in released if not any(still_holds(old, new) for new in now))
+    assert set(options.removeprefix("Excel's options: ").split()) <= set(option_sheet.NAMES)
 
 
 def rounded(text):

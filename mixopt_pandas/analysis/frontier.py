@@ -30,7 +30,7 @@ INCOMPLETE = Note("Time ran out before larger shares were ruled out.", code="fro
 
 
 def frontier(choice: ChoiceModel, shares: Any, options: Options) -> pd.DataFrame:
-    return noted_frontier(choice, shares, options).with_note_column(choice.model)
+    return noted_frontier(choice, shares, options).with_note_column(choice.model.notes)
 
 
 def noted_frontier(choice: ChoiceModel, shares: Any, options: Options) -> NotedTable:

@@ -31,10 +31,10 @@ class NotedTable(NamedTuple):
     frame: pd.DataFrame
     notes: Sequence[Sequence[Note]]
 
-    def with_note_column(self, model: Model) -> pd.DataFrame:
-        """Every row's status rests on how the table was read, so each has the cautions on that."""
+    def with_note_column(self, on_reading: Sequence[Note] = ()) -> pd.DataFrame:
+        """Each row's status rests on how the table was read, so each has any cautions on that."""
         label = figure_label("note", self.frame.columns)
-        doubts = [note for note in model.notes if note.is_caution]
+        doubts = [note for note in on_reading if note.is_caution]
         return self.frame.assign(**{label: [joined([*doubts, *notes]) for notes in self.notes]})
 
 

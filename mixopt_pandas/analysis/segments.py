@@ -89,7 +89,7 @@ def without_segment_columns(data: MarketData, by: Any) -> MarketData:
 def best_by(
     data: MarketData, by: Any, options: Options, executor: Executor | None = None
 ) -> pd.DataFrame:
-    return noted_segments(data, by, options, executor).with_note_column(data.model)
+    return noted_segments(data, by, options, executor).with_note_column(data.model.notes)
 
 
 def noted_segments(

@@ -28,6 +28,8 @@ from mixopt_pandas.keywords import READING_KEYWORDS
 from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Note
 from mixopt_pandas.reports.drawing_lock import report_style
+from mixopt_pandas.study.raw_study import Roles
+from mixopt_pandas.study.sources import Sources
 from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.labels import RECODING_HEADINGS
 from mixopt_pandas.tables.read_options import ReadOptions
@@ -81,7 +83,7 @@ def register(subparsers: Any) -> None:
     add("--costs", metavar="FILE", help="write a slope's part-worths at this cost sheet's levels")
     add("--costs-sheet", metavar="NAME", help="its worksheet")
     add("--json", action="store_true", help="print JSON")
-    parser.set_defaults(run=run_estimate)
+    parser.set_defaults(run=run_estimate, unused=())
 
 
 def run_estimate(args: argparse.Namespace) -> None:
@@ -90,7 +92,10 @@ def run_estimate(args: argparse.Namespace) -> None:
     _check_output(path, (".csv", ".xlsx"), args)
     if args.plot:
         _check_output(args.plot, (".png", ".svg", ".pdf"), args)
-    if (costs := shared_options.sources(args).table("costs", ["quality", "cost"])) is not None:
+    if args.study and "estimation" in args.study.tables:
+        _take_roles(Roles.of(args.study.tables["estimation"]), args)
+    # A study's own Costs sheet is passed over, as it may not be filled in yet.
+    if (costs := Sources(vars(args), None).table("costs", ["quality", "cost"])) is not None:
         read_cost_sheet(costs, None)
     columns = RawColumns(**{each.name: getattr(args, each.name) for each in fields(RawColumns)})
     with options_renamed(**_FLAG_NAMES) as renamed:
@@ -103,10 +108,14 @@ def run_estimate(args: argparse.Namespace) -> None:
     options = " ".join(f"{flag(name)} {value}" for name, value in market_options(fit).items())
     print_to_stderr(f"Wrote {path}{f' and {args.plot}' if args.plot else ''}.")
     if not args.json:
-        print(
-            '\nNext, run "mixopt costs" on the part-worths, and fill in the sheet that it writes.'
-        )
-        print(f'Then give both to "mixopt best", with {options}.')
+        print(f'\nNext, run "mixopt study" on the part-worths, with {options}.')
+
+
+def _take_roles(roles: Roles, args: argparse.Namespace) -> None:
+    """A study's Estimation sheet stands in for the flags that were not given."""
+    said = vars(roles.columns) | ({} if args.no_slopes else {"slopes": roles.slopes})
+    vars(args).update({name: value for name, value in said.items() if vars(args)[name] is None})
+    args.unused = roles.unused
 
 
 def _check_output(path: str, suffixes: Iterable[str], args: argparse.Namespace) -> None:
@@ -123,13 +132,13 @@ def _answers(args: argparse.Namespace) -> pd.DataFrame:
     expected = [name for name in (args.respondent, args.chosen, args.rating) if name]
     reading = shared_options.sources(args).only(READING_KEYWORDS)
     table = read_file(args.file, ReadOptions(**reading, expected=expected, plain_only=True))
-    return rows_where(table, args.where) if args.where else table
+    table = rows_where(table, [*map(str, args.where)]) if args.where else table
+    return table.drop(columns=list(args.unused), errors="ignore")
 
 
 def _request(args: argparse.Namespace) -> Request:
     if args.no_slopes and args.slopes:
         raise MixoptError("Give either --slope or --no-slopes, not both.")
-    holdout = None if args.holdout is None else _listed(args.holdout)
     sources = shared_options.sources(args)
     return Request(
         design=sources.table("design", ["version"], keep_totals=True),
@@ -137,7 +146,7 @@ def _request(args: argparse.Namespace) -> Request:
         codes=args.codes and dict(map(_codes, args.codes)),
         slopes=[] if args.no_slopes else args.slopes,
         monotone_price=not args.free_price,
-        holdout=[] if holdout == ["none"] else holdout,
+        holdout=option_values.holdout(args.holdout),
         missing=args.missing and option_values.missing_codes(args.missing, args.decimal),
         decimal=args.decimal,
         iterations=ITERATIONS if args.iterations is None else args.iterations,
@@ -145,16 +154,11 @@ def _request(args: argparse.Namespace) -> Request:
     )
 
 
-def _listed(text: str) -> list[str]:
-    """Items between commas, or between semicolons if there are any, for items that hold commas."""
-    return [item.strip() for item in text.split(";" if ";" in text else ",") if item.strip()]
-
-
 def _codes(text: str) -> tuple[str, list[str]]:
     name, _, levels = text.partition("=")
-    if not _listed(levels):
+    if not option_values.items(levels):
         raise MixoptError(f"--codes must be like price=79,129,179, not {quote(text)}.")
-    return name.strip(), _listed(levels)
+    return name.strip(), option_values.items(levels)
 
 
 def _save_plot(fit: Estimate, path: str) -> None:

@@ -6,6 +6,7 @@ import argparse
 import csv
 import io
 import json
+import re
 import sys
 from collections.abc import Iterable, Mapping
 from typing import Any
@@ -44,8 +45,15 @@ def in_options(mention: Mention) -> str:
     kind, name, value = mention
     given = flag(name)
     if value is not None and value is not True:
-        given += f" {MARK_NAMES[value] if name == 'decimal' else value}"
+        given += f" {MARK_NAMES[value] if name == 'decimal' else _as_typed(str(value))}"
     return {"passing": f"pass {given}", "passing_with": f"pass {given} with"}.get(kind, given)
+
+
+def _as_typed(value: str) -> str:
+    """Quoted if a shell would split it. Only single quotes keep "$10" in PowerShell and bash."""
+    if "$" in value and "'" not in value:
+        return f"'{value}'"
+    return f'"{value}"' if re.search(r"[\s'&|<>();]", value) else value
 
 
 def print_to_stderr(text: str) -> None:

@@ -86,7 +86,7 @@ def _result(fit: Fit, answer: str, notes: list[Note]) -> Estimate:
     )
     means["column"] = pd.Series(labels_taken, dtype=object)
     notes = list(dict.fromkeys(notes))
-    cautions = tuple(note for note in notes if note.code.startswith("caution_"))
+    cautions = tuple(note for note in notes if note.is_caution)
     summary = _summary(fit, answer)
     Provenance(notes=[summary, *cautions], trimmed=True).attach(part_worths)
     return Estimate(

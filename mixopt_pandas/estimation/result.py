@@ -264,6 +264,11 @@ def market_options(fit: Estimate) -> dict[str, Hashable]:
     return {"choice": fit._rule} | ({} if fit._none is None else {"none": fit._none})
 
 
+def sloped(fit: Estimate) -> tuple[Hashable, ...]:
+    """The qualities that have a slope. The price is called "price"."""
+    return fit._slopes
+
+
 def table_to_save(fit: Estimate, costs: pd.DataFrame | None = None) -> pd.DataFrame:
     """The part-worths with their ids, and the summary and cautions in columns that markets read.
 

@@ -6,26 +6,32 @@ import os
 from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from mixopt_pandas.drafting.answers import Uses, draft_answers
 from mixopt_pandas.drafting.columns import holds_answers, likely_prices
+from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.estimation.result import market_options
 from mixopt_pandas.files import destination
-from mixopt_pandas.keywords import OPTION_HELP
+from mixopt_pandas.keywords import ESTIMATION_HELP, OPTION_HELP
 from mixopt_pandas.kinds import draft_costs
 from mixopt_pandas.messages import listing, quote
-from mixopt_pandas.notes import Mention, with_code
+from mixopt_pandas.notes import Mention, Note, with_code
 from mixopt_pandas.option_sheet import DATA_FILE
+from mixopt_pandas.study.raw_study import Roles, with_a_row_for_each_concept
 from mixopt_pandas.study.sources import Sources
 from mixopt_pandas.tables.cost_sheet import heading_of, is_price
-from mixopt_pandas.tables.labels import fold, label_positions
+from mixopt_pandas.tables.labels import RECODING_HEADINGS, fold, label_positions
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
 from mixopt_pandas.validation.given import Given
 from mixopt_pandas.validation.recoded import found_labels
+
+#: Each option's values: none, one, or for a list several.
+Options = dict[str, list[Any]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,8 +40,6 @@ class Contents:
 
     Attributes
     ----------
-    options
-        Each option's values: none, one, or for a list several.
     tables
         By their keys in `SHEETS`.
     drafted_costs
@@ -46,7 +50,7 @@ class Contents:
         What to tell the user.
     """
 
-    options: dict[str, list[Any]]
+    options: Options
     tables: dict[str, pd.DataFrame]
     drafted_costs: pd.DataFrame
     columns: list[Hashable]
@@ -54,11 +58,56 @@ class Contents:
     advice: list[str]
 
 
+class _Drafted(NamedTuple):
+    """What depends on the kind of data. ``table`` is the one whose answers are listed."""
+
+    costs: pd.DataFrame
+    table: TableReader
+    uses: Uses
+    columns: list[Hashable]
+    likely_prices: list[Hashable]
+    advice: list[str]
+    estimation: pd.DataFrame | None = None
+
+
 def contents_of(sources: Sources, workbook: str | os.PathLike[str]) -> Contents:
-    frame = sources.customers()
-    table, given = TableReader(frame), sources.for_draft(frame)
+    frame, own = sources.data_file(), sources.table("costs", ["quality", "cost"])
     options = {name: _values(name, sources.options.get(name)) for name in OPTION_HELP}
     options[DATA_FILE] = [_relative(sources.options["file"], workbook)]
+    if roles := sources.roles(frame):
+        drafted = _of_raw_answers(sources, frame, roles, options, destination(workbook))
+    else:
+        drafted = _of_customers(sources, sources.selected(frame), own, options)
+    costs = drafted.costs if own is None else own
+    answers = draft_answers(drafted.table, drafted.uses)
+    recoding = sources.table("recode", RECODING_HEADINGS)
+    tables = {"costs": costs, "recode": _with_readings(answers, recoding)}
+    tables |= _products(sources, [label for label in _by_quality(costs) if not is_price(label)])
+    if drafted.estimation is not None:
+        tables["estimation"] = drafted.estimation
+    prices = drafted.likely_prices or drafted.columns
+    return Contents(options, tables, drafted.costs, drafted.columns, prices, drafted.advice)
+
+
+def _products(sources: Sources, qualities: list[Hashable]) -> dict[str, pd.DataFrame]:
+    """The user's tables of products and of combinations, or else only their headings."""
+    products = pd.DataFrame(columns=["name", "price", *qualities])
+    tables = {
+        "competitors": (sources.table("competitors", sources.price_names()), products),
+        "portfolio": (sources.table("portfolio", sources.price_names()), products),
+        "combinations": (
+            sources.table("combinations", ["cost"], keep_totals=True),
+            pd.DataFrame(columns=[*qualities, "extra cost" if "cost" in qualities else "cost"]),
+        ),
+    }
+    return {key: empty if hers is None else hers for key, (hers, empty) in tables.items()}
+
+
+def _of_customers(
+    sources: Sources, frame: pd.DataFrame, own: pd.DataFrame | None, options: Options
+) -> _Drafted:
+    """For a survey or for part-worths. What can be proposed is filled into ``options``."""
+    table, given = TableReader(frame), sources.for_draft(frame)
     draft, likely = draft_costs(frame, given), [table.labels[at] for at in likely_prices(table)]
     advice = [text for text in draft.advice if not with_code([text], "draft_choice", "draft_none")]
     if with_code(draft.advice, "draft_choice"):  # The table holds part-worths.
@@ -69,25 +118,46 @@ def contents_of(sources: Sources, workbook: str | os.PathLike[str]) -> Contents:
             given = replace(given, price=options["price"][0])
             draft = draft_costs(frame, given)
             advice = draft.advice
-    own = sources.table("costs", ["quality", "cost"])
-    costs = draft.sheet if own is None else own
-    uses = _uses(table, given, costs, likely)
-    answers = _with_readings(draft_answers(table, uses), given.recode)
-    qualities = [label for label in _by_quality(costs) if not is_price(label)]
-    products = pd.DataFrame(columns=["name", "price", *qualities])
-    others = {
-        "competitors": (sources.table("competitors", sources.price_names()), products),
-        "portfolio": (sources.table("portfolio", sources.price_names()), products),
-        "combinations": (
-            sources.table("combinations", ["cost"], keep_totals=True),
-            pd.DataFrame(columns=[*qualities, "extra cost" if "cost" in qualities else "cost"]),
-        ),
-    }
-    tables = {"costs": costs, "recode": answers}
-    tables |= {key: empty if hers is None else hers for key, (hers, empty) in others.items()}
+    uses = _uses(table, given, draft.sheet if own is None else own, likely)
     columns = [label for at, label in enumerate(table.labels) if holds_answers(table, at)]
     advice = [*first, *(advice if own is None else [])]
-    return Contents(options, tables, draft.sheet, columns, likely or columns, advice)
+    return _Drafted(draft.sheet, table, uses, columns, likely, advice)
+
+
+def _of_raw_answers(
+    sources: Sources, frame: pd.DataFrame, roles: Roles, options: Options, workbook: Path
+) -> _Drafted:
+    """Estimate the part-worths, for their levels. The roles replace two of the ``options``."""
+    for name in ("price", "respondent"):
+        if (labels := options.pop(name)) and not sources.study:
+            roles = roles.giving(name, labels[-1])
+    for name in ("none", "intercept", "price_centre", "bands"):
+        del options[name]
+    options |= {name: _values(name, sources.options.get(name)) for name in ESTIMATION_HELP}
+    levels = pd.DataFrame(columns=["quality", "level"])
+    try:
+        fit = sources.raw_study(roles).fit(workbook, lambda: frame)
+    except MixoptError as error:
+        if sources.study:
+            raise
+        again = ' Correct the Estimation or Answers sheet, then run "mixopt study" on the workbook.'
+        failed = "Costs is empty, as estimating failed. "
+        advice: list[str] = [Note(failed, error.note, again, code="draft_not_estimated")]
+    else:
+        means, roles = fit.to_frame(), roles.with_slopes_of(fit)
+        levels = means.dropna(subset="level").query("quality != 'price'")[["quality", "level"]]
+        options["choice"] = options["choice"] or [market_options(fit)["choice"]]
+        advice = [fit.summary, *fit.cautions, "Check the columns' roles on the Estimation sheet."]
+    costs = levels.reset_index(drop=True).assign(cost=None).astype(object)
+    table, columns = TableReader(with_a_row_for_each_concept(frame)), roles.columns
+    prices, marks = (
+        found_labels(table, names)
+        for names in ([columns.price], [columns.chosen, columns.would_buy])
+    )
+    uses = Uses(prices, marks, listed_levels(costs), [], bands=False)
+    sheet = roles.sheet(frame)
+    others = sheet["column"][sheet["role"].isna()].tolist()
+    return _Drafted(costs, table, uses, others, [], advice, sheet)
 
 
 def _values(name: str, value: Any) -> list[Any]:
@@ -109,9 +179,7 @@ def _relative(file: str, workbook: str | os.PathLike[str]) -> str:
         return destination(file).as_posix()
 
 
-def _propose_price(
-    table: TableReader, likely: list[Hashable], options: dict[str, list[Any]]
-) -> list[str]:
+def _propose_price(table: TableReader, likely: list[Hashable], options: Options) -> list[str]:
     """Fill in the price if only one column could be it. Otherwise the user must pick."""
     if options["price"]:
         return []
@@ -125,7 +193,7 @@ def _propose_price(
     return [f"Pick the price's column in Options{among}."]
 
 
-def _propose_for_part_worths(advice: list[str], options: dict[str, list[Any]]) -> list[str]:
+def _propose_for_part_worths(advice: list[str], options: Options) -> list[str]:
     said = []
     if not options["choice"]:
         options["choice"] = ["logit"]
@@ -180,7 +248,7 @@ def _with_readings(answers: pd.DataFrame, recoding: pd.DataFrame | None) -> pd.D
     if recoding is None:
         return answers
     reader = TableReader(recoding, "the recoding table")
-    names = ("column", "answer", "read as")
+    names = RECODING_HEADINGS
     rows = zip(*(reader.column(reader.find(name)).cells for name in names), strict=True)
     said = {answer_key(*row[:2]): row for row in rows if not is_empty(row[2])}
     keys = map(answer_key, answers["column"], answers["answer"])

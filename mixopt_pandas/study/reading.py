@@ -16,7 +16,7 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError, prefixed
 from mixopt_pandas.files import expanded
-from mixopt_pandas.keywords import OPTION_HELP
+from mixopt_pandas.keywords import ESTIMATION_HELP, OPTION_HELP
 from mixopt_pandas.messages import quote
 from mixopt_pandas.notes import Door, Mention
 from mixopt_pandas.option_sheet import DATA_FILE, read_options
@@ -31,13 +31,15 @@ from mixopt_pandas.tables.reading import file_content
 from mixopt_pandas.tables.values.column import is_empty
 
 OPTIONS = "Options"
-#: The other sheets, by the name of the command line's option for the same table.
+#: The other sheets, by the name of the command line's option for the same table. Only a study of
+#: raw choices or ratings has the last.
 SHEETS = {
     "costs": "Costs",
     "recode": "Answers",
     "competitors": "Competitors",
     "portfolio": "Portfolio",
     "combinations": "Combinations",
+    "estimation": "Estimation",
 }
 _CELL = re.compile(r"\w![A-Z]+\d")
 #: A web address, or a path on another computer.
@@ -99,7 +101,9 @@ class Study:
         def worded(mention: Mention) -> str:
             kind, name, value = mention
             key = "costs" if name == "qualities" else name
-            if {name, key} & {*overridden} or (key not in SHEETS and name not in OPTION_HELP):
+            if {name, key} & {*overridden} or (
+                key not in SHEETS and name not in OPTION_HELP | ESTIMATION_HELP
+            ):
                 return fallback(mention)
             if key in SHEETS:
                 sheet = f"the {SHEETS[key]} sheet"
@@ -141,16 +145,17 @@ class Study:
         return min(quoted, key=lambda found: found[0], default=(0, None))[1]
 
     def _typed_names(self, overridden: Collection[str]) -> Iterator[tuple[Any, str]]:
-        """The text in the options, and the qualities' names, each with its cell."""
+        """The text in the options, and the names of qualities and columns, each with its cell."""
         for name, (address, value) in self.option_cells.items():
             if isinstance(value, str) and name not in overridden:
                 for part in (value, *value.split("=")):
                     yield part.strip(), address
-        costs = self.tables.get("costs", pd.DataFrame())
-        for at in label_positions(list(costs.columns), "quality"):
-            column = provenance_of(costs).places[str(costs.columns[at])]
-            for number, quality in costs.iloc[:, at].dropna().items():
-                yield quality, f"{column}{number}"
+        for key, heading in (("costs", "quality"), ("estimation", "column")):
+            table = self.tables.get(key, pd.DataFrame())
+            for at in label_positions(list(table.columns), heading):
+                column = provenance_of(table).places[str(table.columns[at])]
+                for number, label in table.iloc[:, at].dropna().items():
+                    yield label, f"{column}{number}"
 
 
 def _may_be_study(content: bytes) -> bool:

@@ -4,16 +4,25 @@ from __future__ import annotations
 
 from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import replace
+from functools import cached_property
 from typing import Any
 
 import pandas as pd
 
 from mixopt_pandas import option_values
 from mixopt_pandas.errors import MixoptError, options_renamed
+from mixopt_pandas.estimation.columns import raw_columns
+from mixopt_pandas.estimation.result import Estimate
 from mixopt_pandas.files import is_same_file
-from mixopt_pandas.keywords import MARKET_KEYWORDS, PART_WORTH_KEYWORDS, READING_KEYWORDS
+from mixopt_pandas.keywords import (
+    ESTIMATION_HELP,
+    MARKET_KEYWORDS,
+    PART_WORTH_KEYWORDS,
+    READING_KEYWORDS,
+)
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import with_code
+from mixopt_pandas.study.raw_study import RawStudy, Roles
 from mixopt_pandas.study.reading import Study
 from mixopt_pandas.tables.labels import RECODING_HEADINGS
 from mixopt_pandas.tables.provenance import provenance_of
@@ -47,13 +56,48 @@ class Sources:
         keywords["qualities"] = self._qualities()
         # --quality cannot list levels, so advice on part-worths names only the cost sheet.
         with options_renamed(qualities="costs" if self._has_part_worths else "qualities"):
-            return Market(table, **keywords | overrides)
+            if self.fit is None:
+                return Market(table, **keywords | overrides)
+            return replace(self.fit, part_worths=table).market(**keywords | overrides)
 
     def customers(self) -> pd.DataFrame:
-        reading, expected = self.only(READING_KEYWORDS), self._customer_columns()
-        options = ReadOptions(**reading, expected=expected, plain_only=True)
-        table, conditions = read_file(self.options["file"], options), self.options.get("where")
+        """The rows in use: the data file's, or if it holds raw answers, their part-worths."""
+        return self.selected(self.data_file() if self.fit is None else self.fit.part_worths)
+
+    def selected(self, table: pd.DataFrame) -> pd.DataFrame:
+        conditions = self.options.get("where")
         return rows_where(table, [*map(str, conditions)]) if conditions else table
+
+    def data_file(self) -> pd.DataFrame:
+        expected = [] if self._is_raw else self._customer_columns()
+        options = ReadOptions(**self.only(READING_KEYWORDS), expected=expected, plain_only=True)
+        return read_file(self.options["file"], options)
+
+    @cached_property
+    def fit(self) -> Estimate | None:
+        """The part-worths of a study that has an Estimation sheet."""
+        if not (self.study and self._is_raw):
+            return None
+        return self.raw_study(Roles.of(self.study.tables["estimation"])).fit(
+            self.study.path, self.data_file
+        )
+
+    def roles(self, frame: pd.DataFrame) -> Roles | None:
+        """The roles of the data file's columns, if it holds raw choices or ratings."""
+        if self.study:
+            return Roles.of(self.study.tables["estimation"]) if self._is_raw else None
+        columns = None if self.options.get("choice") == "limits" else raw_columns(frame)
+        return None if columns is None else Roles(columns)
+
+    def raw_study(self, roles: Roles) -> RawStudy:
+        # The flag --seed is the search's, so only the workbook's own bears on the estimation.
+        stored = Sources(self.study.options if self.study else {}, None)
+        options = self.only((*READING_KEYWORDS, "missing")) | stored.only(
+            ("seed", *ESTIMATION_HELP)
+        )
+        options = {name: value for name, value in options.items() if value is not False}
+        recode = self.table("recode", RECODING_HEADINGS)
+        return RawStudy(self.options["file"], roles, options, recode)
 
     def for_draft(self, table: pd.DataFrame) -> Given:
         """The keywords that bear on a draft. ``choice`` is None if it was not given."""
@@ -100,13 +144,19 @@ class Sources:
         return self.study.path if self.study else self.options["file"]
 
     @property
+    def _is_raw(self) -> bool:
+        return self.study is not None and "estimation" in self.study.tables
+
+    @property
     def _has_part_worths(self) -> bool:
-        return self.options.get("choice") in ("first", "logit")
+        return self._is_raw or self.options.get("choice") in ("first", "logit")
 
     def _keywords(self, table: pd.DataFrame) -> dict[str, Any]:
         keywords = self.only(MARKET_KEYWORDS + PART_WORTH_KEYWORDS)
         if prices := keywords.get("price"):
             keywords["price"] = option_values.price_columns(prices, list(table.columns))
+        if self._is_raw:  # The estimation has applied the codes and the recoding.
+            return keywords
         if codes := self.options.get("missing"):
             keywords["missing"] = option_values.missing_codes(codes, keywords.get("decimal"))
         return keywords | {"recode": self.table("recode", RECODING_HEADINGS)}

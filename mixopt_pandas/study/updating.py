@@ -93,7 +93,10 @@ def update(study: Study, contents: Contents, flags: Collection[str], path: Path)
         said.append(f"Put {counted(len(contents.tables[key]), 'row')} into {SHEETS[key]}.")
     if "recode" in sheets and (new := _add_answers(sheets["recode"], contents)):
         said.append(f"Added {counted(len(new), 'new answer')} at the end of Answers.")
-    if "costs" in sheets and (levels := _add_levels(sheets["costs"], study, contents, new)):
+    if "estimation" in sheets and "costs" in sheets and study.tables["costs"].empty:
+        sheets["costs"].fill(contents.tables["costs"])  # The first estimation had failed.
+        said += ["Listed the levels in Costs, for you to fill in.", *contents.advice]
+    elif "costs" in sheets and (levels := _add_levels(sheets["costs"], study, contents, new)):
         said.append(f"Added to the end of Costs, for you to fill in: {listing(levels)}.")
     save(package.serialised(), path)
     return said

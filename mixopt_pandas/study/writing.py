@@ -10,9 +10,10 @@ import pandas as pd
 from xlsxwriter.utility import xl_range_abs
 
 from mixopt_pandas.formatting import plain
-from mixopt_pandas.keywords import OPTION_HELP
+from mixopt_pandas.keywords import ESTIMATION_HELP, OPTION_HELP
 from mixopt_pandas.reports.sheets import BookWriter, SheetWriter
 from mixopt_pandas.study.contents import Contents
+from mixopt_pandas.study.raw_study import ROLES
 from mixopt_pandas.study.reading import OPTIONS, SHEETS
 from mixopt_pandas.tables.cost_sheet import heading_of
 from mixopt_pandas.tables.recoding import PHRASES
@@ -30,6 +31,9 @@ _HELP = {
     "selling these alone. It may stay empty.",
     "combinations": "A row for each set of levels that cost more or less together, or are "
     "forbidden together. A blank means any level. It may stay empty.",
+    "estimation": "The data file holds raw choices or ratings, from which part-worths are "
+    "estimated. Check each column's role. With a slope, every unit of a quality is worth the same. "
+    "A column with no role is kept if it describes the respondent, as a weight does.",
 }
 _HEADINGS_ROW = 1
 #: Drop-downs and formats reach so many rows beyond those written.
@@ -40,13 +44,20 @@ _OPTION_CHOICES = {
     "bands": ["lower"],
     "decimal": ["point", "comma"],
     "keep_totals": ["TRUE", "FALSE"],
+    "free_price": ["TRUE", "FALSE"],
 }
 _COLUMN_OPTIONS = ("weight", "none", "intercept", "respondent", "ignore")
 #: Other options' cells are formatted as text, lest a spreadsheet make a date of what is typed.
 _AMOUNT_OPTIONS = ("base_cost", "fixed_cost", "min_price", "max_price", "undercut", "price_centre")
-_RULES = ["at least", "at most", "one of", "all of"]
+#: The drop-downs of the drafted sheets, by heading. The other sheets' offer the levels in Costs.
+_LISTS = {
+    "costs": {"rule": ["at least", "at most", "one of", "all of"]},
+    "recode": {"read as": [*PHRASES, "yes", "no"]},
+    "estimation": {"role": list(ROLES), "slope": ["yes", "no"]},
+}
 #: The columns that she is meant to fill in, and those that must keep what she types as text.
-_INPUTS, _TEXTS = ("cost", "rule", "read as"), ("quality", "level", "column", "answer", "read as")
+_INPUTS = ("cost", "rule", "read as", "role", "slope")
+_TEXTS = ("quality", "level", "column", "answer", "read as")
 _NARROWEST, _WIDEST, _LEAST_IN_ALL = 12, 48, 90
 
 
@@ -54,9 +65,8 @@ def new_workbook(contents: Contents) -> bytes:
     book = BookWriter()
     _options(book.sheet(OPTIONS), contents)
     levels = _level_ranges(contents.tables["costs"])
-    lists = {"costs": {"rule": _RULES}, "recode": {"read as": [*PHRASES, "yes", "no"]}}
-    for key, name in SHEETS.items():
-        _table(book.sheet(name), key, contents.tables[key], lists.get(key, levels))
+    for key, table in contents.tables.items():
+        _table(book.sheet(SHEETS[key]), key, table, _LISTS.get(key, levels))
     return book.finished()
 
 
@@ -100,7 +110,14 @@ def _options(sheet: SheetWriter, contents: Contents) -> None:
         for at, value in enumerate(values or [None]):
             _put(sheet, row, 0, name, "cell", "General")
             _put(sheet, row, 1, value, "input", "General" if name in _AMOUNT_OPTIONS else "@")
-            _put(sheet, row, 2, "" if at else OPTION_HELP[name], "hint", "General")
+            _put(
+                sheet,
+                row,
+                2,
+                "" if at else (OPTION_HELP | ESTIMATION_HELP)[name],
+                "hint",
+                "General",
+            )
             if name in sources:
                 _drop_down(sheet, row, row, 1, sources[name])
             row += 1
@@ -118,7 +135,7 @@ def _table(sheet: SheetWriter, key: str, frame: pd.DataFrame, lists: dict[Any, A
         widths[headings.index("read as")] = max(widths[headings.index("read as")], 20)
     widths = [width * max(_LEAST_IN_ALL / sum(widths), 1) for width in widths]
     _start(sheet, key, headings, widths)
-    top, is_drafted = _HEADINGS_ROW + 1, key in ("costs", "recode")
+    top, is_drafted = _HEADINGS_ROW + 1, key in _LISTS
     for column, (label, cells) in enumerate(frame.items()):
         name = heading_of(label) if is_drafted else label
         look = "input" if is_drafted and name in _INPUTS else "cell"

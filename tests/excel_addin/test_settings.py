@@ -21,7 +21,8 @@ def test_the_options_names_never_change():
         "price weight base_cost fixed_cost prices min_price max_price undercut decimal bands "
         "eps method time_limit min_share seed n_jobs weights header_row keep_totals "
         "missing no_qualities prove choice exponent none price_centre respondent "
-        "ignore intercept data_file where last_row sheet separator encoding"
+        "ignore intercept data_file where last_row sheet separator encoding "
+        "holdout iterations free_price"
     )
     assert sorted(NAMES) == sorted(released.split())
 

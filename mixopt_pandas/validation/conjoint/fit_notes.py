@@ -22,7 +22,7 @@ _MAX_TEXTS = 5
 def with_fit_columns(part_worths: pd.DataFrame) -> pd.DataFrame:
     """A copy with the notes that estimation attached to the table as columns."""
     notes = provenance_of(part_worths).notes
-    cautions = [anonymous(note) for note in notes if note.code.startswith("caution_")]
+    cautions = [anonymous(note) for note in notes if note.is_caution]
     texts = {SUMMARY: joined(with_code(notes, "estimation")), CAUTIONS: joined(cautions)}
     return part_worths.assign(**{heading: text for heading, text in texts.items() if text})
 

@@ -110,7 +110,8 @@ class FormulaRequest:
             raise MixoptError(doubts[0])
         if with_code(self.model.notes, "caution_zero_centred") and "exponent" not in self.settings:
             raise MixoptError(
-                "The part-worths look like zero-centred diffs, and logit needs raw utilities. ",
+                "The part-worths look like zero-centred diffs or points out of 100, and logit ",
+                "needs raw utilities. ",
                 ("Export those, or ", passing("choice", "first"), ". If they are raw, "),
                 (passing("exponent", 1), "."),
                 code="zero_centred",

@@ -21,8 +21,7 @@ from mixopt_pandas.tables.values.column import is_empty
 
 _HELP = {
     "options": "Fill in the yellow cells that apply. A blank one takes its default.",
-    "costs": "Fill in what each level adds to the cost of a unit, or forbidden. Delete the rows of "
-    "what is not a quality. A rule with a question mark is a guess: pick one from the list.",
+    "costs": "Fill in what each level adds to the cost of a unit, or forbidden.",
     "recode": "The answers that are not plain numbers, the doubtful ones first. Where mixopt reads "
     "one wrongly, fill in read as: a number, yes, no, a level, a list of options, no requirement, "
     "would not buy or leave out; or for a word beside numbers, a factor such as x 1000.",
@@ -35,6 +34,10 @@ _HELP = {
     "estimated. Check each column's role. With a slope, every unit of a quality is worth the same. "
     "A column with no role is kept if it describes the respondent, as a weight does.",
 }
+_ON_RULES = (
+    " Delete the rows of what is not a quality. A rule with a question mark is a guess: pick one "
+    "from the list."
+)
 _HEADINGS_ROW = 1
 #: Drop-downs and formats reach so many rows beyond those written.
 _SPARE_ROWS = 2000
@@ -72,7 +75,8 @@ def new_workbook(contents: Contents) -> bytes:
 
 def _start(sheet: SheetWriter, key: str, headings: Sequence[str], widths: list[float]) -> None:
     sheet.set_widths(widths)
-    sheet.paragraph(0, _HELP[key], "proof")
+    has_rules = key == "costs" and "rule" in headings
+    sheet.paragraph(0, _HELP[key] + (_ON_RULES if has_rules else ""), "proof")
     sheet.row(_HEADINGS_ROW, 0, headings, "heading", ["indented"] * len(headings))
     sheet.raw.freeze_panes(_HEADINGS_ROW + 1, 0)
     sheet.raw.repeat_rows(_HEADINGS_ROW)

@@ -10,7 +10,7 @@ import pytest
 
 from mixopt_pandas.cli import main
 
-FILES = Path(__file__).with_name("surveys")
+FILES = Path(__file__).parent / "files" / "surveys"
 
 
 @pytest.fixture

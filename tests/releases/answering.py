@@ -54,12 +54,12 @@ def of_product(found):
 
 
 def of_table(frame, figures, market):
-    """A table carries no cautions, so those of the best product stand for them."""
+    """A release's table has no cautions, so those of the best product stand for them."""
     columns = json.loads(frame.reset_index(drop=True).to_json(double_precision=15))
     columns = {name: list(cells.values()) for name, cells in columns.items()}
     return {
         "figures": {name: columns[name] for name in figures},
-        "details": {name: cells for name, cells in columns.items() if name != "notes"},
+        "details": {name: cells for name, cells in columns.items() if name != "note"},
         "cautions": market.best_product().to_dict().get("cautions", []),
     }
 

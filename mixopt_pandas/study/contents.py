@@ -97,7 +97,9 @@ def _products(sources: Sources, qualities: list[Hashable]) -> dict[str, pd.DataF
         "portfolio": (sources.table("portfolio", sources.price_names()), products),
         "combinations": (
             sources.table("combinations", ["cost"], keep_totals=True),
-            pd.DataFrame(columns=[*qualities, "extra cost" if "cost" in qualities else "cost"]),
+            pd.DataFrame(
+                columns=[*qualities, "extra cost" if "cost" in qualities else "cost", "note"]
+            ),
         ),
     }
     return {key: empty if hers is None else hers for key, (hers, empty) in tables.items()}

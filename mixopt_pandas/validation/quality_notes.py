@@ -80,7 +80,8 @@ def on_guesses(entries: Sequence[CostEntry]) -> Iterator[Note]:
         yield Note(
             f"The cost sheet still has mixopt's guesses that {'; that '.join(guesses)}. Change ",
             "each rule or confirm it, by deleting its question mark, or in an older sheet its ",
-            ("note. If an answer is no level, ", passing_with("recode"), " what it means."),
+            ("note. If an answer is no level, ", passing_with("recode")),
+            " a row that says what it means.",
             code="caution_guessed_rule",
         )
 

@@ -128,3 +128,10 @@ def test_another_workbook_is_never_replaced(folder, name):
     before = Path(name).read_bytes()
     assert name in refusal(f"study survey.xlsx -o {name}")
     assert Path(name).read_bytes() == before
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_table_of_prices_alone(folder):
+    book, _ = drafted_from({"price": [10, 20, 30]})
+    assert all(sheet["A1"].value for sheet in book.book)
+    assert answer("best t_study.xlsx")["profit"] == 40

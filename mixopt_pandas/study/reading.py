@@ -137,12 +137,11 @@ class Study:
             return self.option_cells[DATA_FILE].address
         if error.code in ("bad_value", "mixed_values"):  # The cell is in the customers' file.
             return None
-        quoted = (
-            (error.note.index(quote(value)), cell)
-            for value, cell in self._typed_names(overridden)
-            if quote(value) in error.note
-        )
-        return min(quoted, key=lambda found: found[0], default=(0, None))[1]
+        cells: dict[int, dict[str, str]] = {}  # By place in the message, each sheet's first cell.
+        for value, cell in self._typed_names(overridden):
+            if (place := error.note.find(quote(value))) >= 0:
+                cells.setdefault(place, {}).setdefault(cell.partition("!")[0], cell)
+        return " and ".join(cells[min(cells)].values()) if cells else None
 
     def _typed_names(self, overridden: Collection[str]) -> Iterator[tuple[Any, str]]:
         """The text in the options, and the names of qualities and columns, each with its cell."""

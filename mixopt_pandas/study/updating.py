@@ -124,7 +124,9 @@ def _add_answers(sheet: _Sheet, contents: Contents) -> set[tuple[str, str]]:
         listed.add(key := answer_key(record.get("column"), record.get("answer")))
         if key in drafted:
             # How mixopt would read an answer no longer matters once she has said what it means.
-            names = ["count", *(["mixopt reads"] if is_empty(record.get("read as")) else [])]
+            is_new = record.get("mixopt reads") != drafted[key]["mixopt reads"]
+            is_stale = is_new and is_empty(record.get("read as"))
+            names = ["count", *(["mixopt reads", "check"] if is_stale else [])]
             sheet.write(at, {name: drafted[key][name] for name in names})
         elif not is_empty(record.get("count")):
             sheet.write(at, {"count": 0})

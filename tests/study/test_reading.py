@@ -70,6 +70,7 @@ def test_each_command_answers_as_it_does_from_flags(study, command):
     assert printed(f"{name} {STUDY} {own}") == printed(f"{name} survey.csv {flags} {own}")
 
 
+@pytest.mark.system
 def test_a_report_is_written_from_it_but_never_over_it_or_its_data(study):
     printed(f"report {STUDY} -o report.html")
     assert str(PROFIT) in Path("report.html").read_text(encoding="utf-8")
@@ -89,6 +90,7 @@ def test_a_flag_or_a_keyword_overrides_it(study):
     assert profit("--competitors dear.csv") == PROFIT > profit()
 
 
+@pytest.mark.system
 def test_the_data_is_found_beside_it_from_any_folder(study, folder, monkeypatch):
     (folder / "moved" / "data").mkdir(parents=True)
     shutil.move("survey.csv", "moved/data")
@@ -99,6 +101,7 @@ def test_the_data_is_found_beside_it_from_any_folder(study, folder, monkeypatch)
     assert profit(study=f"../{STUDY}") == PROFIT
 
 
+@pytest.mark.system
 def test_a_workbook_in_another_folder_names_its_data_by_a_relative_path(folder):
     Path("out").mkdir()
     printed("study survey.csv -o out/s.xlsx")
@@ -149,6 +152,11 @@ def test_an_error_names_the_cell_of_a_table(study, sheet, cells, heading):
     row = study.add(sheet, **cells)
     cell = study.book[sheet].cell(row, study.headings(sheet)[heading]).coordinate
     assert f"{sheet}!{cell}" in refusal(f"best {STUDY}")
+
+
+def test_a_column_with_two_uses_has_both_cells_named(study):
+    row = study.add("Costs", quality="budget", cost=1)
+    assert f"Options!B4 and Costs!A{row}" in refusal(f"best {STUDY}")
 
 
 def test_a_refused_answer_points_to_the_answers_sheet(study):

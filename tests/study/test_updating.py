@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import pytest
 from openpyxl.comments import Comment
 
 from tests.cases_from_users.command_line import answer, printed, refusal
@@ -39,6 +40,7 @@ def test_the_same_export_changes_only_how_answers_are_read(study):
     assert answer(f"best {STUDY}")["profit"] == PROFIT
 
 
+@pytest.mark.system
 def test_all_that_she_typed_is_kept(study):
     study.book.create_sheet("My sums")["A1"] = "=SUM(Costs!C3:C9)"
     study.book["Costs"]["C3"].comment = Comment("from the supplier", "me")
@@ -64,6 +66,15 @@ def test_new_answers_and_levels_are_added_for_her_to_decide(study):
     assert f"Costs!C{after.rows_with('Costs', level='green')[0]}" in refusal(f"best {STUDY}")
     after.type("Costs", {"level": "green"}, cost=0)
     assert answer(f"best {STUDY}")["profit"] == (130 - 50) * 4
+
+
+def test_answers_are_read_afresh_for_the_use_that_their_column_now_has(study):
+    study.set_option("price", "region")
+    printed(f"study {STUDY}")
+    after = study.reopened()
+    row = after.records("Answers")[after.rows_with("Answers", answer="north")[0]]
+    assert row["mixopt reads"] == "cannot be read"
+    assert row["check"].startswith("Write a price")
 
 
 def test_what_she_deleted_stays_deleted(study):

@@ -28,6 +28,9 @@ _VARIANCE, _WIDE_VARIANCE = 0.5, 2.0
 #: Whoever minds one step in price is expected to mind the others.
 _STEP_CORRELATION = 0.5
 
+#: The shares of guessers that are tried, and the gain in log likelihood that counts as proof.
+_GUESSING_SHARES, _CLEAR_GAIN = (0.01, 0.03, 0.1, 0.3), 2.0
+
 
 def fit_choices(tasks: Tasks, iterations: int, options: Options) -> Fit:
     choices, prior = tasks.choices, _prior(tasks)
@@ -54,15 +57,18 @@ def fit_choices(tasks: Tasks, iterations: int, options: Options) -> Fit:
     tested = choices.of_tasks(held & ~tasks.is_extra)
     unseeing = sampler.merged(runs[CHAINS:]) if blind else posterior
     draws = posterior.averages.reshape(-1, len(prior.scale))
+    model = _log_likelihoods(fitted, posterior.left_out_probability)
+    chance = _log_likelihoods(fitted, 1 / fitted.sizes)
     return Fit(
         tasks.study,
         posterior.coefficients,
         np.atleast_2d(np.cov(draws, rowvar=False)),
-        _scores(fitted, posterior.left_out_probability),
+        1 - model / np.where(chance < 0, chance, np.nan),  # McFadden's R squared
         int((~tasks.is_extra & (is_drawn | ~held)).sum()),
         _validation(seen, tested, unseeing.coefficients),
         tasks.has_none,
         float(sampler.split_r_hat(posterior.monitored).max()),
+        _has_guessers(model, chance),
     )
 
 
@@ -92,11 +98,14 @@ def _validation(seen: Choices, tested: Choices, coefficients: Floats) -> Validat
     return Validation(len(tested.respondent), *(float(rate.mean()) for rate in rates))
 
 
-def _scores(choices: Choices, left_out_probability: Floats) -> Floats:
-    """McFadden's R squared for each respondent, with each task predicted from the others."""
-    model, chance = (
-        np.bincount(choices.respondent, np.log(probability), choices.respondents)
-        for probability in (left_out_probability, 1 / choices.sizes)
-    )
-    scores: Floats = 1 - model / np.where(chance < 0, chance, np.nan)
-    return scores
+def _log_likelihoods(choices: Choices, probabilities: Floats) -> Floats:
+    """For each respondent, given the probability of the choice in each task."""
+    totals = np.bincount(choices.respondent, np.log(probabilities), choices.respondents)
+    return totals.astype(float)
+
+
+def _has_guessers(model: Floats, chance: Floats) -> bool:
+    """Whether the choices are far likelier if some share of the respondents chose at random."""
+    shares = np.array(_GUESSING_SHARES)[:, None]
+    gains = np.logaddexp(np.log1p(-shares), np.log(shares) + chance - model).sum(axis=1)
+    return bool(gains.max() > _CLEAR_GAIN)

@@ -36,6 +36,8 @@ class Fit:
         no better than by chance.
     answers
         How many choices or ratings were fitted.
+    has_guessers
+        Whether more respondents fit badly than luck would explain.
     """
 
     study: Study
@@ -46,6 +48,7 @@ class Fit:
     validation: Validation
     has_none: bool = False
     r_hat: float = math.nan
+    has_guessers: bool = False
 
 
 def drawn_for_each(person: Positions, counts: Positions, seed: int) -> Mask:

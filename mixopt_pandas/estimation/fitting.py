@@ -27,8 +27,8 @@ from mixopt_pandas.tables.values.numbers import check_decimal
 MIN_ITERATIONS, MAX_ITERATIONS = 20, 100_000
 #: A 95% interval reaches so many standard errors from the mean.
 _INTERVAL = 1.96
-#: Some careful respondents fit badly by luck. From this share up, they are a caution, not a note.
-_MANY_POOR_FITS = 0.1
+#: Some careful respondents fit badly by luck, and get only a note. This share is always a caution.
+_MANY_POOR_FITS = 0.15
 
 
 def estimate(table: pd.DataFrame, columns: RawColumns, request: Request) -> Estimate:
@@ -135,12 +135,13 @@ def _findings(fit: Fit, iterations: int) -> Iterator[Note]:
         )
     if len(poor := fit.study.respondents.index[fit.scores <= 0]):
         share = len(poor) / len(fit.scores)
+        is_doubt = fit.has_guessers or share >= _MANY_POOR_FITS
         yield Note(
             f"The answers of {counted(len(poor), 'respondent')} ({percent(share)}) fit no better "
             "than chance",
             private(f": {listing(list(poor), 5)}", ""),
             ". They may have answered at random. They are kept, and have a 'fit' of 0 or less.",
-            code="caution_poor_fits" if share >= _MANY_POOR_FITS else "poor_fits",
+            code="caution_poor_fits" if is_doubt else "poor_fits",
         )
     count, hits, _, chance = fit.validation
     if count and hits <= chance + _INTERVAL * np.sqrt(chance * (1 - chance) / count):

@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.messages import bad_option
 
-ITERATIONS = 800
+ITERATIONS = 500
 
 
 @dataclass(frozen=True)

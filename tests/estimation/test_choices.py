@@ -18,7 +18,7 @@ def study():
 
 @pytest.fixture(scope="module")
 def fit(study):
-    return study[0].mixopt.estimate(iterations=300, n_jobs=1)
+    return study[0].mixopt.estimate(iterations=160, n_jobs=1)
 
 
 def test_known_part_worths_are_recovered(study, fit):

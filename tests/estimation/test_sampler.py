@@ -55,7 +55,7 @@ def chain(choices, iterations, seed=0):
 
 @pytest.mark.no_cover
 def test_the_posterior_is_the_one_that_weighting_the_prior_gives():
-    exact, walker, seen = by_weighting(tiny()), chain(tiny(), 8000), []
+    exact, walker, seen = by_weighting(tiny()), chain(tiny(), 4000), []
     advance = walker.advance
 
     def recording(tune):
@@ -65,7 +65,7 @@ def test_the_posterior_is_the_one_that_weighting_the_prior_gives():
 
     walker.advance = recording
     found = walker.run(threading.Event())
-    mean, log_variance = np.mean(seen[2000:], axis=0)
+    mean, log_variance = np.mean(seen[1000:], axis=0)
     assert found.coefficients == pytest.approx(exact["beta"], abs=0.07)
     assert mean == pytest.approx(exact["mean"], abs=0.06)
     assert log_variance == pytest.approx(exact["log variance"], abs=0.04)

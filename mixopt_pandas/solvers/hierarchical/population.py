@@ -15,7 +15,9 @@ import numpy as np
 from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.solvers.hierarchical import kernels
 
-_FIRST_STEP, _TARGET_ACCEPTANCE = 0.3, 0.6
+_FIRST_STEP, _TARGET_ACCEPTANCE, _LEAPS = 0.3, 0.7, 4
+#: Each step size is varied by up to this part, so that no move keeps returning to its start.
+JITTER = 0.2
 #: While tuning, the curvature is measured once in so many moves, and enters a running average.
 _MOVES_PER_LESSON, _CURVATURE_WEIGHT = 8, 0.2
 #: Measuring it takes time in the square of the number of entries that move.
@@ -61,7 +63,7 @@ class JointMove:
     """Moves the population's mean and factor, with every respondent keeping her position in it.
 
     Her latent vector is ``matrix @ [1, position]``, where ``matrix`` is the mean beside the factor.
-    The move is a Metropolis-adjusted Langevin step in the entries of that matrix.
+    The move is one of Hamiltonian Monte Carlo in the entries of that matrix.
     """
 
     def __init__(self, tasks: kernels.Tasks, trial: kernels.Trial, prior: Prior) -> None:
@@ -95,18 +97,21 @@ class JointMove:
         self, state: kernels.State, now: Population, positions: Floats, random: np.random.Generator
     ) -> tuple[kernels.State, Floats, float]:
         """A new state and matrix, and the probability with which to accept them."""
-        matrix = np.column_stack(now)
-        before, gradient = self._density(state, matrix, positions)
+        matrix, proposal = np.column_stack(now), kernels.State(*map(np.empty_like, state))
+        density, gradient = self._density(state, matrix, positions)
         momentum = random.standard_normal(len(gradient))
-        halfway = momentum + self._step / 2 * gradient @ self._root
-        matrix[self._entries] += self._step * (self._root @ halfway)
-        if not (matrix.diagonal(1) > 0).all():
-            return state, matrix, 0.0
-        proposal = kernels.State(_transformed(positions, matrix), *map(np.empty_like, state[1:]))
-        kernels.evaluate_respondents(self._tasks, proposal, self._trial)
-        after, gradient = self._density(proposal, matrix, positions)
-        final = halfway + self._step / 2 * gradient @ self._root
-        gain = after - before - float(final @ final - momentum @ momentum) / 2
+        before = density - float(momentum @ momentum) / 2
+        step = self._step * random.uniform(1 - JITTER, 1 + JITTER)
+        for _ in range(_LEAPS):
+            momentum += step / 2 * gradient @ self._root
+            matrix[self._entries] += step * (self._root @ momentum)
+            if not (matrix.diagonal(1) > 0).all():
+                return state, matrix, 0.0
+            proposal.latent[:] = _transformed(positions, matrix)
+            kernels.evaluate_respondents(self._tasks, proposal, self._trial)
+            density, gradient = self._density(proposal, matrix, positions)
+            momentum += step / 2 * gradient @ self._root
+        gain = density - float(momentum @ momentum) / 2 - before
         return proposal, matrix, math.exp(min(gain, 0.0)) if math.isfinite(gain) else 0.0
 
     def _density(

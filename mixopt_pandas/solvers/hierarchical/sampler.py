@@ -18,14 +18,18 @@ from mixopt_pandas.arrays import Floats, Mask
 from mixopt_pandas.solvers.deadline import Deadline
 from mixopt_pandas.solvers.hierarchical import kernels
 from mixopt_pandas.solvers.hierarchical.choices import Choices
-from mixopt_pandas.solvers.hierarchical.population import JointMove, Population, Prior, drawn
+from mixopt_pandas.solvers.hierarchical.population import (
+    JITTER,
+    JointMove,
+    Population,
+    Prior,
+    drawn,
+)
 from mixopt_pandas.solvers.jit.compiler import COMPILED, prepare
 
 #: The part of a chain that tunes the step sizes and forgets the start. Its draws are not kept.
 WARM_UP = 0.25
 _FIRST_STEP, _TARGET_ACCEPTANCE = 0.3, 0.75
-#: Each step size is varied by up to this part, so that no move keeps returning to its start.
-_JITTER = 0.2
 _SECONDS_BETWEEN_LOOKS = 0.1
 
 
@@ -125,7 +129,7 @@ class Chain:
             self._trial,
             self.population.mean,
             self.population.factor,
-            self._step_sizes * random.uniform(1 - _JITTER, 1 + _JITTER, people),
+            self._step_sizes * random.uniform(1 - JITTER, 1 + JITTER, people),
             random.standard_normal(self.state.latent.shape),
             random.random(people),
             self._acceptance,

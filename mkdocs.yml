@@ -9,6 +9,7 @@ nav:
       - Tutorial: tutorial.md
       - survey.md
       - conjoint.md
+      - estimation.md
       - glossary.md
   - Look up:
       - study.md

@@ -1,4 +1,4 @@
-"""Estimating part-worths, on synthetic studies: ``python -m benchmarks.estimation [SECTION ...]``."""
+"""Estimation, on synthetic studies: ``python -m benchmarks.estimation [SECTION ...]``."""
 
 from __future__ import annotations
 
@@ -27,7 +27,7 @@ def _quantities(mean, covariance, coefficients, log_likelihood) -> list[float]:
 
 
 def _ranks(seed: int, noise: float) -> np.ndarray:
-    """Draw a study from the prior, and count how many of nine posterior draws lie below the truth."""
+    """Draw a study from the prior, and count how many of nine draws lie below the truth."""
     rng, (people, tasks, concepts) = np.random.default_rng([seed, 7]), (8, 5, 3)
     normals = rng.multivariate_normal(np.zeros(3), np.linalg.inv(PRIOR.scale), int(PRIOR.degrees))
     covariance = np.linalg.inv(normals.T @ normals)
@@ -94,20 +94,19 @@ def recovery() -> None:
 
 def profit() -> None:
     heading(
-        "The best product from 48 studies of 300, with `iterations=200`, judged on each study's "
+        "The best product from 96 studies of 300, with `iterations=120`, judged on each study's "
         "population. Its respondents differ by a standard deviation of 0.4, 0.7 or 1 in each "
         "part-worth. Figures are means, with their standard errors",
         *("Market", "Earns, of the optimum", "Claimed over earned"),
     )
     results: dict[str, list[tuple[float, float]]] = {}
-    for seed in range(48):
+    for seed in range(96):
         everyone = population(seed, spread=(0.4, 0.7, 1.0)[seed % 3])
         sample, real = everyone.worths[:300], everyone.market()
-        fit = choices(sample, seed).mixopt.estimate(holdout=[], iterations=200)
+        fit = choices(sample, seed).mixopt.estimate(holdout=[], iterations=120)
         optimum = real.best_product().profit
         for name, market in {
             "`fit.market()`": fit.market(**everyone.keywords),
-            "With `exponent=0.7`": fit.market(exponent=0.7, **everyone.keywords),
             "The 300's true part-worths": Population(sample, everyone.keywords).market(),
         }.items():
             best = market.best_product()

@@ -104,7 +104,7 @@ def main(path: str, holdouts: list[list[int]]) -> None:
         ]
         return [f"{np.corrcoef(means.ravel(), theirs.ravel())[0, 1]:.4f}", f"{min(each):.4f}"]
 
-    for count in (500, 1000):
+    for count in (400, 1000):
         runs["mixopt", count] = [same_model(seen, seed, count) for seed in (0, 1)]
     for (name, count), ((first, one), (second, two)) in runs.items():
         error = float(np.sqrt(((first - second) ** 2).mean() / 2))

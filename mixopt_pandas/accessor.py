@@ -278,7 +278,7 @@ class MixoptAccessor:
         missing: Iterable[float | str] | float | str | None = None,
         recode: pd.DataFrame | None = None,
         decimal: str | None = None,
-        iterations: int = 500,
+        iterations: int = 400,
         seed: int = 0,
         n_jobs: int | None = None,
         progress: bool | None = None,
@@ -328,7 +328,7 @@ class MixoptAccessor:
             for a `Market`. It can mend a mistyped level, or merge two levels.
         decimal : "." or ",", optional
             The decimal mark of numbers written as text. By default it is detected.
-        iterations : int, default 500
+        iterations : int, default 400
             The length of each of the sampler's four chains. Raise it if they disagree.
         seed : int, default 0
             The starting point of the random draws. The same seed gives the same result.

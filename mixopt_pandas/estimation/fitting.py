@@ -60,6 +60,8 @@ def _result(fit: Fit, answer: str, notes: list[Note]) -> Estimate:
     for block in [term.coding() for term in terms] + [np.ones((1, 1))] * fit.has_none:
         coding[row : row + len(block), column : column + block.shape[1]] = block
         row, column = row + len(block), column + block.shape[1]
+    order = np.argsort([fit.study.listed.index(name) for name, _ in levels], kind="stable")
+    levels, coding[: len(order)] = [levels[at] for at in order], coding[order]
     worths = np.einsum("ij,kj->ik", fit.coefficients, coding)
     labels = [f"{quality}_{level}" for quality, level in levels] + ["none"] * fit.has_none
     levels += [("none", None)] * fit.has_none
@@ -115,12 +117,14 @@ def _summary(fit: Fit, answer: str) -> Note:
         f"The part-worths were estimated by {method} from {counted(fit.answers, answer)} of "
         f"{counted(len(fit.coefficients), 'respondent')}"
     )
+    shrunk = " They differ less than the respondents really do, which tends to overstate profit."
     if not count:
-        return Note(text, ", and were not tested on held-out answers.", code="estimation")
+        return Note(text, ", and were not tested on held-out answers.", shrunk, code="estimation")
     tested = "choices" if answer == "choice" else "pairs of ratings"
     return Note(
         f"{text}. The model predicts {percent(hits)} of {count:,} held-out {tested}, against "
         f"{percent(pooled)} for one pooled model and {percent(chance)} by chance.",
+        shrunk,
         code="estimation",
     )
 

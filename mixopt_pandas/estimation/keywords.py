@@ -10,7 +10,7 @@ import pandas as pd
 
 from mixopt_pandas.messages import bad_option
 
-ITERATIONS = 500
+ITERATIONS = 400
 
 
 @dataclass(frozen=True)

@@ -59,8 +59,9 @@ def stacked(frame: pd.DataFrame, respondent: Hashable | None = None) -> pd.DataF
     rows, slots = np.nonzero(~np.isnan(answer))
     if not len(rows):
         raise MixoptError("No task was answered: 'C1' and the columns like it are blank.")
-    usual = next(iter(label_positions(table.labels, "ResponseId")), None)
-    id_at = usual if respondent is None else table.find(respondent)
+    id_at = next(iter(label_positions(table.labels, respondent or "ResponseId")), None)
+    if id_at is None and respondent not in (None, stacking.ROW_AS_ID):
+        id_at = table.find(respondent)
     text = "Read as Qualtrics' export of a conjoint block"
     if silent := size - len(np.unique(rows)):
         text += f", leaving out {silent:,} who answered no task"

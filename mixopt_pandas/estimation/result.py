@@ -11,12 +11,20 @@ import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.estimation.markets import Columns, matched
-from mixopt_pandas.formatting import aligned, counted, exact, percent, plain, records
+from mixopt_pandas.formatting import (
+    aligned,
+    as_html,
+    as_text,
+    counted,
+    exact,
+    percent,
+    plain,
+    records,
+)
 from mixopt_pandas.market import Market
 from mixopt_pandas.notes import python_only
 from mixopt_pandas.printing import Page
 from mixopt_pandas.reports.drawing_lock import DRAWING
-from mixopt_pandas.results import _Printable
 from mixopt_pandas.validation.conjoint.fit_notes import with_fit_columns
 from mixopt_pandas.validation.given import ignored_names
 
@@ -28,7 +36,7 @@ R_HAT_LIMIT = 1.1
 
 
 @dataclass(frozen=True, eq=False, repr=False)
-class Estimate(_Printable):
+class Estimate:
     """Each respondent's part-worths and how far to trust them, from ``df.mixopt.estimate``.
 
     It prints as a summary.
@@ -90,6 +98,12 @@ class Estimate(_Printable):
     _has_none: bool
     _answer: str
     _answers: int
+
+    def __repr__(self) -> str:
+        return as_text(*self._page())
+
+    def _repr_html_(self) -> str:
+        return as_html(*self._page())
 
     def market(self, **keywords: Any) -> Market:
         """Make a market of the part-worths, to find the best product or line.
@@ -242,21 +256,22 @@ class Estimate(_Printable):
         if not math.isnan(self.r_hat):
             verdict = "agree" if self.r_hat <= R_HAT_LIMIT else "disagree"
             rows.append(("Chains", f"{verdict}  (R-hat {self.r_hat:.2f})"))
-        means = self._means
-        figures = [[f"{x:z.2f}" for x in row] for row in means[["mean", "low", "high"]].to_numpy()]
-        width = max(len(text) for row in figures for text in row)
-        lines = [("", "mean".rjust(width), "95% interval")] + [
-            (
-                "" if level is None else exact(level),
-                mean.rjust(width),
-                f"{low:>{width}} to {high:>{width}}",
-            )
-            for level, (mean, low, high) in zip(means["level"], figures, strict=True)
-        ]
-        qualities = ["", *means["quality"].astype(str).mask(means["quality"].duplicated(), "")]
-        rows += [("", ""), *zip(qualities, aligned(lines), strict=True)]
+        qualities = self._means["quality"]
+        names = ["Part-worths", *qualities.map("  {}".format).mask(qualities.duplicated(), "")]
+        rows += zip(names, _level_lines(self._means), strict=True)
         paragraphs = [f"Caution: {caution}" for caution in self.cautions]
-        return "Part-worths", rows, paragraphs + [f"Note: {note}" for note in self.notes]
+        return "Estimate", rows, paragraphs + [f"Note: {note}" for note in self.notes]
+
+
+def _level_lines(means: pd.DataFrame) -> list[str]:
+    """A heading, and each level with its mean and interval."""
+    figures = [[f"{x:z.2f}" for x in row] for row in means[["mean", "low", "high"]].to_numpy()]
+    width = max(len(text) for row in figures for text in row)
+    lines = [("", "mean".rjust(width), "95% interval")]
+    for level, row in zip(means["level"], figures, strict=True):
+        mean, low, high = (text.rjust(width) for text in row)
+        lines.append(("" if level is None else exact(level), mean, f"{low} to {high}"))
+    return aligned(lines)
 
 
 def market_options(fit: Estimate) -> dict[str, Hashable]:

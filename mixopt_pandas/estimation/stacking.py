@@ -22,11 +22,14 @@ from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import Column
 
+#: The name of the column of ids that is made for a table which has none.
+ROW_AS_ID = "respondent"
+
 
 def respondent_ids(table: TableReader, at: int | None) -> pd.Series[Any]:
     """The column of ids, none of them repeated, or else the rows' own labels."""
     if at is None:
-        return table.frame.index.to_series(name="respondent")
+        return table.frame.index.to_series(name=ROW_AS_ID)
     column = table.column(at)
     codes = filled(column, "is not a respondent; fill in her id").codes
     if (repeated := pd.Index(codes).duplicated()).any():

@@ -12,7 +12,15 @@ import pandas as pd
 from mixopt_pandas.arrays import Floats, Mask, Positions
 from mixopt_pandas.errors import MixoptError
 from mixopt_pandas.estimation import qualtrics, sawtooth
-from mixopt_pandas.estimation.cells import Coded, coded, filled, first_rows, id_key, varies_within
+from mixopt_pandas.estimation.cells import (
+    Coded,
+    coded,
+    filled,
+    first_rows,
+    id_key,
+    level_key,
+    varies_within,
+)
 from mixopt_pandas.estimation.columns import proposed
 from mixopt_pandas.estimation.keywords import RawColumns, Request, as_list
 from mixopt_pandas.estimation.terms import Term, decoded, read_term
@@ -99,6 +107,9 @@ class Study:
     ----------
     respondents
         A row for each, indexed by her id, with the columns that are the same on all her rows.
+    terms, listed
+        The terms in order of name, so that the order of the table's columns changes no draw; and
+        their names in the user's order.
     person
         The position of the row's respondent.
     design
@@ -109,6 +120,7 @@ class Study:
 
     respondents: pd.DataFrame
     terms: list[Term]
+    listed: list[Hashable]
     person: Positions
     design: Floats
     is_product: Mask
@@ -127,10 +139,13 @@ def read_study(raw: RawTable, is_product: Mask) -> Study:
         raise MixoptError(
             f"Column {column} names only one respondent, and at least two are needed."
         )
+    listed = [term.name for term in terms]
+    terms.sort(key=lambda term: (term.is_price, level_key(term.label)))
     _check_size(len(is_product), len(people.names), terms)
     design = np.zeros((len(is_product), sum(term.width for term in terms)))
     design[is_product] = np.hstack([term.design() for term in terms])
-    return Study(_respondents(raw, people), terms, people.codes, design, is_product, _held_out(raw))
+    respondents = _respondents(raw, people)
+    return Study(respondents, terms, listed, people.codes, design, is_product, _held_out(raw))
 
 
 def none_rows(raw: RawTable) -> Mask:

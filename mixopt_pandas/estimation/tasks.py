@@ -45,6 +45,9 @@ def read_tasks(raw: RawTable) -> Tasks:
     question, is_none = _questions(raw), none_rows(raw)
     is_chosen = _chosen(raw, question)
     _check_concepts(raw, question, is_chosen, is_none)
+    if not is_none.all() and not (is_chosen & ~is_none).any():
+        problem = f"Column {quote(raw.columns.chosen)} never marks a product as chosen; "
+        raise MixoptError(problem, passing_with("chosen"), " the column that does.")
     study = read_study(raw, ~is_none)
 
     def any_in_task(rows: Mask) -> Mask:

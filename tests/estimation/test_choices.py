@@ -120,8 +120,8 @@ def test_those_who_answer_at_random_are_named(study):
     assert "caution_poor_fits" in codes(fit.market(qualities=COSTS).best_product().cautions)
 
 
-def test_short_chains_are_said_to_disagree(study):
-    fit = quick(study[0])
+def test_short_chains_on_little_data_are_said_to_disagree():
+    fit = quick(choices(60, 2)[0])
     assert "caution_chains_disagree" in codes(fit.cautions)
     assert "disagree  (R-hat" in repr(fit)
 

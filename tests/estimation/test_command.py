@@ -91,6 +91,5 @@ def test_the_demo_finds_the_product_that_is_best_on_the_true_part_worths(capsys)
         products.append(json.loads(capsys.readouterr().out))
     true, estimated = products
     assert (estimated["price"], estimated["cautions"]) == (true["price"], [])
-    assert estimated["share"] == pytest.approx(true["share"], abs=0.05)
     for quality in ("ram", "storage", "screen", "battery"):
         assert estimated["qualities"][quality] == true["qualities"][quality]

@@ -58,6 +58,12 @@ def test_a_long_layout(layout, expected):
     assert table.equals(before)
 
 
+def test_the_order_of_the_columns_is_kept_and_changes_nothing(expected):
+    found = worths(quick(TABLE.iloc[:, ::-1]))
+    assert found.columns[0] == "ram_8GB"
+    assert found[expected.columns].equals(expected)
+
+
 def test_ids_in_the_index(expected):
     fit = quick(TABLE.set_index(["id", "task"]), respondent="id", task="task")
     assert worths(fit).equals(expected)
@@ -133,6 +139,11 @@ def test_qualtrics_export(expected):
     assert np.array_equal(worths(fit), expected)
     assert fit.part_worths.index[:2].tolist() == ["R_1", "R_2"]
     assert list(fit.part_worths.columns) == ["fit", *expected.columns]
+
+
+def test_what_is_proposed_can_be_passed_back(expected):
+    export = qualtrics().drop(columns="ResponseId")
+    assert np.array_equal(worths(quick(export, **vars(raw_columns(export)))), expected)
 
 
 def test_raw_tables_are_told_from_others():
@@ -226,6 +237,7 @@ def test_a_mistyped_level_draws_a_caution_until_it_is_recoded(expected):
         (TABLE.drop(columns="chosen"), {}, "Pass chosen= with the column"),
         (TABLE[:24], {}, "only one respondent"),
         (TABLE[:0], {}, "empty"),
+        (TABLE.assign(chosen=0), {}, "never marks a product"),
         (TABLE.assign(brand=[f"b{n}x" for n in range(480)])[~IS_NONE], {}, "limit is 100"),
         (pd.DataFrame({"id": np.zeros(1_000_001)}), {}, "limit is 1,000,000"),
         (sawtooth()[0], {}, "pass design= with"),

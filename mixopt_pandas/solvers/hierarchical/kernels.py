@@ -186,17 +186,31 @@ def _evaluate(tasks: Tasks, who: int, trial: Trial) -> None:
             rows[row] += coefficient * column[row]
 
     # Each row holds its concept's utility less the chosen one's, and is left with its probability.
+    for row in range(size):
+        rows[row] = _exp(rows[row])
     for task in range(first, last):
         concepts = rows[tasks.first_row[task] - start : tasks.first_row[task + 1] - start]
         total = 1.0
         for row in range(len(concepts)):
-            concepts[row] = math.exp(min(concepts[row], _LARGEST_EXPONENT))
             total += concepts[row]
         trial.inverse_probability[task], share = total, 1 / total
         for row in range(len(concepts)):
             concepts[row] *= share
     for j in range(count):
         trial.gradient[j] *= -_dot(rows, block[j * size : (j + 1) * size])
+
+
+@kernel
+def _exp(power: float) -> float:
+    """``exp(power / 1024) ** 1024`` by Taylor's series, which unlike `math.exp` vectorises.
+
+    Its relative error is below 1e-10 for powers within 30 of 0, and 1e-4 at the cut.
+    """
+    x = min(max(power, -_LARGEST_EXPONENT), _LARGEST_EXPONENT) / 1024
+    result = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * (1 / 120 + x * (1 / 720))))))
+    for _ in range(10):
+        result *= result
+    return result
 
 
 @reducing_kernel

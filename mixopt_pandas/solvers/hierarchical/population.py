@@ -8,6 +8,7 @@ along with the population, and is quick just there. Taking turns is known as int
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ JITTER = 0.2
 _MOVES_PER_LESSON, _CURVATURE_WEIGHT = 8, 0.2
 #: Measuring it takes time in the square of the number of entries that move.
 _MAX_ENTRIES = 96
+_ONE_THREAD_PRODUCTS = 2**17
 
 
 class Prior(NamedTuple):
@@ -143,17 +145,20 @@ class JointMove:
         self._root = np.linalg.inv(np.linalg.cholesky(self._curvature)).T.astype(float)
 
 
-# Products with a row for each respondent use einsum. A matrix product that large would start
-# threads of its own, which slow the other chains.
-
-
 def _crossed(first: Floats, second: Floats) -> Floats:
     """``first.T @ second``."""
-    product: Floats = np.einsum("ij,ik->jk", first, second)
+    product = np.zeros((first.shape[1], second.shape[1]))
+    for rows in _blocks(len(first), product.size):
+        product += first[rows].T @ second[rows]
     return product
 
 
-def _transformed(rows: Floats, matrix: Floats) -> Floats:
-    """``rows @ matrix.T``."""
-    product: Floats = np.einsum("ik,jk->ij", rows, matrix, order="C")
-    return product
+def _transformed(vectors: Floats, matrix: Floats) -> Floats:
+    """``vectors @ matrix.T``."""
+    return np.vstack([vectors[rows] @ matrix.T for rows in _blocks(len(vectors), matrix.size)])
+
+
+def _blocks(rows: int, products_per_row: int) -> Iterator[slice]:
+    """Parts of a matrix product so small that BLAS starts no threads to slow the other chains."""
+    step = max(_ONE_THREAD_PRODUCTS // products_per_row, 1)
+    return (slice(start, start + step) for start in range(0, rows, step))

@@ -27,6 +27,11 @@ def with_fit_columns(part_worths: pd.DataFrame) -> pd.DataFrame:
     return part_worths.assign(**{heading: text for heading, text in texts.items() if text})
 
 
+def is_estimated(table: TableReader) -> bool:
+    """Whether mixopt estimated the part-worths: the file says so, or the DataFrame's notes do."""
+    return bool(label_positions(table.labels, SUMMARY) or with_code(table.notes, "estimation"))
+
+
 def read_fit_notes(table: TableReader) -> Iterator[Note]:
     for heading, code in ((SUMMARY, "estimation"), (CAUTIONS, "caution_estimation")):
         for at in label_positions(table.labels, heading):

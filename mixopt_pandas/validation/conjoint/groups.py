@@ -21,7 +21,7 @@ from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.numbers import read_numbers
 from mixopt_pandas.tables.values.style import all_whole
 from mixopt_pandas.validation.conjoint.cells import LARGEST_WORTH
-from mixopt_pandas.validation.conjoint.fit_notes import SUMMARY
+from mixopt_pandas.validation.conjoint.fit_notes import is_estimated
 from mixopt_pandas.validation.conjoint.headers import says_none, text_of
 from mixopt_pandas.validation.conjoint.long_table import has_long_headings, is_aggregate, is_long
 from mixopt_pandas.validation.conjoint.records import is_record, says_intercept
@@ -102,7 +102,7 @@ def find_groups(table: TableReader, sample: dict[int, Floats]) -> list[Group]:
 def records_in(table: TableReader, sample: dict[int, Floats]) -> set[int]:
     """The columns whose names and values are those of ids, segments, weights or fit."""
     found = {at for at in sample if is_record(table.labels[at], sample[at], is_first=at == 0)}
-    if label_positions(table.labels, SUMMARY):  # We estimated these. A fit of ours may be negative.
+    if is_estimated(table):  # A fit of ours may be negative.
         found |= set(label_positions(table.labels, "fit"))
     return found
 

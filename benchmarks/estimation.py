@@ -94,7 +94,7 @@ def recovery() -> None:
 
 def profit() -> None:
     heading(
-        "The best product from 96 studies of 300, with `iterations=120`, judged on each study's "
+        "The best product from 96 studies of 300, with the defaults, judged on each study's "
         "population. Its respondents differ by a standard deviation of 0.4, 0.7 or 1 in each "
         "part-worth. Figures are means, with their standard errors",
         *("Market", "Earns, of the optimum", "Claimed over earned"),
@@ -103,7 +103,7 @@ def profit() -> None:
     for seed in range(96):
         everyone = population(seed, spread=(0.4, 0.7, 1.0)[seed % 3])
         sample, real = everyone.worths[:300], everyone.market()
-        fit = choices(sample, seed).mixopt.estimate(holdout=[], iterations=120)
+        fit = choices(sample, seed).mixopt.estimate(holdout=[])
         optimum = real.best_product().profit
         for name, market in {
             "`fit.market()`": fit.market(**everyone.keywords),

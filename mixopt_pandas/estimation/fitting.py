@@ -9,7 +9,6 @@ import numpy as np
 import pandas as pd
 
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.estimation.choice_fit import fit_choices
 from mixopt_pandas.estimation.fit import Fit
 from mixopt_pandas.estimation.keywords import RawColumns, Request
 from mixopt_pandas.estimation.rating_fit import fit_ratings
@@ -46,6 +45,8 @@ def estimate(table: pd.DataFrame, columns: RawColumns, request: Request) -> Esti
     check_decimal(request.decimal)
     raw = RawTable(table, columns, request)
     if raw.columns.rating is None:
+        from mixopt_pandas.estimation.choice_fit import fit_choices  # It imports numba.
+
         fit, answer = fit_choices(read_tasks(raw), iterations, options), "choice"
     else:
         fit, answer = fit_ratings(raw, options), "rating"

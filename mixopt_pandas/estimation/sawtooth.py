@@ -37,10 +37,14 @@ class Question(NamedTuple):
     would_buy: int | None
 
 
+def are_answers(frame: pd.DataFrame) -> bool:
+    names = [fold(str(label)) for label in frame.columns]
+    has_version = any(name.startswith("sys_cbcversion") for name in names)
+    return has_version and any(map(_ANSWER.fullmatch, names))
+
+
 def refuse_answers_alone(frame: pd.DataFrame) -> None:
-    if any(fold(str(label)).startswith("sys_cbcversion") for label in frame.columns) and any(
-        _ANSWER.fullmatch(fold(str(label))) for label in frame.columns
-    ):
+    if are_answers(frame):
         problem = "These are Sawtooth's answers, which do not say what was shown; "
         raise MixoptError(problem, passing_with("design"), " the study's design file.")
 

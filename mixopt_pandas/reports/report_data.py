@@ -192,7 +192,8 @@ class ReportData:
             return self.description.has(part)
         if part == "costs":
             return bool(model.qualities)
-        if part == "sensitivity" and model.combinations:  # They may forbid every change.
+        if part == "sensitivity" and (model.combinations or self.options.time_limit is not None):
+            # Every change may be forbidden, or untried for lack of time.
             return not self.sensitivity["current"].all()
         if part in ("market", "assumptions", "notes", "names"):
             return True

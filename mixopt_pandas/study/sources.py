@@ -11,6 +11,7 @@ import pandas as pd
 
 from mixopt_pandas import option_values
 from mixopt_pandas.errors import MixoptError, options_renamed
+from mixopt_pandas.estimation import sawtooth
 from mixopt_pandas.estimation.columns import raw_columns
 from mixopt_pandas.estimation.result import Estimate
 from mixopt_pandas.files import is_same_file
@@ -86,7 +87,14 @@ class Sources:
         """The roles of the data file's columns, if it holds raw choices or ratings."""
         if self.study:
             return Roles.of(self.study.tables["estimation"]) if self._is_raw else None
-        columns = None if self.options.get("choice") == "limits" else raw_columns(frame)
+        if self.options.get("choice") == "limits":
+            return None
+        if sawtooth.are_answers(frame):
+            raise MixoptError(
+                "These are Sawtooth's answers, which do not say what was shown. Run \"mixopt "
+                'estimate" on them with the design file, and make a study of its part-worths.'
+            )
+        columns = raw_columns(frame)
         return None if columns is None else Roles(columns)
 
     def raw_study(self, roles: Roles) -> RawStudy:

@@ -145,3 +145,8 @@ def test_choice_limits_says_that_the_rows_are_customers(folder, fits):
     printed("study choices.csv --choice limits")
     assert "Estimation" not in Workbook(STUDY).book.sheetnames
     assert not fits
+
+
+def test_sawtooths_answers_are_sent_to_estimate(folder):
+    Path("answers.csv").write_text("sys_RespNum,sys_CBCVersion_CBC,CBC_Random1\n1,1,2\n2,2,1\n")
+    assert '"mixopt estimate"' in refusal("study answers.csv")

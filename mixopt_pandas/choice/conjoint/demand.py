@@ -95,7 +95,10 @@ class ConjointDemand:
     def shelf(self) -> Shelf:
         margins = np.zeros(len(self.options))
         margins[: len(self.ours)] = self.margins(self.ours)
-        return Shelf.of(self.is_logit, self.options, margins)
+        # A what-if sheet may start from a forbidden product. Its margin is infinite, and only its
+        # share is asked for.
+        with np.errstate(invalid="ignore"):
+            return Shelf.of(self.is_logit, self.options, margins)
 
     @property
     def earned(self) -> Floats:

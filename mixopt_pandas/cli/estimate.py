@@ -34,7 +34,6 @@ from mixopt_pandas.tables.cost_sheet import read_cost_sheet
 from mixopt_pandas.tables.labels import RECODING_HEADINGS
 from mixopt_pandas.tables.read_options import ReadOptions
 from mixopt_pandas.tables.reading import read_file
-from mixopt_pandas.validation.row_filter import rows_where
 
 _EXAMPLES = """\
 examples:
@@ -130,9 +129,9 @@ def _check_output(path: str, suffixes: Iterable[str], args: argparse.Namespace) 
 
 def _answers(args: argparse.Namespace) -> pd.DataFrame:
     expected = [name for name in (args.respondent, args.chosen, args.rating) if name]
-    reading = shared_options.sources(args).only(READING_KEYWORDS)
-    table = read_file(args.file, ReadOptions(**reading, expected=expected, plain_only=True))
-    table = rows_where(table, [*map(str, args.where)]) if args.where else table
+    sources = shared_options.sources(args)
+    options = ReadOptions(**sources.only(READING_KEYWORDS), expected=expected, plain_only=True)
+    table = sources.selected(read_file(args.file, options))
     return table.drop(columns=list(args.unused), errors="ignore")
 
 

@@ -51,7 +51,7 @@ def raw_columns(frame: pd.DataFrame) -> RawColumns | None:
     For Qualtrics' export, they are those of the table once it has a row for each concept.
     """
     try:
-        table = TableReader(qualtrics.stacked(frame) if qualtrics.is_export(frame) else frame)
+        table = TableReader(qualtrics.stacked_if_export(frame))
         found = proposed(table, RawColumns())
         people = coded(table.column(table.find(found.respondent))).names
     except MixoptError:

@@ -33,6 +33,10 @@ def is_export(frame: pd.DataFrame) -> bool:
     return any(_LEVEL.fullmatch(str(label).strip()) for label in frame.columns)
 
 
+def stacked_if_export(frame: pd.DataFrame) -> pd.DataFrame:
+    return stacked(frame) if is_export(frame) else frame
+
+
 def stacked(frame: pd.DataFrame, respondent: Hashable | None = None) -> pd.DataFrame:
     """A row for each concept of each task that was answered."""
     table = stacking.without_empty_rows(frame)

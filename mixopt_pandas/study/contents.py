@@ -13,6 +13,7 @@ import pandas as pd
 from mixopt_pandas.drafting.answers import Uses, draft_answers
 from mixopt_pandas.drafting.columns import holds_answers, likely_prices
 from mixopt_pandas.errors import MixoptError
+from mixopt_pandas.estimation.qualtrics import stacked_if_export
 from mixopt_pandas.estimation.result import market_options
 from mixopt_pandas.files import destination
 from mixopt_pandas.keywords import ESTIMATION_HELP, OPTION_HELP
@@ -20,10 +21,11 @@ from mixopt_pandas.kinds import draft_costs
 from mixopt_pandas.messages import listing, quote
 from mixopt_pandas.notes import Mention, Note, with_code
 from mixopt_pandas.option_sheet import DATA_FILE
-from mixopt_pandas.study.raw_study import Roles, with_a_row_for_each_concept
+from mixopt_pandas.study.raw_study import Roles
 from mixopt_pandas.study.sources import Sources
 from mixopt_pandas.tables.cost_sheet import heading_of, is_price
 from mixopt_pandas.tables.labels import RECODING_HEADINGS, fold, label_positions
+from mixopt_pandas.tables.recoding import rows_with_a_reading
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.numbers import MARK_NAMES
@@ -151,13 +153,13 @@ def _of_raw_answers(
         options["choice"] = options["choice"] or [market_options(fit)["choice"]]
         advice = [fit.summary, *fit.cautions, "Check the columns' roles on the Estimation sheet."]
     costs = levels.reset_index(drop=True).assign(cost=None).astype(object)
-    table, columns = TableReader(with_a_row_for_each_concept(frame)), roles.columns
+    table, columns = TableReader(stacked_if_export(frame)), roles.columns
     prices, marks = (
         found_labels(table, names)
         for names in ([columns.price], [columns.chosen, columns.would_buy])
     )
     uses = Uses(prices, marks, listed_levels(costs), [], bands=False)
-    sheet = roles.sheet(frame)
+    sheet = roles.sheet(table.labels)
     others = sheet["column"][sheet["role"].isna()].tolist()
     return _Drafted(costs, table, uses, others, [], advice, sheet)
 
@@ -227,10 +229,10 @@ def listed_levels(costs: pd.DataFrame) -> dict[Hashable, list[Any]]:
 
 def _uses(table: TableReader, given: Given, costs: pd.DataFrame, likely: list[Hashable]) -> Uses:
     """Until the price is picked, every column that may be it is read as one."""
-    levels, lists = {}, []
+    listed, levels, lists = listed_levels(costs), {}, []
     for name, rows in _by_quality(costs).items():
         for label in found_labels(table, [name]):
-            levels[label] = listed_levels(costs)[name]
+            levels[label] = listed[name]
             if any(fold(str(row.get("rule"))).startswith("all") for row in rows):
                 lists.append(label)
     is_ladder = isinstance(given.price, dict)
@@ -249,13 +251,10 @@ def _with_readings(answers: pd.DataFrame, recoding: pd.DataFrame | None) -> pd.D
     """The draft with what a recoding table says. Its rows that the draft lacks come first."""
     if recoding is None:
         return answers
-    reader = TableReader(recoding, "the recoding table")
-    names = RECODING_HEADINGS
-    rows = zip(*(reader.column(reader.find(name)).cells for name in names), strict=True)
-    said = {answer_key(*row[:2]): row for row in rows if not is_empty(row[2])}
+    said = {answer_key(*row[:2]): row for row in rows_with_a_reading(recoding)}
     keys = map(answer_key, answers["column"], answers["answer"])
     readings = pd.Series([said.pop(key, [None])[-1] for key in keys], answers.index, dtype=object)
-    rest = pd.DataFrame(list(said.values()), columns=list(names), dtype=object)
+    rest = pd.DataFrame(list(said.values()), columns=list(RECODING_HEADINGS), dtype=object)
     filled = answers.assign(**{"read as": readings})
     return pd.concat(
         [rest.reindex(columns=answers.columns).astype(object), filled], ignore_index=True

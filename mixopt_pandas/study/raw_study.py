@@ -7,7 +7,7 @@ is made again only when the data, the roles or an option of the estimation have 
 from __future__ import annotations
 
 import hashlib
-from collections.abc import Callable, Hashable, Iterator, Mapping
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any, NamedTuple, Self
@@ -16,14 +16,15 @@ import pandas as pd
 
 from mixopt_pandas import option_values
 from mixopt_pandas.errors import MixoptError
-from mixopt_pandas.estimation import qualtrics, storing
+from mixopt_pandas.estimation import storing
 from mixopt_pandas.estimation.fitting import estimate
 from mixopt_pandas.estimation.keywords import ITERATIONS, RawColumns, Request
 from mixopt_pandas.estimation.result import Estimate, sloped
 from mixopt_pandas.messages import listing, warn
 from mixopt_pandas.notes import Mention, Note, Part
-from mixopt_pandas.tables.labels import RECODING_HEADINGS, fold
+from mixopt_pandas.tables.labels import fold
 from mixopt_pandas.tables.reading import file_content
+from mixopt_pandas.tables.recoding import rows_with_a_reading
 from mixopt_pandas.tables.table_reader import TableReader
 from mixopt_pandas.tables.values.column import is_empty
 from mixopt_pandas.tables.values.words import truth
@@ -66,12 +67,12 @@ class Roles(NamedTuple):
         columns = RawColumns(qualities=found[_QUALITY], **single)
         return cls(columns, _slopes(table, names.cells.tolist()), tuple(found[_NOT_USED]))
 
-    def sheet(self, frame: pd.DataFrame) -> pd.DataFrame:
+    def sheet(self, labels: Iterable[Hashable]) -> pd.DataFrame:
         """A row for each column of the raw table."""
         roles = {getattr(self.columns, keyword): role for role, keyword in _SINGLE.items()}
         roles |= dict.fromkeys(self.columns.qualities or (), _QUALITY)
         rows = []
-        for label in with_a_row_for_each_concept(frame).columns:
+        for label in labels:
             may_slope = self.slopes is not None and roles.get(label) in (_QUALITY, "price")
             slope = ("yes" if label in (self.slopes or ()) else "no") if may_slope else None
             rows.append((label, roles.get(label), slope))
@@ -94,10 +95,6 @@ def _slopes(table: TableReader, names: list[Hashable]) -> list[Hashable] | None:
     for at in [at for at, answer in said.items() if answer is None][:1]:
         raise column.error(at, "does not say whether the column has a slope; write yes or no")
     return [names[at] for at, answer in said.items() if answer] if said else None
-
-
-def with_a_row_for_each_concept(frame: pd.DataFrame) -> pd.DataFrame:
-    return qualtrics.stacked(frame) if qualtrics.is_export(frame) else frame
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,17 +143,11 @@ class RawStudy:
         columns, slopes, unused = self.roles
         roles = columns, slopes and sorted(map(str, slopes)), unused
         options = {name: [*v] if isinstance(v, tuple) else v for name, v in self.options.items()}
-        described = repr((__version__, roles, sorted(options.items()), sorted(self._recodings())))
+        # Only what the Answers sheet says bears on a fit, and not its counts.
+        said = [] if self.recode is None else rows_with_a_reading(self.recode)
+        recodings = [["" if is_empty(cell) else str(cell) for cell in row] for row in said]
+        described = repr((__version__, roles, sorted(options.items()), sorted(recodings)))
         return hashlib.sha256(described.encode() + file_content(self.file)).hexdigest()
-
-    def _recodings(self) -> Iterator[list[str]]:
-        """The rows of the Answers sheet that say something. Its counts do not bear on a fit."""
-        if self.recode is not None:
-            table = TableReader(self.recode, "the recoding table")
-            columns = (table.column(table.find(name)).cells for name in RECODING_HEADINGS)
-            for row in zip(*columns, strict=True):
-                if not is_empty(row[-1]):
-                    yield ["" if is_empty(cell) else str(cell) for cell in row]
 
 
 def _in_sheet_terms(text: str) -> str:

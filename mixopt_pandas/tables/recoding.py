@@ -257,6 +257,13 @@ class Recoding:
             )
 
 
+def rows_with_a_reading(recoding: pd.DataFrame) -> list[tuple[Any, ...]]:
+    """The ``column``, ``answer`` and ``read as`` of each row that says something, as typed."""
+    table = TableReader(recoding, WHERE)
+    columns = (table.column(table.find(name)).cells for name in RECODING_HEADINGS)
+    return [row for row in zip(*columns, strict=True) if not is_empty(row[-1])]
+
+
 def _keys(value: Any, unit: str = "") -> list[tuple[Any, ...]]:
     """The forms under which an answer matches a cell, strictest first."""
     if is_empty(value):
